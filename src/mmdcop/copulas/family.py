@@ -1,0 +1,118 @@
+"""What every parametric family of bivariate copulas provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from mmdcop.types import Array, Interval, Values
+
+TINY = 2.0**-53  # the least distance from 1 that a float can hold
+
+
+def inside(u: Values) -> Array:
+    """Move values off 0 and 1, where logarithms and quantiles are infinite."""
+    return np.clip(u, TINY**2, 1 - TINY)
+
+
+class Family(ABC):
+    """Formulas of one family. They hold no state, and their arguments broadcast.
+
+    A member has two descriptions: `params`, the usual parameters, and `x`, the bounded
+    coordinates in which estimators search. As in the paper, x is Kendall's τ unless a
+    family says otherwise.
+    """
+
+    name: str
+    label: str
+    param_ranges: dict[str, Interval]
+    tau_range: Interval
+    bounds: tuple[Interval, ...]  # of x
+    start_range: Interval  # of a random start, in x
+    default_gamma: dict[str, float]  # by transform
+    nodes: tuple[int, ...] = (48,)  # values of each x at which the MMD criterion is tabulated
+    has_density = True
+
+    @abstractmethod
+    def tau(self, *params: Values) -> Values:
+        """Kendall's τ."""
+
+    @abstractmethod
+    def params(self, *x: Values) -> tuple[Values, ...]:
+        """The parameters at search coordinates x."""
+
+    @abstractmethod
+    def cdf(self, u: Array, v: Array, *params: Values) -> Array:
+        """P(U ≤ u, V ≤ v)."""
+
+    @abstractmethod
+    def logpdf(self, u: Array, v: Array, *params: Values) -> Array:
+        """Logarithm of the density."""
+
+    @abstractmethod
+    def conditional_cdf(self, u: Array, v: Array, *params: Values) -> Array:
+        """P(V ≤ v | U = u)."""
+
+    @abstractmethod
+    def conditional_ppf(self, u: Array, w: Array, *params: Values) -> Array:
+        """The w-quantile of V given U = u."""
+
+    def x_from_tau(self, tau: Values) -> tuple[Values, ...]:
+        """Search coordinates of a member with this τ."""
+        return (tau,)
+
+    def tau_at(self, *x: Values) -> Values:
+        """Kendall's τ at search coordinates x."""
+        return x[0]
+
+    def score(self, u: Array, v: Array, x: float) -> Array:
+        """Derivative of `logpdf` in x, for a family with one parameter."""
+        step = 1e-6
+        above, below = (self.logpdf(u, v, *self.params(x + shift)) for shift in (step, -step))
+        return (above - below) / (2 * step)
+
+    def draw(self, n: int, rng: np.random.Generator, *params: Values) -> tuple[Array, Array]:
+        """n independent points (u, v)."""
+        u, w = inside(rng.random((2, n)))
+        return u, inside(self.conditional_ppf(u, w, *params))
+
+    def conditional_rule(
+        self, u: Array, w: Array, weights: Array, *params: Values
+    ) -> tuple[Array, Array]:
+        """Turn a quadrature rule for a uniform variable into one for V given U = u."""
+        return self.conditional_ppf(u, w, *params), weights
+
+    def atom(self, u: Array, *params: Values) -> tuple[Array, Array]:
+        """Place and mass of the atom of V given U = u, for a family without a density."""
+        return u, np.zeros_like(u)
+
+    def log_likelihood(self, u: Array, v: Array, weights: Array) -> Callable[..., Array]:
+        """For samples in rows, a function (rows, *params) → weighted mean of `logpdf`.
+
+        Each parameter has a leading axis for the rows, then one axis per parameter.
+        """
+
+        def evaluate(rows: Array, *params: Array) -> Array:
+            index = (rows, *[None] * len(params))
+            terms = self.logpdf(u[index], v[index], *(p[..., None] for p in params))
+            return (terms * weights[index]).mean(axis=-1)
+
+        return evaluate
+
+
+class PositiveFamily(Family):
+    """Ranges and bandwidths of the families that run from independence to comonotonicity."""
+
+    tau_range = (0.0, 1.0)
+    bounds = ((0.001, 0.999),)
+    start_range = (0.05, 0.95)
+    default_gamma = {"identity": 0.1, "probit": 0.4}
+
+
+class SignedFamily(Family):
+    """Ranges and bandwidths of the families that reach negative dependence too."""
+
+    tau_range = (-1.0, 1.0)
+    bounds: tuple[Interval, ...] = ((-0.999, 0.999),)
+    start_range = (-0.95, 0.95)
+    default_gamma = {"identity": 0.25, "probit": 0.8}

@@ -1,0 +1,68 @@
+"""The Gumbel copula, C = e^−t with t = (x^θ + y^θ)^(1/θ), x = −ln u, y = −ln v; τ = 1 − 1/θ."""
+
+import numpy as np
+
+from mmdcop.copulas.family import PositiveFamily, inside
+from mmdcop.copulas.special import log1mexp, softplus
+from mmdcop.types import Array, Values
+
+
+class Gumbel(PositiveFamily):
+    name, label = "gumbel", "Gumbel"
+    param_ranges = {"theta": (1.0, np.inf)}
+
+    def tau(self, theta: Values) -> Values:
+        return 1 - 1 / theta
+
+    def params(self, tau: Values) -> tuple[Values]:
+        return (1 / (1 - tau),)
+
+    def cdf(self, u: Array, v: Array, theta: Values) -> Array:
+        x, y = -np.log(u), -np.log(v)
+        return np.exp(-x * np.exp(_log_growth(np.log(y) - np.log(x), theta)))
+
+    def logpdf(self, u: Array, v: Array, theta: Values) -> Array:
+        x, y = -np.log(u), -np.log(v)
+        log_ratio = np.log(y / x)
+        growth = _log_growth(log_ratio, theta)
+        t = x * np.exp(growth)
+        return x + y - t + (theta - 1) * (log_ratio - 2 * growth) + np.log1p((theta - 1) / t)
+
+    def score(self, u: Array, v: Array, tau: float) -> Array:
+        (theta,) = self.params(tau)
+        x = -np.log(u)
+        log_ratio = np.log(-np.log(v) / x)
+        growth = _log_growth(log_ratio, theta)
+        t = x * np.exp(growth)
+        slope = (np.exp(theta * (log_ratio - growth)) * log_ratio - growth) / theta  # of log t
+        in_theta = log_ratio - 2 * growth - (t + 2 * (theta - 1)) * slope
+        return (in_theta + (1 - (theta - 1) * slope) / (t + (theta - 1))) * theta**2
+
+    def conditional_cdf(self, u: Array, v: Array, theta: Values) -> Array:
+        x, y = -np.log(u), -np.log(v)
+        growth = _log_growth(np.log(y) - np.log(x), theta)
+        return np.exp(-x * np.expm1(growth) - (theta - 1) * growth)
+
+    def conditional_ppf(self, u: Array, w: Array, theta: Values) -> Array:
+        # Halley's method on x(eᵍ − 1) + (θ − 1)g = −ln w, for g = log(t/x), from above.
+        x, target = -np.log(u), -np.log(w)
+        growth = np.minimum(np.log1p(target / x), target / (x + (theta - 1)))
+        for _ in range(4):
+            rise = x * np.expm1(growth)
+            error, t = rise + (theta - 1) * growth - target, x + rise
+            slope = t + (theta - 1)
+            growth = growth - error / (slope - error * t / (2 * slope))
+        return np.exp(-x * np.exp(growth + log1mexp(theta * growth) / theta))
+
+    def draw(self, n: int, rng: np.random.Generator, theta: Values) -> tuple[Array, Array]:
+        # No root to find: t is a mixture of Gamma(1) and Gamma(2), and (x/t)^θ is uniform.
+        first, second = rng.standard_exponential((2, n))
+        coin, share = inside(rng.random((2, n)))
+        t = first + second * (coin < 1 / theta)
+        u, v = (inside(np.exp(-t * np.exp(np.log(part) / theta))) for part in (share, 1 - share))
+        return u, v
+
+
+def _log_growth(log_ratio: Array, theta: Values) -> Array:
+    """log(t/x), from log(y/x)."""
+    return softplus(theta * log_ratio) / theta

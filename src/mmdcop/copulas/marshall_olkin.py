@@ -1,0 +1,91 @@
+"""Marshall–Olkin copulas, C = min(u^(1−α) v, u v^(1−β)), with mass τ on the curve u^α = v^β."""
+
+import numpy as np
+
+from mmdcop.copulas.family import Family
+from mmdcop.types import Array, Interval, Values
+
+
+class MarshallOlkin2(Family):
+    """Searched in (α, β). On the curve, `logpdf` is the density in u of the singular part.
+
+    The formulas read α and β as the first and last parameter, so they also serve α = β.
+    """
+
+    name, label = "marshall_olkin_2", "Marshall–Olkin (α, β)"
+    param_ranges = {"alpha": (0.0, 1.0), "beta": (0.0, 1.0)}
+    tau_range = (0.0, 1.0)
+    bounds: tuple[Interval, ...] = ((0.001, 0.999), (0.001, 0.999))
+    start_range = (0.05, 0.95)
+    default_gamma = {"identity": 0.2, "probit": 0.8}
+    nodes: tuple[int, ...] = (28, 28)
+    has_density = False
+
+    def tau(self, *params: Values) -> Values:
+        alpha, beta = _alpha_beta(params)
+        return alpha * beta / (alpha + beta - alpha * beta)
+
+    def params(self, *x: Values) -> tuple[Values, ...]:
+        return x
+
+    def x_from_tau(self, tau: Values) -> tuple[Values, ...]:
+        return (2 * tau / (1 + tau),) * len(self.bounds)
+
+    def tau_at(self, *x: Values) -> Values:
+        return self.tau(*x)
+
+    def cdf(self, u: Array, v: Array, *params: Values) -> Array:
+        alpha, beta = _alpha_beta(params)
+        return np.minimum(u ** (1 - alpha) * v, u * v ** (1 - beta))
+
+    def logpdf(self, u: Array, v: Array, *params: Values) -> Array:
+        alpha, beta = _alpha_beta(params)
+        curve, _ = self.atom(u, *params)
+        below = np.log1p(-alpha) - alpha * np.log(u)
+        above = np.log1p(-beta) - beta * np.log(v)
+        along = np.log(alpha) + (alpha / beta - alpha) * np.log(u)
+        return np.where(v == curve, along, np.where(v < curve, below, above))
+
+    def atom(self, u: Array, *params: Values) -> tuple[Array, Array]:
+        alpha, beta = _alpha_beta(params)
+        curve = u ** (alpha / beta)
+        return curve, alpha * curve / u**alpha
+
+    def conditional_cdf(self, u: Array, v: Array, *params: Values) -> Array:
+        alpha, beta = _alpha_beta(params)
+        curve, _ = self.atom(u, *params)
+        return np.where(v < curve, (1 - alpha) / u**alpha * v, v ** (1 - beta))
+
+    def conditional_ppf(self, u: Array, w: Array, *params: Values) -> Array:
+        alpha, beta = _alpha_beta(params)
+        curve, _ = self.atom(u, *params)
+        below = w * u**alpha / (1 - alpha)
+        return np.where(below < curve, below, np.maximum(curve, w ** (1 / (1 - beta))))
+
+    def conditional_rule(
+        self, u: Array, w: Array, weights: Array, *params: Values
+    ) -> tuple[Array, Array]:
+        # The quantile function has kinks, so each smooth piece gets a rule of its own.
+        alpha, beta = _alpha_beta(params)
+        curve, on_curve = self.atom(u, *params)
+        below = on_curve * (1 - alpha) / alpha
+        above = 1 - below - on_curve
+        v = np.hstack([curve * w, curve, (1 - above * w) ** (1 / (1 - beta))])
+        return v, np.hstack([below * weights, on_curve, above * weights])
+
+
+class MarshallOlkin(MarshallOlkin2):
+    """The case α = β of the paper's experiments, searched in α; τ = α/(2 − α)."""
+
+    name, label = "marshall_olkin", "Marshall–Olkin"
+    param_ranges = {"alpha": (0.0, 1.0)}
+    bounds = ((0.001, 0.999),)
+    nodes = (24,)
+
+    def score(self, u: Array, v: Array, alpha: float) -> Array:
+        return np.where(u == v, 1 / alpha, -1 / (1 - alpha)) - np.log(np.maximum(u, v))
+
+
+def _alpha_beta(params: tuple[Values, ...]) -> tuple[Values, Values]:
+    """Both kept off 0, where the curve is undefined and the copula is independence."""
+    return np.maximum(params[0], 1e-15), np.maximum(params[-1], 1e-15)

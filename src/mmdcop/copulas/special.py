@@ -1,0 +1,44 @@
+"""Numerical helpers of the Archimedean families."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from mmdcop.types import Array, Values
+
+
+def off_zero(theta: Values) -> Values:
+    """|θ|, kept off the removable singularity at independence. The error is about 1e-8."""
+    return np.maximum(np.abs(theta), 1e-8)
+
+
+def softplus(z: Array) -> Array:
+    """log(1 + eᶻ) without overflow, in half the time of `np.logaddexp`."""
+    return np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))
+
+
+def log1mexp(z: Array) -> Array:
+    """log(1 − e⁻ᶻ) for z > 0."""
+    return np.log(-np.expm1(-z))
+
+
+class TauInverse:
+    """θ as a function of τ ≥ 0, for a family where only τ(θ) has a closed form.
+
+    (θ − θ₀)(1 − τ)/τ is smooth and bounded on [0, 1], so a spline gives it to about 1e-10.
+    """
+
+    def __init__(self, tau_of: Callable[[Array], Array], independence: float) -> None:
+        share = np.linspace(0, 1, 1002)[1:-1]
+        excess = 4 * share / (1 - share)
+        tau = tau_of(independence + excess)
+        self.independence = independence
+        self.ratio = CubicSpline(tau, excess * (1 - tau) / tau)
+
+    def __call__(self, tau: Values) -> Values:
+        return self.independence + self.ratio(tau) * tau / (1 - tau)
+
+    def slope(self, tau: Values) -> Values:
+        """dθ/dτ."""
+        return (self.ratio(tau, 1) * tau + self.ratio(tau) / (1 - tau)) / (1 - tau)

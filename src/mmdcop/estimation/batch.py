@@ -1,0 +1,123 @@
+"""Fit estimators to a batch of samples. A lone fit is a batch of one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mmdcop.copulas import Family
+from mmdcop.estimation.estimator import Estimator
+from mmdcop.estimation.likelihood import maximise_likelihood
+from mmdcop.kernels import Kernel
+from mmdcop.mmd import solvers
+from mmdcop.mmd.curves import Curves
+from mmdcop.mmd.grid import Grid, Spread
+from mmdcop.mmd.table import tabulate
+from mmdcop.ranks import Samples, kendall_tau
+from mmdcop.types import Array, Seed
+
+BATCH_POINTS = 2**20  # points in a batch: enough to spread NumPy's overhead, in bounded memory
+STATUSES = ("ok", "boundary", "failed")
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """An estimate for each sample. A failed fit holds NaN."""
+
+    family: Family
+    x: Array  # search coordinates, of shape (samples, parameters)
+
+    @property
+    def tau(self) -> Array:
+        return self.family.tau_at(*self.x.T)
+
+    @property
+    def params(self) -> dict[str, Array]:
+        return dict(zip(self.family.param_ranges, self.family.params(*self.x.T), strict=True))
+
+    @property
+    def on_boundary(self) -> Array:
+        """By sample and parameter."""
+        low, high = np.transpose(self.family.bounds)
+        return (self.x <= low + 1e-9) | (self.x >= high - 1e-9)
+
+    @property
+    def status_code(self) -> Array:
+        """Indices into `STATUSES`."""
+        return np.where(np.isnan(self.x).any(axis=1), 2, self.on_boundary.any(axis=1))
+
+    @property
+    def status(self) -> Array:
+        return np.array(STATUSES)[self.status_code]
+
+
+class Batch:
+    """Samples, each with a seed, and the work on them that estimators can share."""
+
+    def __init__(self, samples: Samples, seeds: Sequence[Seed]) -> None:
+        self.samples, self.seeds = samples, seeds
+        self._spreads: dict[Grid, Spread] = {}
+        self._curves: dict[tuple[Family, Kernel], Curves] = {}
+
+    def fit(self, estimator: Estimator) -> Estimates:
+        family = estimator.family
+        if estimator.method == "mmd":
+            x = self._minimise_mmd(estimator)
+        elif estimator.method == "cml":
+            x = maximise_likelihood(self.samples, family)
+        elif len(family.bounds) == 1:
+            x = _nearest_x(family, self._kendall)[:, None]
+        else:  # τ leaves a parameter open, which the likelihood then settles
+            x = maximise_likelihood(self.samples, family, _nearest_x(family, self._kendall))
+        return Estimates(family, np.where(self._degenerate[:, None], np.nan, x))
+
+    def curves(self, family: Family, kernel: Kernel) -> Curves:
+        if (family, kernel) not in self._curves:
+            table = tabulate(family, kernel)
+            if table.grid not in self._spreads:
+                self._spreads[table.grid] = Spread(self.samples, table.grid)
+            self._curves[family, kernel] = table.curves(self._spreads[table.grid])
+        return self._curves[family, kernel]
+
+    def _minimise_mmd(self, estimator: Estimator) -> Array:
+        family, kernel = estimator.family, estimator.kernel
+        if estimator.solver == "exact":
+            return solvers.exact(self.curves(family, kernel))
+        starts = self._starts(estimator)
+        if estimator.solver == "descent":
+            return solvers.descent(self.curves(family, kernel), starts)
+        runs = []
+        for row, seed in enumerate(self.seeds):
+            one, rng = slice(row, row + 1), np.random.default_rng(seed).spawn(1)[0]
+            runs.append(
+                solvers.sgd(self.samples[one], family, kernel, starts[one], estimator.points, rng)
+            )
+        return np.vstack(runs)
+
+    def _starts(self, estimator: Estimator) -> Array:
+        family = estimator.family
+        if estimator.start == "random":
+            low, high = estimator.start_range
+            return np.clip(low + (high - low) * self._uniforms, *family.bounds[0])
+        if estimator.start == "kendall":
+            return _nearest_x(family, self._kendall)
+        return _nearest_x(family, np.full(len(self.samples), estimator.start, dtype=float))
+
+    @cached_property
+    def _uniforms(self) -> Array:
+        return np.array([np.random.default_rng(seed).random() for seed in self.seeds])
+
+    @cached_property
+    def _kendall(self) -> Array:
+        # τ is undefined only for a degenerate sample, whose fits `fit` marks as failed.
+        return np.nan_to_num(kendall_tau(self.samples))
+
+    @cached_property
+    def _degenerate(self) -> Array:
+        return self.samples.has_constant_column()
+
+
+def _nearest_x(family: Family, tau: Array) -> Array:
+    """The first search coordinate of the member whose τ is nearest."""
+    return np.clip(family.x_from_tau(np.clip(tau, *family.tau_range))[0], *family.bounds[0])

@@ -1,0 +1,90 @@
+"""Kernels on the unit square: K(u, v) = profile(d), with d = (h(u) − h(v))/γ."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from mmdcop.copulas import Family
+from mmdcop.names import choose
+from mmdcop.types import Array, Interval
+
+Profile: TypeAlias = Callable[[Array, Array], Array]
+
+# Functions of the two coordinates of d, and of the exponent a that only `inv_*` use.
+PROFILES: dict[str, Callable[[Array, Array, float], Array]] = {
+    "gaussian": lambda d1, d2, a: np.exp(-(d1**2 + d2**2)),
+    "exp_l2": lambda d1, d2, a: np.exp(-np.sqrt(d1**2 + d2**2)),
+    "exp_l1": lambda d1, d2, a: np.exp(-(np.abs(d1) + np.abs(d2))),
+    "inv_l2": lambda d1, d2, a: (1 + np.sqrt(d1**2 + d2**2)) ** -a,
+    "inv_l1": lambda d1, d2, a: (1 + np.abs(d1) + np.abs(d2)) ** -a,
+}
+
+GAMMA_RANGE = (0.001, 100.0)
+
+
+@dataclass(frozen=True)
+class Transform:
+    """The map h, applied to each coordinate."""
+
+    forward: Callable[[Array], Array]
+    inverse: Callable[[Array], Array]
+    span: Interval  # holds all but a negligible part of h(U)
+    stretch: float  # the largest slope of h(Φ(z)) in z
+
+
+TRANSFORMS = {
+    "identity": Transform(np.asarray, np.asarray, (0.0, 1.0), 0.4),
+    "probit": Transform(ndtri, ndtr, (-4.5, 4.5), 1.0),
+}
+
+
+@dataclass(frozen=True)
+class Kernel:
+    profile: str | Profile
+    transform: Transform
+    gamma: float
+    exponent: float
+
+    def __call__(self, gap1: Array, gap2: Array) -> Array:
+        """K between points whose transformed coordinates differ by these gaps."""
+        d1, d2 = gap1 / self.gamma, gap2 / self.gamma
+        if isinstance(self.profile, str):
+            return PROFILES[self.profile](d1, d2, self.exponent)
+        return self.profile(*np.broadcast_arrays(d1, d2))
+
+
+def make_kernel(
+    family: Family,
+    kernel: str | Profile = "gaussian",
+    transform: str = "identity",
+    gamma: float | None = None,
+    exponent: float = 1.0,
+) -> Kernel:
+    """Check a user's choices. With no `gamma`, take the paper's value for the family."""
+    transform = choose(transform, TRANSFORMS, "transform")
+    gamma = family.default_gamma[transform] if gamma is None else float(gamma)
+    if not GAMMA_RANGE[0] <= gamma <= GAMMA_RANGE[1]:
+        raise ValueError(
+            f"gamma must lie in [{GAMMA_RANGE[0]:g}, {GAMMA_RANGE[1]:g}], not {gamma:g}"
+        )
+    if not 0 < exponent < np.inf:
+        raise ValueError(f"exponent must be positive, not {exponent:g}")
+    profile = _checked(kernel) if callable(kernel) else choose(kernel, PROFILES, "kernel")
+    return Kernel(profile, TRANSFORMS[transform], gamma, exponent)
+
+
+def _checked(profile: Profile) -> Profile:
+    d1, d2 = np.meshgrid([-2.0, -0.5, 0.0, 0.5, 2.0], [-1.0, 0.0, 1.0])
+    expected = "a kernel function takes two arrays (d1, d2) and returns one of the same shape"
+    try:
+        values = np.asarray(profile(d1, d2), dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{expected}: {error}") from error
+    if values.shape != d1.shape or not np.isfinite(values).all():
+        raise ValueError(f"{expected}, with finite values")
+    if not np.allclose(values, values[::-1, ::-1]) or values.max() > values[1, 2]:
+        raise ValueError("a kernel function must be largest at (0, 0), and the same at d and −d")
+    return profile

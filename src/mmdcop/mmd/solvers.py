@@ -1,0 +1,84 @@
+"""Three ways to minimise the criterion. Each returns search coordinates, a sample in each row."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.stats import qmc
+
+from mmdcop.copulas import Family
+from mmdcop.copulas.family import inside
+from mmdcop.kernels import Kernel
+from mmdcop.mmd.curves import Curves
+from mmdcop.optimise import minimise
+from mmdcop.ranks import Samples
+from mmdcop.types import Array, Interval
+
+SOLVERS = ("exact", "descent", "sgd")
+POINT_SETS = ("sobol", "halton", "random")
+
+STEPS = 200
+AVERAGED_STEPS = 100
+DRAWS_PER_STEP = 10
+
+
+def exact(curves: Curves) -> Array:
+    """The global minimiser."""
+    scan = [4 * terms for terms in curves.coefficients.shape[1:]]
+    return minimise(curves, len(curves), curves.bounds, scan)
+
+
+def descent(curves: Curves, start: Array) -> Array:
+    """The paper's schedule, with the exact gradient."""
+    return _follow_schedule(curves.slope(), start, curves.bounds[0])[:, None]
+
+
+def sgd(
+    sample: Samples,
+    family: Family,
+    kernel: Kernel,
+    start: Array,
+    points: str,
+    rng: np.random.Generator,
+) -> Array:
+    """The paper's schedule for one sample, with its Monte Carlo gradient.
+
+    The gradient is the mean of 2·s(Uᵢ)·(K(Uᵢ, Vᵢ) − K(Uᵢ, ûᵢ)) over i = 1…n and ten draws of U.
+    """
+    n, h = sample.n, kernel.transform.forward
+    data_u, data_v = h(sample.u), h(sample.v)
+    # The paper uses no quasi-random points for Marshall–Olkin.
+    next_points = _point_source(points if family.has_density else "random", n, rng)
+
+    def gradient(x: Array) -> Array:
+        params = family.params(x.item())
+        other_u, w = inside(next_points())
+        other_v = inside(family.conditional_ppf(other_u, w, *params))
+        u, v = (draws.reshape(-1, n) for draws in family.draw(DRAWS_PER_STEP * n, rng, *params))
+        model_u, model_v = h(u), h(v)
+        to_model = kernel(model_u - h(other_u), model_v - h(other_v))
+        to_data = kernel(model_u - data_u, model_v - data_v) * sample.weights
+        return 2 * np.mean(family.score(u, v, x.item()) * (to_model - to_data))
+
+    return _follow_schedule(gradient, start, family.bounds[0])[:, None]
+
+
+def _follow_schedule(gradient: Callable[[Array], Array], x: Array, bounds: Interval) -> Array:
+    low, high = bounds
+    total = np.zeros_like(x)
+    for t in range(1, STEPS + 1):
+        x = np.minimum(np.maximum(x - gradient(x) / t**0.5, low), high)
+        if t > STEPS - AVERAGED_STEPS:
+            total += x
+    return np.clip(total / AVERAGED_STEPS, low, high)
+
+
+def _point_source(points: str, n: int, rng: np.random.Generator) -> Callable[[], Array]:
+    """Gives n uniform points in columns. A fresh random shift keeps each gradient unbiased."""
+    if points == "random":
+        return lambda: rng.random((2, n))
+    if points == "sobol":
+        fixed = qmc.Sobol(2, scramble=False).random_base2((n - 1).bit_length())[:n]
+    else:
+        fixed = qmc.Halton(2, scramble=False).random(n)
+    columns = np.ascontiguousarray(fixed.T)
+    return lambda: (columns + rng.random((2, 1))) % 1

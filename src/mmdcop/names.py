@@ -1,0 +1,32 @@
+"""Match a name that a user typed against the names that exist."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+
+def choose(name: object, allowed: Iterable[str], what: str) -> str:
+    """The allowed name that `name` stands for, whatever its case or separators.
+
+    >>> choose("Marshall-Olkin", ["frank", "marshall_olkin"], "family")
+    'marshall_olkin'
+    """
+    options = list(allowed)
+    if name in options:
+        return str(name)
+    for option in options:
+        if _plain(option) == _plain(name):
+            return option
+    raise ValueError(unknown(name, options, what))
+
+
+def unknown(name: object, allowed: Iterable[str], what: str) -> str:
+    """A message that lists what is allowed, and guesses what was meant."""
+    options = {_plain(option): option for option in allowed}
+    close = difflib.get_close_matches(_plain(name), options, n=1)
+    guess = f" Did you mean {options[close[0]]!r}?" if close else ""
+    return f"unknown {what} {name!r}.{guess} Allowed: {', '.join(options.values())}"
+
+
+def _plain(name: object) -> str:
+    return re.sub(r"[\s_–-]+", "_", str(name).strip().lower())

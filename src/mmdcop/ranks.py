@@ -1,0 +1,133 @@
+"""Pseudo-observations and Kendall's τ, for many samples at once."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.stats import kendalltau, weightedtau
+
+from mmdcop.types import Array
+
+CACHED_POINTS = 2**15  # arrays of this size stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Pseudo-observations rank/(n + 1), a sample in each row.
+
+    Points are sorted by (u, v), so that no result depends on the order of the data. Weights
+    have mean 1 in each row.
+    """
+
+    u: Array
+    v: Array
+    weights: Array
+
+    @classmethod
+    def rank(cls, data: Array) -> Self:
+        """From finite data of shape (samples, n, 2). Ties get their average rank."""
+        u, v = np.empty((2, *data.shape[:2]))
+        for rows in row_blocks(*u.shape):
+            x, y = data[rows, :, 0], data[rows, :, 1]
+            order = np.argsort(x)
+            x, y = np.take_along_axis(x, order, -1), np.take_along_axis(y, order, -1)
+            if (x[:, 1:] == x[:, :-1]).any():
+                y = np.take_along_axis(y, np.lexsort((y, x)), -1)
+            order = np.argsort(y)
+            u[rows] = _sorted_ranks(x)
+            np.put_along_axis(v[rows], order, _sorted_ranks(np.take_along_axis(y, order, -1)), -1)
+        return cls(u, v, np.broadcast_to(1.0, u.shape))
+
+    def reweighted(self, weights: Array) -> Self:
+        """The first sample, ranked afresh under each row of weights.
+
+        Whole weights give the ranks of the sample in which each point is repeated so often.
+        """
+        n, ranked = self.n, []
+        for values in (self.u[0], self.v[0]):
+            order = np.argsort(values)
+            first, after = (
+                np.searchsorted(values[order], values, side) for side in ("left", "right")
+            )
+            below = np.zeros((len(weights), n + 1))
+            np.cumsum(weights.take(order, axis=1), axis=1, out=below[:, 1:])
+            ranked.append((below.take(first, axis=1) + below.take(after, axis=1) + 1) / (2 * n + 2))
+        return type(self)(ranked[0], ranked[1], weights)
+
+    @property
+    def n(self) -> int:
+        return self.u.shape[1]
+
+    def __len__(self) -> int:
+        return len(self.u)
+
+    def __getitem__(self, rows: slice) -> Self:
+        return type(self)(self.u[rows], self.v[rows], self.weights[rows])
+
+    def points(self) -> Array:
+        """The first sample, of shape (n, 2)."""
+        return np.column_stack([self.u[0], self.v[0]])
+
+    def has_constant_column(self) -> Array:
+        """By sample: whether a column has one value only, over the points that carry weight."""
+        used = self.weights > 0
+        u, v = (
+            x.min(axis=1, where=used, initial=1) == x.max(axis=1, where=used, initial=0)
+            for x in (self.u, self.v)
+        )
+        return u | v
+
+
+def row_blocks(rows: int, n: int, points: int = CACHED_POINTS) -> list[slice]:
+    """Cut rows of n points into blocks of about `points` points."""
+    size = max(1, points // n)
+    return [slice(start, min(start + size, rows)) for start in range(0, rows, size)]
+
+
+def kendall_tau(samples: Samples) -> Array:
+    """Kendall's τ of each sample; τ-b where there are ties."""
+    n, tau = samples.n, np.empty(len(samples))
+    for rows in row_blocks(len(samples), n):
+        block = samples[rows]
+        ranks = np.rint(block.v * (n + 1)).astype(np.int32 if n < 2**15 else np.int64)
+        tau[rows] = 1 - 4 * _inversions(ranks) / (n * (n - 1))
+        # Counting inversions is ten times faster than SciPy, but knows no ties or weights.
+        tied = (np.diff(block.u) == 0).any(axis=1) | (np.diff(np.sort(block.v)) == 0).any(axis=1)
+        for row in np.flatnonzero(tied | (block.weights != 1).any(axis=1)):
+            tau[rows][row] = _tau_b(block.u[row], block.v[row], block.weights[row])
+    return tau
+
+
+def _sorted_ranks(x: Array) -> Array:
+    """rank/(n + 1) of rows that are already sorted."""
+    n = x.shape[1]
+    place = np.arange(1.0, n + 1)
+    tied = x[:, 1:] == x[:, :-1]
+    if not tied.any():
+        return place / (n + 1)
+    first = np.maximum.accumulate(np.where(np.pad(tied, [(0, 0), (1, 0)]), 0, place), axis=1)
+    last = np.where(np.pad(tied, [(0, 0), (0, 1)]), n, place)
+    return (first + np.minimum.accumulate(last[:, ::-1], axis=1)[:, ::-1]) / (2 * n + 2)
+
+
+def _inversions(ranks: Array) -> Array:
+    """Pairs out of order in each row, as a merge sort would count them.
+
+    When two neighbouring runs are merged, each element of the right one moves left past
+    exactly the larger elements of the left one.
+    """
+    n = ranks.shape[1]
+    place = np.arange(n, dtype=ranks.dtype)
+    count = np.zeros(len(ranks), dtype=np.int64)
+    for level in range((n - 1).bit_length()):
+        pair, is_right = np.divmod(place >> level, 2)
+        merged = np.sort(2 * ranks + (2 * (n + 1) * pair + is_right))
+        count += is_right @ place - (merged & 1) @ place
+    return count
+
+
+def _tau_b(u: Array, v: Array, weights: Array) -> float:
+    if (weights == 1).all():
+        return kendalltau(u, v).statistic
+    weigher = weights.tolist().__getitem__
+    return weightedtau(u, v, rank=False, weigher=weigher, additive=False).statistic
