@@ -22,22 +22,22 @@ PROFILES: dict[str, Callable[[Array, Array, float], Array]] = {
     "inv_l1": lambda d1, d2, a: (1 + np.abs(d1) + np.abs(d2)) ** -a,
 }
 
-GAMMA_RANGE = (0.001, 100.0)
-
 
 @dataclass(frozen=True)
 class Transform:
     """The map h, applied to each coordinate."""
 
+    name: str
     forward: Callable[[Array], Array]
     inverse: Callable[[Array], Array]
     span: Interval  # holds all but a negligible part of h(U)
     stretch: float  # the largest slope of h(Φ(z)) in z
+    gamma_range: Interval  # beyond it, a table no longer gives an accurate minimiser
 
 
 TRANSFORMS = {
-    "identity": Transform(np.asarray, np.asarray, (0.0, 1.0), 0.4),
-    "probit": Transform(ndtri, ndtr, (-4.5, 4.5), 1.0),
+    "identity": Transform("identity", np.asarray, np.asarray, (0.0, 1.0), 0.4, (0.005, 10.0)),
+    "probit": Transform("probit", ndtri, ndtr, (-4.5, 4.5), 1.0, (0.02, 20.0)),
 }
 
 
@@ -66,10 +66,9 @@ def make_kernel(
     """Check a user's choices. With no `gamma`, take the paper's value for the family."""
     transform = choose(transform, TRANSFORMS, "transform")
     gamma = family.default_gamma[transform] if gamma is None else float(gamma)
-    if not GAMMA_RANGE[0] <= gamma <= GAMMA_RANGE[1]:
-        raise ValueError(
-            f"gamma must lie in [{GAMMA_RANGE[0]:g}, {GAMMA_RANGE[1]:g}], not {gamma:g}"
-        )
+    low, high = TRANSFORMS[transform].gamma_range
+    if not low <= gamma <= high:
+        raise ValueError(f"gamma = {gamma:g} is outside [{low:g}, {high:g}], its {transform} range")
     if not 0 < exponent < np.inf:
         raise ValueError(f"exponent must be positive, not {exponent:g}")
     profile = _checked(kernel) if callable(kernel) else choose(kernel, PROFILES, "kernel")

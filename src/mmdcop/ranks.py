@@ -6,9 +6,8 @@ from typing import Self
 import numpy as np
 from scipy.stats import kendalltau, weightedtau
 
+from mmdcop.blocks import row_blocks
 from mmdcop.types import Array
-
-CACHED_POINTS = 2**15  # arrays of this size stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -76,12 +75,6 @@ class Samples:
             for x in (self.u, self.v)
         )
         return u | v
-
-
-def row_blocks(rows: int, n: int, points: int = CACHED_POINTS) -> list[slice]:
-    """Cut rows of n points into blocks of about `points` points."""
-    size = max(1, points // n)
-    return [slice(start, min(start + size, rows)) for start in range(0, rows, size)]
 
 
 def kendall_tau(samples: Samples) -> Array:

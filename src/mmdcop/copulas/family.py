@@ -1,10 +1,12 @@
 """What every parametric family of bivariate copulas provides."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
 
+from mmdcop.blocks import row_blocks
 from mmdcop.types import Array, Interval, Values
 
 TINY = 2.0**-53  # the least distance from 1 that a float can hold
@@ -93,9 +95,14 @@ class Family(ABC):
         """
 
         def evaluate(rows: Array, *params: Array) -> Array:
-            index = (rows, *[None] * len(params))
-            terms = self.logpdf(u[index], v[index], *(p[..., None] for p in params))
-            return (terms * weights[index]).mean(axis=-1)
+            shape = (len(rows), *np.broadcast_shapes(*(p.shape[1:] for p in params)))
+            params = tuple(np.broadcast_to(p, (len(rows), *p.shape[1:])) for p in params)
+            means = np.empty(shape)
+            for block in row_blocks(len(rows), u.shape[1] * math.prod(shape[1:])):
+                index = (rows[block], *[None] * len(params))
+                terms = self.logpdf(u[index], v[index], *(p[block, ..., None] for p in params))
+                means[block] = (terms * weights[index]).mean(axis=-1)
+            return means
 
         return evaluate
 

@@ -9,7 +9,11 @@ from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 from mmdcop.names import choose
 from mmdcop.types import Interval
 
-METHODS = ("mmd", "cml", "itau")
+METHODS = {
+    "mmd": "Maximum Mean Discrepancy",
+    "cml": "Canonical maximum likelihood",
+    "itau": "Inversion of Kendall's tau",
+}
 STARTS = ("random", "kendall")
 
 
@@ -22,6 +26,15 @@ class Estimator:
     start: str | float
     start_range: Interval
     points: str
+
+    def describe(self) -> str:
+        if self.method != "mmd":
+            return METHODS[self.method]
+        profile, transform = self.kernel.profile, self.kernel.transform.name
+        name = profile if isinstance(profile, str) else "custom"
+        return (
+            f"MMD: {name} kernel, {transform}, gamma = {self.kernel.gamma:g}, {self.solver} solver"
+        )
 
 
 def methods_of(family: Family) -> list[str]:

@@ -10,17 +10,27 @@ from mmdcop.types import Array, Interval
 
 SLOPE_POINTS = 513
 
+# L changes fastest as |τ| → 1. So the series is in a variable s, with x ∝ sin(WARP·s), that
+# stretches the ends. At small γ this does the work of three times as many terms.
+WARP = 1.5
+
 
 def basis(x: Array, bounds: Interval, terms: int) -> Array:
-    """The Chebyshev polynomials of an interval at x, along a new last axis."""
-    low, high = bounds
-    scaled = (2 * x - low - high) / (high - low)
-    return np.ascontiguousarray(chebyshev.chebvander(scaled, terms - 1))
+    """The terms of the series at x, along a new last axis."""
+    centre, radius = _centre_and_radius(bounds)
+    s = np.arcsin((x - centre) / radius) / WARP
+    return np.ascontiguousarray(chebyshev.chebvander(s, terms - 1))
 
 
 def nodes(bounds: Interval, terms: int) -> Array:
+    """The values of x at which to interpolate."""
+    centre, radius = _centre_and_radius(bounds)
+    return centre + radius * np.sin(WARP * chebyshev.chebpts1(terms))
+
+
+def _centre_and_radius(bounds: Interval) -> tuple[float, float]:
     low, high = bounds
-    return (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(terms)
+    return (low + high) / 2, (high - low) / 2 / np.sin(WARP)
 
 
 @dataclass(frozen=True)
@@ -45,10 +55,11 @@ class Curves:
     def slope(self) -> Callable[[Array], Array]:
         """L′ for one parameter, read from a fine lattice: ten times faster than the series."""
         ((low, high),) = self.bounds
-        series = chebyshev.chebder(self.coefficients, scl=2 / (high - low), axis=1)
-        derivative = Curves(np.ascontiguousarray(series), self.bounds)
-        rows = np.arange(len(self))
-        lattice = derivative(rows, [np.linspace(low, high, SLOPE_POINTS)[None]]).ravel()
+        rows, points = np.arange(len(self)), np.linspace(low, high, SLOPE_POINTS)
+        above, below = (
+            basis(points + step, (low, high), self.coefficients.shape[1]) for step in (1e-6, -1e-6)
+        )
+        lattice = ((above - below) / 2e-6 @ self.coefficients[:, :, None]).ravel()
         first, scale = rows * SLOPE_POINTS, (SLOPE_POINTS - 1 - 1e-9) / (high - low)
 
         def evaluate(x: Array) -> Array:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from mmdcop.blocks import row_blocks
 from mmdcop.kernels import Transform
-from mmdcop.ranks import Samples, row_blocks
+from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
 # Reading a grid linearly blurs it, by a variance of step²/6 on average. This filter undoes that.
@@ -59,7 +60,7 @@ class Spread:
                 nodes[rows, :, 2 * side + 1] = corner + (side * grid.size + 1)
         starts = (np.arange(count)[:, None] * n + np.arange(0, n, SEGMENT)).ravel()
         pointers = 4 * np.append(starts, count * n).astype(np.int32)
-        self.count = count
+        self.count, self.grid = count, grid
         self.matrix = csr_array(
             (weights.ravel(), nodes.ravel(), pointers), (len(starts), grid.size**2)
         )
@@ -68,3 +69,7 @@ class Spread:
         """The mean over each sample of functions on the grid, given as (size², functions)."""
         segments = (self.matrix @ functions).reshape(self.count, -1, functions.shape[1])
         return segments.sum(axis=1, dtype=float)
+
+    def masses(self) -> Array:
+        """The weight of the samples at each node, of shape (size, size)."""
+        return self.matrix.astype(float).sum(axis=0).reshape(self.grid.size, -1) / self.count

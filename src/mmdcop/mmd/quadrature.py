@@ -45,7 +45,7 @@ def embed(family: Family, members: Array, kernel: Kernel, grid: Grid) -> tuple[A
 
 def _normal_rule(step: float) -> tuple[Array, Array]:
     """Nodes and weights for a uniform variable."""
-    z = np.linspace(-5.2, 5.2, int(10.4 / step) + 2)
+    z = np.linspace(-5.8, 5.8, int(11.6 / step) + 2)
     density = np.exp(-(z**2) / 2)
     return ndtr(z), density / density.sum()
 

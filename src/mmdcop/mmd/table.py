@@ -9,13 +9,15 @@ from functools import lru_cache, reduce
 
 import numpy as np
 
+from mmdcop.blocks import row_blocks
 from mmdcop.copulas import Family
 from mmdcop.kernels import Kernel
 from mmdcop.mmd import quadrature
 from mmdcop.mmd.convolution import Convolution, grid_masses
 from mmdcop.mmd.curves import Curves, basis, nodes
 from mmdcop.mmd.grid import Grid, Spread
-from mmdcop.types import Array
+from mmdcop.mmd.resolution import choose_grid, choose_terms
+from mmdcop.types import Array, Interval
 
 CACHED_TABLES = 24
 
@@ -27,7 +29,8 @@ class Table:
     The coefficients decay, so single precision moves a minimiser by only about 1e-6.
     """
 
-    family: Family
+    bounds: tuple[Interval, ...]
+    terms: tuple[int, ...]
     grid: Grid
     self_term: Array  # (terms,)
     embedding: Array  # (grid nodes, kept terms)
@@ -36,40 +39,38 @@ class Table:
     def curves(self, spread: Spread) -> Curves:
         coefficients = np.tile(self.self_term, (spread.count, 1))
         coefficients[:, self.kept] -= 2 * spread.mean(self.embedding)
-        return Curves(coefficients.reshape(-1, *self.family.nodes), self.family.bounds)
+        return Curves(coefficients.reshape(-1, *self.terms), self.bounds)
 
-    def embedding_slope(self, x: Sequence[float]) -> Array:
+    def embedding_slope(self, x: Array) -> Array:
         """∂μ/∂x on the grid, of shape (grid nodes, parameters)."""
-        step = 1e-5
+
+        def terms_at(point: Array) -> Array:
+            return _product_basis(point[:, None], self.bounds, self.terms)[0, self.kept]
+
         slopes = [
-            (_terms(self.family, (x + shift)[:, None]) - _terms(self.family, (x - shift)[:, None]))[
-                0
-            ]
-            for shift in step * np.eye(len(x))
+            (terms_at(x + step) - terms_at(x - step)) / 2e-5 for step in 1e-5 * np.eye(len(x))
         ]
-        return self.embedding @ (np.transpose(slopes)[self.kept] / (2 * step)).astype(np.float32)
-
-
-def choose_grid(family: Family, kernel: Kernel) -> Grid:
-    return Grid(kernel.transform, 256)
+        return self.embedding @ np.array(slopes, dtype=np.float32).T
 
 
 @lru_cache(maxsize=CACHED_TABLES)
 def tabulate(family: Family, kernel: Kernel) -> Table:
-    grid = choose_grid(family, kernel)
-    to_series = np.linalg.inv(_terms(family, _axes(family)))
+    grid, terms = choose_grid(family, kernel), choose_terms(family, kernel)
+    to_series = np.linalg.inv(_product_basis(_axes(family, terms), family.bounds, terms))
     if kernel.profile == "gaussian" and kernel.gamma >= 6 * grid.step:
-        self_terms, left, right = quadrature.embed(family, _members(family), kernel, grid)
+        self_terms, left, right = quadrature.embed(family, _members(family, terms), kernel, grid)
         series, kept = _compress(right, to_series)
         embedding = left.astype(np.float32) @ series.reshape(left.shape[1], -1)
     else:
-        masses, convolve = _masses(family, grid), Convolution(kernel, grid)
-        means = np.empty_like(masses)
-        for member, mass in enumerate(masses):
-            means[member] = convolve(mass)
-        self_terms = np.einsum("kij,kij->k", masses, means)
+        masses, convolve = _masses(family, terms, grid), Convolution(kernel, grid)
+        self_terms, means = np.empty(len(masses)), np.empty_like(masses)
+        for member, single_precision in enumerate(masses):
+            mass = single_precision.astype(float)
+            means[member] = mean = convolve(mass)
+            self_terms[member] = np.sum(mass * mean)
         embedding, kept = _compress(means, to_series)
-    return Table(family, grid, to_series @ self_terms, embedding.reshape(-1, len(kept)), kept)
+    embedding = embedding.reshape(-1, len(kept))
+    return Table(family.bounds, terms, grid, to_series @ self_terms, embedding, kept)
 
 
 def forget_tables() -> None:
@@ -78,29 +79,35 @@ def forget_tables() -> None:
     _masses.cache_clear()
 
 
-def _axes(family: Family) -> list[Array]:
-    return [nodes(*axis) for axis in zip(family.bounds, family.nodes, strict=True)]
+def _axes(family: Family, terms: tuple[int, ...]) -> list[Array]:
+    return [nodes(*axis) for axis in zip(family.bounds, terms, strict=True)]
 
 
-def _members(family: Family) -> Array:
+def _members(family: Family, terms: tuple[int, ...]) -> Array:
     """The parameters at every node, a member in each row."""
-    x = np.meshgrid(*_axes(family), indexing="ij")
+    x = np.meshgrid(*_axes(family, terms), indexing="ij")
     return np.column_stack(family.params(*(coordinate.ravel() for coordinate in x)))
 
 
-def _terms(family: Family, axes: Sequence[Array] | Array) -> Array:
+def _product_basis(
+    axes: Sequence[Array] | Array, bounds: Sequence[Interval], terms: Sequence[int]
+) -> Array:
     """The terms of the series (columns) on a product of axes (rows)."""
-    return reduce(np.kron, map(basis, axes, family.bounds, family.nodes))
+    return reduce(np.kron, map(basis, axes, bounds, terms))
 
 
 @lru_cache(maxsize=1)
-def _masses(family: Family, grid: Grid) -> Array:
-    return np.array([grid_masses(family, params, grid) for params in _members(family)])
+def _masses(family: Family, terms: tuple[int, ...], grid: Grid) -> Array:
+    members = _members(family, terms)
+    return np.array([grid_masses(family, params, grid).astype(np.float32) for params in members])
 
 
 def _compress(values: Array, to_series: Array) -> tuple[Array, Array]:
     """From values by member to coefficients in columns, without the negligible ones."""
-    series = (to_series @ values.reshape(len(values), -1)).astype(np.float32)
-    size = np.maximum(series.max(axis=1), -series.min(axis=1))
+    by_node = values.reshape(len(values), -1).T
+    series = np.empty(by_node.shape, dtype=np.float32)
+    for rows in row_blocks(*by_node.shape, 2**18):
+        series[rows] = by_node[rows] @ to_series.T
+    size = np.maximum(series.max(axis=0), -series.min(axis=0))
     kept = np.flatnonzero(size > 1e-8 * size[1:].max())
-    return np.ascontiguousarray(series[kept].T), kept
+    return series if len(kept) == len(size) else series.take(kept, axis=1), kept

@@ -1,0 +1,55 @@
+"""Refit an estimator to resamples, each ranked afresh."""
+
+import numpy as np
+
+from mmdcop.blocks import row_blocks
+from mmdcop.estimation.batch import BATCH_POINTS, Batch, Estimates
+from mmdcop.estimation.estimator import Estimator
+from mmdcop.ranks import Samples
+from mmdcop.types import Array
+
+
+def default_subsample_size(n: int) -> int:
+    """n/ln n, which gives the paper's 144 at n = 1000 and 263 at n = 2000."""
+    return int(n / np.log(n))
+
+
+def spread_factor(method: str, n: int, b: int) -> float:
+    """Takes the spread of the refits to the spread of the estimate."""
+    if method == "subsampling":
+        return np.sqrt(b / n) / np.sqrt(1 - b / n)
+    if method == "published":  # the authors' scripts leave out √(b/n)
+        return 1 / np.sqrt(1 - b / n)
+    return 1.0
+
+
+def refit(
+    method: str,
+    estimator: Estimator,
+    sample: Samples,
+    x: Array,
+    count: int,
+    b: int,
+    rng: np.random.Generator,
+) -> Estimates:
+    """`count` estimates around the estimate x. A subsample has b rows."""
+    n, family, points = sample.n, estimator.family, sample.points()
+    for_starts = rng.spawn(1)[0]
+
+    def draw(size: int) -> Samples:
+        if method == "bootstrap":
+            rows = rng.integers(n, size=(size, n)) + n * np.arange(size)[:, None]
+            return sample.reweighted(np.bincount(rows.ravel(), minlength=size * n).reshape(size, n))
+        if method == "multiplier":
+            weights = rng.standard_exponential((size, n))
+            return sample.reweighted(weights / weights.mean(axis=1, keepdims=True))
+        if method == "parametric":
+            params = family.params(*x)
+            draws = np.array([family.draw(n, rng, *params) for _ in range(size)])
+            return Samples.rank(draws.transpose(0, 2, 1))
+        chosen = [rng.choice(n, b, replace=method == "published") for _ in range(size)]
+        return Samples.rank(points[np.array(chosen)])
+
+    sizes = [rows.stop - rows.start for rows in row_blocks(count, n, BATCH_POINTS)]
+    batches = (Batch(draw(size), [for_starts] * size) for size in sizes)
+    return Estimates(family, np.vstack([batch.fit(estimator).x for batch in batches]))
