@@ -1,7 +1,7 @@
 """Kernels on the unit square: K(u, v) = profile(d), with d = (h(u) − h(v))/γ."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -28,8 +28,8 @@ class Transform:
     """The map h, applied to each coordinate."""
 
     name: str
-    forward: Callable[[Array], Array]
-    inverse: Callable[[Array], Array]
+    forward: Callable[[Array], Array] = field(repr=False)
+    inverse: Callable[[Array], Array] = field(repr=False)
     span: Interval  # holds all but a negligible part of h(U)
     stretch: float  # the largest slope of h(Φ(z)) in z
     gamma_range: Interval  # beyond it, a table no longer gives an accurate minimiser

@@ -72,7 +72,7 @@ class Copula:
         return equivalents[self.name](*self.values)
 
     def __repr__(self) -> str:
-        params = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
+        params = ", ".join(f"{name}={value:.12g}" for name, value in self.params.items())
         return f"copula({self.name!r}, {params})"
 
 

@@ -35,6 +35,15 @@ class Family(ABC):
     nodes: tuple[int, ...] = (48,)  # values of each x at which the MMD criterion is tabulated
     has_density = True
 
+    def __repr__(self) -> str:
+        return f"<family {self.name}>"
+
+    def __reduce__(self) -> str | tuple[object, ...]:
+        """Pickle by name: tables are cached by family, so each must stay a single object."""
+        from mmdcop.copulas.registry import get_family
+
+        return get_family, (self.name,)
+
     @abstractmethod
     def tau(self, *params: Values) -> Values:
         """Kendall's τ."""

@@ -17,8 +17,12 @@ from mmdcop.mmd.table import tabulate
 from mmdcop.ranks import Samples, kendall_tau
 from mmdcop.types import Array, Seed
 
-BATCH_POINTS = 2**20  # points in a batch: enough to spread NumPy's overhead, in bounded memory
 STATUSES = ("ok", "boundary", "failed")
+
+
+def batch_size(n: int) -> int:
+    """Samples of n points in a batch: enough to spread NumPy's overhead, in bounded memory."""
+    return max(1, 2**20 // max(n, 1024))
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,7 @@ class Batch:
         self.samples, self.seeds = samples, seeds
         self._spreads: dict[Grid, Spread] = {}
         self._curves: dict[tuple[Family, Kernel], Curves] = {}
+        self._minimisers: dict[tuple[Family, Kernel], Array] = {}
 
     def fit(self, estimator: Estimator) -> Estimates:
         family = estimator.family
@@ -83,7 +88,9 @@ class Batch:
     def _minimise_mmd(self, estimator: Estimator) -> Array:
         family, kernel = estimator.family, estimator.kernel
         if estimator.solver == "exact":
-            return solvers.exact(self.curves(family, kernel))
+            if (family, kernel) not in self._minimisers:
+                self._minimisers[family, kernel] = solvers.exact(self.curves(family, kernel))
+            return self._minimisers[family, kernel]
         starts = self._starts(estimator)
         if estimator.solver == "descent":
             return solvers.descent(self.curves(family, kernel), starts)

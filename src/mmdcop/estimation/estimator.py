@@ -27,6 +27,10 @@ class Estimator:
     start_range: Interval
     points: str
 
+    @property
+    def uses_table(self) -> bool:
+        return self.method == "mmd" and self.solver != "sgd"
+
     def describe(self) -> str:
         if self.method != "mmd":
             return METHODS[self.method]
@@ -35,11 +39,6 @@ class Estimator:
         return (
             f"MMD: {name} kernel, {transform}, gamma = {self.kernel.gamma:g}, {self.solver} solver"
         )
-
-
-def methods_of(family: Family) -> list[str]:
-    """The methods that can estimate a family."""
-    return [method for method in METHODS if not _obstacle(family, method)]
 
 
 def make_estimator(
@@ -58,12 +57,8 @@ def make_estimator(
     """The options are those of `mmdcop.fit`."""
     chosen = get_family(family)
     method, solver = choose(method, METHODS, "method"), choose(solver, SOLVERS, "solver")
-    if obstacle := _obstacle(chosen, method):
-        raise ValueError(f"method {method!r} cannot fit {chosen.name}: {obstacle}")
-    if method == "mmd" and solver != "exact" and len(chosen.bounds) > 1:
-        raise ValueError(
-            f"solver {solver!r} moves one parameter, and {chosen.name} has two; use 'exact'"
-        )
+    if reason := obstacle(chosen, method, solver):
+        raise ValueError(reason)
 
     low, high = chosen.tau_range
     if not isinstance(start, Real):
@@ -83,9 +78,13 @@ def make_estimator(
     return Estimator(chosen, method, checked_kernel, solver, start, (first, last), points)
 
 
-def _obstacle(family: Family, method: str) -> str | None:
+def obstacle(family: Family, method: str, solver: str = "exact") -> str | None:
+    """Why this method cannot fit this family, if it cannot."""
+    two_parameters = len(family.bounds) > 1
     if method == "cml" and not family.has_density:
-        return "it has no density"
-    if method == "itau" and len(family.bounds) > 1 and not family.has_density:
-        return "tau does not determine its two parameters"
+        return f"cml cannot fit {family.name}, which has no density"
+    if method == "itau" and two_parameters and not family.has_density:
+        return f"itau cannot fit {family.name}: tau does not determine its two parameters"
+    if method == "mmd" and two_parameters and solver != "exact":
+        return f"solver {solver!r} moves one parameter, and {family.name} has two; use 'exact'"
     return None

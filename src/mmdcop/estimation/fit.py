@@ -187,7 +187,7 @@ class Fit:
         return "\n".join(lines + self.notes + uncertainty.notes)
 
     def __repr__(self) -> str:
-        return f"<Fit {self.copula!r}, tau={self.tau:.4f}, {self.estimator.method}, {self.status}>"
+        return f"<Fit of {self.copula.name} by {self.estimator.method}: tau = {self.tau:.4f}, {self.status}>"
 
     @cached_property
     def _default_uncertainty(self) -> Uncertainty:

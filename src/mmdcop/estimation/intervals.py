@@ -16,6 +16,10 @@ from mmdcop.types import Array, Interval, Seed
 INTERVAL_METHODS = ("sandwich", "bootstrap", "subsampling", "multiplier", "parametric", "published")
 
 
+class TooFewResamples(ValueError):
+    """Nearly every resample failed, as when a column is all but constant."""
+
+
 @dataclass(frozen=True)
 class Uncertainty:
     """`intervals` has an entry for "tau" and for each parameter."""
@@ -58,7 +62,7 @@ def assess(
         good = Estimates(family, refits.x[refits.status != "failed"])
         failed = n_resamples - len(good.x)
         if len(good.x) < 2:
-            raise ValueError(f"{failed} of {n_resamples} resamples could not be fitted")
+            raise TooFewResamples(f"{failed} of {n_resamples} resamples could not be fitted")
         if failed:
             notes.append(f"{failed} of {n_resamples} resamples failed; the rest give the interval.")
         gaps = resampling.spread_factor(method, n, b) * (_quantities(good) - centre)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from mmdcop.blocks import row_blocks
-from mmdcop.estimation.batch import BATCH_POINTS, Batch, Estimates
+from mmdcop.estimation.batch import Batch, Estimates, batch_size
 from mmdcop.estimation.estimator import Estimator
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
@@ -50,6 +49,6 @@ def refit(
         chosen = [rng.choice(n, b, replace=method == "published") for _ in range(size)]
         return Samples.rank(points[np.array(chosen)])
 
-    sizes = [rows.stop - rows.start for rows in row_blocks(count, n, BATCH_POINTS)]
+    sizes = [min(batch_size(n), count - first) for first in range(0, count, batch_size(n))]
     batches = (Batch(draw(size), [for_starts] * size) for size in sizes)
     return Estimates(family, np.vstack([batch.fit(estimator).x for batch in batches]))

@@ -20,8 +20,9 @@ def choose_terms(family: Family, kernel: Kernel) -> tuple[int, ...]:
 
 def choose_grid(family: Family, kernel: Kernel) -> Grid:
     wanted = 1.4 * _bandwidths_across(kernel)
-    if not family.has_density:  # μ has a ridge along the singular curve
-        wanted = max(wanted, 72 * math.sqrt(_bandwidths_across(kernel)))
+    if not family.has_density:  # μ has a ridge along the singular curve, as sharp as the kernel
+        sharpness = 50 if kernel.profile == "gaussian" else 160
+        wanted = max(wanted, sharpness * math.sqrt(_bandwidths_across(kernel)))
     largest = math.sqrt(LARGEST_TABLE / math.prod(choose_terms(family, kernel)))
     sizes = [size for size in GRID_SIZES if size <= largest]
     return Grid(kernel.transform, next((size for size in sizes if size >= wanted), sizes[-1]))

@@ -1,0 +1,112 @@
+# The simulation study of Alquier et al. (2022), at full size. README.md here explains every key.
+
+seed: 2022
+
+outliers:
+  uniform:       {label: Uniform, box: {u: [0, 1], v: [0, 1]}}
+  top_left:      {label: Top-left, box: {u: [0, 0.001], v: [0.999, 1]}}
+  bottom_left:   {label: Bottom-left, box: {u: [0, 0.001], v: [0, 0.001]}}
+  diagonal:      {label: Diagonal, segment: {from: [0, 0], to: [1, 1]}}
+  gaussian_weak: {label: "Gaussian, τ = 0.2", copula: {family: gaussian, tau: 0.2}}
+  gaussian_neg:  {label: "Gaussian, τ = −0.8", copula: {family: gaussian, tau: -0.8}}
+  frank_neg:     {label: "Frank, τ = −0.8", copula: {family: frank, tau: -0.8}}
+  clayton:       {label: "Clayton, τ = 0.5", copula: {family: clayton, tau: 0.5}}
+  student:       {label: "Student, τ = 0.5, 3 df", copula: {family: student, tau: 0.5, df: 3}}
+
+# Tables hold every solver of a list. Figures draw the first.
+estimators:
+  cml:          {label: CML, method: cml}
+  itau:         {label: Inverse τ, method: itau}
+  mmd_identity: {label: MMD identity, method: mmd, transform: identity, solver: [descent, exact]}
+  mmd_probit:   {label: MMD probit, method: mmd, transform: probit, solver: [descent, exact]}
+
+experiments:
+  outlier_types:  # Figure 2
+    family: gaussian
+    tau: 0.5
+    outliers: all
+    epsilon: {from: 0, to: 0.05, step: 0.0025}
+    n: 1000
+    estimators: [cml, itau, mmd_identity, mmd_probit]
+    replications: 1000
+
+  families:  # Figure 3
+    family: [clayton, gumbel, frank, marshall_olkin]
+    tau: 0.5
+    outliers: top_left
+    epsilon: {from: 0, to: 0.05, step: 0.0025}
+    n: 1000
+    estimators: [cml, itau, mmd_identity, mmd_probit]
+    replications: 1000
+
+  sample_size:  # Figure 4
+    family: gaussian
+    tau: 0.5
+    outliers: top_left
+    epsilon: [0, 0.05, 0.1]
+    n: [100, 200, 500, 700, 1000, 2000, 3000, 5000]
+    estimators: [cml, itau, mmd_identity, mmd_probit]
+    replications: 1000
+
+  gamma_gaussian:  # Figures 1 and 7, and the surfaces
+    family: gaussian
+    tau: {from: -0.9, to: 0.9, step: 0.1}
+    outliers: top_left
+    epsilon: [0, 0.05]
+    n: 1000
+    estimators: [mmd_identity, mmd_probit]
+    kernel: [gaussian, exp_l2, exp_l1]
+    gamma: &gammas [0.05, 0.07, 0.09, 0.1, 0.12, 0.15, 0.18, 0.2, 0.25, 0.3, 0.35, 0.4,
+                    0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.4, 1.6, 1.8, 2]
+    start: [random, kendall]
+    replications: 200
+
+  gamma_families:  # the surfaces
+    family: [clayton, gumbel, frank]
+    tau: {from: 0.1, to: 0.9, step: 0.1}
+    outliers: top_left
+    epsilon: [0, 0.05]
+    n: 1000
+    estimators: [mmd_identity, mmd_probit]
+    gamma: *gammas
+    start: [random, kendall]
+    start_range: [0.05, 0.95]
+    replications: 200
+
+  gamma_marshall_olkin:  # the surfaces
+    family: marshall_olkin
+    params: {alpha: {from: 0.2, to: 0.9, step: 0.1}}
+    outliers: top_left
+    epsilon: [0, 0.05]
+    n: 1000
+    estimators: [mmd_identity, mmd_probit]
+    gamma: *gammas
+    replications: 200
+
+  intervals:  # Figures 5 and 6; a subsample has n/ln n rows, which is 144 and 263
+    family: [gaussian, clayton]
+    tau: 0.5
+    n: [1000, 2000]
+    estimators: mmd_identity
+    intervals: {method: [bootstrap, published], n_resamples: 100, confidence_level: 0.95}
+    replications: 100
+
+  interval_methods:  # not in the paper
+    family: [gaussian, clayton]
+    tau: 0.5
+    outliers: top_left
+    epsilon: [0, 0.05]
+    n: 1000
+    estimators: mmd_identity
+    solver: exact
+    intervals:
+      method: [sandwich, bootstrap, subsampling, multiplier, parametric]
+      n_resamples: 100
+      confidence_level: 0.95
+    replications: 500
+
+timing:  # Table 1, and `sgd` against `descent`
+  family: [gaussian, clayton, gumbel, frank, marshall_olkin]
+  tau: 0.5
+  n: 1000
+  replications: 30

@@ -1,0 +1,15 @@
+# Every output from a few replicates, to see that all works. Its numbers mean little.
+
+output: quick
+
+experiments:
+  outlier_types: {epsilon: {step: 0.025}, replications: 10}
+  families: {epsilon: {step: 0.025}, replications: 10}
+  sample_size: {replications: 10}
+  gamma_gaussian: {tau: {step: 0.3}, gamma: &gammas [0.25, 0.8], replications: 10}
+  gamma_families: {tau: {step: 0.4}, gamma: *gammas, replications: 10}
+  gamma_marshall_olkin: {gamma: *gammas, replications: 10}
+  intervals: {replications: 5}
+  interval_methods: {intervals: {n_resamples: 20}, replications: 5}
+
+timing: {replications: 2}

@@ -1,0 +1,61 @@
+"""Give every column that varies a place in a figure: the x axis, the lines or the panels."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from mmdcop.study.config.schema import FIT_KEYS, SAMPLE_KEYS, Plot
+
+NUMERIC = ("epsilon", "n", "gamma", "tau", "parameter", "parameter2", "exponent")
+
+
+def varying(table: pd.DataFrame, given: Sequence[str] = ()) -> list[str]:
+    """Columns that tell rows apart, beyond those given. A γ that follows the family does not."""
+    chosen = list(given)
+    for key in SAMPLE_KEYS + FIT_KEYS:
+        if (
+            key in table
+            and key not in chosen
+            and _distinct(table, [*chosen, key]) > _distinct(table, chosen)
+        ):
+            chosen.append(key)
+    return chosen[len(given) :]
+
+
+def complete(plot: Plot, table: pd.DataFrame) -> Plot:
+    """The x axis takes the number with most values; what is fitted makes lines; the rest, panels."""
+    placed = [key for key in (plot.x, *plot.lines, plot.dashes, *plot.panels) if key]
+    free = varying(table, placed)
+    if _is_typed_as_parameter(table) and "tau" in free:
+        free = varying(table.drop(columns="tau"), placed)
+    x = plot.x
+    if x is None:
+        numbers = sorted(
+            (key for key in free if key in NUMERIC), key=lambda key: -table[key].nunique()
+        )
+        x = next(iter([*numbers, *free]), "family" if "estimator" in placed else "estimator")
+    free = [key for key in free if key != x]
+    return plot.model_copy(
+        update={
+            "x": x,
+            "y": plot.y or ("coverage" if "coverage" in table else "mse"),
+            "lines": (*plot.lines, *(key for key in free if key in FIT_KEYS)),
+            "panels": (*plot.panels, *(key for key in free if key in SAMPLE_KEYS)),
+        }
+    )
+
+
+def groups(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
+    """In the order of the config."""
+    if not keys:
+        return iter([table])
+    return (rows for _, rows in table.groupby(list(keys), sort=False, dropna=False))
+
+
+def _distinct(table: pd.DataFrame, keys: list[str]) -> int:
+    return len(table.drop_duplicates(keys)) if keys else 1
+
+
+def _is_typed_as_parameter(table: pd.DataFrame) -> bool:
+    """People type round numbers."""
+    return "tau" in table and bool((table["tau"].round(4) != table["tau"]).any())

@@ -1,0 +1,56 @@
+"""A claim is a list of checks, and its verdict follows from theirs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mmdcop.study.analysis.tables import wilson
+from mmdcop.types import Interval
+
+MIN_REPLICATIONS = 20  # with fewer, the standard errors themselves are not to be trusted
+
+REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
+TOO_FEW, NOT_TESTED = "too few replicates to tell", "not tested"
+
+
+@dataclass(frozen=True)
+class Check:
+    """A measured number, the span in which it plausibly lies, and the span that the claim needs."""
+
+    what: str
+    value: float
+    se: float
+    plausible: Interval
+    needed: Interval
+
+    @property
+    def outcome(self) -> str:
+        (low, high), (least, most) = self.plausible, self.needed
+        if least <= low and high <= most:
+            return "holds"
+        return "fails" if high < least or low > most else "undecided"
+
+
+def measured(what: str, copies: pd.Series, least: float = -np.inf, most: float = np.inf) -> Check:
+    """From a number followed by its bootstrap copies."""
+    value, se = copies.iloc[0], copies.iloc[1:].std()
+    return Check(what, value, se, (value - 2 * se, value + 2 * se), (least, most))
+
+
+def proportion(
+    what: str, hits: float, trials: float, least: float = -np.inf, most: float = np.inf
+) -> Check:
+    share, (low, high) = hits / trials, wilson(np.array([hits]), np.array([trials]))
+    se = np.sqrt(share * (1 - share) / trials)
+    return Check(what, share, se, (low[0], high[0]), (least, most))
+
+
+def verdict(checks: Sequence[Check], replications: int) -> str:
+    outcomes = {check.outcome for check in checks}
+    if replications < MIN_REPLICATIONS:
+        return TOO_FEW
+    if "fails" in outcomes:
+        return PARTLY if "holds" in outcomes else NOT_REPRODUCED
+    return REPRODUCED if outcomes == {"holds"} else TOO_FEW

@@ -1,0 +1,54 @@
+"""Tell whether an experiment is still the paper's.
+
+More replicates, another seed, and added scenarios or estimators do not change it.
+"""
+
+import pandas as pd
+
+from mmdcop.study.analysis.estimates import cell_table
+from mmdcop.study.config.experiment import Experiment
+from mmdcop.study.files import digest
+
+ESTIMATORS = ("cml", "itau", "mmd_identity", "mmd_probit")
+SCENARIOS = (
+    *("none", "uniform", "top_left", "bottom_left", "diagonal"),
+    *("gaussian_weak", "gaussian_neg", "frank_neg", "clayton", "student"),
+)
+
+# `fingerprint` of each experiment in the shipped config. A test keeps the two in step.
+PAPER = {
+    "outlier_types": "287c911302b42d4f54fc",
+    "families": "f633ae7823ea7611155e",
+    "sample_size": "86f8bd6df9f9fc1ece5c",
+    "gamma_gaussian": "580f2703ef5bac9f9d70",
+    "gamma_families": "85f55aba140901acf618",
+    "gamma_marshall_olkin": "1dfa0ddc1f099481e510",
+    "intervals": "7f68349acf64233c8847",
+}
+
+
+def paper_cells(cells: pd.DataFrame) -> pd.DataFrame:
+    """MMD by `descent`, since the paper's optimiser is part of what it claims."""
+    by_schedule = cells["solver"].isna() | (cells["solver"] == "descent")
+    return cells[
+        cells["estimator"].isin(ESTIMATORS) & cells["outliers"].isin(SCENARIOS) & by_schedule
+    ]
+
+
+def fingerprint(experiment: Experiment) -> str:
+    cells = paper_cells(cell_table(experiment))
+    rows = cells.to_csv(index=False, float_format="%.5g").splitlines()
+    settings = set()
+    for part in experiment.parts:
+        if part.outliers in SCENARIOS:
+            settings.add(f"{part.outliers} {part.shape and part.shape.definition()}")
+            for name, procedure in zip(part.estimators, part.procedures, strict=True):
+                estimator, interval = procedure.estimator, procedure.interval
+                if name in ESTIMATORS:
+                    options = interval and list(vars(interval).values())
+                    settings.add(f"{name} {estimator.method} {estimator.start_range} {options}")
+    return digest(sorted(rows), sorted(settings))
+
+
+def is_the_papers(experiment: Experiment) -> bool:
+    return PAPER.get(experiment.name) == fingerprint(experiment)

@@ -1,0 +1,52 @@
+"""An experiment's results, with bootstrap copies that carry their Monte Carlo error.
+
+Cells share samples, and rules take ratios, maxima and minimisers. So errors come from
+resampling whole replicates, the same ones in every cell, and applying the rule to each copy.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mmdcop.study.analysis.claims.design import paper_cells
+from mmdcop.study.analysis.estimates import cell_table, errors
+from mmdcop.study.config.experiment import Experiment
+from mmdcop.study.files import File
+
+COPIES = 400
+GROUPS = 100  # replicates are resampled in groups, so that memory does not grow with them
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Each frame has a row for each cell. Column 0 is the result, and the others its copies."""
+
+    replications: int
+    bias: pd.DataFrame
+    mse: pd.DataFrame
+    counts: pd.DataFrame  # by cell, the intervals that were computed and that covered
+
+
+def collect(experiment: Experiment, estimates: File) -> Evidence:
+    cells, groups = cell_table(experiment), min(GROUPS, experiment.replications)
+    sums = np.zeros((3, len(cells) * groups))
+    counts = pd.DataFrame(0.0, cells.index, ["computed", "covered"])
+    for fits in errors(estimates, cells):
+        fits = fits[~fits["failures"]]
+        slot = fits["cell"] * groups + fits["replicate"] % groups
+        sums += [np.bincount(slot, fits["error"] ** power, sums.shape[1]) for power in (0, 1, 2)]
+        if "covered" in fits:
+            counts["computed"] += np.bincount(fits["cell"], minlength=len(cells))
+            counts["covered"] += np.bincount(fits["cell"], fits["covered"], len(cells))
+
+    kept = paper_cells(cells)
+    copies = np.random.default_rng(0).multinomial(groups, np.full(groups, 1 / groups), COPIES)
+    weights = np.vstack([np.ones(groups), copies]).T
+    index = pd.MultiIndex.from_frame(kept)
+    count, total, squares = (
+        pd.DataFrame(by_group[kept.index] @ weights, index)
+        for by_group in sums.reshape(3, len(cells), groups)
+    )
+    counts = counts.loc[kept.index].set_index(index)
+    return Evidence(experiment.replications, total / count, squares / count, counts)

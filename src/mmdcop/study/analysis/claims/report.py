@@ -1,0 +1,99 @@
+"""Judge every claim, and write the verdicts as a table and as a page."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from mmdcop.study.analysis.claims import checks, design
+from mmdcop.study.analysis.claims.evidence import Evidence, collect
+from mmdcop.study.analysis.claims.rules import CLAIMS
+from mmdcop.study.config.experiment import Experiment
+from mmdcop.study.files import File
+
+PREAMBLE = f"""\
+Each claim is split into checks. A check *holds* if its number lies in the needed span by more than
+two Monte Carlo standard errors (se), *fails* if it lies outside by as much, and is otherwise
+*undecided*. A coverage is judged by its 95 % Wilson interval. Other errors come from resampling
+whole replicates.
+
+| Verdict | When |
+| --- | --- |
+| {checks.REPRODUCED} | Every check holds |
+| {checks.PARTLY} | Some checks hold and some fail |
+| {checks.NOT_REPRODUCED} | Some fail and none holds |
+| {checks.TOO_FEW} | None fails but some are undecided, or a cell has under \
+{checks.MIN_REPLICATIONS} replicates |
+| {checks.NOT_TESTED} | An experiment that it needs was changed or did not run |
+
+MMD is solved by `descent`, the paper's schedule. Unless a rule says otherwise, the kernel is
+Gaussian and the start random. A worst case is over |τ| ≤ 0.8, or over all α for Marshall–Olkin,
+with 5 % top-left outliers.
+"""
+
+
+def gather_evidence(
+    experiments: Sequence[Experiment], estimates: Sequence[File]
+) -> dict[str, Evidence]:
+    return {
+        experiment.name: collect(experiment, path)
+        for experiment, path in zip(experiments, estimates, strict=True)
+        if design.is_the_papers(experiment)
+    }
+
+
+def judge(evidence: Mapping[str, Evidence]) -> pd.DataFrame:
+    """A row for each check, or one row for a claim that is not tested."""
+    rows = []
+    for number, claim in enumerate(CLAIMS, 1):
+        rule = " ".join(str(claim.rule.__doc__).split())
+        about = {"claim": number, "text": claim.text, "rule": rule, "figure": claim.figure}
+        if absent := [name for name in claim.experiments if name not in evidence]:
+            reason = f"changed or not run: {', '.join(absent)}"
+            rows.append(about | {"verdict": checks.NOT_TESTED, "check": reason})
+            continue
+        used = [evidence[name] for name in claim.experiments]
+        found = list(claim.rule(*used))
+        about["verdict"] = checks.verdict(found, min(each.replications for each in used))
+        for check in found:
+            numbers = {"value": check.value, "se": check.se, "needed": _span(*check.needed)}
+            rows.append(about | {"check": check.what, **numbers, "outcome": check.outcome})
+    columns = [
+        "claim",
+        "text",
+        "verdict",
+        "rule",
+        "figure",
+        "check",
+        "value",
+        "se",
+        "needed",
+        "outcome",
+    ]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def as_markdown(table: pd.DataFrame, figure_folder: str = "../figures") -> str:
+    claims = table.drop_duplicates("claim")
+    lines = ["# Does the paper hold?", "", "| | Claim | Verdict |", "| --- | --- | --- |"]
+    lines += [f"| {row.claim} | {row.text} | **{row.verdict}** |" for row in claims.itertuples()]
+    lines += ["", PREAMBLE]
+    for claim in claims.itertuples():
+        lines += [f"## {claim.claim}. {claim.text}", "", f"Rule: {claim.rule}", ""]
+        if claim.verdict == checks.NOT_TESTED:
+            lines += [f"Verdict: **{claim.verdict}** ({claim.check}).", ""]
+            continue
+        link = f"[{claim.figure}]({figure_folder}/{claim.figure}.png)"
+        lines += [f"Verdict: **{claim.verdict}**. See {link}.", ""]
+        lines += ["| Check | Measured | se | Needed | Outcome |", "| --- | --- | --- | --- | --- |"]
+        for row in table[table["claim"] == claim.claim].itertuples():
+            fields = (row.check, f"{row.value:.3f}", f"{row.se:.3f}", row.needed, row.outcome)
+            lines.append("| " + " | ".join(field.replace("|", r"\|") for field in fields) + " |")
+        lines.append("")
+    return "\n".join(lines)
+
+
+def _span(least: float, most: float) -> str:
+    if np.isinf(most):
+        return f"≥ {least:g}"
+    return f"≤ {most:g}" if np.isinf(least) else f"{least:g} to {most:g}"

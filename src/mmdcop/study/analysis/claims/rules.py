@@ -1,0 +1,242 @@
+"""The twelve claims, each turned into checks. A rule's docstring is its statement in the report.
+
+Where the paper says "about" or "far more", the rule gives a number. These were set from the
+claims' words before the study was run, and must not be tuned to its results.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise, product
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from mmdcop.copulas import FAMILIES
+from mmdcop.study.analysis.claims.checks import Check, measured, proportion
+from mmdcop.study.analysis.claims.evidence import Evidence
+from mmdcop.study.analysis.selection import within_worst_case
+
+Rule: TypeAlias = Callable[..., Iterator[Check]]
+
+MMD, CLASSICAL = ["mmd_identity", "mmd_probit"], ["cml", "itau"]
+GAMMA_EXPERIMENTS = ("gamma_gaussian", "gamma_families", "gamma_marshall_olkin")
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    figure: str
+    experiments: tuple[str, ...]
+    rule: Rule  # takes the evidence of each experiment
+
+
+CLAIMS: list[Claim] = []
+
+
+def claim(text: str, figure: str, *experiments: str) -> Callable[[Rule], Rule]:
+    def register(rule: Rule) -> Rule:
+        CLAIMS.append(Claim(text, figure, experiments, rule))
+        return rule
+
+    return register
+
+
+@claim("The Gaussian kernel is the best of the three.", "fig1_gamma", "gamma_gaussian")
+def gaussian_kernel_is_best(gammas: Evidence) -> Iterator[Check]:
+    """With each kernel at its own best γ, each other kernel's worst-case MSE is above the
+    Gaussian kernel's, under both transforms."""
+    worst = _worst(_pick(gammas.mse, epsilon=0.05, start="random"), "transform", "kernel")
+    best = worst.groupby(["transform", "kernel"]).min()
+    for transform, rival in product(("identity", "probit"), ("exp_l2", "exp_l1")):
+        ratio = best.loc[transform, rival] / best.loc[transform, "gaussian"]
+        yield measured(f"{transform}: {rival} ÷ gaussian", ratio, least=1)
+
+
+@claim("The best γ is about the paper's value.", "surfaces_regular", *GAMMA_EXPERIMENTS)
+def best_gamma_is_as_published(*experiments: Evidence) -> Iterator[Check]:
+    """For each family and transform, the γ with the least worst-case MSE is within a factor 1.5
+    of the paper's: the least MSE outside that window is above the least inside it."""
+    for family, transform, mse in _surfaces(experiments):
+        worst = _worst(mse)
+        near = _factor_from(worst.index, FAMILIES[family].default_gamma[transform]) <= 1.5
+        what = f"{family}, {transform} (best γ {worst[0].idxmin():g}): outside ÷ inside"
+        yield measured(what, worst[~near].min() / worst[near].min(), least=1)
+
+
+@claim("The best γ depends little on the true parameter.", "surfaces_regular", *GAMMA_EXPERIMENTS)
+def best_gamma_is_stable(*experiments: Evidence) -> Iterator[Check]:
+    """For each family and transform, at 80 % or more of the true values the best γ is within a
+    factor 2 of the median best γ."""
+    for family, transform, mse in _surfaces(experiments):
+        by_tau = mse.groupby(["tau", "gamma"]).mean().groupby("tau")
+        best = pd.DataFrame([rows.droplevel("tau").idxmin() for _, rows in by_tau])
+        share = (_factor_from(best, best.median()) <= 2).mean()
+        what = f"{family}, {transform} (best γ {best[0].min():g} to {best[0].max():g}): share"
+        yield measured(what, share, least=0.8)
+
+
+@claim("With no outliers, CML has the lowest MSE.", "fig2_outlier_types", "outlier_types")
+def cml_is_best_when_clean(types: Evidence) -> Iterator[Check]:
+    """At ε = 0, each other estimator's MSE is above CML's."""
+    clean = _by(_pick(types.mse, epsilon=0), "estimator")
+    for rival in ("itau", *MMD):
+        yield measured(f"{rival} ÷ cml", clean.loc[rival] / clean.loc["cml"], least=1)
+
+
+@claim(
+    "From 2–3 % of outliers on, MMD beats CML and itau where the outliers differ much from the model.",
+    "fig2_outlier_types",
+    "outlier_types",
+)
+def mmd_wins_under_outliers(types: Evidence) -> Iterator[Check]:
+    """For top-left outliers and the two copulas with τ = −0.8, at every ε from 0.03 on, the
+    better of CML and itau has a higher MSE than each MMD estimator."""
+    for scenario, estimator in product(("top_left", "gaussian_neg", "frank_neg"), MMD):
+        gain = _gain(_pick(types.mse, outliers=scenario), estimator)
+        what = f"{scenario}: least classical ÷ {estimator}"
+        yield measured(what, gain[gain.index >= 0.03].min(), least=1)
+
+
+@claim(
+    "With uniform outliers the two MMD estimators are about equal.",
+    "fig2_outlier_types",
+    "outlier_types",
+)
+def mmd_estimators_agree(types: Evidence) -> Iterator[Check]:
+    """At every ε > 0, the larger of their two MSEs is at most 1.25 times the smaller."""
+    mse = _by(_pick(types.mse, outliers="uniform"), "estimator", "epsilon")
+    factor = _factor_from(mse.loc["mmd_identity"], mse.loc["mmd_probit"])
+    yield measured("greatest larger ÷ smaller", factor[factor.index > 0].max(), most=1.25)
+
+
+@claim(
+    "In every family MMD is far more robust to top-left outliers than CML and itau.",
+    "fig3_families",
+    "outlier_types",
+    "families",
+)
+def mmd_is_far_more_robust(types: Evidence, families: Evidence) -> Iterator[Check]:
+    """In each family at ε = 0.05, the better of CML and itau has at least three times the MSE of
+    each MMD estimator."""
+    both = _pick(pd.concat([types.mse, families.mse]), outliers="top_left")
+    for (family, mse), estimator in product(both.groupby("family", sort=False), MMD):
+        yield measured(
+            f"{family}: classical ÷ {estimator}", _gain(mse, estimator).loc[0.05], least=3
+        )
+
+
+@claim("With no outliers every MSE falls as 1/n.", "fig4_sample_size", "sample_size")
+def mse_falls_as_one_over_n(sizes: Evidence) -> Iterator[Check]:
+    """For each estimator, the least-squares slope of log MSE on log n is within 0.1 of −1."""
+    for estimator, mse in _pick(sizes.mse, epsilon=0).groupby("estimator"):
+        design = np.vander(np.log(mse.index.get_level_values("n").to_numpy(float)), 2)
+        slopes = OLS(np.log(mse.to_numpy()), design).fit().params[0]
+        yield measured(f"{estimator}: slope", pd.Series(slopes), least=-1.1, most=-0.9)
+
+
+@claim(
+    "With outliers every estimator keeps a bias, MMD's is the smallest, and the order does not "
+    "change with n.",
+    "fig4_sample_size",
+    "sample_size",
+)
+def bias_persists(sizes: Evidence) -> Iterator[Check]:
+    """At each ε > 0: every |bias| at n = 5000 is at least half that at n = 1000; at n = 5000 both
+    MMD biases are smaller than both others; and the order of the MSEs at n = 5000 holds at
+    every n."""
+    for epsilon in (0.05, 0.1):
+        bias = _by(_pick(sizes.bias, epsilon=epsilon), "n", "estimator").abs()
+        mse = _by(_pick(sizes.mse, epsilon=epsilon), "estimator", "n")
+        last = bias.loc[5000]
+        what = f"ε = {epsilon}: least |bias| at 5000 ÷ at 1000"
+        yield measured(what, (last / bias.loc[1000]).min(), least=0.5)
+        what = f"ε = {epsilon}: least classical |bias| ÷ greatest MMD |bias|"
+        yield measured(what, last.loc[CLASSICAL].min() / last.loc[MMD].max(), least=1)
+        for better, worse in pairwise(mse.xs(5000, level="n")[0].sort_values().index):
+            what = f"ε = {epsilon}: least MSE ratio over n, {worse} ÷ {better}"
+            yield measured(what, (mse.loc[worse] / mse.loc[better]).min(), least=1)
+
+
+@claim("Bootstrap intervals cover less than 95 %.", "fig6_interval_coverage", "intervals")
+def bootstrap_undercovers(intervals: Evidence) -> Iterator[Check]:
+    """In each family, over both sample sizes, the coverage is below 0.95."""
+    for family, (computed, covered) in _coverage(intervals, "bootstrap"):
+        yield proportion(f"{family}: coverage", covered, computed, most=0.95)
+
+
+@claim(
+    "Subsampling intervals are conservative, with 100 % coverage for the Gaussian family.",
+    "fig6_interval_coverage",
+    "intervals",
+)
+def subsampling_is_conservative(intervals: Evidence) -> Iterator[Check]:
+    """With the `published` subsampling, in each family, over both sample sizes, the coverage is
+    above 0.95; and no interval for the Gaussian family misses."""
+    for family, (computed, covered) in _coverage(intervals, "published"):
+        yield proportion(f"{family}: coverage", covered, computed, least=0.95)
+        if family == "gaussian":
+            missed = computed - covered
+            yield Check("gaussian: intervals that miss", missed, 0, (missed, missed), (-np.inf, 0))
+
+
+@claim(
+    "On clean data the Kendall start is best. With 5 % outliers the random start is, near the "
+    "best γ; far from it, the Kendall start.",
+    "fig7_initialisation",
+    "gamma_gaussian",
+)
+def best_start_depends_on_gamma(gammas: Evidence) -> Iterator[Check]:
+    """Compare worst-case MSEs under each transform. At ε = 0 the random start's is higher, in
+    geometric mean over γ. At ε = 0.05 it is lower at the paper's γ, and higher in geometric mean
+    over the γ that are a factor 4 or more away."""
+    for transform, mse in _pick(gammas.mse, kernel="gaussian").groupby("transform"):
+        worst = _worst(mse, "start", "epsilon")
+        ratio = worst.loc["random"] / worst.loc["kendall"]
+        clean, dirty = ratio.loc[0], ratio.loc[0.05]
+        paper = FAMILIES["gaussian"].default_gamma[transform]
+        far = dirty[_factor_from(dirty.index, paper) >= 4]
+        what = f"{transform}, {{}}: random ÷ kendall".format
+        yield measured(what("clean"), np.exp(np.log(clean).mean()), least=1)
+        yield measured(what(f"5 %, γ = {paper}"), dirty.loc[paper], most=1)
+        yield measured(what("5 %, far γ"), np.exp(np.log(far).mean()), least=1)
+
+
+def _pick(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
+    for key, value in values.items():
+        frame = frame[frame.index.get_level_values(key) == value]
+    return frame
+
+
+def _by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """Indexed by these keys alone. Rows that then coincide are equal."""
+    return frame.groupby(list(keys)).mean()
+
+
+def _worst(mse: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """The largest MSE over the true parameter, by these keys and γ."""
+    inside = within_worst_case(mse.index.to_frame(index=False)).index
+    return mse.iloc[inside].groupby([*keys, "gamma"]).max()
+
+
+def _surfaces(experiments: tuple[Evidence, ...]) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    mse = pd.concat([evidence.mse for evidence in experiments])
+    chosen = _pick(mse, epsilon=0.05, start="random", kernel="gaussian")
+    for (family, transform), rows in chosen.groupby(["family", "transform"], sort=False):
+        yield family, transform, rows
+
+
+def _gain(mse: pd.DataFrame, estimator: str) -> pd.DataFrame:
+    """By ε, the MSE of the better classical estimator over this one's."""
+    classical = mse[mse.index.get_level_values("estimator").isin(CLASSICAL)]
+    return classical.groupby("epsilon").min() / _by(_pick(mse, estimator=estimator), "epsilon")
+
+
+def _factor_from(a: Any, b: Any) -> Any:
+    """The larger over the smaller; rounded, so that 0.6 is within a factor 1.5 of 0.4."""
+    return np.round(np.maximum(a / b, b / a), 9)
+
+
+def _coverage(intervals: Evidence, method: str) -> Iterator[tuple[str, pd.Series]]:
+    return _pick(intervals.counts, interval=method).groupby("family", sort=False).sum().iterrows()

@@ -1,0 +1,71 @@
+"""Gather the results of an experiment's jobs into one file with every estimate."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from mmdcop.estimation.batch import STATUSES
+from mmdcop.study import provenance
+from mmdcop.study.config.experiment import Experiment
+from mmdcop.study.config.planning import plan
+from mmdcop.study.files import File, read_parquet, write_parquet
+
+TEXT_COLUMNS = (
+    "family",
+    "outliers",
+    "estimator",
+    "kernel",
+    "transform",
+    "solver",
+    "start",
+    "interval",
+)
+
+
+def cell_table(experiment: Experiment) -> pd.DataFrame:
+    """A row for each cell, indexed by its number."""
+    cells = pd.DataFrame(experiment.cells())
+    numbers = [key for key in cells if key not in (*TEXT_COLUMNS, "n")]
+    return cells.astype(dict.fromkeys(numbers, float))
+
+
+def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> None:
+    """`job_files` come in the order of the plan."""
+    cells = cell_table(experiment)
+    texts = {key: "string" for key in TEXT_COLUMNS if key in cells}
+    described = pa.Table.from_pandas(cells.astype(texts).astype(dict.fromkeys(texts, "category")))
+
+    def rows() -> Iterator[pa.Table]:
+        for planned, file in zip(plan(experiment), job_files, strict=True):
+            for fits in read_parquet(file):
+                cell = np.take(planned.first_cells, fits["task"])
+                cell += np.take(planned.cell_offsets, fits["procedure"])
+                found = {key: fits[key] for key in fits.schema.names[2:]}
+                found["status"] = pa.DictionaryArray.from_arrays(fits["status"], STATUSES)
+                what = described.take(cell)
+                yield pa.table({"cell": cell} | {key: what[key] for key in cells} | found)
+
+    write_parquet(rows(), path, seed=experiment.seed, **provenance.describe())
+
+
+def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The file in pieces, as errors. These are NaN where a fit or its interval failed."""
+    columns = ["cell", "replicate", "status", "estimate", "estimate_parameter"]
+    with_intervals = "interval" in cells
+    for piece in read_parquet(path, columns + ["low", "high", "failed_resamples"] * with_intervals):
+        fits = piece.to_pandas()
+        tau, parameter = cells[["tau", "parameter"]].to_numpy()[fits["cell"]].T
+        fits["error"] = fits["estimate"] - tau
+        fits["parameter_error"] = fits["estimate_parameter"] - parameter
+        fits["failures"], fits["boundary"] = (
+            fits["status"] == "failed",
+            fits["status"] == "boundary",
+        )
+        if with_intervals:
+            fits["length"] = fits["high"] - fits["low"]
+            covered = (fits["low"] <= tau) & (tau <= fits["high"])
+            fits["covered"] = covered.astype(float).where(fits["length"].notna())
+            fits["failures"] |= fits["length"].isna()
+        yield fits

@@ -1,0 +1,64 @@
+"""The rows that the paper's figures and its choice of γ rest on."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from mmdcop.copulas import FAMILIES
+from mmdcop.study.config.schema import FIT_KEYS, SAMPLE_KEYS
+
+WORST_CASE_TAU = 0.8
+TRUTH = ("tau", "parameter", "parameter2")
+
+
+def keep(table: pd.DataFrame, where: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
+    """Rows with these values. A row to which a column does not apply, as γ to CML, stays."""
+    for key, values in where.items():
+        table = table[table[key].isin(values) | table[key].isna()]
+    return table
+
+
+def prefer(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
+    """Rows with these values, as far as a user's version of the experiment still has them."""
+    for key, value in where.items():
+        if (table[key] == value).any():
+            table = keep(table, {key: [value]})
+    return table
+
+
+def first_solver(table: pd.DataFrame) -> pd.DataFrame:
+    first = table.groupby(["family", "estimator"])["solver"].transform("first")
+    return table[(table["solver"] == first) | table["solver"].isna()]
+
+
+def within_worst_case(table: pd.DataFrame) -> pd.DataFrame:
+    """|τ| ≤ 0.8, as in the authors' scripts; all of Marshall–Olkin's α, whose τ stops at 0.82."""
+    inside = (table["tau"].abs() <= WORST_CASE_TAU) | (table["family"] == "marshall_olkin")
+    return table[inside] if inside.any() else table
+
+
+def worst_case(table: pd.DataFrame) -> pd.DataFrame:
+    """Of cells that differ only in the true parameter, the one with the largest MSE."""
+    keys = [key for key in SAMPLE_KEYS + FIT_KEYS if key in table and key not in TRUTH]
+    ordered = within_worst_case(table).sort_values("mse", ascending=False, kind="stable")
+    return ordered.drop_duplicates(keys).sort_index().drop(columns=list(TRUTH))
+
+
+def best_gamma(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """The minimax γ with 5 % outliers and a random start, beside the paper's."""
+    chosen = [prefer(table, epsilon=0.05, start="random", kernel="gaussian") for table in tables]
+    worst = worst_case(pd.concat(chosen, ignore_index=True)).dropna(subset="gamma")
+    pairs = zip(worst["family"], worst["transform"], strict=True)
+    worst["paper_gamma"] = [
+        FAMILIES[family].default_gamma[transform] for family, transform in pairs
+    ]
+
+    keys = ["family", "transform", "solver", "kernel", "start", "outliers", "epsilon", "n"]
+    best = worst.sort_values("mse", kind="stable").drop_duplicates(keys).sort_index()
+    at_paper = worst[worst["gamma"] == worst["paper_gamma"]].drop_duplicates(keys)
+    return (
+        best[[*keys, "gamma", "mse", "mse_se", "paper_gamma"]]
+        .merge(at_paper[[*keys, "mse", "mse_se"]], "left", keys, suffixes=("", "_at_paper_gamma"))
+        .rename(columns={"gamma": "best_gamma"})
+    )

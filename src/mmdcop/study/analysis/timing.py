@@ -1,0 +1,110 @@
+"""Time the estimators, as the paper's Table 1 does, and compare `sgd` with `descent`."""
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from mmdcop.copulas import copula
+from mmdcop.estimation.batch import Batch, batch_size
+from mmdcop.estimation.data import prepare
+from mmdcop.estimation.estimator import Estimator, make_estimator, obstacle
+from mmdcop.estimation.fit import Fit
+from mmdcop.mmd.solvers import SOLVERS
+from mmdcop.mmd.table import forget_tables
+from mmdcop.ranks import Samples
+from mmdcop.study.simulation.replicates import Population, Replicates
+from mmdcop.types import Array
+
+BATCHES = 3
+
+# Table 1 of the paper: mean and sd in seconds at n = 1000, on a 2.4 GHz i7-3630.
+PUBLISHED = pd.DataFrame(
+    [
+        ("gaussian", "mmd", 4.80, 0.227),
+        ("clayton", "mmd", 5.22, 0.177),
+        ("gumbel", "mmd", 7.50, 0.199),
+        ("frank", "mmd", 72.16, 1.397),
+        ("marshall_olkin", "mmd", 4.26, 0.217),
+        ("gaussian", "cml", 5.502e-3, 0.73e-3),
+        ("clayton", "cml", 6.059e-3, 0.40e-3),
+        ("gumbel", "cml", 11.56e-3, 0.23e-3),
+        ("frank", "cml", 7.704e-3, 0.86e-3),
+    ],
+    columns=["family", "method", "published_mean_s", "published_sd_s"],
+)
+
+
+def measure(
+    seed: int, family: Sequence[str], tau: float, n: int, replications: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table of times, and the table of how the two solvers differ. Both use one thread."""
+    times, gaps = [], []
+    for name in family:
+        model = copula(name, tau=tau)
+        source, found = Replicates(seed, Population(model, 0.0, n), None), {}
+        for method, solver in [*(("mmd", solver) for solver in SOLVERS), ("cml", None)]:
+            if obstacle(model.family, method, solver or "exact"):
+                continue
+            estimator = make_estimator(name, method=method, solver=solver or "exact")
+            with threadpool_limits(1):
+                found[solver], lone = _lone_fits(estimator, source, replications)
+                batched = [] if solver == "sgd" else _per_fit_in_batches(estimator, source)
+            row = {"family": name, "method": method, "solver": solver, "n": n}
+            times.append(row | _mean_and_sd("lone", lone) | _mean_and_sd("batch", batched))
+        if "sgd" in found:
+            gaps.append({"family": name} | _compare(found["sgd"] - tau, found["descent"] - tau))
+    return pd.DataFrame(times).merge(PUBLISHED, "left"), pd.DataFrame(gaps)
+
+
+def _lone_fits(estimator: Estimator, source: Replicates, count: int) -> tuple[Array, list[float]]:
+    """Each fit checks and ranks its data, and builds its own table."""
+    taus, seconds = [], []
+    for replicate in range(count):
+        x = source.sample(replicate)
+        forget_tables()
+        started = time.perf_counter()
+        taus.append(Fit.of(prepare(x), estimator, source.seed("fit", replicate)).tau)
+        seconds.append(time.perf_counter() - started)
+    return np.array(taus), seconds
+
+
+def _per_fit_in_batches(estimator: Estimator, source: Replicates) -> list[float]:
+    """Ranking counts; the table is already built."""
+    replicates = range(batch_size(source.population.n) // 2 + 1)
+    data = np.array([source.sample(replicate) for replicate in replicates])
+    seconds = []
+    for _ in range(BATCHES):
+        started = time.perf_counter()
+        Batch(Samples.rank(data), replicates).fit(estimator)
+        seconds.append((time.perf_counter() - started) / len(data))
+    return seconds
+
+
+def _mean_and_sd(kind: str, seconds: list[float]) -> dict[str, float]:
+    series = pd.Series(seconds, dtype=float)
+    return {
+        f"{kind}_runs": len(series),
+        f"{kind}_mean_s": series.mean(),
+        f"{kind}_sd_s": series.std(),
+    }
+
+
+def _compare(sgd: Array, descent: Array) -> dict[str, float]:
+    """From errors in τ on the same samples, with the same starts."""
+    gap = pd.Series(sgd - descent)
+    return {
+        "replications": len(gap),
+        "failures": gap.isna().sum(),
+        "mean_gap": gap.mean(),
+        "mean_gap_se": gap.sem(),
+        "sd_gap": gap.std(),
+        "largest_gap": gap.abs().max(),
+        "mse_sgd": np.nanmean(sgd**2),
+        "mse_descent": np.nanmean(descent**2),
+        "gap_share_of_mse": (gap**2).mean() / np.nanmean(sgd**2),
+    }

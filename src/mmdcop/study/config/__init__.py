@@ -1,0 +1,6 @@
+"""Read the YAML files, check them, and expand them into experiments and jobs."""
+
+from mmdcop.study.config.errors import ConfigError
+from mmdcop.study.config.study import Study, load
+
+__all__ = ["ConfigError", "Study", "load"]

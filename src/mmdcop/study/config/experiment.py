@@ -1,0 +1,194 @@
+"""Expand an experiment's grids into cells."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from mmdcop.copulas import FAMILIES, Copula, copula
+from mmdcop.estimation.estimator import make_estimator, obstacle
+from mmdcop.estimation.intervals import check_options
+from mmdcop.estimation.resampling import default_subsample_size
+from mmdcop.names import choose
+from mmdcop.study.config.errors import at
+from mmdcop.study.config.schema import MAX_CELLS, Config, ExperimentBlock, MmdOptions
+from mmdcop.study.simulation.job import IntervalOptions, Procedure
+from mmdcop.study.simulation.outliers import Shape
+from mmdcop.study.simulation.replicates import Population
+
+NO_OUTLIERS = "none"
+
+
+@dataclass(frozen=True)
+class Part:
+    """The cells of one family under one scenario: every population with every procedure."""
+
+    outliers: str
+    shape: Shape | None
+    populations: tuple[Population, ...]
+    estimators: tuple[str, ...]  # the name of each procedure's estimator
+    procedures: tuple[Procedure, ...]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    seed: int
+    replications: int
+    parts: tuple[Part, ...]
+
+    @property
+    def fits(self) -> int:
+        return self.replications * sum(len(p.populations) * len(p.procedures) for p in self.parts)
+
+    def cells(self) -> Iterator[dict[str, Any]]:
+        """The first columns of the experiment's table, row by row."""
+        for part in self.parts:
+            named = zip(part.estimators, part.procedures, strict=True)
+            fits = [_fit_columns(name, procedure) for name, procedure in named]
+            for population in part.populations:
+                drawn = _sample_columns(population, part.outliers)
+                yield from (drawn | fit for fit in fits)
+
+
+def expand(name: str, config: Config) -> Experiment:
+    block, path = config.experiments[name], ("experiments", name)
+    with at(*path, "outliers"):
+        shapes = _shapes(block, config)
+    with at(*path, "estimators"):
+        grids = _estimator_grids(block, config)
+    with at(*path):
+        _refuse_huge(block, len(shapes), grids)
+
+    parts = []
+    for family in block.family:
+        with at(*path, "params" if block.params else "tau"):
+            copulas = _copulas(family, block)
+        populations = tuple(
+            Population(model, epsilon, n)
+            for n, model, epsilon in product(block.n, copulas, block.epsilon)
+        )
+        names, procedures = zip(*_procedures(family, block, grids, path), strict=True)
+        parts += [Part(key, shape, populations, names, procedures) for key, shape in shapes.items()]
+    return Experiment(name, config.seed, block.replications, tuple(parts))
+
+
+def _shapes(block: ExperimentBlock, config: Config) -> dict[str, Shape | None]:
+    names = [
+        choose(name, [*config.outliers, "all", NO_OUTLIERS], "scenario") for name in block.outliers
+    ]
+    if "all" in names:
+        names = list(config.outliers)
+    if set(names) <= {NO_OUTLIERS} and any(block.epsilon):
+        raise ValueError(f"epsilon > 0 needs a scenario among {', '.join(config.outliers)}, or all")
+    if set(names) - {NO_OUTLIERS} and "epsilon" not in block.model_fields_set:
+        raise ValueError("outliers need their share too; add `epsilon`, such as 0.05")
+    shapes: dict[str, Shape | None] = {}
+    for name in names or [NO_OUTLIERS]:
+        scenario = config.outliers.get(name)  # without its label, which must refit nothing
+        shapes[name] = scenario and Shape(
+            **{key: getattr(scenario, key) for key in Shape.model_fields}
+        )
+    return shapes
+
+
+def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, dict[str, tuple]]:
+    """For each estimator, the values that each option of `make_estimator` takes."""
+    names = [choose(name, [*config.estimators, "all"], "estimator") for name in block.estimators]
+    grids = {}
+    for name in config.estimators if "all" in names else names:
+        estimator = config.estimators[name]
+        grids[name] = {"method": (estimator.method,)}
+        if estimator.method == "mmd":
+            options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
+            options |= block.typed_options()
+            grids[name] |= options | {key: (options[key],) for key in ("start_range", "points")}
+    return grids
+
+
+def _refuse_huge(
+    block: ExperimentBlock, scenarios: int, grids: dict[str, dict[str, tuple]]
+) -> None:
+    axes = [block.family, block.tau or [None], *block.params.values(), block.epsilon, block.n]
+    axes += [block.intervals.method] if block.intervals else []
+    fits = sum(math.prod(map(len, grid.values())) for grid in grids.values())
+    cells = math.prod(map(len, axes)) * scenarios * fits
+    if cells > MAX_CELLS:
+        raise ValueError(f"the grid has {cells:,} cells; the limit is {MAX_CELLS:,}")
+
+
+def _copulas(family: str, block: ExperimentBlock) -> list[Copula]:
+    return [
+        copula(family, tau=tau, **dict(zip(block.params, values, strict=True)))
+        for tau, *values in product(block.tau or [None], *block.params.values())
+    ]
+
+
+def _procedures(
+    family: str, block: ExperimentBlock, grids: dict[str, dict[str, tuple]], path: tuple[str, ...]
+) -> list[tuple[str, Procedure]]:
+    """What cannot apply, such as CML to Marshall–Olkin, has no cell."""
+    found, reasons = {}, {}
+    for name, grid in grids.items():
+        for values in product(*grid.values()):
+            options = dict(zip(grid, values, strict=True))
+            if reason := obstacle(FAMILIES[family], options["method"], options.get("solver", "")):
+                reasons[reason] = None
+                continue
+            with at(*path, f"estimators.{name}"):
+                estimator = make_estimator(family, **options)
+            for interval in _interval_options(block):
+                if interval and interval.method == "sandwich" and estimator.method != "mmd":
+                    reasons["the sandwich is for MMD only"] = None
+                    continue
+                found[name, Procedure(estimator, interval)] = None
+                if interval:
+                    with at(*path, "intervals"):
+                        n = min(block.n)
+                        b = interval.subsample_size or default_subsample_size(n)
+                        level, count = interval.confidence_level, interval.n_resamples
+                        check_options(estimator, interval.method, n, level, count, b)
+    if not found:
+        with at(*path, "estimators"):
+            raise ValueError(f"none of them applies to {family}: {'; '.join(reasons)}")
+    return list(found)
+
+
+def _interval_options(block: ExperimentBlock) -> list[IntervalOptions] | list[None]:
+    if not block.intervals:
+        return [None]
+    return [
+        IntervalOptions(**dict(block.intervals) | {"method": m}) for m in block.intervals.method
+    ]
+
+
+def _sample_columns(population: Population, outliers: str) -> dict[str, Any]:
+    # Rounded, so that a τ that went to θ and back reads as it was typed.
+    model = population.copula
+    tau, first, *second = (round(value, 8) + 0.0 for value in (model.tau, *model.values))
+    return {
+        "family": model.name,
+        "tau": tau,
+        "parameter": first,
+        "parameter2": second[0] if second else None,
+        "outliers": outliers,
+        "epsilon": population.epsilon,
+        "n": population.n,
+    }
+
+
+def _fit_columns(name: str, procedure: Procedure) -> dict[str, Any]:
+    estimator, kernel = procedure.estimator, procedure.estimator.kernel
+    mmd = {
+        "kernel": kernel.profile,
+        "transform": kernel.transform.name,
+        "gamma": kernel.gamma,
+        "exponent": kernel.exponent,
+        "solver": estimator.solver,
+        "start": str(estimator.start),
+    }
+    interval = {"interval": procedure.interval.method} if procedure.interval else {}
+    return (
+        {"estimator": name} | (mmd if estimator.method == "mmd" else dict.fromkeys(mmd)) | interval
+    )

@@ -1,0 +1,130 @@
+"""Cut an experiment into jobs.
+
+The cut depends on the experiment alone, never on the cores. No job spans two scenarios, so a new
+scenario leaves the other jobs as they are.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from mmdcop.estimation.estimator import Estimator
+from mmdcop.kernels import Kernel
+from mmdcop.mmd.resolution import table_bytes
+from mmdcop.study.config.experiment import Experiment, Part
+from mmdcop.study.files import digest
+from mmdcop.study.provenance import code_version
+from mmdcop.study.simulation.job import Job, Procedure, Task
+
+JOB_SECONDS = 15  # about ten times a job's start-up
+MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer instead
+MAX_PROCEDURES = 48  # which keeps a job's tables within the library's cache
+MAX_TABLES = 12
+MAX_TABLE_BYTES = 500e6
+
+
+@dataclass(frozen=True)
+class PlannedJob:
+    """A job, with its place in the experiment's table and what it needs of a cluster."""
+
+    job: Job
+    first_cells: tuple[int, ...]  # by task, the cell of the part's first procedure
+    cell_offsets: tuple[int, ...]  # by procedure
+    description: str
+
+    @cached_property
+    def key(self) -> str:
+        """Names the job's result by everything that decides it."""
+        return digest(self.job, self.job.shape and self.job.shape.sources(), code_version("fits"))
+
+    @property
+    def seconds(self) -> float:
+        procedures = self.job.procedures
+        fits = sum(len(t.replicates) * _seconds(procedures, t.population.n) for t in self.job.tasks)
+        return fits + sum(_tables(procedures).values()) / 25e6
+
+    def megabytes(self, threads: int) -> int:
+        tables = list(_tables(self.job.procedures).values())
+        n = max(task.population.n for task in self.job.tasks)
+        parameters = len(self.job.procedures[0].estimator.family.bounds)
+        building, batch = 5 * max(tables, default=0) / 1e6, 250 + 7e-4 * n * parameters**2
+        return round(400 + sum(tables) / 1e6 + threads * max(building, batch))
+
+
+def plan(experiment: Experiment) -> list[PlannedJob]:
+    planned, first_cell = [], 0
+    for part in experiment.parts:
+        description = f"{experiment.name}, {part.populations[0].copula.name}, {part.outliers}"
+        for offsets in _procedure_groups(part):
+            procedures = tuple(part.procedures[k] for k in offsets)
+            for tasks in _task_groups(part, procedures, experiment.replications):
+                job = Job(experiment.seed, part.shape, tuple(task for _, task in tasks), procedures)
+                firsts = tuple(first_cell + k * len(part.procedures) for k, _ in tasks)
+                planned.append(PlannedJob(job, firsts, tuple(offsets), description))
+        first_cell += len(part.populations) * len(part.procedures)
+    return planned
+
+
+def _procedure_groups(part: Part) -> Iterator[list[int]]:
+    """Each group's tables fit in memory together."""
+    group: list[int] = []
+    for index in range(len(part.procedures)):
+        tables = _tables(tuple(part.procedures[k] for k in (*group, index)))
+        too_many = len(group) == MAX_PROCEDURES or len(tables) > MAX_TABLES
+        if group and (too_many or sum(tables.values()) > MAX_TABLE_BYTES):
+            yield group
+            group = []
+        group.append(index)
+    yield group
+
+
+def _task_groups(
+    part: Part, procedures: tuple[Procedure, ...], replications: int
+) -> Iterator[list[tuple[int, Task]]]:
+    """Lay all replicates end to end, and cut them into shares of equal cost."""
+    by_n = {n: _seconds(procedures, n) for n in {population.n for population in part.populations}}
+    costs = [by_n[population.n] for population in part.populations]
+    total = replications * sum(costs)
+    share = total / min(max(1, round(total / JOB_SECONDS)), MAX_JOBS)
+    tasks, room = [], share
+    for index, (population, cost) in enumerate(zip(part.populations, costs, strict=True)):
+        first = 0
+        while first < replications:
+            count = min(replications - first, math.ceil(room / cost))
+            tasks.append((index, Task(population, range(first, first + count))))
+            first, room = first + count, room - count * cost
+            if room <= 0:
+                yield tasks
+                tasks, room = [], share
+    if tasks:
+        yield tasks
+
+
+def _tables(procedures: tuple[Procedure, ...]) -> dict[Kernel, int]:
+    """The bytes of each table."""
+    users = {p.estimator.kernel: p.estimator for p in procedures if p.estimator.uses_table}
+    return {kernel: table_bytes(user.family, kernel) for kernel, user in users.items()}
+
+
+def _seconds(procedures: tuple[Procedure, ...], n: int) -> float:
+    """A rough cost of one replicate, from times measured at n = 1000."""
+    drawing = 0.2
+    milliseconds = drawing + 0.06 * len(_tables(procedures))
+    for procedure in procedures:
+        fit = _milliseconds(procedure.estimator)
+        milliseconds += fit
+        if interval := procedure.interval:
+            refits = 15 if interval.method == "sandwich" else interval.n_resamples
+            milliseconds += refits * (fit + drawing)
+    return milliseconds * (0.1 + 0.9 * n / 1000) / 1000
+
+
+def _milliseconds(estimator: Estimator) -> float:
+    if len(estimator.family.bounds) > 1:
+        return 2.0 if estimator.method == "mmd" else 15.0
+    return (
+        200.0
+        if estimator.solver == "sgd"
+        else {"mmd": 0.02, "cml": 0.2, "itau": 0.1}[estimator.method]
+    )

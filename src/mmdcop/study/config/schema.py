@@ -1,0 +1,150 @@
+"""Every key of the config. `config/README.md` explains them."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from mmdcop.estimation.data import MIN_ROWS
+from mmdcop.estimation.estimator import METHODS, STARTS
+from mmdcop.estimation.intervals import INTERVAL_METHODS
+from mmdcop.kernels import PROFILES, TRANSFORMS
+from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
+from mmdcop.study.fields import (
+    Block,
+    FamilyName,
+    Grid,
+    Name,
+    Number,
+    Pair,
+    Share,
+    among,
+    whole,
+    word_or_number,
+)
+from mmdcop.study.simulation.outliers import Shape
+
+MAX_N = 1_000_000
+MAX_REPLICATIONS = 1_000_000
+MAX_CELLS = 500_000
+
+# The columns that tell cells apart: first what is drawn, then what is done with it.
+SAMPLE_KEYS = ("family", "outliers", "epsilon", "n", "tau", "parameter", "parameter2")
+FIT_KEYS = ("estimator", "interval", "kernel", "transform", "gamma", "exponent", "solver", "start")
+MEASURES = ("mse", "bias", "variance", "parameter_mse", "coverage", "length")
+
+SampleSize: TypeAlias = Annotated[int, whole(MIN_ROWS, MAX_N)]
+Column: TypeAlias = Annotated[str, among(SAMPLE_KEYS + FIT_KEYS, "column")]
+
+
+def _colour(text: str) -> str:
+    digits = text.removeprefix("#")
+    if len(digits) == 6 and set(digits.lower()) <= set("0123456789abcdef"):
+        return f"#{digits}"
+    from matplotlib import colors  # slow to import, and needed only for a colour's name
+
+    if not colors.is_color_like(text):
+        raise ValueError(f"{text!r} is not a colour; give a name such as teal, or '#0072B2'")
+    return colors.to_hex(text)
+
+
+def _folder(text: str) -> str:
+    if not text.strip() or set(text) & set("{}\n"):
+        raise ValueError(
+            f"{text!r} cannot be a folder: it is empty, or holds a brace or line break"
+        )
+    return str(Path(text).expanduser())
+
+
+class Scenario(Shape):
+    label: str | None = None
+
+
+class MmdOptions(Block):
+    """Options of `mmdcop.fit`. An experiment's own take the place of its estimators'."""
+
+    kernel: Grid[Annotated[str, among(PROFILES, "kernel")]] = ("gaussian",)
+    transform: Grid[Annotated[str, among(TRANSFORMS, "transform")]] = ("identity",)
+    gamma: Grid[Annotated[float | None, word_or_number({"default": None}, "gamma")]] = (None,)
+    exponent: Grid[Number] = (1.0,)
+    solver: Grid[Annotated[str, among(SOLVERS, "solver")]] = ("exact",)
+    start: Grid[Annotated[str | float, word_or_number({s: s for s in STARTS}, "start")]] = (
+        "random",
+    )
+    start_range: Pair[Number] | None = None
+    points: Annotated[str, among(POINT_SETS, "point set")] = "sobol"
+
+    def typed_options(self) -> dict[str, Any]:
+        """Those that the config states."""
+        return {
+            key: getattr(self, key)
+            for key in MmdOptions.model_fields
+            if key in self.model_fields_set
+        }
+
+
+class EstimatorBlock(MmdOptions):
+    method: Annotated[str, among(METHODS, "method")] = "mmd"
+    label: str | None = None
+    color: Annotated[str, AfterValidator(_colour)] | None = None
+
+    @model_validator(mode="after")
+    def _options_suit_the_method(self) -> Self:
+        if self.method != "mmd" and self.typed_options():
+            raise ValueError(f"only method mmd takes {', '.join(self.typed_options())}")
+        return self
+
+
+class Intervals(Block):
+    method: Grid[Annotated[str, among(INTERVAL_METHODS, "interval method")]]
+    confidence_level: Annotated[Share, Field(gt=0)] = 0.95
+    n_resamples: Annotated[int, whole(2, 100_000)] = 100
+    subsample_size: Annotated[int, whole(3, MAX_N)] | None = None
+
+
+class Plot(Block):
+    """Whatever varies and has no place here is given one."""
+
+    x: Column | None = None
+    y: Annotated[str, among(MEASURES, "measure")] | None = None
+    lines: Grid[Column] = ()
+    dashes: Column | None = None
+    panels: Grid[Column] = ()
+    where: dict[Column, Grid[Annotated[Any, BeforeValidator(str)]]] = Field(default_factory=dict)
+    title: str | None = None
+
+
+class ExperimentBlock(MmdOptions):
+    family: Grid[FamilyName]
+    tau: Grid[Number] | None = None
+    params: dict[str, Grid[Number]] = Field(default_factory=dict)
+    outliers: Grid[str] = ()
+    epsilon: Grid[Share] = (0.0,)
+    n: Grid[SampleSize] = (1000,)
+    estimators: Grid[str] = ("cml", "itau", "mmd_identity", "mmd_probit")
+    replications: Annotated[int, whole(1, MAX_REPLICATIONS)] = 200
+    intervals: Intervals | None = None
+    plot: Plot | None = None
+
+
+class Timing(Block):
+    family: Grid[FamilyName]
+    tau: Number = 0.5
+    n: SampleSize = 1000
+    replications: Annotated[int, whole(2, 10_000)] = 30
+
+    @property
+    def seconds(self) -> float:
+        """Roughly; `sgd` takes most of it."""
+        return len(self.family) * (2 + 0.3 * self.replications * max(1, self.n / 1000))
+
+
+class Config(Block):
+    seed: Annotated[int, whole(0, 2**63)]
+    output: Annotated[str, AfterValidator(_folder)] = "."
+    only: Grid[str] | None = None
+    skip: Annotated[Grid[str] | None, BeforeValidator(lambda names: names or None)] = None
+    outliers: dict[Name, Scenario] = Field(default_factory=dict)
+    estimators: dict[Name, EstimatorBlock] = Field(default_factory=dict)
+    experiments: dict[Name, ExperimentBlock] = Field(default_factory=dict)
+    timing: Timing | None = None

@@ -1,0 +1,149 @@
+"""The kinds of value that a config holds.
+
+YAML is read as text, and each key says what its text means. So `1e-3` is a number, and a label
+such as `no` or `1.10` stays as it was typed.
+"""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+
+from mmdcop.copulas import FAMILIES
+from mmdcop.names import choose, unknown
+
+MAX_RANGE = 10_000
+
+T = TypeVar("T")
+
+
+class Block(BaseModel):
+    """A YAML mapping with fixed keys."""
+
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, given: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        if isinstance(given, cls):
+            return given
+        if not isinstance(given, dict):
+            raise ValueError(f"expected keys among {', '.join(keys)}, not {given!r}")
+        for key in given:
+            if key not in keys:
+                raise ValueError(unknown(key, keys, "key"))
+        return given
+
+
+def number(value: Any) -> float:
+    return float(_decimal(value)) + 0.0  # −0 and 0 name the same cell
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    def check(value: Any) -> int:
+        exact = _decimal(value)
+        if exact != exact.to_integral_value() or not low <= exact <= high:
+            raise ValueError(f"{value} is not a whole number from {low:,} to {high:,}")
+        return int(exact)
+
+    return BeforeValidator(check)
+
+
+def among(allowed: Iterable[str], what: str) -> BeforeValidator:
+    return BeforeValidator(lambda name: choose(name, allowed, what))
+
+
+def word_or_number(words: dict[str, Any], what: str) -> BeforeValidator:
+    """A number, or one of a few words, each of which stands for a value."""
+
+    def check(value: Any) -> Any:
+        try:
+            return number(value)
+        except ValueError:
+            return words[choose(value, words, f"{what} (not a number either)")]
+
+    return BeforeValidator(check)
+
+
+def _decimal(value: Any) -> Decimal:
+    text = str(value).strip().replace("−", "-")
+    try:
+        exact = Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except (InvalidOperation, ArithmeticError):
+        raise ValueError(f"{value!r} is not a number") from None
+    if not (exact.is_finite() and math.isfinite(exact)):
+        raise ValueError(f"{value!r} is not a finite number")
+    return exact
+
+
+def _share(value: float) -> float:
+    if not 0 <= value < 1:
+        hint = f" For {value:g} %, write {value / 100:g}." if 1 <= value < 100 else ""
+        raise ValueError(f"{value:g} is not a share, in [0, 1).{hint}")
+    return value
+
+
+def _in_square(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError(f"{value:g} is outside the unit square; coordinates lie in [0, 1]")
+    return value
+
+
+def _two(value: Any) -> Any:
+    if not (isinstance(value, list | tuple) and len(value) == 2):
+        raise ValueError(f"expected two numbers, as in [0, 0.5], not {value!r}")
+    return value
+
+
+def _expand(given: Any) -> list[Any]:
+    """One value, a range, or a list of either."""
+    values = []
+    for item in given if isinstance(given, list | tuple) else [given]:
+        values += _range(item) if isinstance(item, dict) else [item]
+    if not values or given is None:
+        raise ValueError("the grid is empty; give a value, a list or a range")
+    return values
+
+
+def _range(given: dict[str, Any]) -> list[str]:
+    """In decimal arithmetic, so that the values are those that a person would list."""
+    keys = ("from", "to", "step")
+    for key in given.keys() - keys:
+        raise ValueError(unknown(key, keys, "key of a range"))
+    if len(given) < len(keys):
+        raise ValueError(f"a range needs from, to and step, not only {given}")
+    first, last, step = (_decimal(given[key]) for key in keys)
+    if step == 0 or (last - first) / step < 0:
+        raise ValueError(f"the grid is empty: steps of {step} do not lead from {first} to {last}")
+    count = int((last - first) / step) + 1
+    if count > MAX_RANGE:
+        raise ValueError(f"the range has {count:,} values; the limit is {MAX_RANGE:,}")
+    return [str(first + k * step) for k in range(count)]
+
+
+def _matching(pattern: str, rule: str) -> Callable[[str], str]:
+    def check(name: str) -> str:
+        if not re.fullmatch(pattern, name):
+            raise ValueError(f"the name {name!r} is not allowed: {rule}")
+        return name
+
+    return check
+
+
+Number: TypeAlias = Annotated[float, BeforeValidator(number)]
+Share: TypeAlias = Annotated[Number, AfterValidator(_share)]
+Coordinate: TypeAlias = Annotated[Number, AfterValidator(_in_square)]
+Pair: TypeAlias = Annotated[tuple[T, T], BeforeValidator(_two)]
+FamilyName: TypeAlias = Annotated[str, among(FAMILIES, "family")]
+Grid: TypeAlias = Annotated[
+    tuple[T, ...], BeforeValidator(_expand), AfterValidator(lambda x: tuple(dict.fromkeys(x)))
+]
+# Names become file names and table entries. Anything else belongs in a label.
+Name: TypeAlias = Annotated[
+    str,
+    AfterValidator(_matching(r"\w[\w.+-]{0,59}", "use up to 60 letters, digits and _ . + -")),
+]

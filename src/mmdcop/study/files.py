@@ -1,0 +1,84 @@
+"""Write results so that no reader ever sees half of one, and read them back."""
+
+import atexit
+import hashlib
+import json
+import resource
+import sys
+import time
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+FORMAT_VERSION = 1
+
+File: TypeAlias = str | Path
+
+
+def digest(*things: Any) -> str:
+    """A short name for things whose `repr` describes them in full."""
+    return hashlib.sha256(repr(things).encode()).hexdigest()[:20]
+
+
+@contextmanager
+def atomic(path: File) -> Iterator[Path]:
+    """A scratch file that replaces `path` once it is complete."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        yield scratch
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: File) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def write_parquet(tables: Iterable[pa.Table], path: File, **about: Any) -> None:
+    """One table at a time, so that memory does not grow with the file."""
+    remaining = iter(tables)
+    first = next(remaining)
+    metadata = {"mmdcop": json.dumps({"format_version": FORMAT_VERSION, **about})}
+    schema = first.schema.with_metadata(metadata)
+    # A dictionary only slows down the writing of estimates, which never repeat.
+    repeating = [name for name in schema.names if not name.startswith("estimate")]
+    with (
+        atomic(path) as scratch,
+        pq.ParquetWriter(scratch, schema, use_dictionary=repeating) as out,
+    ):
+        out.write_table(first)
+        for table in remaining:
+            out.write_table(table)
+
+
+def read_parquet(path: File, columns: list[str] | None = None) -> Iterator[pa.RecordBatch]:
+    with pq.ParquetFile(path) as file:
+        about = json.loads((file.schema_arrow.metadata or {}).get(b"mmdcop", "{}"))
+        if about.get("format_version") != FORMAT_VERSION:
+            raise ValueError(
+                f"{path} has format version {about.get('format_version')}; "
+                f"this release of mmdcop reads version {FORMAT_VERSION}"
+            )
+        yield from file.iter_batches(2**18, columns=columns, use_threads=False)
+
+
+def log_to(path: File) -> None:
+    """Send a job's output to its log, and end the log with the job's time and memory."""
+    sys.stdout = sys.stderr = Path(path).open("w", buffering=1, encoding="utf-8")  # noqa: SIM115
+    started = time.perf_counter() - time.process_time()  # imports count too
+
+    def report() -> None:
+        unit = 2**20 if sys.platform == "darwin" else 2**10
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // unit
+        print(f"{time.perf_counter() - started:.1f} s, {peak} MB")
+
+    atexit.register(report)

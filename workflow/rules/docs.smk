@@ -1,0 +1,13 @@
+# `snakemake docs` refreshes the copies that the manual shows.
+rule docs:
+    input:
+        pictures=[path for path in FIGURE_FILES if path.suffix == ".png"],
+        tables=tables_of(["best_gamma", "timing", "sgd_vs_descent"]),
+        claims=RESULTS / "claims.csv",
+    log:
+        LOGS / "docs.log",
+    localrule: True
+    params:
+        folder=str(Path(study.config.output) / "docs"),
+    script:
+        "../scripts/docs.py"

@@ -1,0 +1,75 @@
+localrules:
+    figure,
+    surfaces,
+    gallery,
+
+
+def figure_version(*things):
+    """Changes when a label, a colour or the plotting code does."""
+    named = [*study.config.outliers.items(), *study.config.estimators.items()]
+    looks = [(name, block.label, getattr(block, "color", None)) for name, block in named]
+    return digest(things, looks, code_version("figures"))
+
+
+def figure_caption(wildcards):
+    if wildcards.name in PAPER_FIGURES:
+        return PAPER_FIGURES[wildcards.name].caption
+    return f"The experiment ``{wildcards.name}``. Bands show the Monte Carlo error."
+
+
+rule figure:
+    input:
+        table=lambda wildcards: tables_of(SOURCES[wildcards.name]),
+        estimates=lambda wildcards: estimates_of(SOURCES[wildcards.name]),
+    output:
+        FIGURES / "{name}.pdf",
+        report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
+    log:
+        LOGS / "figures" / "{name}.log",
+    wildcard_constraints:
+        name=one_of(SOURCES.keys() - SURFACES),
+    params:
+        config=study.config,
+        plot=lambda wildcards: study.plots.get(wildcards.name, False),
+        caption=figure_caption,
+        version=lambda wildcards: figure_version(study.plots.get(wildcards.name)),
+    script:
+        "../scripts/figure.py"
+
+
+rule surfaces:
+    input:
+        lambda wildcards: tables_of(SOURCES[wildcards.name]),
+    output:
+        pdf=FIGURES / "{name}.pdf",
+        png=report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
+        page=report(FIGURES / "{name}.html", caption=CAPTION, category="Figures"),
+    log:
+        LOGS / "figures" / "{name}.log",
+    wildcard_constraints:
+        name=one_of(SOURCES.keys() & SURFACES),
+    params:
+        config=study.config,
+        truth=lambda wildcards: SURFACES[wildcards.name],
+        caption=figure_caption,
+        version=figure_version(),
+    script:
+        "../scripts/surfaces.py"
+
+
+rule gallery:
+    output:
+        FIGURES / "outlier_gallery.pdf",
+        report(FIGURES / "outlier_gallery.png", caption=CAPTION, category="Figures"),
+    log:
+        LOGS / "figures" / "outlier_gallery.log",
+    params:
+        config=study.config,
+        caption="A sample from each outlier scenario.",
+        version=figure_version(
+            study.config.seed,
+            [(shape, shape.sources()) for shape in study.config.outliers.values()],
+            code_version("fits"),
+        ),
+    script:
+        "../scripts/gallery.py"

@@ -1,0 +1,49 @@
+# A job's file is named by all that decides its content, the numerical code included.
+rule fit:
+    output:
+        RESULTS / "fits" / "{key}.parquet",
+    log:
+        LOGS / "fit" / "{key}.log",
+    wildcard_constraints:
+        key="[0-9a-f]+",
+    # Jobs scale better than threads, so a job takes several only when there are cores to spare.
+    threads: max(1, min(4, (workflow.resource_settings.cores or 1) // 16))
+    resources:
+        mem_mb=lambda wildcards, threads, attempt: attempt * JOBS[wildcards.key].megabytes(threads),
+        runtime=lambda wildcards, attempt: minutes(JOBS[wildcards.key].seconds, attempt),
+    params:
+        job=lambda wildcards: JOBS[wildcards.key].job,
+        about=lambda wildcards: JOBS[wildcards.key].description,
+    message:
+        "Fitting {params.about}"
+    script:
+        "../scripts/fit.py"
+
+
+if study.timed:
+
+    rule timing:
+        output:
+            times=report(
+                RESULTS / "tables" / "timing.csv",
+                caption="../report/timing.rst",
+                category="Tables",
+            ),
+            gaps=report(
+                RESULTS / "tables" / "sgd_vs_descent.csv",
+                caption="../report/sgd_vs_descent.rst",
+                category="Tables",
+            ),
+        log:
+            LOGS / "timing.log",
+        # It works on one core and holds the others idle. Going first, it waits for no job to end.
+        priority: 1
+        threads: workflow.resource_settings.cores or 1
+        resources:
+            mem_mb=megabytes(2000),
+            runtime=lambda wildcards, attempt: minutes(study.config.timing.seconds, attempt),
+        params:
+            options=lambda wildcards: dict(study.config.timing, seed=study.config.seed),
+            version=code_version("fits") + code_version("timing"),
+        script:
+            "../scripts/timing.py"

@@ -1,0 +1,82 @@
+localrules:
+    best_gamma,
+    provenance,
+
+
+rule aggregate:
+    input:
+        lambda wildcards: [RESULTS / "fits" / f"{job.key}.parquet" for job in PLANS[wildcards.name]],
+    output:
+        estimates=RESULTS / "estimates" / "{name}.parquet",
+        table=report(
+            RESULTS / "tables" / "{name}.csv",
+            caption="../report/experiment.rst",
+            category="Tables",
+        ),
+    log:
+        LOGS / "aggregate" / "{name}.log",
+    wildcard_constraints:
+        name=one_of(PLANS),
+    threads: 1
+    resources:
+        mem_mb=megabytes(1500),
+        runtime=lambda wildcards, attempt: minutes(
+            study.experiments[wildcards.name].fits / 1e6, attempt
+        ),
+    params:
+        experiment=lambda wildcards: study.experiments[wildcards.name],
+        version=lambda wildcards: digest(study.experiments[wildcards.name], code_version("tables")),
+    script:
+        "../scripts/aggregate.py"
+
+
+rule best_gamma:
+    input:
+        tables_of(GAMMA_EXPERIMENTS),
+    output:
+        report(
+            RESULTS / "tables" / "best_gamma.csv",
+            caption="../report/best_gamma.rst",
+            category="Tables",
+        ),
+    log:
+        LOGS / "best_gamma.log",
+    params:
+        version=code_version("tables"),
+    script:
+        "../scripts/best_gamma.py"
+
+
+rule claims:
+    input:
+        estimates_of(PLANS),
+    output:
+        page=report(RESULTS / "claims.md", caption="../report/claims.rst", category="Verdicts"),
+        table=report(RESULTS / "claims.csv", caption="../report/claims.rst", category="Verdicts"),
+    log:
+        LOGS / "claims.log",
+    threads: 1
+    resources:
+        mem_mb=megabytes(1500),
+        runtime=lambda wildcards, attempt: minutes(
+            sum(experiment.fits for experiment in study.experiments.values()) / 1e6, attempt
+        ),
+    params:
+        study=study,
+        version=code_version("claims"),
+    script:
+        "../scripts/claims.py"
+
+
+rule provenance:
+    input:
+        TABLES,
+    output:
+        report(RESULTS / "provenance.yaml", caption="../report/provenance.rst", category="Run"),
+    log:
+        LOGS / "provenance.log",
+    params:
+        study=study,
+        version=digest(study.config),
+    script:
+        "../scripts/provenance.py"
