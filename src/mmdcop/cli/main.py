@@ -1,0 +1,45 @@
+"""Parse the command line, and turn any error into one line."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from mmdcop import __version__
+from mmdcop.cli import fit, init
+
+COMMANDS = {
+    "fit": (fit, "Estimate a copula from two columns of a file, by MMD, CML and Kendall's tau."),
+    "init": (init, "Copy the paper's simulation study into a folder, to run or to change."),
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a column's name may not suit the terminal
+        sys.stdout.reconfigure(errors="backslashreplace")
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = Parser(
+        prog="mmdcop",
+        description="Robust estimation of copulas by Maximum Mean Discrepancy.",
+        epilog=fit.EXAMPLES,
+        formatter_class=layout,
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, (module, about) in COMMANDS.items():
+        texts = {"help": about, "description": about, "epilog": module.EXAMPLES}
+        module.add_arguments(commands.add_parser(name, formatter_class=layout, **texts))
+    args = parser.parse_args(arguments)
+    try:
+        COMMANDS[args.command][0].run(args)
+    except (OSError, ValueError) as error:
+        message = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error
+        print(f"mmdcop: error: {message}", file=sys.stderr)
+        return 1
+    return 0
