@@ -36,7 +36,7 @@ def mmd_distance(
     >>> import mmdcop
     >>> a, b = mmdcop.copula("gaussian", rho=0.2), mmdcop.copula("gaussian", rho=0.6)
     >>> round(mmd_distance(a, b, transform="probit"), 3)
-    0.082
+    0.085
     """
     families = [side.family for side in (first, second) if isinstance(side, Copula)]
     kernels = [

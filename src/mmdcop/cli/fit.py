@@ -110,7 +110,9 @@ def _report(fits: list[Fit], columns: Columns, args: argparse.Namespace) -> dict
     main = fits[0]
     spread = main.uncertainty(args.interval, rng=args.seed, **_given(args, INTERVAL_OPTIONS))
     notes = [f"Skipped {columns.skipped} line(s) of text around the table."] * bool(columns.skipped)
-    notes += [f"Left out {main.dropped} of {len(columns.lines)} rows for missing values."] * bool(main.dropped)
+    notes += [f"Left out {main.dropped} of {len(columns.lines)} rows for missing values."] * bool(
+        main.dropped
+    )
     estimates: dict[str, dict[str, Any]] = {
         fit.estimator.method: {
             "tau": _finite(fit.tau),
@@ -143,7 +145,9 @@ def _as_text(report: dict[str, Any]) -> str:
     rows = [["", *names, "status"]]
     for method, estimate in estimates.items():
         values = [estimate["tau"], *estimate["params"].values()]
-        rows.append([method, *("-" if x is None else f"{x:.4f}" for x in values), estimate["status"]])
+        rows.append(
+            [method, *("-" if x is None else f"{x:.4f}" for x in values), estimate["status"]]
+        )
         if method == interval["of"]:
             ends = ("{:.4f} to {:.4f}".format(*interval[name]) for name in names)
             rows.append([f"  {100 * interval['confidence_level']:g} %", *ends, interval["method"]])

@@ -27,7 +27,9 @@ def run(args: argparse.Namespace) -> None:
     args.folder.mkdir(parents=True, exist_ok=True)
     shutil.copy(source / PARTS[0], args.folder)
     for part in PARTS[1:]:
-        shutil.copytree(source / part, args.folder / part, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            source / part, args.folder / part, ignore=shutil.ignore_patterns("__pycache__")
+        )
     if not find_spec("snakemake"):
         print("The study needs more packages: install mmdcop again, with its [study] extra.")
     print(f"Now run: cd {shlex.quote(str(args.folder))} && snakemake --cores all")

@@ -5,7 +5,18 @@ import re
 import unicodedata
 
 MISSING = {"", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "-", "--", ".", "?", "missing"}
-MISSING |= {"#n/a", "#nv", "#div/0!", "#value!", "#num!", "inf", "+inf", "-inf", "infinity", "-infinity"}
+MISSING |= {
+    "#n/a",
+    "#nv",
+    "#div/0!",
+    "#value!",
+    "#num!",
+    "inf",
+    "+inf",
+    "-inf",
+    "infinity",
+    "-infinity",
+}
 
 # By decimal mark. The other mark, a space or an apostrophe may set off thousands.
 PATTERNS = {

@@ -14,7 +14,9 @@ from mmdcop.cli.table import Table, find_table
 from mmdcop.names import choose
 from mmdcop.types import Array
 
-INDEX_NAME = re.compile(r"|unnamed: 0|id|index|row|obs|no\.?|date|time|timestamp|year|month|day", re.I)
+INDEX_NAME = re.compile(
+    r"|unnamed: 0|id|index|row|obs|no\.?|date|time|timestamp|year|month|day", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,8 @@ def _numbers(table: Table, names: dict[int, str], separator: str, decimal: str |
     # Only ranks matter, so two readings that order the rows alike are as good as one.
     ranks = [rankdata(np.nan_to_num(values, nan=np.inf), axis=0) for values in readings]
     if not np.array_equal(ranks[0], ranks[-1]):
-        row, side = np.argwhere(np.nan_to_num(readings[0]) != np.nan_to_num(readings[-1]))[0]
+        side = (ranks[0] != ranks[-1]).any(axis=0).argmax()
+        row = np.argmax(np.abs(readings[0] - readings[-1])[:, side] > 0)
         raise ValueError(
             f"line {table.rows[row].line}: {fields[row][side]!r} may hold a decimal mark or a "
             "thousands separator; give --decimal . or --decimal ,"

@@ -48,6 +48,8 @@ def decode(content: bytes, encoding: str | None) -> str:
 
 def split(text: str, separator: str | None) -> tuple[list[Row], str]:
     """The rows that are not empty, and the separator. A space stands for any run of blanks."""
+    if not text.strip():
+        raise ValueError("the file is empty")
     if declared := re.match(r'"?sep=(.)"?[\r\n]', text):  # Excel's convention
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     separator = separator or _separator(text)
@@ -77,7 +79,9 @@ def _separator(text: str) -> str:
         if len(data) > sum(row.numbers >= 1 for row in rows) / 10:
             if separator not in ", ":
                 return separator
-            shares[separator] = sum(row.numbers for row in data) / sum(len(row.fields) for row in rows)
+            shares[separator] = sum(row.numbers for row in data) / sum(
+                len(row.fields) for row in rows
+            )
     if not shares:
         raise ValueError("found no two columns of numbers; if there are, give --separator")
     return max(shares, key=shares.__getitem__)

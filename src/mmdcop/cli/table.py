@@ -24,23 +24,26 @@ def find_table(rows: list[Row], separator: str, header: bool | None) -> Table:
         raise ValueError(f"no line has two numbers with {separator!r} between them")
     width = mode(len(row.fields) for row in rows[first : first + SNIFFED_ROWS])
 
+    start = next(k for k, row in enumerate(rows) if k == first or _holds_data(row, width))
     names_at = next((k for k in reversed(range(first)) if _holds_names(rows[k])), None)
-    if names_at is None and header is not False and _numbers_are_names(rows[first:], header):
-        names_at = first
-    if names_at is None or header is False:
-        start = next(k for k, row in enumerate(rows) if k == first or _holds_data(row, width))
-        names = [""] * width
-    else:
+    if header is False:
+        names_at = None
+    elif names_at is None and (header or _numbers_are_names(rows[start:])):
+        names_at = start
+    names = [""] * width
+    if names_at is not None:
         start = names_at + 1
         names = _names(rows[names_at], rows[start:], width)
 
     end = len(rows)
     while end > start and _is_footnote(rows[end - 1]):
         end -= 1
-    data = [row for row in rows[start:end] if not (row.fields[0].startswith("# ") and _is_footnote(row))]
+    data = [
+        row for row in rows[start:end] if not (row.fields[0].startswith("# ") and _is_footnote(row))
+    ]
     for row in data:
         _check(row, len(names), separator)
-    return Table(names, data, len(rows) - len(data) - (names_at is not None and header is not False))
+    return Table(names, data, len(rows) - len(data) - (names_at is not None))
 
 
 def _holds_names(row: Row) -> bool:
@@ -52,14 +55,13 @@ def _holds_data(row: Row, width: int) -> bool:
 
 
 def _is_footnote(row: Row) -> bool:
-    words = is_text(row.fields[0]) and re.search(r"[^\W\d]{2}|^#", row.fields[0])
+    """Text with no data beside it. A date is not such text."""
+    words = is_text(row.fields[0]) and re.search(r"[^\W\d]{2}|^\D*$|^#", row.fields[0])
     return bool(words) and row.numbers == 0 and all(not f or is_text(f) for f in row.fields)
 
 
-def _numbers_are_names(rows: list[Row], header: bool | None) -> bool:
+def _numbers_are_names(rows: list[Row]) -> bool:
     """Whole numbers above columns that hold no others may be names, such as years."""
-    if header:
-        return True
     top, *below = (row.fields[-2:] for row in rows[:50])
     wholes_below = any(field.isdigit() for fields in below for field in fields)
     if not all(map(str.isdigit, top)) or wholes_below or not below:

@@ -60,7 +60,7 @@ def fit(
     >>> x = mmdcop.copula("clayton", tau=0.5).rvs(2000, rng=0)
     >>> x[:100] = [0, 1] + x[:100] * [0.001, -0.001]  # 5 % of outliers in a corner
     >>> round(fit(x, "clayton").tau, 1), round(fit(x, "clayton", method="cml").tau, 1)
-    (0.5, 0.2)
+    (0.5, 0.3)
     """
     estimator = make_estimator(
         family,

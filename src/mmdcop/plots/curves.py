@@ -46,7 +46,7 @@ def draw_curves(
         subset=[k for k in plot.panels if k in FIT_KEYS and table[k].notna().any()]
     )
     panels = [rows.iloc[0] for rows in layout.groups(places, plot.panels)]
-    figure, axes = panel_grid(min(len(panels), MAX_PANELS), 2.0, sharex=True, sharey=True)
+    figure, axes = panel_grid(min(len(panels), MAX_PANELS), 2.0, sharex=True, sharey=x == "gamma")
     categories = None if x in layout.NUMERIC else list(table[x].dropna().unique())
     for ax, panel in zip(axes, panels, strict=False):
         for index, (rows, look) in enumerate(zip(lines, looks, strict=False)):
@@ -62,7 +62,9 @@ def draw_curves(
             ax.axhline(table["level"].iloc[0], color="0.3", linewidth=0.8, linestyle=":")
         if ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             ax.set_ylabel(y_label or axis(y))
-    _finish_axes(axes, table, x, y, categories, labels)
+    _finish_x_axes(axes, table, x, categories, labels)
+    if y in LOG_Y and (table[y] > 0).any():
+        _logarithmic_y_axes(axes)
 
     title = plot.title or labels.constants(table, [x, *line_keys, *plot.panels])
     if len(panels) > MAX_PANELS or len(lines) > MAX_LINES:
@@ -70,6 +72,8 @@ def draw_curves(
             f"\nShown: {len(axes)} of {len(panels)} panels, {len(looks)} of {len(lines)} lines. "
             "Choose others with plot: where."
         )
+    if failures := table["failures"].sum():
+        title += f"\nLeft out: {failures:,} failed fits"
     figure.suptitle(literal(title, int(14 * figure.get_figwidth())), color="0.25")
     if line_keys:
         handles = [
@@ -159,17 +163,27 @@ def _draw_points(
         ax.plot(place, found[y], **look | own | {"linestyle": "", "markersize": 5})
 
 
-def _finish_axes(
-    axes: list[Axes],
-    table: pd.DataFrame,
-    x: str,
-    y: str,
-    categories: list[Any] | None,
-    labels: Labels,
+def _logarithmic_y_axes(axes: list[Axes]) -> None:
+    """Each spans a factor of five or more, so that noise does not look like a trend."""
+    for ax in axes:
+        if ax.dataLim.y1 > 0:
+            ax.set_yscale("log")
+    for ax in axes:
+        low, high = ax.get_ylim()
+        if ax.get_yscale() == "log":
+            ax.set_ylim(low, max(high, 5 * low))
+            steps = (1,) if high > 40 * low else (1, 3) if high > 12 * low else (1, 2, 5)
+            ax.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
+            ax.yaxis.set_major_formatter(
+                ticker.LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf))
+            )
+            ax.yaxis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _finish_x_axes(
+    axes: list[Axes], table: pd.DataFrame, x: str, categories: list[Any] | None, labels: Labels
 ) -> None:
-    first = axes[0]  # the others share its scales
-    if y in LOG_Y and (table[y] > 0).any():
-        first.set_yscale("log")
+    first = axes[0]  # the others share its scale
     if categories is not None:
         first.set_xlim(-0.5, len(categories) - 0.5)
         for ax in axes:

@@ -69,7 +69,11 @@ def _draw_criterion(fits: Sequence[Fit], ax: Axes) -> None:
             linewidths=0.7,
         )
         first, second = curve.params
-        ax.set(xlabel=first, ylabel=second, yscale="log" if second == "df" else "linear")
+        ax.set(xlabel=first, ylabel=second)
+        if second == "df":
+            ax.set_yscale("log")
+            ax.set_yticks([2, 5, 10, 20, 50], ["2", "5", "10", "20", "50"])
+            ax.minorticks_off()
     for index, fit in enumerate(fits):
         method = fit.estimator.method
         look = {"color": COLOURS[method], "label": f"{method}: τ = {fit.tau:.3f}"}

@@ -46,7 +46,7 @@ def draw_coverage(table: pd.DataFrame, labels: Labels) -> Figure:
     for ax, position, width, row in places:
         ax.bar(position, row["coverage"], 0.9 * width, color=COLOURS[row["interval"]])
         ax.vlines(position, row["coverage_low"], row["coverage_high"], color="black")
-        ax.text(position, 0.04, f"{row['coverage']:.2f}", ha="center", color="white")
+        ax.text(position, 0.04, f"{row['coverage']:.2f}", ha="center")
     level = table["level"].iloc[0]
     for ax in figure.axes:
         ax.axhline(level, color="0.2", linewidth=0.9, linestyle="--")

@@ -88,8 +88,10 @@ class Labels:
             "solver",
             "start",
         ]
-        if table.get("epsilon", pd.Series([1])).max() == 0:
+        if table["epsilon"].max() == 0:
             keys.remove("outliers")
+        if set(table["solver"].dropna()) == {"exact"}:
+            keys.remove("start")
         return "; ".join(
             phrases.get(key, "{}").format(self.value(key, table[key].dropna().iloc[0]))
             for key in keys

@@ -28,5 +28,5 @@ def draw_mse_figure(name: str, table: pd.DataFrame, labels: Labels) -> Figure:
     where, colours, dashes = OVER_GAMMA[name]
     plot = Plot(x="gamma", y="mse", lines=(colours,), dashes=dashes, panels=("transform",))
     taus = within_worst_case(table)["tau"]
-    y_label = f"Largest MSE over τ from {taus.min():g} to {taus.max():g}".replace("-", "−")
+    y_label = f"Largest MSE, {taus.min():g} ≤ τ ≤ {taus.max():g}".replace("-", "−")
     return draw_curves(worst_case(prefer(table, **where)), plot, labels, y_label)

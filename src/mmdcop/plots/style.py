@@ -76,7 +76,9 @@ def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) 
     texts = [literal(label, 90) for label in labels]
     widest = max(len(line) for text in texts for line in text.splitlines() or [""])
     columns = max(1, min(len(texts), int(14 * figure.get_figwidth()) // (widest + 9)))
-    figure.set_figheight(figure.get_figheight() + 0.18 * (-(-len(texts) // columns) - 1))
+    rows = -(-len(texts) // columns)
+    figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
+    columns = -(-len(texts) // rows)  # as even as can be
     figure.legend(handles, texts, loc="outside lower center", ncols=columns, handlelength=2.8)
 
 

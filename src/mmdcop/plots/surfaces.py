@@ -75,6 +75,7 @@ def draw_still(surfaces: Surfaces) -> Figure:
         ax.yaxis.set_major_locator(ticker.MaxNLocator(4))
         ax.zaxis.set_major_locator(ticker.MaxNLocator(4))
         ax.set(xlabel="γ", ylabel=surfaces.truth, zlabel="log₁₀ MSE" if scale == "log" else "MSE")
+        ax.zaxis.labelpad = 7
         ax.set_title(f"{family}, {transform}, {scale}", y=0.98)
         ax.view_init(24, -62)
         ax.set_box_aspect(None, zoom=0.92)

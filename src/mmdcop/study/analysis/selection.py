@@ -1,5 +1,6 @@
 """The rows that the paper's figures and its choice of γ rest on."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -41,8 +42,7 @@ def within_worst_case(table: pd.DataFrame) -> pd.DataFrame:
 def worst_case(table: pd.DataFrame) -> pd.DataFrame:
     """Of cells that differ only in the true parameter, the one with the largest MSE."""
     keys = [key for key in SAMPLE_KEYS + FIT_KEYS if key in table and key not in TRUTH]
-    ordered = within_worst_case(table).sort_values("mse", ascending=False, kind="stable")
-    return ordered.drop_duplicates(keys).sort_index().drop(columns=list(TRUTH))
+    return _extreme(within_worst_case(table), keys, "idxmax").drop(columns=list(TRUTH))
 
 
 def best_gamma(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -55,10 +55,16 @@ def best_gamma(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     ]
 
     keys = ["family", "transform", "solver", "kernel", "start", "outliers", "epsilon", "n"]
-    best = worst.sort_values("mse", kind="stable").drop_duplicates(keys).sort_index()
+    best = _extreme(worst, keys, "idxmin")
     at_paper = worst[worst["gamma"] == worst["paper_gamma"]].drop_duplicates(keys)
     return (
         best[[*keys, "gamma", "mse", "mse_se", "paper_gamma"]]
         .merge(at_paper[[*keys, "mse", "mse_se"]], "left", keys, suffixes=("", "_at_paper_gamma"))
         .rename(columns={"gamma": "best_gamma"})
     )
+
+
+def _extreme(table: pd.DataFrame, keys: list[str], which: str) -> pd.DataFrame:
+    """A row for each group, in the config's order. A cell with no MSE counts as the worst."""
+    groups = table.fillna({"mse": math.inf}).groupby(keys, sort=False, dropna=False)
+    return table.loc[groups["mse"].agg(which)]

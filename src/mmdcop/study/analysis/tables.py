@@ -17,12 +17,12 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
     table = cell_table(experiment)
     sums: dict[str, np.ndarray] = {}
     for fits in errors(estimates, table):
-        quantities = {key: fits[key] for key in (*COUNTS, "length") if key in fits}
+        quantities = {key: fits[key] for key in COUNTS if key in fits}
         for prefix in ("", "parameter_"):
             error = fits[f"{prefix}error"]
             quantities |= {f"{prefix}bias": error, f"{prefix}mse": error**2}
         if "covered" in fits:
-            quantities["coverage"] = fits["covered"]
+            quantities |= {"length": fits["length"], "coverage": fits["covered"]}
         for key, values in quantities.items():
             known = values.notna().to_numpy()
             cell, x = fits["cell"].to_numpy()[known], values.to_numpy(float)[known]
@@ -41,7 +41,8 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
             table["variance"] = variance  # so that mse = bias² + variance
         if key == "coverage":
             table["coverage_low"], table["coverage_high"] = wilson(total, count)
-            table["level"] = experiment.parts[0].procedures[0].interval.confidence_level  # type: ignore[union-attr]
+    if interval := experiment.parts[0].procedures[0].interval:
+        table["level"] = interval.confidence_level
     return table
 
 

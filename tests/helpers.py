@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import yaml
+
+import mmdcop
+from mmdcop.study.analysis.estimates import gather
+from mmdcop.study.analysis.tables import summarise
+from mmdcop.study.config import load
+from mmdcop.study.config.planning import plan
+
+ROOT = Path(__file__).parent.parent
+CONFIG = ROOT / "config" / "config.yaml"
+PAPER_FAMILIES = ["gaussian", "clayton", "gumbel", "frank", "marshall_olkin"]
+
+
+def member(name, strength=0.5):
+    """A copula with |τ| = strength, of the sign that the family has."""
+    negative = mmdcop.FAMILIES[name].tau_range[1] == 0
+    return mmdcop.copula(name, tau=-strength if negative else strength)
+
+
+def contaminated(model, n=1000, epsilon=0.05, rng=0):
+    """With outliers in the corner that goes most against the model."""
+    x, count = model.rvs(n, rng=rng), round(epsilon * n)
+    x[:count] = [0, 1] + x[:count] * [0.001, -0.001] if model.tau >= 0 else x[:count] * 0.001
+    return x
+
+
+def study_with(folder, text):
+    """The shipped config, under a user's file."""
+    path = folder / "mine.yaml"
+    path.write_text(text if isinstance(text, str) else yaml.safe_dump(text), encoding="utf-8")
+    return load(CONFIG, path)
+
+
+def run_experiment(experiment, folder, threads=1):
+    """Without Snakemake. Returns the table, and the path of the estimates."""
+    files = []
+    for planned in plan(experiment):
+        files.append(folder / f"{planned.key}.parquet")
+        planned.job.run(files[-1], threads)
+    estimates = folder / f"{experiment.name}.parquet"
+    gather(experiment, files, estimates)
+    return summarise(experiment, estimates), estimates

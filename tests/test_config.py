@@ -1,0 +1,169 @@
+import re
+
+import pytest
+
+from mmdcop.study.analysis.estimates import cell_table
+from mmdcop.study.config import ConfigError, load, schema
+from mmdcop.study.config.planning import plan
+from mmdcop.study.simulation import outliers
+from tests.helpers import CONFIG, ROOT, study_with
+
+
+def experiment(keys):
+    return f"only: x\nexperiments: {{x: {{{keys}}}}}"
+
+
+def frank(keys):
+    return experiment(f"family: frank, tau: 0.5, {keys}")
+
+
+def keys_of(study):
+    return {job.key for each in study.experiments.values() for job in plan(each)}
+
+
+def test_the_default_is_the_whole_study():
+    counts = {}
+    for name, each in load(CONFIG).experiments.items():
+        solvers = cell_table(each)["solver"]
+        counts[name] = (solvers == "descent").sum() * each.replications
+        assert (
+            name == "interval_methods" or (solvers == "exact").sum() == (solvers == "descent").sum()
+        )
+    assert list(counts.values()) == [378_000, 168_000, 48_000, 2_006_400, 950_400, 140_800, 800, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("sead: 1", "top level: unknown key 'sead'. Did you mean 'seed'?"),
+        (frank("epsilom: 0"), "experiments.x: unknown key 'epsilom'. Did you mean 'epsilon'?"),
+        (
+            "outliers:\n  a: {point: [0, 0]}\n  a: {point: [1, 1]}",
+            "outliers.a: duplicate key, on lines 2 and 3",
+        ),
+        (
+            frank("outliers: topleft, epsilon: 0.1"),
+            "x.outliers: unknown scenario 'topleft'. Did you mean 'top_left'?",
+        ),
+        (
+            frank("outliers: uniform, epsilon: [0, 5]"),
+            "x.epsilon: 5 is not a share, in [0, 1). For 5 %, write 0.05.",
+        ),
+        (frank("epsilon: 0.1"), "x.outliers: epsilon > 0 needs a scenario"),
+        (frank("outliers: uniform"), "add `epsilon`"),
+        (
+            experiment("family: clayton, tau: -0.5"),
+            "x.tau: tau = -0.5 is outside the range of clayton, [0, 1)",
+        ),
+        (
+            experiment("family: gausian, tau: 0"),
+            "x.family: unknown family 'gausian'. Did you mean 'gaussian'?",
+        ),
+        (experiment("tau: 0"), "x.family: this key is required"),
+        (experiment("family: marshall_olkin, tau: 0.5, estimators: cml"), "has no density"),
+        (
+            "outliers: {a: {box: {u: [0, 1.2], v: [0, 1]}}}",
+            "outliers.a.box.u: 1.2 is outside the unit square",
+        ),
+        ("outliers: {a: {label: A}}", "outliers.a: give one shape"),
+        ("outliers: {a: {function: 'math:nope'}}", "outliers.a.function: 'math:nope' failed"),
+        (
+            "outliers: {a: {mixture: [{weight: -1, point: [0, 0]}]}}",
+            "a.mixture.weight: Input should be greater",
+        ),
+        ("outliers: {all: {point: [0, 0]}}", "the name 'all' is taken"),
+        (frank("n: []"), "x.n: the grid is empty"),
+        (frank("gamma: {from: 1, to: 0.5, step: 0.1}"), "x.gamma: the grid is empty"),
+        (frank("gamma: {from: 0, to: 1, step: 1e-12}"), "the limit is 10,000"),
+        (frank("gamma: 500"), "gamma = 500 is outside"),
+        (frank("n: 1e7"), "x.n: 1e7 is not a whole number from 5 to 1,000,000"),
+        (
+            frank("n: {from: 10, to: 9000, step: 1}, gamma: {from: 1, to: 2, step: 0.01}"),
+            "the limit is 500,000",
+        ),
+        (frank("plot: {x: epsilom}"), "x.plot.x: unknown column"),
+        (frank("plot: {where: {n: 7}}"), "x.plot: unknown n"),
+        (
+            frank("n: 50, intervals: {method: subsampling, subsample_size: 60}"),
+            "x.intervals: subsample_size",
+        ),
+        ("experiments: {'../x; rm': {family: frank, tau: 0}}", "is not allowed"),
+        ("experiments: {Timing: {family: frank, tau: 0}}", "is taken"),
+        ("estimators: {cml: {gamma: 1}}", "estimators.cml: only method mmd takes gamma"),
+        ("estimators: {cml: {color: bleu}}", "'bleu' is not a colour"),
+        ("skip: familes", "skip: unknown experiment 'familes'. Did you mean 'families'?"),
+        ("a: [1", "not valid YAML"),
+    ],
+)
+def test_a_mistake_names_its_key(tmp_path, text, message):
+    with pytest.raises(ConfigError, match=re.escape(message)):
+        study_with(tmp_path, text)
+
+
+def test_forms_that_people_type(tmp_path):
+    clean = study_with(
+        tmp_path,
+        experiment(
+            "family: gaussian, tau: 0.5, outliers: top_left, epsilon: [0.001, 0.05], gamma: 1"
+        ),
+    )
+    typed = experiment(
+        "family: Gaussian, tau: '.50', outliers: Top-Left, epsilon: [1e-3, 5%], gamma: [1.0, 1]"
+    )
+    (tmp_path / "typed.yaml").write_bytes(typed.replace("\n", "\r\n").encode("utf-8-sig"))
+    overrides = {"seed": "2022", "experiments": {"x": {"n": "1e3"}}}
+    assert keys_of(load(CONFIG, tmp_path / "typed.yaml", overrides=overrides)) == keys_of(clean)
+
+
+def test_a_range_yields_exactly_its_values():
+    assert load(CONFIG).config.experiments["families"].epsilon == tuple(k / 400 for k in range(21))
+
+
+def test_a_users_file_replaces_shapes_and_keeps_labels_as_typed(tmp_path):
+    scenarios = study_with(
+        tmp_path, "outliers: {uniform: {point: [0, 1]}, clayton: null, diagonal: {label: 1.10}}"
+    ).config.outliers
+    assert (scenarios["uniform"].box, scenarios["uniform"].label) == (None, "Uniform")
+    assert "clayton" not in scenarios
+    assert scenarios["diagonal"].label == "1.10"
+
+
+def test_only_what_changed_is_refitted(tmp_path):
+    before = keys_of(load(CONFIG))
+
+    def new_jobs(text):
+        study = study_with(tmp_path, text)
+        return [
+            j.description
+            for e in study.experiments.values()
+            for j in plan(e)
+            if j.key not in before
+        ]
+
+    assert new_jobs("outliers: {uniform: {label: Flat}}\nestimators: {cml: {color: red}}") == []
+    assert new_jobs("outliers: {dot: {point: [0, 1]}}") == ["outlier_types, gaussian, dot"]
+    assert new_jobs("outliers: {uniform: {box: {u: [0, 0.9], v: [0, 1]}}}") == [
+        "outlier_types, gaussian, uniform"
+    ]
+    assert len(new_jobs("seed: 1")) == len(before)
+
+
+def test_a_million_replicates_need_no_more_memory(tmp_path):
+    few, many = (
+        plan(study_with(tmp_path, frank(f"replications: {r}")).experiments["x"]) for r in (9, 10**6)
+    )
+    assert sum(len(task.replicates) for job in many for task in job.job.tasks) == 10**6
+    assert many[0].megabytes(1) == few[0].megabytes(1) < 2000
+
+
+def test_every_key_is_documented():
+    manual = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
+    blocks = [schema.Config, schema.Scenario, schema.EstimatorBlock, schema.ExperimentBlock]
+    blocks += [
+        schema.Intervals,
+        schema.Plot,
+        schema.Timing,
+        outliers.Component,
+        outliers.FromCopula,
+    ]
+    assert [key for block in blocks for key in block.model_fields if f"`{key}`" not in manual] == []

@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+
+import mmdcop
+from mmdcop import FitWarning
+from mmdcop.estimation.batch import Batch
+from mmdcop.estimation.estimator import make_estimator
+from mmdcop.ranks import Samples
+from tests.helpers import member
+
+RESAMPLING = ["bootstrap", "subsampling", "multiplier", "parametric"]
+
+
+def true_sd(model, n, count=500, **options):
+    data = np.array([model.rvs(n, rng=1000 + k) for k in range(count)])
+    return (
+        Batch(Samples.rank(data), range(count))
+        .fit(make_estimator(model.name, **options))
+        .x.std(axis=0)
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("gaussian", {}),
+        ("clayton", {"transform": "probit"}),
+        ("frank", {"kernel": "exp_l1"}),
+        ("student", {}),
+    ],
+)
+def test_sandwich_matches_the_spread_over_fresh_samples(name, options):
+    model = member(name)
+    errors = [mmdcop.fit(model.rvs(2000, rng=k), name, **options).standard_error for k in range(10)]
+    assert np.mean(errors) == pytest.approx(true_sd(model, 2000, **options)[0], rel=0.1)
+
+
+@pytest.mark.parametrize("interval", RESAMPLING)
+@pytest.mark.parametrize("method", ["mmd", "cml", "itau"])
+def test_resampling_matches_the_spread_over_fresh_samples(method, interval):
+    model = member("gumbel")
+    fits = [mmdcop.fit(model.rvs(500, rng=k), "gumbel", method=method) for k in range(4)]
+    ends = np.array(
+        [fit.confint(interval, confidence_level=0.9, n_resamples=150, rng=0) for fit in fits]
+    )
+    assert np.diff(ends).mean() == pytest.approx(
+        2 * 1.645 * true_sd(model, 500, method=method)[0], rel=0.2
+    )
+    assert all(low < fit.tau < high for fit, (low, high) in zip(fits, ends, strict=True))
+
+
+def test_the_parameters_interval_is_the_image_of_taus():
+    fit = mmdcop.fit(member("clayton_90").rvs(500, rng=0), "clayton_90")
+    tau = -np.array(fit.confint("bootstrap", n_resamples=50, rng=1))[::-1]
+    theta = fit.confint("bootstrap", parameter="theta", n_resamples=50, rng=1)
+    assert theta == pytest.approx(2 * tau / (1 - tau))
+
+
+@pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+@pytest.mark.parametrize("interval", ["sandwich", *RESAMPLING])
+@pytest.mark.parametrize("seed", range(4))
+def test_near_independence_intervals_stay_in_range_and_open(interval, seed):
+    fit = mmdcop.fit(np.random.default_rng(seed).random((300, 2)), "clayton")
+    low, high = fit.confint(interval, n_resamples=200, rng=0)
+    assert 0 <= low < 0.06
+    assert low + 0.01 < high < 0.3
+
+
+def test_theory_that_does_not_apply_is_named():
+    fit = mmdcop.fit(member("marshall_olkin").rvs(300, rng=0), "marshall_olkin")
+    with pytest.warns(FitWarning, match="need not be normal"):
+        fit.confint("sandwich")
+    with pytest.warns(FitWarning):
+        fit = mmdcop.fit(member("gumbel_90").rvs(300, rng=0), "gumbel")
+    with pytest.warns(FitWarning, match="on a boundary"):
+        fit.confint("sandwich")
+    x = member("gaussian").rvs(300, rng=0)
+    with pytest.warns(FitWarning, match="stopped short"):
+        mmdcop.fit(x, "gaussian", gamma=2, solver="descent", start=-0.5).confint("sandwich")
+
+
+def test_failed_resamples_are_counted():
+    x = np.column_stack([np.arange(20) == 19, np.arange(20)])
+    with pytest.warns(FitWarning, match="Heavy ties"):
+        fit = mmdcop.fit(x, "gaussian")
+    # A resample is constant if it misses the one odd row: (19/20)²⁰ = 36 % of them.
+    assert fit.uncertainty("bootstrap", n_resamples=1000, rng=0).failed_resamples == pytest.approx(
+        358, abs=50
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "sandwich"}, "is for MMD"),
+        ({"method": "bootstap"}, "Did you mean"),
+        ({"confidence_level": 95}, "between 0 and 1"),
+        ({"n_resamples": 1}, "2 or more"),
+        ({"method": "subsampling", "subsample_size": 50}, "from 3 to 49"),
+        ({"parameter": "theta"}, "Allowed: tau, rho"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        mmdcop.fit(member("gaussian").rvs(50, rng=0), "gaussian", method="cml").confint(**options)
