@@ -1,4 +1,4 @@
-"""Reproduces the simulation study of doi:10.1080/01621459.2021.2024836."""
+# Reproduces the simulation study of doi:10.1080/01621459.2021.2024836.
 
 import sys
 from pathlib import Path

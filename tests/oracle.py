@@ -1,4 +1,4 @@
-"""The MMD criterion computed directly, with no code of mmdcop: no table and no series.
+"""The MMD criterion computed directly, with no table and no series.
 
 Copulas come from pyvinecopulib, or for Marshall–Olkin from the closed form.
 """
@@ -62,11 +62,13 @@ def criterion(x, name, kernel="gaussian", transform="identity", cells=500):
     return evaluate
 
 
-def nearby_minimum(function, x, step=2e-3):
-    """One Newton step from x. It lands on x only if x is a minimum."""
-    below, centre, above = (function(x + shift) for shift in (-step, 0, step))
+def direct_tau(fit, x, cells, step=1e-3):
+    """One Newton step on `criterion` from a fit. It stays there only if that is a minimum."""
+    family, kernel, at = fit.estimator.family, fit.estimator.kernel, fit.estimate.x[0, 0]
+    direct = criterion(x, family.name, kernel.profile, kernel.transform.name, cells)
+    below, centre, above = (direct(family.params(at + h), kernel.gamma) for h in (-step, 0, step))
     assert below + above > 2 * centre, "not a minimum"
-    return x - step / 2 * (above - below) / (above - 2 * centre + below)
+    return family.tau_at(at - step / 2 * (above - below) / (above - 2 * centre + below))
 
 
 def global_minimum(function, low, high, points=40):

@@ -118,10 +118,8 @@ def test_the_shipped_config_is_the_papers():
 @pytest.mark.parametrize(
     ("text", "same"),
     [
-        (
-            "{seed: 1, outliers: {dot: {point: [0, 1]}}, experiments: {outlier_types: {replications: 50}}}",
-            True,
-        ),
+        ("{seed: 1, outliers: {dot: {point: [0, 1]}}}", True),
+        ("experiments: {outlier_types: {replications: 50}}", True),
         ("outliers: {top_left: {box: {u: [0, 0.1], v: [0.9, 1]}}}", False),
         ("estimators: {mmd_probit: {gamma: 0.5}}", False),
         ("experiments: {outlier_types: {tau: 0.4}}", False),

@@ -12,15 +12,6 @@ from tests import oracle
 from tests.helpers import PAPER_FAMILIES, contaminated, member
 
 
-def direct_tau(fit, x, kernel, transform, cells):
-    family, gamma = fit.estimator.family, fit.estimator.kernel.gamma
-    criterion = oracle.criterion(x, family.name, kernel, transform, cells)
-    found = oracle.nearby_minimum(
-        lambda t: criterion(family.params(t), gamma), fit.estimate.x[0, 0], 1e-3
-    )
-    return family.tau_at(found)
-
-
 @pytest.mark.parametrize(
     ("gamma", "tolerance"), [(0.8, 2e-5), (0.05, 1e-3), (0.18, 1e-3), (2, 1e-4)]
 )
@@ -40,7 +31,7 @@ def test_exact_is_the_global_minimum_of_the_gaussian_closed_form(tau, gamma, tol
 def test_exact_matches_a_direct_minimisation_at_the_default_gamma(name, strength, transform):
     x = contaminated(member(name, strength))
     fit = mmdcop.fit(x, name, transform=transform)
-    coarse, fine = (direct_tau(fit, x, "gaussian", transform, cells) for cells in (200, 400))
+    coarse, fine = (oracle.direct_tau(fit, x, cells) for cells in (200, 400))
     assert fit.tau == pytest.approx((4 * fine - coarse) / 3, abs=1e-4)  # its error is O(1/cells²)
 
 
@@ -50,7 +41,7 @@ def test_exact_matches_a_direct_minimisation_at_the_default_gamma(name, strength
 def test_exact_matches_a_direct_minimisation_for_every_kernel(kernel, transform, gamma):
     x = contaminated(member("clayton", 0.6))
     fit = mmdcop.fit(x, "clayton", kernel=kernel, transform=transform, gamma=gamma)
-    assert fit.tau == pytest.approx(direct_tau(fit, x, kernel, transform, 500), abs=1e-3)
+    assert fit.tau == pytest.approx(oracle.direct_tau(fit, x, 500), abs=1e-3)
 
 
 @pytest.mark.parametrize(

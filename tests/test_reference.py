@@ -23,10 +23,7 @@ def comparable(run):
 
 MMD_RUNS = FITS[FITS["method"] == "mmd"]
 MMD_RUNS = MMD_RUNS[[comparable(run) for run in MMD_RUNS.itertuples()]]
-SETTINGS = {
-    key: runs
-    for key, runs in MMD_RUNS.groupby(["sample", "family", "kernel", "transform", "gamma"])
-}
+SETTINGS = MMD_RUNS.groupby(["sample", "family", "kernel", "transform", "gamma"])
 
 
 @pytest.mark.parametrize(
@@ -39,10 +36,10 @@ def test_cml_and_itau(run):
 
 
 @pytest.mark.parametrize("solver", ["descent", "sgd"])
-@pytest.mark.parametrize("setting", SETTINGS, ids=str)
+@pytest.mark.parametrize("setting", SETTINGS.groups, ids=str)
 def test_mmd_lands_on_the_mean_of_the_runs(setting, solver):
     name, family, kernel, transform, gamma = setting
-    runs, x = SETTINGS[setting], sample(name)
+    runs, x = SETTINGS.get_group(setting), sample(name)
     runs = runs.head(4) if solver == "sgd" else runs
     options = {"kernel": kernel, "transform": transform, "gamma": gamma, "solver": solver}
     ours = [

@@ -11,13 +11,16 @@ import pytest
 from matplotlib import rc_context
 
 import mmdcop
+from mmdcop.plots import surfaces
 from mmdcop.plots.curves import draw_curves
 from mmdcop.plots.gallery import draw_gallery
 from mmdcop.plots.labels import Labels
+from mmdcop.plots.study import draw
 from mmdcop.study import files
 from mmdcop.study.analysis.selection import best_gamma
 from mmdcop.study.analysis.tables import failure_summary, read_table, write_table
 from mmdcop.study.config import planning
+from mmdcop.study.config.figures import SURFACES
 from tests.helpers import ROOT, run_experiment, study_with
 
 BLOCK = {"family": "clayton", "tau": 0.5, "outliers": "top_left", "epsilon": [0, 0.05], "n": 100}
@@ -79,9 +82,11 @@ def test_any_replicate_can_be_rebuilt(tmp_path):
 def test_a_replicate_does_not_depend_on_its_surroundings(tmp_path, monkeypatch):
     def values(estimates):
         rows = estimates.query(
-            "family == 'clayton' and epsilon == 0.05 and estimator == 'mmd_probit' and replicate < 30"
+            "family == 'clayton' and epsilon == 0.05 and estimator == 'mmd_probit'"
         )
-        return rows.sort_values(["solver", "replicate"])["estimate"].tolist()
+        return (
+            rows[rows["replicate"] < 30].sort_values(["solver", "replicate"])["estimate"].tolist()
+        )
 
     plain = values(run(tmp_path)[2])
     monkeypatch.setattr(planning, "JOB_SECONDS", 0.03)
@@ -202,3 +207,35 @@ def test_an_unknown_format_is_refused(tmp_path):
     )
     with pytest.raises(ValueError, match="format version 99"):
         next(files.read_parquet(tmp_path / "a"))
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("intervals", {"intervals": None}),
+        ("intervals", {"n": 50, "tau": [0.2, 0.5], "estimators": ["cml", "mmd_probit"]}),
+        ("interval_methods", {"n": 50, "epsilon": 0, "intervals": {"n_resamples": 5}}),
+        ("gamma_gaussian", {"estimators": "cml"}),
+        (
+            "gamma_gaussian",
+            {"tau": 0.9, "gamma": 1, "epsilon": 0, "start": 0.3, "estimators": "all"},
+        ),
+        ("gamma_marshall_olkin", {"gamma": [0.5, 1], "n": [50, 60], "solver": "exact"}),
+        ("families", {"outliers": ["uniform", "diagonal"], "epsilon": 0.1, "n": 50}),
+    ],
+)
+def test_the_papers_figures_survive_a_users_changes(tmp_path, name, change):
+    study = study_with(
+        tmp_path, {"only": name, "experiments": {name: change | {"replications": 2}}}
+    )
+    table, estimates = run_experiment(study.experiments[name], tmp_path)
+    labels = Labels.of(study.config)
+    assert study.sources
+    for figure in study.sources:
+        if figure in SURFACES:
+            found = surfaces.select(table, SURFACES[figure], labels)
+            assert "Plotly.newPlot" in surfaces.as_page(found)
+            assert drawn_texts(surfaces.draw_still(found))
+            assert len(best_gamma([table])) >= 2
+        else:
+            assert drawn_texts(draw(figure, table, estimates, study.plots.get(figure), labels))

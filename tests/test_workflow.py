@@ -21,7 +21,8 @@ only: x
 outliers:
   ring: {function: "shapes:ring"}
 experiments:
-  x: {family: frank, tau: 0.5, outliers: [top_left, ring], epsilon: [0, 0.1], n: 50, replications: 1100}
+  x: {family: frank, tau: 0.5, outliers: [top_left, ring], epsilon: [0, 0.1], n: 50,
+      replications: 1100}
 """
 SHAPES = "def ring(n, rng):\n    return rng.random((n, 2))\n"
 TABLE = "my $out; dir/results/tables/x.csv"

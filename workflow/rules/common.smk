@@ -13,12 +13,7 @@ CAPTION = "../report/caption.rst"
 PLANS = {name: plan(experiment) for name, experiment in study.experiments.items()}
 JOBS = {job.key: job for jobs in PLANS.values() for job in jobs}
 
-# The experiments that each figure is drawn from.
-SOURCES = {name: [name] for name in study.plots} | {
-    name: sources
-    for name, figure in PAPER_FIGURES.items()
-    if (sources := [each for each in figure.experiments if each in PLANS])
-}
+SOURCES = study.sources
 GAMMA_EXPERIMENTS = [each for name in SURFACES for each in SOURCES.get(name, [])]
 
 

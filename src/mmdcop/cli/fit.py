@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -72,12 +73,11 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError(f"--plot needs a name that ends in {', '.join(PLOT_KINDS)}: {args.plot}")
     if args.seed < 0:
         raise ValueError(f"--seed must not be negative: {args.seed}")
-    options = _given(args, ESTIMATOR_OPTIONS)
-    main = make_estimator(args.family, **options)
+    main = make_estimator(args.family, **_given(args, ESTIMATOR_OPTIONS))
     others = [
-        make_estimator(args.family, **options | {"method": method})
+        replace(main, method=method)
         for method in METHODS
-        if method != main.method and not obstacle(main.family, method)
+        if method != main.method and not obstacle(main.family, method, main.solver)
     ]
     columns = _read(args)
     data = prepare(columns.values, args.missing, columns.names)

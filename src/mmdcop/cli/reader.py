@@ -94,7 +94,7 @@ def _numbers(table: Table, names: dict[int, str], separator: str, decimal: str |
         if None in values:
             unread.append((values.count(None), values.index(None), mark))
         else:
-            readings.append(np.reshape(values, (-1, 2)))
+            readings.append(np.array(values, dtype=float).reshape(-1, 2))
     if not readings:
         _, place, mark = min(unread)
         row, side = divmod(place, 2)
@@ -107,8 +107,8 @@ def _numbers(table: Table, names: dict[int, str], separator: str, decimal: str |
     # Only ranks matter, so two readings that order the rows alike are as good as one.
     ranks = [rankdata(np.nan_to_num(values, nan=np.inf), axis=0) for values in readings]
     if not np.array_equal(ranks[0], ranks[-1]):
-        side = (ranks[0] != ranks[-1]).any(axis=0).argmax()
-        row = np.argmax(np.abs(readings[0] - readings[-1])[:, side] > 0)
+        side = int((ranks[0] != ranks[-1]).any(axis=0).argmax())
+        row = int(np.argmax(np.abs(readings[0] - readings[-1])[:, side] > 0))
         raise ValueError(
             f"line {table.rows[row].line}: {fields[row][side]!r} may hold a decimal mark or a "
             "thousands separator; give --decimal . or --decimal ,"

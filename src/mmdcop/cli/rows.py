@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
@@ -88,9 +89,9 @@ def _separator(text: str) -> str:
 
 
 def _rows(text: str, separator: str, limit: int | None = None) -> list[Row]:
-    lines = islice(io.StringIO(text, newline=None), limit)
+    lines: Iterable[str] = islice(io.StringIO(text, newline=None), limit)
     if separator == " ":
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)  # type: ignore[assignment]
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows, last_line = [], 0
     try:

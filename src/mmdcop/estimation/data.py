@@ -75,6 +75,6 @@ def _numbers(x: Any) -> Array:
             raise TypeError("found dates, durations or complex numbers")
         if is_frame:
             return np.where(x.isna(), np.nan, x).astype(float)
-        return np.ma.asarray(x).astype(float).filled(np.nan)
+        return np.ma.filled(np.ma.asarray(x).astype(float), np.nan)
     except (TypeError, ValueError) as error:
         raise ValueError(f"the data must be two columns of real numbers: {error}") from error

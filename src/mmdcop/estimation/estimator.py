@@ -61,17 +61,14 @@ def make_estimator(
         raise ValueError(reason)
 
     low, high = chosen.tau_range
+    span = f"[{low:g}, {high:g}] for {chosen.name}"
     if not isinstance(start, Real):
         start = choose(start, STARTS, "start")
     elif not (low <= float(start) <= high and abs(float(start)) < 1):
-        raise ValueError(
-            f"start = {start} is outside the range of tau for {chosen.name}, {low:g} to {high:g}"
-        )
+        raise ValueError(f"start = {start} is outside the range of tau, {span}")
     first, last = chosen.start_range if start_range is None else start_range
     if not low <= first <= last <= high:
-        raise ValueError(
-            f"start_range {[first, last]} must run upwards within [{low:g}, {high:g}] for {chosen.name}"
-        )
+        raise ValueError(f"start_range {[first, last]} must run upwards within {span}")
 
     checked_kernel = make_kernel(chosen, kernel, transform, gamma, exponent)
     points = choose(points, POINT_SETS, "point set")

@@ -187,7 +187,8 @@ class Fit:
         return "\n".join(lines + self.notes + uncertainty.notes)
 
     def __repr__(self) -> str:
-        return f"<Fit of {self.copula.name} by {self.estimator.method}: tau = {self.tau:.4f}, {self.status}>"
+        name, method = self.copula.name, self.estimator.method
+        return f"<Fit of {name} by {method}: tau = {self.tau:.4f}, {self.status}>"
 
     @cached_property
     def _default_uncertainty(self) -> Uncertainty:

@@ -46,7 +46,9 @@ def assess(
     family, n, x = estimator.family, sample.n, estimate.x[0]
     method = choose(method or _default_method(estimator), INTERVAL_METHODS, "interval method")
     b = resampling.default_subsample_size(n) if subsample_size is None else subsample_size
-    check_options(estimator, method, n, confidence_level, n_resamples, b)
+    check_options(n, confidence_level, n_resamples, b)
+    if method == "sandwich" and estimator.method != "mmd":
+        raise ValueError(f"the sandwich is for MMD; for {estimator.method}, use 'bootstrap'")
     notes, failed = _limits_of_theory(estimator, estimate, method), 0
     centre, tail = _quantities(estimate)[0], (1 - confidence_level) / 2
 
@@ -80,11 +82,7 @@ def assess(
     return Uncertainty(method, _within_range(estimator, ends), float(errors[0]), failed, notes)
 
 
-def check_options(
-    estimator: Estimator, method: str, n: int, level: float, n_resamples: int, b: int
-) -> None:
-    if method == "sandwich" and estimator.method != "mmd":
-        raise ValueError(f"the sandwich is for MMD; for {estimator.method}, use 'bootstrap'")
+def check_options(n: int, level: float, n_resamples: int, b: int) -> None:
     if not 0 < level < 1:
         raise ValueError(f"confidence_level must lie between 0 and 1, as 0.95 does, not {level}")
     if not (isinstance(n_resamples, Integral) and n_resamples >= 2):

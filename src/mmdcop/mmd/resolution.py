@@ -24,7 +24,7 @@ def choose_grid(family: Family, kernel: Kernel) -> Grid:
         sharpness = 50 if kernel.profile == "gaussian" else 160
         wanted = max(wanted, sharpness * math.sqrt(_bandwidths_across(kernel)))
     largest = math.sqrt(LARGEST_TABLE / math.prod(choose_terms(family, kernel)))
-    sizes = [size for size in GRID_SIZES if size <= largest]
+    sizes = [size for size in GRID_SIZES if size <= max(largest, GRID_SIZES[0])]
     return Grid(kernel.transform, next((size for size in sizes if size >= wanted), sizes[-1]))
 
 

@@ -1,6 +1,7 @@
 """Look at one fit."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -45,7 +46,9 @@ def _draw_data(fit: Fit, ax: Axes) -> None:
 
     points = fit.data.sample.points()
     shown = np.random.default_rng(0).permutation(points)[:MAX_POINTS]
-    ax.scatter(*shown.T, s=min(12, 150 / len(shown) ** 0.55), c="0.1", lw=0, clip_on=False)
+    ax.scatter(
+        shown[:, 0], shown[:, 1], s=min(12, 150 / len(shown) ** 0.55), c="0.1", lw=0, clip_on=False
+    )
     part = f" ({len(shown):,} shown)" if len(shown) < fit.n else ""
     title = f"{fit.estimator.family.label}, n = {fit.n:,}{part}"
     first, second = (literal(f"Rank of {name}", 45) for name in fit.data.columns)
@@ -76,9 +79,9 @@ def _draw_criterion(fits: Sequence[Fit], ax: Axes) -> None:
             ax.minorticks_off()
     for index, fit in enumerate(fits):
         method = fit.estimator.method
-        look = {"color": COLOURS[method], "label": f"{method}: τ = {fit.tau:.3f}"}
+        look: dict[str, Any] = {"color": COLOURS[method], "label": f"{method}: τ = {fit.tau:.3f}"}
         if curve.values.ndim == 1:
-            ax.axvline(fit.tau, linestyle=DASHES[index % len(DASHES)], **look)  # type: ignore[arg-type]
+            ax.axvline(fit.tau, linestyle=DASHES[index % len(DASHES)], **look)
         else:
-            ax.plot(*fit.params.values(), "o", markersize=6, **look)  # type: ignore[arg-type]
+            ax.plot(*fit.params.values(), "o", markersize=6, **look)
     ax.set(title="MMD criterion", box_aspect=1)

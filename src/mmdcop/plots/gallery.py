@@ -16,12 +16,14 @@ SHOWN = Population(copula("gaussian", tau=0.5), epsilon=0.2, n=1000)
 
 @styled()
 def draw_gallery(scenarios: Mapping[str, Shape], seed: int, labels: Labels) -> Figure:
-    figure, axes = panel_grid(len(scenarios), 2.3, sharex=True, sharey=True)
+    figure, axes = panel_grid(len(scenarios), 2.3, most=len(scenarios), sharex=True, sharey=True)
     count = SHOWN.outlier_count
     for ax, (name, shape) in zip(axes, scenarios.items(), strict=True):
-        x = Replicates(seed, SHOWN, shape).sample(0)
-        clean = ax.scatter(*x[count:].T, s=3, color="0.7", linewidth=0)
-        outliers = ax.scatter(*x[:count].T, s=14, color=OTHER_COLOURS[0], marker="x", linewidth=0.7)
+        u, v = Replicates(seed, SHOWN, shape).sample(0).T
+        clean = ax.scatter(u[count:], v[count:], s=3, color="0.7", linewidth=0)
+        outliers = ax.scatter(
+            u[:count], v[:count], s=14, color=OTHER_COLOURS[0], marker="x", linewidth=0.7
+        )
         ax.set(xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         ax.set(
             title=literal(labels.value("outliers", name), 28),

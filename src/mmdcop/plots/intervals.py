@@ -11,7 +11,16 @@ from matplotlib.patches import Patch
 from mmdcop.estimation.intervals import INTERVAL_METHODS
 from mmdcop.plots import layout
 from mmdcop.plots.labels import Labels, axis
-from mmdcop.plots.style import OTHER_COLOURS, WIDTH, legend_below, literal, panel_grid, styled
+from mmdcop.plots.style import (
+    OTHER_COLOURS,
+    WIDTH,
+    legend_below,
+    literal,
+    mark_level,
+    panel_grid,
+    styled,
+    title_above,
+)
 from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.selection import first_solver
 from mmdcop.study.files import File
@@ -49,7 +58,7 @@ def draw_coverage(table: pd.DataFrame, labels: Labels) -> Figure:
         ax.text(position, 0.04, f"{row['coverage']:.2f}", ha="center")
     level = table["level"].iloc[0]
     for ax in figure.axes:
-        ax.axhline(level, color="0.2", linewidth=0.9, linestyle="--")
+        mark_level(ax, level)
         ax.set_ylim(0, 1.02)
     figure.suptitle(f"{figure.get_suptitle()}\nDashed: the nominal level, {level:g}", color="0.25")
     return figure
@@ -69,14 +78,14 @@ def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
             top.vlines(place, row["coverage_low"], row["coverage_high"], color=colour)
             top.plot(place, row["coverage"], "o", color=colour, markersize=5)
             bottom.bar(place, row["length"], 0.7, yerr=2 * row["length_se"], color=colour)
-        top.axhline(table["level"].iloc[0], color="0.2", linewidth=0.9, linestyle="--")
+        mark_level(top, table["level"].iloc[0])
         top.set_title(literal(labels.row(rows.iloc[0], keys), 22))
         bottom.set_xticks(
             range(len(methods)), methods, rotation=45, ha="right", rotation_mode="anchor"
         )
     axes[0, 0].set_ylabel("Coverage")
     axes[1, 0].set_ylabel("Mean length")
-    figure.suptitle(literal(labels.constants(table, keys), 100), color="0.25")
+    title_above(figure, labels.constants(table, keys))
     return figure
 
 
@@ -86,11 +95,11 @@ def _by_n_and_method(
     """An empty figure, and for each row its panel, position and width."""
     table = first_solver(table)
     keys = layout.varying(table, ["n", "interval"])
-    panels = list(layout.groups(table, keys))[:48]
+    panels = list(layout.groups(table, keys))
     sizes, methods = sorted(table["n"].unique()), list(table["interval"].unique())
     figure, axes = panel_grid(len(panels), 2.0, sharey=True)
     width, places = 0.8 / len(methods), []
-    for ax, rows in zip(axes, panels, strict=True):
+    for ax, rows in zip(axes, panels, strict=False):
         ax.set_xticks(np.arange(len(sizes)), [labels.value("n", n) for n in sizes])
         ax.set(title=literal(labels.row(rows.iloc[0], keys), 30), xlim=(-0.55, len(sizes) - 0.45))
         ax.grid(False, axis="x")
@@ -98,7 +107,7 @@ def _by_n_and_method(
             shift = (methods.index(row["interval"]) + 0.5) * width - 0.4
             places.append((ax, sizes.index(row["n"]) + shift, width, row))
     axes[0].set_ylabel(y_label)
-    figure.suptitle(literal(labels.constants(table, keys), 100), color="0.25")
+    title_above(figure, labels.constants(table, keys))
     handles = [Patch(color=COLOURS[method]) for method in methods]
     legend_below(figure, handles, [labels.value("interval", method) for method in methods])
     return figure, iter(places)

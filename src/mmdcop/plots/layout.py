@@ -23,8 +23,8 @@ def varying(table: pd.DataFrame, given: Sequence[str] = ()) -> list[str]:
 
 
 def complete(plot: Plot, table: pd.DataFrame) -> Plot:
-    """The x axis takes the number with most values; what is fitted makes lines; the rest, panels."""
-    placed = [key for key in (plot.x, *plot.lines, plot.dashes, *plot.panels) if key]
+    """The number with most values is x. What is fitted makes lines, and what is drawn, panels."""
+    placed = plot.placed
     free = varying(table, placed)
     if _is_typed_as_parameter(table) and "tau" in free:
         free = varying(table.drop(columns="tau"), placed)
@@ -33,7 +33,10 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
         numbers = sorted(
             (key for key in free if key in NUMERIC), key=lambda key: -table[key].nunique()
         )
-        x = next(iter([*numbers, *free]), "family" if "estimator" in placed else "estimator")
+        drawn = [
+            key for key in (*free, "family", "outliers") if key in SAMPLE_KEYS and key not in placed
+        ]
+        x = next(iter([*numbers, *drawn]), "n")
     free = [key for key in free if key != x]
     return plot.model_copy(
         update={
@@ -50,6 +53,13 @@ def groups(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
     if not keys:
         return iter([table])
     return (rows for _, rows in table.groupby(list(keys), sort=False, dropna=False))
+
+
+def group_numbers(table: pd.DataFrame, keys: Sequence[str]) -> list[int]:
+    """By row, the place of its group among `groups`."""
+    if not keys:
+        return [0] * len(table)
+    return table.groupby(list(keys), sort=False, dropna=False).ngroup().tolist()
 
 
 def _distinct(table: pd.DataFrame, keys: list[str]) -> int:

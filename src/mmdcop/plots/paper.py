@@ -1,5 +1,7 @@
 """The paper's figures of MSE. They also draw a user's version of its experiments."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -15,7 +17,7 @@ OVER_CELLS = {
 }
 
 # Worst cases against γ, with a panel for each transform: the rows to take, the colours, the dashes.
-OVER_GAMMA = {
+OVER_GAMMA: dict[str, tuple[dict[str, Any], str, str | None]] = {
     "fig1_gamma": ({"epsilon": 0.05, "start": "random"}, "kernel", None),
     "fig7_initialisation": ({"kernel": "gaussian"}, "start", "epsilon"),
     "solvers": ({"epsilon": 0.05, "start": "random"}, "kernel", "solver"),

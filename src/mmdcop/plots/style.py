@@ -25,6 +25,7 @@ MARKERS = "osD^vPX"
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)))
 
 WIDTH = 7.2  # inches: a journal's full page
+MAX_PANELS = 48
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -56,15 +57,25 @@ def literal(text: object, width: int = 1000) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
-def panel_grid(count: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
-    """`height` is that of a row with three panels; fewer panels are larger."""
-    columns = 2 if count == 4 else min(count, 3) if count <= 12 else 4
+def other_look(index: int) -> dict[str, str]:
+    """For lines that are not estimators."""
+    colour = OTHER_COLOURS[index % len(OTHER_COLOURS)]
+    return {"color": colour, "marker": MARKERS[index % len(MARKERS)]}
+
+
+def panel_columns(count: int) -> int:
+    return 2 if count == 4 else min(count, 3) if count <= 12 else 4
+
+
+def panel_grid(
+    count: int, height: float, most: int = MAX_PANELS, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """`height` is that of a row of three panels; fewer panels are larger."""
+    count = min(count, most)
+    columns = panel_columns(count)
     rows = -(-count // columns)
-    size = (
-        WIDTH * max(0.75, min(1, columns), columns / 3),
-        rows * height * {1: 1.5, 2: 1.25}.get(columns, 1) + 0.9,
-    )
-    figure = Figure(size, layout="constrained")
+    wider, taller = {1: (0.75, 1.5), 2: (1, 1.25), 3: (1, 1), 4: (4 / 3, 1)}[columns]
+    figure = Figure((WIDTH * wider, rows * height * taller + 0.9), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for index in range(count, len(axes)):
         axes[index].remove()
@@ -72,10 +83,19 @@ def panel_grid(count: int, height: float, **sharing: Any) -> tuple[Figure, list[
     return figure, axes[:count]
 
 
+def mark_level(ax: Axes, level: float) -> None:
+    """The coverage that an interval promises."""
+    ax.axhline(level, color="0.2", linewidth=0.9, linestyle="--")
+
+
+def title_above(figure: Figure, text: str) -> None:
+    figure.suptitle(literal(text, _characters_across(figure)), color="0.25")
+
+
 def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
     texts = [literal(label, 90) for label in labels]
     widest = max(len(line) for text in texts for line in text.splitlines() or [""])
-    columns = max(1, min(len(texts), int(14 * figure.get_figwidth()) // (widest + 9)))
+    columns = max(1, min(len(texts), _characters_across(figure) // (widest + 9)))
     rows = -(-len(texts) // columns)
     figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
     columns = -(-len(texts) // rows)  # as even as can be
@@ -87,3 +107,7 @@ def save(figure: Figure, path: str | Path, file_format: str | None = None) -> No
     """With no date inside, so that equal results give equal files."""
     is_pdf = (file_format or Path(path).suffix.lstrip(".")) == "pdf"
     figure.savefig(path, format=file_format, metadata={"CreationDate": None} if is_pdf else None)
+
+
+def _characters_across(figure: Figure) -> int:
+    return int(14 * figure.get_figwidth())

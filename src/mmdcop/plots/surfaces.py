@@ -134,7 +134,11 @@ def as_page(surfaces: Surfaces) -> str:
         for family in surfaces.families
     ]
     page.update_layout(
-        title={"text": html.escape(f"MSE of τ. {surfaces.title}", quote=False), "font_size": 15},
+        title={
+            "text": html.escape(f"MSE of τ. {surfaces.title}", quote=False),
+            "font_size": 15,
+            "y": 0.985,
+        },
         updatemenus=[
             {
                 "type": "buttons",

@@ -101,7 +101,7 @@ def _two(value: Any) -> Any:
 
 def _expand(given: Any) -> list[Any]:
     """One value, a range, or a list of either."""
-    values = []
+    values: list[Any] = []
     for item in given if isinstance(given, list | tuple) else [given]:
         values += _range(item) if isinstance(item, dict) else [item]
     if not values or given is None:

@@ -1,9 +1,7 @@
 """Time the estimators, as the paper's Table 1 does, and compare `sgd` with `descent`."""
 
 import time
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd

@@ -1,10 +1,10 @@
 """Expand an experiment's grids into cells."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.estimation.estimator import make_estimator, obstacle
@@ -18,6 +18,8 @@ from mmdcop.study.simulation.outliers import Shape
 from mmdcop.study.simulation.replicates import Population
 
 NO_OUTLIERS = "none"
+
+Grids: TypeAlias = dict[str, tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Experiment:
     def fits(self) -> int:
         return self.replications * sum(len(p.populations) * len(p.procedures) for p in self.parts)
 
+    def has(self, column: str) -> bool:
+        return any(cell.get(column) is not None for cell in self.cells())
+
     def cells(self) -> Iterator[dict[str, Any]]:
         """The first columns of the experiment's table, row by row."""
         for part in self.parts:
@@ -58,6 +63,8 @@ def expand(name: str, config: Config) -> Experiment:
         shapes = _shapes(block, config)
     with at(*path, "estimators"):
         grids = _estimator_grids(block, config)
+    with at(*path, "intervals"):
+        intervals = _intervals(block)
     with at(*path):
         _refuse_huge(block, len(shapes), grids)
 
@@ -69,7 +76,8 @@ def expand(name: str, config: Config) -> Experiment:
             Population(model, epsilon, n)
             for n, model, epsilon in product(block.n, copulas, block.epsilon)
         )
-        names, procedures = zip(*_procedures(family, block, grids, path), strict=True)
+        with at(*path, "estimators"):
+            names, procedures = zip(*_procedures(family, grids, intervals), strict=True)
         parts += [Part(key, shape, populations, names, procedures) for key, shape in shapes.items()]
     return Experiment(name, config.seed, block.replications, tuple(parts))
 
@@ -93,10 +101,10 @@ def _shapes(block: ExperimentBlock, config: Config) -> dict[str, Shape | None]:
     return shapes
 
 
-def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, dict[str, tuple]]:
+def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Grids]:
     """For each estimator, the values that each option of `make_estimator` takes."""
     names = [choose(name, [*config.estimators, "all"], "estimator") for name in block.estimators]
-    grids = {}
+    grids: dict[str, Grids] = {}
     for name in config.estimators if "all" in names else names:
         estimator = config.estimators[name]
         grids[name] = {"method": (estimator.method,)}
@@ -107,9 +115,7 @@ def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, dict[s
     return grids
 
 
-def _refuse_huge(
-    block: ExperimentBlock, scenarios: int, grids: dict[str, dict[str, tuple]]
-) -> None:
+def _refuse_huge(block: ExperimentBlock, scenarios: int, grids: dict[str, Grids]) -> None:
     axes = [block.family, block.tau or [None], *block.params.values(), block.epsilon, block.n]
     axes += [block.intervals.method] if block.intervals else []
     fits = sum(math.prod(map(len, grid.values())) for grid in grids.values())
@@ -119,48 +125,39 @@ def _refuse_huge(
 
 
 def _copulas(family: str, block: ExperimentBlock) -> list[Copula]:
-    return [
-        copula(family, tau=tau, **dict(zip(block.params, values, strict=True)))
-        for tau, *values in product(block.tau or [None], *block.params.values())
-    ]
+    grids = ({"tau": block.tau} if block.tau else {}) | block.params
+    return [copula(family, **values) for values in _combinations(grids)]
+
+
+def _intervals(block: ExperimentBlock) -> list[IntervalOptions] | list[None]:
+    if not (given := block.intervals):
+        return [None]
+    n, level, count = min(block.n), given.confidence_level, given.n_resamples
+    check_options(n, level, count, given.subsample_size or default_subsample_size(n))
+    return [IntervalOptions(method, level, count, given.subsample_size) for method in given.method]
 
 
 def _procedures(
-    family: str, block: ExperimentBlock, grids: dict[str, dict[str, tuple]], path: tuple[str, ...]
+    family: str, grids: dict[str, Grids], intervals: Sequence[IntervalOptions | None]
 ) -> list[tuple[str, Procedure]]:
     """What cannot apply, such as CML to Marshall–Olkin, has no cell."""
-    found, reasons = {}, {}
+    found, reasons = [], set()
     for name, grid in grids.items():
-        for values in product(*grid.values()):
-            options = dict(zip(grid, values, strict=True))
-            if reason := obstacle(FAMILIES[family], options["method"], options.get("solver", "")):
-                reasons[reason] = None
-                continue
-            with at(*path, f"estimators.{name}"):
-                estimator = make_estimator(family, **options)
-            for interval in _interval_options(block):
-                if interval and interval.method == "sandwich" and estimator.method != "mmd":
-                    reasons["the sandwich is for MMD only"] = None
-                    continue
-                found[name, Procedure(estimator, interval)] = None
-                if interval:
-                    with at(*path, "intervals"):
-                        n = min(block.n)
-                        b = interval.subsample_size or default_subsample_size(n)
-                        level, count = interval.confidence_level, interval.n_resamples
-                        check_options(estimator, interval.method, n, level, count, b)
+        for options, interval in product(_combinations(grid), intervals):
+            method, solver = options["method"], options.get("solver", "exact")
+            if reason := obstacle(FAMILIES[family], method, solver):
+                reasons.add(reason)
+            elif interval and interval.method == "sandwich" and method != "mmd":
+                reasons.add("the sandwich is for MMD only")
+            else:
+                found.append((name, Procedure(make_estimator(family, **options), interval)))
     if not found:
-        with at(*path, "estimators"):
-            raise ValueError(f"none of them applies to {family}: {'; '.join(reasons)}")
-    return list(found)
+        raise ValueError(f"no estimator applies to {family}: {'; '.join(sorted(reasons))}")
+    return list(dict.fromkeys(found))  # `default` and its value are the same γ
 
 
-def _interval_options(block: ExperimentBlock) -> list[IntervalOptions] | list[None]:
-    if not block.intervals:
-        return [None]
-    return [
-        IntervalOptions(**dict(block.intervals) | {"method": m}) for m in block.intervals.method
-    ]
+def _combinations(grids: Grids) -> list[dict[str, Any]]:
+    return [dict(zip(grids, values, strict=True)) for values in product(*grids.values())]
 
 
 def _sample_columns(population: Population, outliers: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Which figures a config yields, and what each one shows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mmdcop.names import choose
@@ -10,47 +11,70 @@ from mmdcop.study.fields import number
 
 @dataclass(frozen=True)
 class PaperFigure:
-    experiments: tuple[str, ...]  # it is drawn from those of them that run
+    experiments: tuple[str, ...]
+    needs: str  # a column that a user's version of an experiment might lack
     caption: str
+
+    def sources(self, experiments: Mapping[str, Experiment]) -> list[str]:
+        """Those of its experiments that run, and that it can be drawn from."""
+        return [
+            name
+            for name in self.experiments
+            if name in experiments and experiments[name].has(self.needs)
+        ]
 
 
 _BANDS = "Bands span two Monte Carlo standard errors each way."
 
 PAPER_FIGURES = {
     "fig1_gamma": PaperFigure(
-        ("gamma_gaussian",), f"Figure 1. Worst-case MSE against γ, for each kernel. {_BANDS}"
+        ("gamma_gaussian",),
+        "gamma",
+        f"Figure 1. Worst-case MSE against γ, for each kernel. {_BANDS}",
     ),
     "fig2_outlier_types": PaperFigure(
-        ("outlier_types",), f"Figure 2. MSE against the share of outliers, by scenario. {_BANDS}"
+        ("outlier_types",),
+        "epsilon",
+        f"Figure 2. MSE against the share of outliers, by scenario. {_BANDS}",
     ),
     "fig3_families": PaperFigure(
-        ("families",), f"Figure 3. MSE against the share of outliers, by family. {_BANDS}"
+        ("families",),
+        "epsilon",
+        f"Figure 3. MSE against the share of outliers, by family. {_BANDS}",
     ),
     "fig4_sample_size": PaperFigure(
-        ("sample_size",), f"Figure 4. MSE against the sample size. {_BANDS}"
+        ("sample_size",), "n", f"Figure 4. MSE against the sample size. {_BANDS}"
     ),
     "fig5_interval_length": PaperFigure(
-        ("intervals",), "Figure 5. Lengths of confidence intervals for τ."
+        ("intervals",), "interval", "Figure 5. Lengths of confidence intervals for τ."
     ),
     "fig6_interval_coverage": PaperFigure(
-        ("intervals",), "Figure 6. Coverage of confidence intervals, with 95 % Wilson intervals."
+        ("intervals",),
+        "interval",
+        "Figure 6. Coverage of confidence intervals, with 95 % Wilson intervals.",
     ),
     "fig7_initialisation": PaperFigure(
-        ("gamma_gaussian",), f"Figure 7. Worst-case MSE against γ, for each start. {_BANDS}"
+        ("gamma_gaussian",),
+        "gamma",
+        f"Figure 7. Worst-case MSE against γ, for each start. {_BANDS}",
     ),
     "solvers": PaperFigure(
         ("gamma_gaussian",),
+        "gamma",
         f"Figure 1, by the paper's schedule and by the exact minimiser. {_BANDS}",
     ),
     "interval_methods": PaperFigure(
         ("interval_methods",),
+        "interval",
         "Coverage, with 95 % Wilson intervals, and mean length of each kind of interval.",
     ),
     "surfaces_regular": PaperFigure(
-        ("gamma_gaussian", "gamma_families"), "MSE over γ and τ, for the families with a density."
+        ("gamma_gaussian", "gamma_families"),
+        "gamma",
+        "MSE over γ and τ, for the families with a density.",
     ),
     "surfaces_marshall_olkin": PaperFigure(
-        ("gamma_marshall_olkin",), "MSE over γ and α, for the Marshall–Olkin family."
+        ("gamma_marshall_olkin",), "gamma", "MSE over γ and α, for the Marshall–Olkin family."
     ),
 }
 
@@ -60,16 +84,15 @@ SURFACES = {"surfaces_regular": "tau", "surfaces_marshall_olkin": "parameter"}
 
 def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
     """The plot, with the values under `where` as the table holds them."""
-    columns = next(experiment.cells())
-    placed = [key for key in (plot.x, *plot.lines, plot.dashes, *plot.panels) if key]
+    placed = plot.placed
     if len(set(placed)) < len(placed):
         raise ValueError(
             f"a column can have one place only, but these are given: {', '.join(placed)}"
         )
     needs_intervals = plot.y in ("coverage", "length") or "interval" in (*placed, *plot.where)
-    if needs_intervals and "interval" not in columns:
+    if needs_intervals and not experiment.has("interval"):
         raise ValueError("it shows intervals, but the experiment has no `intervals` key")
-    if plot.x and all(cell[plot.x] is None for cell in experiment.cells()):
+    if plot.x and not experiment.has(plot.x):
         raise ValueError(f"x is {plot.x}, which no cell of the experiment has")
 
     where = {}
@@ -81,6 +104,10 @@ def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
         where[key] = tuple(
             by_text[choose(_canonical(text, by_text), by_text, key)] for text in wanted
         )
+    if not any(
+        all(cell[key] in (*where[key], None) for key in where) for cell in experiment.cells()
+    ):
+        raise ValueError(f"no cell has all the values under `where`: {where}")
     return plot.model_copy(update={"where": where})
 
 

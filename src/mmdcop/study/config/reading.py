@@ -20,7 +20,7 @@ MERGE_KEY = "tag:yaml.org,2002:merge"
 class TextLoader(yaml.SafeLoader):
     """Leaves every value as text, except null."""
 
-    yaml_implicit_resolvers = {  # noqa: RUF012
+    yaml_implicit_resolvers = {
         first: [pair for pair in resolvers if pair[0] in ("tag:yaml.org,2002:null", MERGE_KEY)]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }

@@ -113,6 +113,10 @@ class Plot(Block):
     where: dict[Column, Grid[Annotated[Any, BeforeValidator(str)]]] = Field(default_factory=dict)
     title: str | None = None
 
+    @property
+    def placed(self) -> list[str]:
+        return [key for key in (self.x, *self.lines, self.dashes, *self.panels) if key]
+
 
 class ExperimentBlock(MmdOptions):
     family: Grid[FamilyName]

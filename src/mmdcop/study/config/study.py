@@ -25,6 +25,7 @@ class Study:
     config: Config
     as_typed: dict[str, Any]  # all files merged
     experiments: dict[str, Experiment]  # those that run
+    sources: dict[str, list[str]]  # by figure, the experiments that it is drawn from
     plots: dict[str, Plot]  # of the experiments that get a figure of their own name
     timed: bool
 
@@ -71,14 +72,15 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
             for family in config.timing.family:
                 copula(family, tau=config.timing.tau)
 
+    sources = {name: figure.sources(experiments) for name, figure in PAPER_FIGURES.items()}
+    sources = {name: names for name, names in sources.items() if names}
     plots = {}
-    drawn = {name for figure in PAPER_FIGURES.values() for name in figure.experiments}
     for name, experiment in experiments.items():
         plot = config.experiments[name].plot
-        if plot or name not in drawn:
+        if plot or not any(name in names for names in sources.values()):
             with at("experiments", name, "plot"):
-                plots[name] = checked_plot(plot or Plot(), experiment)
-    return Study(config, as_typed, experiments, plots, "timing" in selected)
+                plots[name], sources[name] = checked_plot(plot or Plot(), experiment), [name]
+    return Study(config, as_typed, experiments, sources, plots, "timing" in selected)
 
 
 def _selected(config: Config) -> set[str]:

@@ -71,10 +71,10 @@ class Function(RootModel[str]):
     @model_validator(mode="after")
     def _works(self) -> Self:
         try:
-            draws = [self.draw(5, np.random.default_rng(0)) for _ in range(2)]
+            once, again = (self.draw(5, np.random.default_rng(0)) for _ in range(2))
         except Exception as error:  # the user's own code may raise anything
             raise ValueError(f"{self.root!r} failed: {type(error).__name__}: {error}") from error
-        if not np.array_equal(*draws):
+        if not np.array_equal(once, again):
             raise ValueError(f"{self.root!r} must take all its random numbers from `rng`")
         return self
 

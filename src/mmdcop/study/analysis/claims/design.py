@@ -51,4 +51,4 @@ def fingerprint(experiment: Experiment) -> str:
 
 
 def is_the_papers(experiment: Experiment) -> bool:
-    return PAPER.get(experiment.name) == fingerprint(experiment)
+    return experiment.name in PAPER and PAPER[experiment.name] == fingerprint(experiment)

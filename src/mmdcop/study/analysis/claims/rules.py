@@ -86,7 +86,8 @@ def cml_is_best_when_clean(types: Evidence) -> Iterator[Check]:
 
 
 @claim(
-    "From 2–3 % of outliers on, MMD beats CML and itau where the outliers differ much from the model.",
+    "From 2–3 % of outliers on, MMD beats CML and itau where the outliers differ much from the "
+    "model.",
     "fig2_outlier_types",
     "outlier_types",
 )

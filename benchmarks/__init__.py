@@ -1,0 +1,1 @@
+"""Measure the project against its goals. Run `uv run python -m benchmarks` on an idle machine."""

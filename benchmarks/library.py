@@ -1,0 +1,77 @@
+"""Times of single calls, each in a new process with nothing cached, and of CML in a batch."""
+
+import multiprocessing
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from statistics import median
+from typing import Any
+
+import numpy as np
+import pyvinecopulib as pv
+
+import mmdcop
+from benchmarks.results import PAPER_FAMILIES, Result
+from mmdcop.estimation.batch import Batch
+from mmdcop.estimation.estimator import make_estimator
+from mmdcop.ranks import Samples
+
+RUNS = 3
+
+
+def measure() -> Iterator[Result]:
+    for family in PAPER_FAMILIES:
+        yield Result(f"{family}: one fit", 1e3 * _fresh(_seconds, family, 1000), 100, "ms")
+        probit = _fresh(_seconds, family, 1000, transform="probit")
+        yield Result(f"{family}: one fit, probit", 1e3 * probit, 100, "ms")
+        yield Result(
+            f"{family}: one sgd fit", _fresh(_seconds, family, 1000, solver="sgd"), 0.4, "s"
+        )
+    for family in ("gaussian", "clayton"):
+        sandwich, bootstrap = (_fresh(_seconds, family, 1000, m) for m in ("sandwich", "bootstrap"))
+        yield Result(f"{family}: fit and sandwich", 1e3 * sandwich, 100, "ms")
+        yield Result(f"{family}: fit and 999 bootstrap resamples", bootstrap, 2, "s")
+    for n, goal in ((10**4, None), (10**5, None), (10**6, 3)):
+        yield Result(f"gaussian: one fit, n = {n:,}", _fresh(_seconds, "gaussian", n), goal, "s")
+        yield Result(f"gaussian: its peak memory, n = {n:,}", _fresh(_megabytes, n), None, "MB")
+    for family in PAPER_FAMILIES[:4]:
+        ours, theirs = _cml_seconds(family)
+        yield Result(
+            f"{family}: CML in a batch; the goal is pyvinecopulib", 1e3 * ours, 1e3 * theirs, "ms"
+        )
+
+
+def _fresh(function: Callable[..., float], *args: Any, **options: Any) -> float:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        values = [pool.apply(function, args, options) for _ in range(RUNS)]
+    return median(values)
+
+
+def _seconds(family: str, n: int, interval: str | None = None, **options: Any) -> float:
+    x = mmdcop.copula(family, tau=0.5).rvs(n, rng=0)
+    time.sleep(0.2)  # for the process before this one to end
+    started = time.perf_counter()
+    fit = mmdcop.fit(x, family, rng=0, **options)
+    if interval:
+        fit.confint(interval, n_resamples=999, rng=0)
+    return time.perf_counter() - started
+
+
+def _megabytes(n: int) -> float:
+    x = mmdcop.copula("gaussian", tau=0.5).rvs(n, rng=0)
+    tracemalloc.start()
+    mmdcop.fit(x, "gaussian")
+    return tracemalloc.get_traced_memory()[1] / 1e6
+
+
+def _cml_seconds(family: str, count: int = 200) -> tuple[float, float]:
+    """Per fit, from the same ranks."""
+    model = mmdcop.copula(family, tau=0.5)
+    samples = Samples.rank(np.array([model.rvs(1000, rng=k) for k in range(count)]))
+    points = [samples[k : k + 1].points() for k in range(count)]
+    started = time.perf_counter()
+    Batch(samples, range(count)).fit(make_estimator(family, method="cml"))
+    between = time.perf_counter()
+    for u in points:
+        pv.Bicop(family=getattr(pv.BicopFamily, family)).fit(u)
+    return (between - started) / count, (time.perf_counter() - between) / count

@@ -1,0 +1,54 @@
+"""Scales, ticks and names of the axes of a grid of panels that share x."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from mmdcop.plots.labels import axis
+from mmdcop.plots.style import literal, panel_columns
+
+LOG_X, LOG_Y = ("n", "gamma"), ("mse", "variance", "parameter_mse")
+
+
+def numeric_x(axes: Sequence[Axes], key: str, values: pd.Series) -> None:
+    shared, label = axes[0], axis(key)
+    if key in LOG_X:
+        shared.set_xscale("log")
+        crowded = key == "n" and len(axes) > 2
+        steps = (1,) if values.max() > 300 * values.min() else (1, 3) if crowded else (1, 2, 5)
+        shared.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
+        if values.nunique() <= 4:
+            shared.set_xticks(values.dropna().unique())
+        shared.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.7g}"))
+        shared.xaxis.set_minor_formatter(ticker.NullFormatter())
+    elif key == "epsilon":
+        shared.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+        shared.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}")
+        label += " (%)"
+    for ax in axes[-panel_columns(len(axes)) :]:
+        ax.set_xlabel(label)
+
+
+def categorical_x(axes: Sequence[Axes], names: Sequence[str]) -> None:
+    for ax in axes:
+        texts = [literal(name, 24) for name in names]
+        ax.set_xticks(range(len(texts)), texts, rotation=30, ha="right", rotation_mode="anchor")
+        ax.set_xlim(-0.5, len(names) - 0.5)
+
+
+def measure_y(axes: Sequence[Axes], key: str, label: str) -> None:
+    for ax in axes[:: panel_columns(len(axes))]:
+        ax.set_ylabel(label)
+    logarithmic = [ax for ax in axes if key in LOG_Y and ax.dataLim.y1 > 0]
+    for ax in logarithmic:
+        ax.set_yscale("log")
+    for ax in logarithmic:
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, max(high, 5 * low))  # so that noise does not look like a trend
+        steps = (1,) if high > 40 * low else (1, 3) if high > 12 * low else (1, 2, 5)
+        ax.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
+        ax.yaxis.set_major_formatter(ticker.LogFormatterSciNotation(minor_thresholds=(np.inf,) * 2))
+        ax.yaxis.set_minor_formatter(ticker.NullFormatter())
