@@ -55,7 +55,7 @@ class Student(SignedFamily):
     name, label = "student", "Student"
     param_ranges = {"rho": (-1.0, 1.0), "df": (1.0, np.inf)}
     bounds = ((-0.999, 0.999), (1 / 50, 1 / 2))
-    nodes = (48, 10)
+    nodes = (48, 14)
 
     def tau(self, rho: Values, df: Values) -> Values:
         return 2 / np.pi * np.arcsin(rho)

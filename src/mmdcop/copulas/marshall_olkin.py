@@ -18,7 +18,7 @@ class MarshallOlkin2(Family):
     bounds: tuple[Interval, ...] = ((0.001, 0.999), (0.001, 0.999))
     start_range = (0.05, 0.95)
     default_gamma = {"identity": 0.2, "probit": 0.8}
-    nodes: tuple[int, ...] = (28, 28)
+    nodes: tuple[int, ...] = (32, 32)
     has_density = False
 
     def tau(self, *params: Values) -> Values:

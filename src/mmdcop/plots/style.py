@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 # Both are safe for colour-blind readers. Okabe and Ito's are kept for the estimators.
 ESTIMATOR_COLOURS = ("#D55E00", "#E69F00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#000000")
@@ -27,7 +28,11 @@ DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)))
 WIDTH = 7.2  # inches: a journal's full page
 MAX_PANELS = 48
 
+# For labels in scripts that Matplotlib's own font lacks.
+WIDE_FONTS = {"Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "WenQuanYi Zen Hei"}
+
 STYLE: dict[Any, Any] = {
+    "font.family": ["sans-serif", *sorted(WIDE_FONTS & set(fontManager.get_font_names()))],
     "font.size": 9,
     "axes.titlesize": 9.5,
     "figure.titlesize": 9,
