@@ -27,6 +27,7 @@ def mmd_distance(
     transform: str = "identity",
     gamma: float | None = None,
     exponent: float = 1.0,
+    missing: str = "raise",
 ) -> float:
     """The MMD, not squared, between two copulas or data sets. Data are ranked first.
 
@@ -52,7 +53,9 @@ def mmd_distance(
         if isinstance(side, Copula):
             masses.append(grid_masses(side.family, side.values, grid))
         else:
-            samples.append(prepare(side).sample)
+            data = prepare(side, missing)
+            warn(data.notes)
+            samples.append(data.sample)
             masses.append(Spread(samples[-1], grid).masses())
     gap = masses[0] - masses[1]
     square = np.sum(gap * convolve(gap))

@@ -69,12 +69,9 @@ class Samples:
 
     def has_constant_column(self) -> Array:
         """By sample: whether a column has one value only, over the points that carry weight."""
-        used = self.weights > 0
-        u, v = (
-            x.min(axis=1, where=used, initial=1) == x.max(axis=1, where=used, initial=0)
-            for x in (self.u, self.v)
-        )
-        return u | v
+        # All its ranks are then the middle one.
+        u, v = (np.einsum("ij,ij->i", self.weights, np.abs(x - 0.5)) for x in (self.u, self.v))
+        return (u == 0) | (v == 0)
 
 
 def kendall_tau(samples: Samples) -> Array:

@@ -109,10 +109,11 @@ def _read(args: argparse.Namespace) -> Columns:
 def _report(fits: list[Fit], columns: Columns, args: argparse.Namespace) -> dict[str, Any]:
     main = fits[0]
     spread = main.uncertainty(args.interval, rng=args.seed, **_given(args, INTERVAL_OPTIONS))
-    notes = [f"Skipped {columns.skipped} line(s) of text around the table."] * bool(columns.skipped)
-    notes += [f"Left out {main.dropped} of {len(columns.lines)} rows for missing values."] * bool(
-        main.dropped
-    )
+    notes = []
+    if columns.skipped:
+        notes.append(f"Skipped {columns.skipped} line(s) of text around the table.")
+    if main.dropped:
+        notes.append(f"Left out {main.dropped} of {len(columns.lines)} rows for missing values.")
     estimates: dict[str, dict[str, Any]] = {
         fit.estimator.method: {
             "tau": _finite(fit.tau),

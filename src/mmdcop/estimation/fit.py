@@ -174,7 +174,8 @@ class Fit:
 
     def summary(self) -> str:
         """The estimates, with their default 95 % intervals, as text."""
-        lines = [f"{self.estimator.family.label} copula, n = {self.n}", self.estimator.describe()]
+        size = f"n = {self.n}" + (f" ({self.dropped} more left out)" if self.dropped else "")
+        lines = [f"{self.estimator.family.label} copula, {size}", self.estimator.describe()]
         lines += [f"status: {self.status}", ""]
         if self.status == "failed":
             return "\n".join(lines + self.notes)
