@@ -16,7 +16,7 @@ from mmdcop.estimation.batch import Batch
 from mmdcop.estimation.estimator import make_estimator
 from mmdcop.ranks import Samples
 
-RUNS = 3
+RUNS = 5
 
 
 def measure() -> Iterator[Result]:

@@ -1,7 +1,10 @@
-"""A(θ) and μ_θ for the Gaussian kernel, which is a product over the two coordinates.
+"""A(θ) and μ_θ for the Gaussian kernel, which is an inner product of a few features.
 
-The copula becomes a cloud of weighted points: a trapezoid rule in normal scores for u, and for
-the quantiles of V given u. The cloud follows the mass however strong the dependence is.
+In each coordinate, exp(−(x − y)²/γ²) = f(x)·f(y), where f holds Gaussian bumps at even spacing.
+A copula is then summed up by the small matrix M = E f(U₁) f(U₂)ᵀ: A = ‖M‖², μ(w) = f(w₁)ᵀ M f(w₂).
+
+The expectation is a trapezoid rule in normal scores, for u and for the quantiles of V given u.
+Its points follow the mass, however strong the dependence is.
 """
 
 import numpy as np
@@ -14,33 +17,33 @@ from mmdcop.mmd.grid import SHARPEN, Grid
 from mmdcop.types import Array
 
 
-def embed(family: Family, members: Array, kernel: Kernel, grid: Grid) -> tuple[Array, Array, Array]:
-    """(A, left, right) for the parameters in the rows of `members`; μ = left @ right[member]."""
+def moments(family: Family, members: Array, kernel: Kernel, grid: Grid) -> Array:
+    """M for the parameters in each row of `members`."""
     u, weights = _normal_rule(min(0.3, 0.6 * kernel.gamma / kernel.transform.stretch))
-    cloud_u = kernel.transform.forward(u)
-
-    def factor(x: Array, y: Array) -> Array:
-        values = kernel(x[:, None] - y, np.zeros(1))
-        return np.where(values < 1e-18, 0, values)  # subnormal numbers are very slow
-
-    def sharpened_factor(y: Array) -> Array:
-        shifted = [factor(grid.nodes + shift * grid.step, y) for shift in (-1, 0, 1)]
-        return np.tensordot(SHARPEN, shifted, 1)
-
-    # The kernel is smooth, so its matrix on the grid has a low rank.
-    eigenvalues, basis = np.linalg.eigh(factor(grid.nodes, grid.nodes))
-    kept = eigenvalues > 1e-13 * eigenvalues[-1]
-    eigenvalues, basis = eigenvalues[kept], basis[:, kept]
-    between_u = factor(cloud_u, cloud_u) * np.outer(weights, weights)
-    to_grid = (sharpened_factor(grid.nodes) @ basis).T
-
-    self_terms, right = np.empty(len(members)), np.empty((len(members), len(u), grid.size))
-    for k, params in enumerate(members):
+    of_u = _features(kernel, kernel.transform.forward(u)).T * weights
+    of_grid = _features(kernel, grid.nodes)
+    matrices = []
+    for params in members:
         v, shares = family.conditional_rule(u[:, None], u, weights, *params)
-        conditionals = _spread_cubic(grid, inside(v), shares) @ basis
-        self_terms[k] = np.sum(between_u @ conditionals * conditionals * eigenvalues)
-        right[k] = conditionals @ to_grid
-    return self_terms, sharpened_factor(cloud_u) * weights, right
+        matrices.append(of_u @ (_spread_cubic(grid, inside(v), shares) @ of_grid))
+    return np.array(matrices)
+
+
+def on_grid(matrices: Array, kernel: Kernel, grid: Grid) -> Array:
+    """μ at the nodes, from several M along a last axis."""
+    shifted = [_features(kernel, grid.nodes + shift * grid.step) for shift in (-1, 0, 1)]
+    features = np.tensordot(SHARPEN, shifted, 1).astype(matrices.dtype)
+    matrices = np.where(np.abs(matrices) < 1e-16, 0, matrices)  # subnormal products are very slow
+    return features @ np.tensordot(features, matrices, 1)
+
+
+def _features(kernel: Kernel, x: Array) -> Array:
+    """A row for each x. Their inner products are within 1e-9 of the kernel."""
+    (low, high), spacing = np.array(kernel.transform.span) / kernel.gamma, 1 / 3.5
+    centres = np.arange(low - 3, high + 3 + spacing, spacing)
+    exponents = 2 * (x[:, None] / kernel.gamma - centres) ** 2
+    bumps = np.where(exponents < 21, np.exp(-exponents), 0)
+    return np.sqrt(2 * spacing / np.sqrt(np.pi)) * bumps
 
 
 def _normal_rule(step: float) -> tuple[Array, Array]:

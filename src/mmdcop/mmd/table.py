@@ -58,9 +58,10 @@ def tabulate(family: Family, kernel: Kernel) -> Table:
     grid, terms = choose_grid(family, kernel), choose_terms(family, kernel)
     to_series = np.linalg.inv(_product_basis(_axes(family, terms), family.bounds, terms))
     if kernel.profile == "gaussian" and kernel.gamma >= 6 * grid.step:
-        self_terms, left, right = quadrature.embed(family, _members(family, terms), kernel, grid)
-        series, kept = _compress(right, to_series)
-        embedding = left.astype(np.float32) @ series.reshape(left.shape[1], -1)
+        matrices = quadrature.moments(family, _members(family, terms), kernel, grid)
+        self_terms, count = np.sum(matrices**2, axis=(1, 2)), matrices.shape[1]
+        series, kept = _compress(matrices, to_series)
+        embedding = quadrature.on_grid(series.reshape(count, count, -1), kernel, grid)
     else:
         masses, convolve = _masses(family, terms, grid), Convolution(kernel, grid)
         self_terms, means = np.empty(len(masses)), np.empty_like(masses)
