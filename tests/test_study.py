@@ -17,6 +17,7 @@ from mmdcop.plots.gallery import draw_gallery
 from mmdcop.plots.labels import Labels
 from mmdcop.plots.study import draw
 from mmdcop.study import files
+from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.selection import best_gamma
 from mmdcop.study.analysis.tables import failure_summary, read_table, write_table
 from mmdcop.study.config import planning
@@ -239,3 +240,12 @@ def test_the_papers_figures_survive_a_users_changes(tmp_path, name, change):
             assert len(best_gamma([table])) >= 2
         else:
             assert drawn_texts(draw(figure, table, estimates, study.plots.get(figure), labels))
+
+
+def test_results_stored_in_format_1_still_open():
+    """Never regenerate these files: they stand for results that users have kept."""
+    table = read_table(ROOT / "tests" / "stored" / "format_1.csv")
+    fits = pd.concat(errors(ROOT / "tests" / "stored" / "format_1.parquet", table))
+    means = fits.groupby("cell")[["error", "length"]].mean()
+    assert len(fits) == table["replications"].sum()
+    assert means.to_numpy() == pytest.approx(table[["bias", "length"]].to_numpy())

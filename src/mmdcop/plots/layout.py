@@ -13,11 +13,8 @@ def varying(table: pd.DataFrame, given: Sequence[str] = ()) -> list[str]:
     """Columns that tell rows apart, beyond those given. A γ that follows the family does not."""
     chosen = list(given)
     for key in SAMPLE_KEYS + FIT_KEYS:
-        if (
-            key in table
-            and key not in chosen
-            and _distinct(table, [*chosen, key]) > _distinct(table, chosen)
-        ):
+        is_new = key in table and key not in chosen
+        if is_new and _distinct(table, [*chosen, key]) > _distinct(table, chosen):
             chosen.append(key)
     return chosen[len(given) :]
 
@@ -28,15 +25,9 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
     free = varying(table, placed)
     if _is_typed_as_parameter(table) and "tau" in free:
         free = varying(table.drop(columns="tau"), placed)
-    x = plot.x
-    if x is None:
-        numbers = sorted(
-            (key for key in free if key in NUMERIC), key=lambda key: -table[key].nunique()
-        )
-        drawn = [
-            key for key in (*free, "family", "outliers") if key in SAMPLE_KEYS and key not in placed
-        ]
-        x = next(iter([*numbers, *drawn]), "n")
+    numbers = sorted((k for k in free if k in NUMERIC), key=lambda k: -table[k].nunique())
+    drawn = [k for k in (*free, "family", "outliers") if k in SAMPLE_KEYS and k not in placed]
+    x = plot.x or [*numbers, *drawn, "n"][0]
     free = [key for key in free if key != x]
     return plot.model_copy(
         update={

@@ -72,12 +72,12 @@ class Job:
 
     def _batches(self) -> Iterator[list[tuple[int, int]]]:
         """Lists of (task, replicate) with one n. A batch may span several tasks."""
+        # Where fits go one by one anyway, small batches let threads share them.
+        slow = any(p.interval or p.estimator.solver == "sgd" for p in self.procedures)
         for n, tasks in groupby(enumerate(self.tasks), lambda pair: pair[1].population.n):
             pairs = ((k, replicate) for k, task in tasks for replicate in task.replicates)
-            one_by_one = any(p.interval or p.estimator.solver == "sgd" for p in self.procedures)
-            while batch := list(
-                islice(pairs, min(batch_size(n), 16) if one_by_one else batch_size(n))
-            ):
+            size = min(batch_size(n), 16) if slow else batch_size(n)
+            while batch := list(islice(pairs, size)):
                 yield batch
 
     def _fit(self, pairs: list[tuple[int, int]]) -> pa.Table:
