@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array
 
 from mmdcop.blocks import row_blocks
 from mmdcop.kernels import Transform
@@ -43,27 +43,31 @@ class Grid:
 
 
 class Spread:
-    """Samples as bilinear weights on a grid. All kernels on that grid share them."""
+    """Samples as bilinear weights on a grid. All kernels on that grid share them.
+
+    The weights are stored point by point, across the samples. Points are sorted by u, so a
+    product then sweeps the grid once, and stays in the processor's cache.
+    """
 
     def __init__(self, samples: Samples, grid: Grid) -> None:
         count, n = samples.u.shape
-        nodes = np.empty((count, n, 4), dtype=np.int32)
-        weights = np.empty((count, n, 4), dtype=np.float32)
-        for rows in row_blocks(count, n):
-            (i, s), (j, t) = grid.locate(samples.u[rows]), grid.locate(samples.v[rows])
-            corner, mass = i * grid.size + j, samples.weights[rows] / n
-            far = mass * s
-            for side, share in enumerate((mass - far, far)):
+        segments = -(-n // SEGMENT)
+        rows, nodes = np.empty((2, n, 4, count), dtype=np.int32)
+        weights = np.empty((n, 4, count), dtype=np.float32)
+        for points in row_blocks(n, count):
+            u, v, mass = (x[:, points].T.copy() for x in (samples.u, samples.v, samples.weights))
+            (i, s), (j, t) = grid.locate(u), grid.locate(v)
+            corner, far = i * grid.size + j, mass * s / n
+            for side, share in enumerate((mass / n - far, far)):
                 up = share * t
-                weights[rows, :, 2 * side], weights[rows, :, 2 * side + 1] = share - up, up
-                nodes[rows, :, 2 * side] = corner + side * grid.size
-                nodes[rows, :, 2 * side + 1] = corner + (side * grid.size + 1)
-        starts = (np.arange(count)[:, None] * n + np.arange(0, n, SEGMENT)).ravel()
-        pointers = 4 * np.append(starts, count * n).astype(np.int32)
+                weights[points, 2 * side], weights[points, 2 * side + 1] = share - up, up
+                nodes[points, 2 * side] = corner + side * grid.size
+                nodes[points, 2 * side + 1] = corner + (side * grid.size + 1)
+        segment = np.arange(n, dtype=np.int32)[:, None, None] // SEGMENT
+        np.add(segment, segments * np.arange(count, dtype=np.int32), out=rows)
         self.count, self.grid = count, grid
-        self.matrix = csr_array(
-            (weights.ravel(), nodes.ravel(), pointers), (len(starts), grid.size**2)
-        )
+        shape = (count * segments, grid.size**2)
+        self.matrix = coo_array((weights.ravel(), (rows.ravel(), nodes.ravel())), shape)
 
     def mean(self, functions: Array) -> Array:
         """The mean over each sample of functions on the grid, given as (size², functions)."""
@@ -72,4 +76,5 @@ class Spread:
 
     def masses(self) -> Array:
         """The weight of the samples at each node, of shape (size, size)."""
-        return self.matrix.astype(float).sum(axis=0).reshape(self.grid.size, -1) / self.count
+        masses = np.bincount(self.matrix.col, self.matrix.data, self.grid.size**2)
+        return masses.reshape(self.grid.size, -1) / self.count
