@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from scipy import optimize
+from scipy.stats import qmc
 
 import mmdcop
 from mmdcop.estimation.batch import Batch
 from mmdcop.estimation.estimator import make_estimator
+from mmdcop.mmd.points import halton, sobol
 from mmdcop.ranks import Samples
 from tests import oracle
 from tests.helpers import PAPER_FAMILIES, contaminated, member
@@ -126,3 +128,9 @@ def test_a_batch_gives_the_same_bits_as_lone_fits(options):
     batch = Batch(Samples.rank(data), range(90)).fit(make_estimator("gumbel", **options))
     for k in (0, 41, 89):
         assert batch.tau[k] == mmdcop.fit(data[k], "gumbel", rng=k, **options).tau
+
+
+def test_quasi_random_points_are_scipys():
+    assert np.allclose(halton(100).T, qmc.Halton(2, scramble=False).random(100))
+    theirs = qmc.Sobol(2, scramble=False).random(256)  # the same points, in another order
+    assert np.array_equal(np.unique(sobol(256).T, axis=0), np.unique(theirs, axis=0))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.stats import kendalltau, weightedtau
 
 from mmdcop.blocks import row_blocks
 from mmdcop.types import Array
@@ -117,6 +116,8 @@ def _inversions(ranks: Array) -> Array:
 
 
 def _tau_b(u: Array, v: Array, weights: Array) -> float:
+    from scipy.stats import kendalltau, weightedtau  # slow to import, and seldom needed
+
     if (weights == 1).all():
         return kendalltau(u, v).statistic
     weigher = weights.tolist().__getitem__

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import rankdata
 
 from mmdcop.cli import numerals
 from mmdcop.cli.rows import SNIFFED_ROWS, decode, split
@@ -105,7 +104,7 @@ def _numbers(table: Table, names: dict[int, str], separator: str, decimal: str |
         raise ValueError(f"line {table.rows[row].line}: {field[:40]!r} in {name} is {problem}")
 
     # Only ranks matter, so two readings that order the rows alike are as good as one.
-    ranks = [rankdata(np.nan_to_num(values, nan=np.inf), axis=0) for values in readings]
+    ranks = [np.array([np.unique(x, return_inverse=True)[1] for x in v.T]).T for v in readings]
     if not np.array_equal(ranks[0], ranks[-1]):
         side = int((ranks[0] != ranks[-1]).any(axis=0).argmax())
         row = int(np.argmax(np.abs(readings[0] - readings[-1])[:, side] > 0))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from mmdcop.types import Array, Values
 
@@ -26,19 +25,17 @@ def log1mexp(z: Array) -> Array:
 class TauInverse:
     """θ as a function of τ ≥ 0, for a family where only τ(θ) has a closed form.
 
-    (θ − θ₀)(1 − τ)/τ is smooth and bounded on [0, 1], so a spline gives it to about 1e-10.
+    (θ − θ₀)(1 − τ)/τ is smooth and bounded on [0, 1], so a fine table gives it to about 1e-8.
     """
 
     def __init__(self, tau_of: Callable[[Array], Array], independence: float) -> None:
-        share = np.linspace(0, 1, 1002)[1:-1]
-        excess = 4 * share / (1 - share)
+        excess = 4 * np.tan(np.linspace(0, np.pi / 2, 20_000)[1:-1]) ** 2  # dense at both ends
         tau = tau_of(independence + excess)
-        self.independence = independence
-        self.ratio = CubicSpline(tau, excess * (1 - tau) / tau)
+        self.independence, self.taus, self.ratios = independence, tau, excess * (1 - tau) / tau
 
     def __call__(self, tau: Values) -> Values:
-        return self.independence + self.ratio(tau) * tau / (1 - tau)
+        return self.independence + np.interp(tau, self.taus, self.ratios) * tau / (1 - tau)
 
     def slope(self, tau: Values) -> Values:
         """dθ/dτ."""
-        return (self.ratio(tau, 1) * tau + self.ratio(tau) / (1 - tau)) / (1 - tau)
+        return (self(tau + 1e-6) - self(tau - 1e-6)) / 2e-6

@@ -6,7 +6,7 @@ from mmdcop.copulas import Family
 from mmdcop.kernels import Kernel
 from mmdcop.mmd.grid import Grid
 
-GRID_SIZES = (256, 384, 512, 768, 1024)  # few, so that kernels share a batch's weights
+GRID_SIZES = (256, 384, 512, 768, 1024, 1536)  # few, so that kernels share a batch's weights
 LARGEST_TABLE = 2**26  # numbers; it binds only for two parameters and a small γ
 
 
@@ -20,9 +20,11 @@ def choose_terms(family: Family, kernel: Kernel) -> tuple[int, ...]:
 
 def choose_grid(family: Family, kernel: Kernel) -> Grid:
     wanted = 1.4 * _bandwidths_across(kernel)
+    peaked = kernel.profile != "gaussian"
     if not family.has_density:  # μ has a ridge along the singular curve, as sharp as the kernel
-        sharpness = 50 if kernel.profile == "gaussian" else 160
-        wanted = max(wanted, sharpness * math.sqrt(_bandwidths_across(kernel)))
+        wanted = max(wanted, (160 if peaked else 50) * math.sqrt(_bandwidths_across(kernel)))
+    elif peaked and 0 in family.tau_range:  # these families gather mass tightly in one corner
+        wanted = max(wanted, min(384, 13 * _bandwidths_across(kernel)))
     largest = math.sqrt(LARGEST_TABLE / math.prod(choose_terms(family, kernel)))
     sizes = [size for size in GRID_SIZES if size <= max(largest, GRID_SIZES[0])]
     return Grid(kernel.transform, next((size for size in sizes if size >= wanted), sizes[-1]))

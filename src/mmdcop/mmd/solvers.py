@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.stats import qmc
 
 from mmdcop.copulas import Family
 from mmdcop.copulas.family import inside
 from mmdcop.kernels import Kernel
 from mmdcop.mmd.curves import Curves
+from mmdcop.mmd.points import halton, sobol
 from mmdcop.optimise import minimise
 from mmdcop.ranks import Samples
 from mmdcop.types import Array, Interval
@@ -76,9 +76,5 @@ def _point_source(points: str, n: int, rng: np.random.Generator) -> Callable[[],
     """Gives n uniform points in columns. A fresh random shift keeps each gradient unbiased."""
     if points == "random":
         return lambda: rng.random((2, n))
-    if points == "sobol":
-        fixed = qmc.Sobol(2, scramble=False).random_base2((n - 1).bit_length())[:n]
-    else:
-        fixed = qmc.Halton(2, scramble=False).random(n)
-    columns = np.ascontiguousarray(fixed.T)
+    columns = sobol(n) if points == "sobol" else halton(n)
     return lambda: (columns + rng.random((2, 1))) % 1
