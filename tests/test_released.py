@@ -1,0 +1,101 @@
+"""What was written against a release, or stored by it, keeps working."""
+
+import json
+import pickle
+import re
+import subprocess
+import sys
+import tarfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mmdcop
+from mmdcop.cli.main import main
+from mmdcop.plots import plot_fit
+from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.config import load
+from mmdcop.study.config.planning import plan
+from tests import released
+from tests.helpers import CONFIG, ROOT
+
+STORED = ROOT / "tests" / "stored" / "0.1.0"
+ANSWERS = json.loads((STORED / "answers.json").read_text())
+ACCURACY = 1e-4  # of an estimate, as the manual states it
+
+
+def assert_keeps(now, then, path=""):
+    """A later release may add keys."""
+    if isinstance(then, dict):
+        for key in then:
+            assert_keeps(now[key], then[key], f"{path}/{key}")
+    elif isinstance(then, list):
+        for index, pair in enumerate(zip(now, then, strict=True)):
+            assert_keeps(*pair, f"{path}/{index}")
+    elif isinstance(then, float):
+        assert now == pytest.approx(then, rel=5 * ACCURACY, abs=ACCURACY), path
+    else:
+        assert now == then, path
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """As that release's `mmdcop init` wrote it."""
+    path = tmp_path_factory.mktemp("released")
+    with tarfile.open(STORED / "init.tar.gz") as archive:
+        archive.extractall(path, filter="data")
+    return path
+
+
+@pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+def test_public_calls():
+    assert set(ANSWERS["names"]) <= set(mmdcop.__all__)
+    assert_keeps(released.library_answers(), ANSWERS["library"])
+
+
+@pytest.mark.parametrize("flags", released.COMMANDS, ids=range(4))
+def test_flags_and_json_keys(tmp_path, capsys, flags):
+    released.write_data(tmp_path / "data.csv")
+    assert main(["fit", str(tmp_path / "data.csv"), "--json", *flags.split()]) == 0
+    now, then = json.loads(capsys.readouterr().out), ANSWERS["commands"][flags]
+    if "student" in flags:  # that release's table was wrong for two parameters
+        then = then | {"estimates": then["estimates"] | {"mmd": {}}}
+    assert_keeps(now, then)
+
+
+def test_a_seed_draws_the_same_replicates():
+    assert_keeps(released.replicates(CONFIG), ANSWERS["replicates"])
+
+
+def test_pickles():
+    objects = pickle.loads((STORED / "objects.pickle").read_bytes())
+    assert objects["copula"] == released.FRANK
+    assert_keeps([released.describe(fit) for fit in objects["fits"]], ANSWERS["pickled fits"])
+    for fit in objects["fits"]:
+        assert plot_fit(fit).axes
+        assert np.diff(fit.confint("parametric", n_resamples=20, rng=0)) > 0
+
+
+def test_config_examples(folder, monkeypatch):
+    manual = (folder / "config" / "README.md").read_text(encoding="utf-8")
+    (folder / "shapes.py").write_text(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1])
+    monkeypatch.chdir(folder)
+    fits = []
+    for example in re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL):
+        (folder / "mine.yaml").write_text(example, encoding="utf-8")
+        experiments = load(CONFIG, folder / "mine.yaml").experiments.values()
+        assert all(plan(experiment) for experiment in experiments)
+        fits.append(sum(experiment.fits for experiment in experiments))
+    assert fits == [8_093_800, 9_600, 90, 3_386_400, 8_093_800]
+
+
+def test_a_folder_made_by_init_gives_the_same_tables(folder):
+    command = [sys.executable, "-m", "snakemake", "-c", "2", "--configfile", STORED / "small.yaml"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert len(list((folder / "figures").iterdir())) == 13
+    for path in (STORED / "tables").iterdir():
+        then, now = read_table(path), read_table(folder / "results" / "tables" / path.name)
+        assert list(now)[: len(then.columns)] == list(then)
+        pd.testing.assert_frame_equal(now[then.columns], then, rtol=10 * ACCURACY, atol=ACCURACY)
