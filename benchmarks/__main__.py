@@ -1,9 +1,12 @@
 import argparse
 import sys
 
-from benchmarks import accuracy, library, study
+from benchmarks import accuracy, coverage, library, real_data, study
 
-SUITES = {"library": library.measure, "study": study.measure, "accuracy": accuracy.measure}
+SUITES = {
+    module.__name__.split(".")[-1]: module.measure
+    for module in (library, real_data, study, accuracy, coverage)
+}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("suites", nargs="*", help=f"among {', '.join(SUITES)}; by default, all")
@@ -16,5 +19,5 @@ for name in names:
     for what, value, goal, unit in SUITES[name]():
         verdict = "" if goal is None else f"goal {goal:.3g}: {'met' if value <= goal else 'MISSED'}"
         missed |= verdict.endswith("MISSED")
-        print(f"{what:62}{value:9.3g} {unit:3} {verdict}", flush=True)
+        print(f"{what:72}{value:9.3g} {unit:3} {verdict}", flush=True)
 sys.exit(missed)

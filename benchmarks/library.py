@@ -21,19 +21,17 @@ RUNS = 5
 
 def measure() -> Iterator[Result]:
     for family in PAPER_FAMILIES:
-        yield Result(f"{family}: one fit", 1e3 * _fresh(_seconds, family, 1000), 100, "ms")
-        probit = _fresh(_seconds, family, 1000, transform="probit")
+        yield Result(f"{family}: one fit", 1e3 * fresh(seconds, family, 1000), 100, "ms")
+        probit = fresh(seconds, family, 1000, transform="probit")
         yield Result(f"{family}: one fit, probit", 1e3 * probit, 100, "ms")
-        yield Result(
-            f"{family}: one sgd fit", _fresh(_seconds, family, 1000, solver="sgd"), 0.4, "s"
-        )
+        yield Result(f"{family}: one sgd fit", fresh(seconds, family, 1000, solver="sgd"), 0.4, "s")
     for family in ("gaussian", "clayton"):
-        sandwich, bootstrap = (_fresh(_seconds, family, 1000, m) for m in ("sandwich", "bootstrap"))
+        sandwich, bootstrap = (fresh(seconds, family, 1000, m) for m in ("sandwich", "bootstrap"))
         yield Result(f"{family}: fit and sandwich", 1e3 * sandwich, 100, "ms")
         yield Result(f"{family}: fit and 999 bootstrap resamples", bootstrap, 2, "s")
     for n, goal in ((10**4, None), (10**5, None), (10**6, 3)):
-        yield Result(f"gaussian: one fit, n = {n:,}", _fresh(_seconds, "gaussian", n), goal, "s")
-        yield Result(f"gaussian: its peak memory, n = {n:,}", _fresh(_megabytes, n), None, "MB")
+        yield Result(f"gaussian: one fit, n = {n:,}", fresh(seconds, "gaussian", n), goal, "s")
+        yield Result(f"gaussian: its peak memory, n = {n:,}", fresh(_megabytes, n), None, "MB")
     for family in PAPER_FAMILIES[:4]:
         ours, theirs = _cml_seconds(family)
         yield Result(
@@ -41,13 +39,13 @@ def measure() -> Iterator[Result]:
         )
 
 
-def _fresh(function: Callable[..., float], *args: Any, **options: Any) -> float:
+def fresh(function: Callable[..., Any], *args: Any, runs: int = RUNS, **options: Any) -> Any:
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        values = [pool.apply(function, args, options) for _ in range(RUNS)]
+        values = [pool.apply(function, args, options) for _ in range(runs)]
     return median(values)
 
 
-def _seconds(family: str, n: int, interval: str | None = None, **options: Any) -> float:
+def seconds(family: str, n: int, interval: str | None = None, **options: Any) -> float:
     x = mmdcop.copula(family, tau=0.5).rvs(n, rng=0)
     time.sleep(0.2)  # for the process before this one to end
     started = time.perf_counter()

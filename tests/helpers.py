@@ -1,6 +1,8 @@
 from pathlib import Path
 
+import numpy as np
 import yaml
+from scipy import stats
 
 import mmdcop
 from mmdcop.study.analysis.estimates import gather
@@ -11,6 +13,17 @@ from mmdcop.study.config.planning import plan
 ROOT = Path(__file__).parent.parent
 CONFIG = ROOT / "config" / "config.yaml"
 PAPER_FAMILIES = ["gaussian", "clayton", "gumbel", "frank", "marshall_olkin"]
+
+# The ties that real data have, each as a function of uniform columns.
+TIES = {
+    "60 % zeros": lambda x: np.where(x < 0.6, 0, x),
+    "80 % zeros": lambda x: np.where(x < 0.8, 0, x),
+    "5-point scales": lambda x: np.digitize(x, [0.1, 0.3, 0.6, 0.85]),
+    "Poisson counts": lambda x: stats.poisson.ppf(x, 3),
+    "binary": lambda x: x > [0.5, 0.6],
+    "a cap": lambda x: np.minimum(x, 0.8),
+    "one tied column": lambda x: np.column_stack([np.floor(4 * x[:, 0]), x[:, 1]]),
+}
 
 
 def member(name, strength=0.5):

@@ -113,3 +113,14 @@ def test_marshall_olkin_puts_mass_tau_on_the_diagonal():
 def test_bad_copulas_are_refused(name, options, message):
     with pytest.raises(ValueError, match=message):
         mmdcop.copula(name, **options)
+
+
+@pytest.mark.parametrize(("tau", "broken"), [(-0.5, "rvs will"), (0.9, "pdf"), (0.96, "cdf")])
+def test_statsmodels_limits_are_named(tau, broken):
+    with pytest.warns(mmdcop.FitWarning, match=broken):
+        mmdcop.copula("frank", tau=tau).to_statsmodels()
+
+
+@pytest.mark.parametrize("name", ["frank", "clayton", "gumbel"])
+def test_statsmodels_at_independence(name):
+    assert mmdcop.copula(name, tau=0).to_statsmodels().cdf(POINTS) == pytest.approx(POINTS.prod(1))

@@ -77,3 +77,10 @@ def test_bound_of_theorem_one():
         < bound
     )
     assert mmdcop.error_bound(800, gamma=0.5, kernel="exp_l1") == np.inf
+
+
+def test_a_fit_stands_for_its_copula():
+    x = member("frank").rvs(100, rng=0)
+    fit = mmdcop.fit(x, "frank")
+    assert mmdcop.mmd_distance(fit, x) == mmdcop.mmd_distance(fit.copula, x)
+    assert mmdcop.lp_distance(INDEPENDENT, fit) == mmdcop.lp_distance(INDEPENDENT, fit.copula)

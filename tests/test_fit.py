@@ -146,3 +146,14 @@ def test_the_core_loads_no_heavy_package():
     code = "import sys, mmdcop.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"matplotlib", "yaml", "snakemake", "pandas", "pydantic"} & set(loaded)
+
+
+@pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+@pytest.mark.parametrize("transform", ["identity", "probit"])
+@pytest.mark.parametrize("name", ["gaussian", "student", "clayton", "joe_90", "marshall_olkin_2"])
+@pytest.mark.parametrize("n", [50, 3000])
+def test_a_minimum_at_the_end_has_the_status_boundary(name, transform, n):
+    equal = np.outer(np.arange(n), [1, np.sign(member(name).tau)])
+    for x in (equal, member(name, 0.9998).rvs(3000, rng=0)):
+        fit = mmdcop.fit(x, name, transform=transform)
+        assert (fit.status, abs(fit.tau)) == ("boundary", pytest.approx(0.999, abs=0.002))

@@ -5,6 +5,7 @@ import mmdcop
 from mmdcop import FitWarning
 from mmdcop.estimation.batch import Batch
 from mmdcop.estimation.estimator import make_estimator
+from mmdcop.optimise import derivatives
 from mmdcop.ranks import Samples
 from tests.helpers import member
 
@@ -103,3 +104,60 @@ def test_failed_resamples_are_counted():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         mmdcop.fit(member("gaussian").rvs(50, rng=0), "gaussian", method="cml").confint(**options)
+
+
+@pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+@pytest.mark.parametrize(
+    "model",
+    [
+        mmdcop.copula("student", tau=0.5, df=8),
+        mmdcop.copula("student", tau=0.9, df=4),
+        mmdcop.copula("marshall_olkin_2", alpha=0.3, beta=0.7),
+        mmdcop.copula("marshall_olkin_2", alpha=0.05, beta=0.9),
+    ],
+    ids=repr,
+)
+def test_both_parameters_are_covered(model):
+    found = [mmdcop.fit(model.rvs(150, rng=k), model.name).uncertainty() for k in range(100)]
+    for name, value in model.params.items():
+        low, high = np.transpose([each.intervals[name] for each in found])
+        assert np.mean((low <= value) & (value <= high)) >= 0.9
+
+
+def test_enough_rows_bound_df_on_both_sides():
+    low, high = mmdcop.fit(member("student").rvs(5000, rng=0), "student").confint(parameter="df")
+    assert 2.5 < low < 4 < high < 7
+
+
+@pytest.mark.parametrize("transform", ["identity", "probit"])
+@pytest.mark.parametrize("name", ["student", "clayton", "gumbel_90"])
+def test_the_curvature_holds_to_a_smooth_end_of_the_range(name, transform):
+    sample = Samples.rank(member(name, 0.1).rvs(300, rng=4)[None])
+    curve = Batch(sample, [0]).curves(make_estimator(name, transform=transform))
+    end = min(curve.bounds[-1], key=abs)
+    at = np.column_stack([[0.1, 0.1], [end, end + np.sign(end) * 0.01]])[:, -len(curve.axes) :]
+    at_end, further_in = derivatives(curve, np.array([0, 0]), at)[2][:, -1, -1]
+    assert at_end == pytest.approx(further_in, rel=0.1)
+
+
+@pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+def test_near_perfect_dependence_is_covered():
+    model = member("gaussian", 0.98)
+    fits = [mmdcop.fit(model.rvs(150, rng=k), "gaussian") for k in range(30)]
+    low, high = np.transpose([fit.confint(n_resamples=400, rng=0) for fit in fits])
+    assert np.mean((low <= 0.98) & (high >= 0.98)) >= 0.9
+    assert low.min() > 0.94
+
+
+def test_inversion_agrees_with_the_sandwich_where_both_hold():
+    fit = mmdcop.fit(member("frank").rvs(400, rng=0), "frank")
+    assert fit.confint("inversion", rng=0) == pytest.approx(fit.confint("sandwich"), abs=0.015)
+
+
+def test_a_legacy_generator_seeds_everything():
+    def run():
+        x, rng = member("frank").rvs(100, rng=0), np.random.RandomState(0)
+        fit = mmdcop.fit(x, "frank", solver="sgd", rng=rng)
+        return fit.tau, mmdcop.fit(x, "frank").confint("bootstrap", n_resamples=20, rng=rng)
+
+    assert run() == run()

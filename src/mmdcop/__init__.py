@@ -9,8 +9,8 @@ from importlib.metadata import version
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.distances import error_bound, lp_distance, mmd_distance
 from mmdcop.estimation.criterion import Criterion, criterion
-from mmdcop.estimation.data import FitWarning
 from mmdcop.estimation.fit import Fit, fit
+from mmdcop.notes import FitWarning
 
 __version__ = version("mmdcop")
 __all__ = [

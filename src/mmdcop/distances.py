@@ -6,11 +6,14 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from mmdcop.copulas import FAMILIES, Copula
-from mmdcop.estimation.data import prepare, warn
+from mmdcop.estimation.data import prepare
+from mmdcop.estimation.fit import Fit
 from mmdcop.kernels import Kernel, Profile, make_kernel
+from mmdcop.mmd.cells import Cells
 from mmdcop.mmd.convolution import Convolution, grid_masses
 from mmdcop.mmd.grid import Grid, Spread
 from mmdcop.names import choose
+from mmdcop.notes import warn
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
@@ -28,8 +31,11 @@ def mmd_distance(
     gamma: float | None = None,
     exponent: float = 1.0,
     missing: str = "raise",
+    ties: str = "auto",
 ) -> float:
-    """The MMD, not squared, between two copulas or data sets. Data are ranked first.
+    """The MMD, not squared, between two copulas, fits or data sets. Data are ranked first.
+
+    A copula is compared with tied data as `fit` compares them, after it is given the same ties.
 
     The options are those of `fit`. By default, γ is the larger of the two families' values,
     and the Gaussian family's for two data sets.
@@ -39,6 +45,7 @@ def mmd_distance(
     >>> round(mmd_distance(a, b, transform="probit"), 3)
     0.085
     """
+    first, second = _copula_of(first), _copula_of(second)
     families = [side.family for side in (first, second) if isinstance(side, Copula)]
     kernels = [
         make_kernel(family, kernel, transform, gamma, exponent)
@@ -53,8 +60,11 @@ def mmd_distance(
         if isinstance(side, Copula):
             masses.append(grid_masses(side.family, side.values, grid))
         else:
-            data = prepare(side, missing)
+            data = prepare(side, missing, ties=ties if families else "average")
             warn(data.notes)
+            if data.tied:
+                model = first if side is second else second
+                return _to_tied_data(model, Cells.of_each(data.sample)[0], chosen)
             samples.append(data.sample)
             masses.append(Spread(samples[-1], grid).masses())
     gap = masses[0] - masses[1]
@@ -65,13 +75,14 @@ def mmd_distance(
 
 
 def lp_distance(
-    first: Copula, second: Copula, *, p: float = 2, of: str = "cdf", trim: float = 0.0
+    first: Copula | Fit, second: Copula | Fit, *, p: float = 2, of: str = "cdf", trim: float = 0.0
 ) -> float:
     """The Lp distance between two copulas' cdfs or densities (`of="pdf"`), for 1 ≤ p ≤ ∞.
 
     The integral covers [trim, 1 − trim]². Most densities are unbounded in a corner; a warning
     says when the distance may then be infinite.
     """
+    first, second = _copula_of(first), _copula_of(second)
     of = choose(of, ("cdf", "pdf"), "function")
     if not p >= 1:
         raise ValueError(f"p must be 1 or more, not {p}")
@@ -121,6 +132,15 @@ def error_bound(
     from_sampling = np.sqrt(8 / n) * (1 + np.sqrt(-np.log(delta)))
     from_ranks = np.sqrt(2 * d**2 / n * curvature * np.log(2 * d / nu))
     return float(from_sampling + from_ranks)
+
+
+def _copula_of(model: Copula | Fit) -> Copula:
+    return model.copula if isinstance(model, Fit) else model
+
+
+def _to_tied_data(model: Copula, cells: Cells, kernel: Kernel) -> float:
+    gap = cells.masses(model.family, np.array([model.values])) - cells.shares
+    return float(np.sqrt(max(np.sum(gap * cells.embed(gap, kernel)), 0)))
 
 
 def _lost_peak(sample: Samples, kernel: Kernel, grid: Grid, convolve: Convolution) -> float:

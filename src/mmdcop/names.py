@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def choose(name: object, allowed: Iterable[str], what: str) -> str:
@@ -18,6 +18,16 @@ def choose(name: object, allowed: Iterable[str], what: str) -> str:
         if _plain(option) == _plain(name):
             return option
     raise ValueError(unknown(name, options, what))
+
+
+def position(wanted: str, names: Sequence[str], what: str) -> int:
+    """Of a name among `names`, or else of its number from 1."""
+    if wanted not in names and wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    name = choose(wanted, names, what)
+    if names.count(name) > 1:
+        raise ValueError(f"{names.count(name)} {what}s are called {name!r}; give their numbers")
+    return names.index(name)
 
 
 def unknown(name: object, allowed: Iterable[str], what: str) -> str:

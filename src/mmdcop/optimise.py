@@ -22,7 +22,7 @@ MAX_ITERATIONS = 100
 def minimise(
     objective: Objective, count: int, bounds: Sequence[Interval], scan: Sequence[int]
 ) -> Array:
-    """Scan `scan` points per axis, then polish the best by Newton's method in a trust region.
+    """Scan `scan` points per axis, then `polish` the best.
 
     Returns an array (count, len(bounds)), with NaN where there is no convergence.
     """
@@ -32,8 +32,13 @@ def minimise(
     values = objective(rows, [axis[None] for axis in axes]).reshape(count, -1)
     best = np.unravel_index(values.argmin(axis=1), scan)
     x = np.column_stack([axis[index] for axis, index in zip(axes, best, strict=True)])
+    return polish(objective, x, bounds, np.max((high - low) / scan))
 
-    radius = np.full(count, np.max((high - low) / scan))
+
+def polish(objective: Objective, start: Array, bounds: Sequence[Interval], reach: float) -> Array:
+    """Newton's method from each row of `start`, in a trust region that begins at `reach`."""
+    (low, high), x, rows = np.transpose(bounds), start.copy(), np.arange(len(start))
+    radius = np.full(len(x), reach)
     value, gradient, hessian = derivatives(objective, rows, x)
     result = np.full_like(x, np.nan)
     for _ in range(MAX_ITERATIONS):

@@ -1,6 +1,7 @@
 """Pseudo-observations and Kendall's τ, for many samples at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -52,9 +53,21 @@ class Samples:
             ranked.append((below.take(first, axis=1) + below.take(after, axis=1) + 1) / (2 * n + 2))
         return type(self)(ranked[0], ranked[1], weights)
 
+    def with_ties_of(self, sample: Self) -> Self:
+        """These samples, which have no ties, put through the quantile functions of `sample`."""
+        u, v = (
+            np.sort(theirs[0])[((ours * (self.n + 1) - 0.5) * sample.n / self.n).astype(np.intp)]
+            for ours, theirs in ((self.u, sample.u), (self.v, sample.v))
+        )
+        return self.rank(np.stack([u, v], axis=-1))
+
     @property
     def n(self) -> int:
         return self.u.shape[1]
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        return bool((self.weights != 1).any())
 
     def __len__(self) -> int:
         return len(self.u)
@@ -85,6 +98,12 @@ def kendall_tau(samples: Samples) -> Array:
         for row in np.flatnonzero(tied | (block.weights != 1).any(axis=1)):
             tau[rows][row] = _tau_b(block.u[row], block.v[row], block.weights[row])
     return tau
+
+
+def is_monotone(sample: Samples, sign: float) -> bool:
+    """Whether no two points of the first sample are discordant, or for sign −1, concordant."""
+    u, v = (sample.points() * [1, sign])[sample.weights[0] > 0].T
+    return bool(np.all(np.diff(v[np.lexsort((v, u))]) >= 0))
 
 
 def _sorted_ranks(x: Array) -> Array:

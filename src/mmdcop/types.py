@@ -7,5 +7,5 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Values: TypeAlias = Any  # a number or an array; the arguments of one call broadcast together
-Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | np.random.RandomState | None
 Interval: TypeAlias = tuple[float, float]

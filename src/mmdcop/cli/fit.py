@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from mmdcop.cli.reader import Columns, read_columns
+from mmdcop.cli.reader import Columns, read_bounded, read_columns
 from mmdcop.copulas import FAMILIES
-from mmdcop.estimation.data import prepare
+from mmdcop.estimation.data import TIES, prepare
 from mmdcop.estimation.estimator import METHODS, make_estimator, obstacle
-from mmdcop.estimation.fit import Fit
+from mmdcop.estimation.fit import BIASED_BY_TIES, Fit
 from mmdcop.estimation.intervals import INTERVAL_METHODS
+from mmdcop.extras import require
 from mmdcop.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 
@@ -36,7 +37,9 @@ examples:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="a delimited text file, or - for standard input")
+    parser.add_argument(
+        "file", help="delimited text (.gz too), .xlsx or Parquet; - is standard input"
+    )
     parser.add_argument("--family", required=True, help=", ".join(FAMILIES))
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
     parser.add_argument("--plot", type=Path, metavar="FILE", help=f"as {', '.join(PLOT_KINDS)}")
@@ -45,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the file (all but --missing are detected)").add_argument
     add("--columns", nargs=2, metavar=("A", "B"), help="by name, or by number from 1")
     add("--missing", choices=("raise", "drop"), default="raise", help="stop at such rows, or drop")
+    add("--sheet", help="of a workbook: by name, or by number from 1")
     add("--separator", type=_separator, help="one character, or: tab, space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--encoding", help="such as utf-8 or cp1251")
@@ -52,6 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("the estimator (the first choice is the default)").add_argument
     add("--method", help=f"the one that gets the interval: {', '.join(METHODS)}")
+    add(
+        "--ties", default="auto", help=f"as intervals of ranks, or average ranks: {', '.join(TIES)}"
+    )
     add("--kernel", help=", ".join(PROFILES))
     add("--transform", help=", ".join(TRANSFORMS))
     add("--gamma", type=float, help="the bandwidth (default: the paper's, for the family)")
@@ -80,7 +87,7 @@ def run(args: argparse.Namespace) -> None:
         if method != main.method and not obstacle(main.family, method, main.solver)
     ]
     columns = _read(args)
-    data = prepare(columns.values, args.missing, columns.names)
+    data = prepare(columns.values, args.missing, columns.names, args.ties)
     fits = [Fit.of(data, estimator, args.seed) for estimator in (main, *others)]
     report = _report(fits, columns, args)
     if args.plot:
@@ -91,9 +98,10 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _read(args: argparse.Namespace) -> Columns:
-    content = sys.stdin.buffer.read() if args.file == "-" else Path(args.file).read_bytes()
+    with sys.stdin.buffer if args.file == "-" else Path(args.file).open("rb") as file:
+        content = read_bounded(file)
     try:
-        hints = _given(args, ("encoding", "separator", "decimal", "header"))
+        hints = _given(args, ("sheet", "encoding", "separator", "decimal", "header"))
         columns = read_columns(content, args.columns, **hints)
     except ValueError as error:
         raise ValueError(f"{args.file}: {error}") from None
@@ -107,13 +115,14 @@ def _read(args: argparse.Namespace) -> Columns:
 
 
 def _report(fits: list[Fit], columns: Columns, args: argparse.Namespace) -> dict[str, Any]:
-    main = fits[0]
+    main, methods = fits[0], [fit.estimator.method for fit in fits]
     spread = main.uncertainty(args.interval, rng=args.seed, **_given(args, INTERVAL_OPTIONS))
     notes = []
     if columns.skipped:
         notes.append(f"Skipped {columns.skipped} line(s) of text around the table.")
     if main.dropped:
         notes.append(f"Left out {main.dropped} of {len(columns.lines)} rows for missing values.")
+    itau_notes = [BIASED_BY_TIES] if main.data.tied and "itau" in methods else []
     estimates: dict[str, dict[str, Any]] = {
         fit.estimator.method: {
             "tau": _finite(fit.tau),
@@ -136,7 +145,7 @@ def _report(fits: list[Fit], columns: Columns, args: argparse.Namespace) -> dict
             "standard_error": spread.standard_error,
             **spread.intervals,
         },
-        "notes": notes + main.notes + spread.notes,
+        "notes": list(dict.fromkeys(notes + main.notes + spread.notes + itau_notes)),
     }
 
 
@@ -159,11 +168,10 @@ def _as_text(report: dict[str, Any]) -> str:
 
 
 def _plot(fits: list[Fit], path: Path) -> None:
-    try:
-        from mmdcop.plots import plot_fit
-        from mmdcop.plots.style import save
-    except ImportError:
-        raise ValueError("--plot needs Matplotlib: pip install matplotlib") from None
+    require("matplotlib", "plot")
+    from mmdcop.plots import plot_fit
+    from mmdcop.plots.style import save
+
     save(plot_fit(*fits), path)
 
 

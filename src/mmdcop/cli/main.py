@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from mmdcop import __version__
 from mmdcop.cli import fit, init
+from mmdcop.extras import MissingExtra
 
 COMMANDS = {
     "fit": (fit, "Estimate a copula from two columns of a file, by MMD, CML and Kendall's tau."),
@@ -40,8 +41,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         COMMANDS[args.command][0].run(args)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except ValueError as error:
+    except (ValueError, MissingExtra) as error:
         return _fail(str(error))
+    except MemoryError:
+        return _fail("there is not enough memory; a million rows take about 300 MB")
     return 0
 
 

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mmdcop.copulas import export
 from mmdcop.copulas.family import Family, inside
 from mmdcop.copulas.registry import FAMILIES, get_family
 from mmdcop.names import unknown
+from mmdcop.notes import warn
 from mmdcop.types import Array, Seed
 
 
@@ -57,19 +59,13 @@ class Copula:
         return self.family.score(inside(u), inside(v), *self.family.x_from_tau(self.tau))
 
     def to_statsmodels(self) -> Any:
-        """The same copula as an object of `statsmodels.distributions.copula`."""
-        from statsmodels.distributions.copula import api
+        """The same copula as an object of `statsmodels.distributions.copula`.
 
-        equivalents = {
-            "gaussian": api.GaussianCopula,
-            "student": api.StudentTCopula,
-            "clayton": api.ClaytonCopula,
-            "gumbel": api.GumbelCopula,
-            "frank": api.FrankCopula,
-        }
-        if self.name not in equivalents:
-            raise ValueError(f"statsmodels has no {self.name}; it has {', '.join(equivalents)}")
-        return equivalents[self.name](*self.values)
+        A `FitWarning` names any method of that object that does not work at these parameters.
+        """
+        theirs, notes = export.to_statsmodels(self)
+        warn(notes)
+        return theirs
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.12g}" for name, value in self.params.items())

@@ -1,26 +1,54 @@
 """The Gaussian and Student copulas. For both, ρ = sin(πτ/2)."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import betaln, expit, ndtr, ndtri, stdtr, stdtrit
+from scipy.special import betaln, ndtr, ndtri, roots_sh_legendre, stdtr, stdtrit
 
 from mmdcop.copulas.family import SignedFamily, inside
 from mmdcop.types import Array, Values
 
+# Gauss's rule for the fifth root of an angle, since the integrand of the cdf climbs steeply at 0.
+_ROOTS, _WEIGHTS = roots_sh_legendre(64)
+_ANGLE_RULE = _ROOTS**5, 5 * _ROOTS**4 * _WEIGHTS
 
-class Gaussian(SignedFamily):
+
+class Elliptical(SignedFamily):
+    """The copula of (R cos a, R cos(a − arccos ρ)), for a uniform angle a and a radius R.
+
+    `shape` stands for the parameters after ρ.
+    """
+
+    angles = 64  # on a half circle, for a quadrature; heavier tails need more
+
+    def tau(self, rho: Values, *shape: Values) -> Values:
+        return 2 / np.pi * np.arcsin(rho)
+
+    @abstractmethod
+    def radius(self, w: Array, *shape: Values) -> Array:
+        """The radius that is exceeded with probability w."""
+
+    @abstractmethod
+    def margin(self, x: Array, *shape: Values) -> Array:
+        """The cdf of either coordinate."""
+
+
+class Gaussian(Elliptical):
     name, label = "gaussian", "Gaussian"
     param_ranges = {"rho": (-1.0, 1.0)}
 
-    def tau(self, rho: Values) -> Values:
-        return 2 / np.pi * np.arcsin(rho)
+    def radius(self, w: Array) -> Array:
+        return np.sqrt(-2 * np.log(w))
+
+    def margin(self, x: Array) -> Array:
+        return ndtr(x)
 
     def params(self, tau: Values) -> tuple[Values]:
         return (np.sin(np.pi / 2 * tau),)
 
     def cdf(self, u: Array, v: Array, rho: Values) -> Array:
-        return _elliptical_cdf(u, v, ndtri(u), ndtri(v), rho, lambda q: np.exp(-q / 2))
+        return _elliptical_cdf(u, v, ndtri(u), ndtri(v), rho, _gaussian_tail)
 
     def logpdf(self, u: Array, v: Array, rho: Values) -> Array:
         x, y = ndtri(u), ndtri(v)
@@ -49,16 +77,20 @@ class Gaussian(SignedFamily):
         return lambda rows, rho: _gaussian_logpdf(along[rows], across[rows], rho)
 
 
-class Student(SignedFamily):
+class Student(Elliptical):
     """Searched in (τ, 1/df), with df from 2 to 50."""
 
     name, label = "student", "Student"
     param_ranges = {"rho": (-1.0, 1.0), "df": (1.0, np.inf)}
     bounds = ((-0.999, 0.999), (1 / 50, 1 / 2))
-    nodes = (48, 14)
+    nodes, angles = (48, 7), 192
+    steep_ends = ((True, True), (False, False))
 
-    def tau(self, rho: Values, df: Values) -> Values:
-        return 2 / np.pi * np.arcsin(rho)
+    def radius(self, w: Array, df: Values) -> Array:
+        return np.sqrt(df * np.expm1(-2 / df * np.log(w)))
+
+    def margin(self, x: Array, df: Values) -> Array:
+        return stdtr(df, x)
 
     def params(self, tau: Values, inverse_df: Values) -> tuple[Values, Values]:
         return np.sin(np.pi / 2 * tau), 1 / inverse_df
@@ -91,6 +123,10 @@ def _gaussian_logpdf(along: Array, across: Array, rho: Values) -> Array:
     return rho / 4 * (along / (1 + rho) - across / (1 - rho)) - np.log1p(-(rho**2)) / 2
 
 
+def _gaussian_tail(q: Array) -> Array:
+    return np.exp(np.maximum(q * -0.5, -600))  # an underflow is very slow
+
+
 def _student_spread(x: Array, rho: Values, df: Values) -> Array:
     return np.sqrt((df + x**2) * (1 - rho**2) / (df + 1))
 
@@ -98,17 +134,15 @@ def _student_spread(x: Array, rho: Values, df: Values) -> Array:
 def _elliptical_cdf(
     u: Array, v: Array, x: Array, y: Array, rho: Values, tail: Callable[[Array], Array]
 ) -> Array:
-    """Integrate ∂C/∂ρ up from ρ = −1, in the angle arccos(−ρ), by the tanh-sinh rule.
+    """Integrate ∂C/∂ρ from the nearer of ρ = ±1, in the angle arccos |ρ|.
 
     `tail(q)` is the probability that the squared Mahalanobis radius exceeds q.
     """
-    end, step = np.arccos(-rho), 1 / 40
-    along, across = (x + y) ** 2 / 4, (x - y) ** 2 / 4
-    total = np.maximum(u + v - 1, 0)
-    for t in np.arange(-3.2, 3.2, step):
-        share = expit(np.pi * np.sinh(t))
-        weight = step * end * np.cosh(t) * share * (1 - share) / 2
-        half_angle = end * share / 2
-        q = along / np.sin(half_angle) ** 2 + across / np.cos(half_angle) ** 2
-        total = total + weight * tail(q)
-    return total
+    sign, end = np.where(rho < 0, -1, 1), np.arccos(np.abs(rho))
+    across, along = (x - sign * y) ** 2 / 4, (x + sign * y) ** 2 / 4
+    integral = 0.0
+    for share, weight in zip(*_ANGLE_RULE, strict=True):
+        square = np.sin(end * share / 2) ** 2
+        integral += weight * tail(across * (1 / square) + along * (1 / (1 - square)))
+    start = np.where(rho < 0, np.maximum(u + v - 1, 0), np.minimum(u, v))
+    return start - sign * end / (2 * np.pi) * integral

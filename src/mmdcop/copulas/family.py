@@ -1,12 +1,11 @@
 """What every parametric family of bivariate copulas provides."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
 
-from mmdcop.blocks import row_blocks
+from mmdcop.blocks import mean_by_sample
 from mmdcop.types import Array, Interval, Values
 
 TINY = 2.0**-53  # the least distance from 1 that a float can hold
@@ -32,7 +31,8 @@ class Family(ABC):
     bounds: tuple[Interval, ...]  # of x
     start_range: Interval  # of a random start, in x
     default_gamma: dict[str, float]  # by transform
-    nodes: tuple[int, ...] = (48,)  # values of each x at which the MMD criterion is tabulated
+    nodes: tuple[int, ...]  # values of each x at which the MMD criterion is tabulated
+    steep_ends: tuple[tuple[bool, bool], ...]  # of each x: where the copula changes fastest
     has_density = True
 
     def __repr__(self) -> str:
@@ -76,6 +76,10 @@ class Family(ABC):
         """Kendall's τ at search coordinates x."""
         return x[0]
 
+    def transposed(self, *params: Values) -> tuple["Family", tuple[Values, ...]]:
+        """The family and parameters of (V, U)."""
+        return self, params
+
     def score(self, u: Array, v: Array, x: float) -> Array:
         """Derivative of `logpdf` in x, for a family with one parameter."""
         step = 1e-6
@@ -98,22 +102,8 @@ class Family(ABC):
         return u, np.zeros_like(u)
 
     def log_likelihood(self, u: Array, v: Array, weights: Array) -> Callable[..., Array]:
-        """For samples in rows, a function (rows, *params) → weighted mean of `logpdf`.
-
-        Each parameter has a leading axis for the rows, then one axis per parameter.
-        """
-
-        def evaluate(rows: Array, *params: Array) -> Array:
-            shape = (len(rows), *np.broadcast_shapes(*(p.shape[1:] for p in params)))
-            params = tuple(np.broadcast_to(p, (len(rows), *p.shape[1:])) for p in params)
-            means = np.empty(shape)
-            for block in row_blocks(len(rows), u.shape[1] * math.prod(shape[1:])):
-                index = (rows[block], *[None] * len(params))
-                terms = self.logpdf(u[index], v[index], *(p[block, ..., None] for p in params))
-                means[block] = (terms * weights[index]).mean(axis=-1)
-            return means
-
-        return evaluate
+        """For samples in rows, a function (rows, *params) → weighted mean of `logpdf`."""
+        return mean_by_sample(self.logpdf, (u, v), weights)
 
 
 class PositiveFamily(Family):
@@ -123,6 +113,8 @@ class PositiveFamily(Family):
     bounds = ((0.001, 0.999),)
     start_range = (0.05, 0.95)
     default_gamma = {"identity": 0.1, "probit": 0.4}
+    nodes = (32,)
+    steep_ends = ((False, True),)
 
 
 class SignedFamily(Family):
@@ -132,3 +124,5 @@ class SignedFamily(Family):
     bounds: tuple[Interval, ...] = ((-0.999, 0.999),)
     start_range = (-0.95, 0.95)
     default_gamma = {"identity": 0.25, "probit": 0.8}
+    nodes: tuple[int, ...] = (48,)
+    steep_ends: tuple[tuple[bool, bool], ...] = ((True, True),)

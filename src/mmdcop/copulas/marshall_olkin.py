@@ -19,6 +19,7 @@ class MarshallOlkin2(Family):
     start_range = (0.05, 0.95)
     default_gamma = {"identity": 0.2, "probit": 0.8}
     nodes: tuple[int, ...] = (32, 32)
+    steep_ends: tuple[tuple[bool, bool], ...] = ((True, False),) * 2  # the curve moves with α/β
     has_density = False
 
     def tau(self, *params: Values) -> Values:
@@ -33,6 +34,9 @@ class MarshallOlkin2(Family):
 
     def tau_at(self, *x: Values) -> Values:
         return self.tau(*x)
+
+    def transposed(self, *params: Values) -> tuple[Family, tuple[Values, ...]]:
+        return self, params[::-1]
 
     def cdf(self, u: Array, v: Array, *params: Values) -> Array:
         alpha, beta = _alpha_beta(params)
@@ -70,8 +74,8 @@ class MarshallOlkin2(Family):
         curve, on_curve = self.atom(u, *params)
         below = on_curve * (1 - alpha) / alpha
         above = 1 - below - on_curve
-        v = np.hstack([curve * w, curve, (1 - above * w) ** (1 / (1 - beta))])
-        return v, np.hstack([below * weights, on_curve, above * weights])
+        v = np.concatenate([curve * w, curve, (1 - above * w) ** (1 / (1 - beta))], axis=-1)
+        return v, np.concatenate([below * weights, on_curve, above * weights], axis=-1)
 
 
 class MarshallOlkin(MarshallOlkin2):
@@ -80,7 +84,8 @@ class MarshallOlkin(MarshallOlkin2):
     name, label = "marshall_olkin", "Marshall–Olkin"
     param_ranges = {"alpha": (0.0, 1.0)}
     bounds = ((0.001, 0.999),)
-    nodes = (24,)
+    nodes = (16,)
+    steep_ends = ((False, False),)
 
     def score(self, u: Array, v: Array, alpha: float) -> Array:
         return np.where(u == v, 1 / alpha, -1 / (1 - alpha)) - np.log(np.maximum(u, v))

@@ -12,7 +12,7 @@ from mmdcop.types import Array, Interval, Values
 
 class Rotated(Family):
     def __init__(self, base: Family, degrees: int) -> None:
-        self.base = base
+        self.base, self.degrees = base, degrees
         self.flips_u, self.flips_v = degrees in (90, 180), degrees in (180, 270)
         self.sign = 1 if degrees == 180 else -1
         self.name, self.label = f"{base.name}_{degrees}", f"{base.label} {degrees}°"
@@ -20,6 +20,8 @@ class Rotated(Family):
         self.tau_range = self._signed(base.tau_range)
         self.start_range = self._signed(base.start_range)
         self.bounds = (self._signed(base.bounds[0]),)
+        low, high = base.steep_ends[0][:: self.sign]
+        self.nodes, self.steep_ends = base.nodes, ((low, high),)
 
     def tau(self, theta: Values) -> Values:
         return self.sign * self.base.tau(theta)
@@ -36,6 +38,9 @@ class Rotated(Family):
 
     def logpdf(self, u: Array, v: Array, theta: Values) -> Array:
         return self.base.logpdf(*self._flip(u, v), theta)
+
+    def transposed(self, *params: Values) -> tuple[Family, tuple[Values, ...]]:
+        return Rotated(self.base, 360 - self.degrees), params
 
     def score(self, u: Array, v: Array, tau: float) -> Array:
         return self.sign * self.base.score(*self._flip(u, v), self.sign * tau)

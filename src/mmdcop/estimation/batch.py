@@ -11,10 +11,12 @@ from mmdcop.estimation.estimator import Estimator
 from mmdcop.estimation.likelihood import maximise_likelihood
 from mmdcop.kernels import Kernel
 from mmdcop.mmd import solvers
+from mmdcop.mmd.cells import Cells, curves_of_cells
 from mmdcop.mmd.curves import Curves
-from mmdcop.mmd.grid import Grid, Spread
+from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.table import tabulate
-from mmdcop.ranks import Samples, kendall_tau
+from mmdcop.ranks import Samples, is_monotone, kendall_tau
+from mmdcop.seeds import child_generator
 from mmdcop.types import Array, Seed
 
 STATUSES = ("ok", "boundary", "failed")
@@ -61,46 +63,65 @@ class Batch:
 
     def __init__(self, samples: Samples, seeds: Sequence[Seed]) -> None:
         self.samples, self.seeds = samples, seeds
-        self._spreads: dict[Grid, Spread] = {}
-        self._curves: dict[tuple[Family, Kernel], Curves] = {}
-        self._minimisers: dict[tuple[Family, Kernel], Array] = {}
+        self._placement = Placement(samples)
+        self._curves: dict[tuple[Family, Kernel, bool], Curves] = {}
+        self._minimisers: dict[tuple[Family, Kernel, bool], Array] = {}
 
     def fit(self, estimator: Estimator) -> Estimates:
         family = estimator.family
         if estimator.method == "mmd":
             x = self._minimise_mmd(estimator)
         elif estimator.method == "cml":
-            x = maximise_likelihood(self.samples, family)
+            x = maximise_likelihood(self.samples, family, estimator.tied)
+            x = self._pin_perfect_dependence(estimator, x)
         elif len(family.bounds) == 1:
             x = _nearest_x(family, self._kendall)[:, None]
         else:  # τ leaves a parameter open, which the likelihood then settles
-            x = maximise_likelihood(self.samples, family, _nearest_x(family, self._kendall))
+            tau = _nearest_x(family, self._kendall)
+            x = maximise_likelihood(self.samples, family, estimator.tied, tau)
         return Estimates(family, np.where(self._degenerate[:, None], np.nan, x))
 
-    def curves(self, family: Family, kernel: Kernel) -> Curves:
-        if (family, kernel) not in self._curves:
-            table = tabulate(family, kernel)
-            if table.grid not in self._spreads:
-                self._spreads[table.grid] = Spread(self.samples, table.grid)
-            self._curves[family, kernel] = table.curves(self._spreads[table.grid])
-        return self._curves[family, kernel]
+    def curves(self, estimator: Estimator) -> Curves:
+        """The criterion L of each sample."""
+        key = family, kernel, tied = estimator.family, estimator.kernel, estimator.tied
+        if key not in self._curves:
+            self._curves[key] = (
+                curves_of_cells(self._cells, family, kernel)
+                if tied
+                else tabulate(family, kernel).curves(self._placement)
+            )
+        return self._curves[key]
 
     def _minimise_mmd(self, estimator: Estimator) -> Array:
-        family, kernel = estimator.family, estimator.kernel
+        key = family, kernel, tied = estimator.family, estimator.kernel, estimator.tied
         if estimator.solver == "exact":
-            if (family, kernel) not in self._minimisers:
-                self._minimisers[family, kernel] = solvers.exact(self.curves(family, kernel))
-            return self._minimisers[family, kernel]
+            if key not in self._minimisers:
+                found = solvers.exact(self.curves(estimator))
+                self._minimisers[key] = self._pin_perfect_dependence(estimator, found)
+            return self._minimisers[key]
         starts = self._starts(estimator)
         if estimator.solver == "descent":
-            return solvers.descent(self.curves(family, kernel), starts)
+            return solvers.descent(self.curves(estimator), starts)
         runs = []
         for row, seed in enumerate(self.seeds):
-            one, rng = slice(row, row + 1), np.random.default_rng(seed).spawn(1)[0]
-            runs.append(
-                solvers.sgd(self.samples[one], family, kernel, starts[one], estimator.points, rng)
-            )
+            one, rng = slice(row, row + 1), child_generator(seed)
+            cells = self._cells[row] if tied else None
+            options = starts[one], estimator.points, rng, cells
+            runs.append(solvers.sgd(self.samples[one], family, kernel, *options))
         return np.vstack(runs)
+
+    def _pin_perfect_dependence(self, estimator: Estimator, x: Array) -> Array:
+        """With no pair out of order, a criterion levels off or turns just short of the end."""
+        strength = np.abs(estimator.family.tau_at(*x.T))
+        for row in np.flatnonzero(strength > (0.2 if estimator.tied else 0.9)):
+            sign = np.sign(x[row, 0])
+            if is_monotone(self.samples[row : row + 1], sign):
+                x[row, 0] = np.clip(sign, *estimator.family.bounds[0])
+        return x
+
+    @cached_property
+    def _cells(self) -> list[Cells]:
+        return Cells.of_each(self.samples)
 
     def _starts(self, estimator: Estimator) -> Array:
         family = estimator.family

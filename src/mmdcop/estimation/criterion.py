@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mmdcop.estimation.batch import Batch, Estimates
-from mmdcop.estimation.data import prepare, warn
+from mmdcop.estimation.data import prepare
 from mmdcop.estimation.estimator import Estimator, make_estimator
+from mmdcop.notes import warn
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
@@ -25,21 +26,27 @@ class Criterion:
 
 
 def criterion(
-    x: Any, family: str, *, tau: ArrayLike | None = None, missing: str = "raise", **kernel: Any
+    x: Any,
+    family: str,
+    *,
+    tau: ArrayLike | None = None,
+    missing: str = "raise",
+    ties: str = "auto",
+    **kernel: Any,
 ) -> Criterion:
     """The curve that MMD minimises: the squared MMD, less a term that the model does not enter.
 
     It is evaluated over the whole family, or at the values `tau` for a family with one
-    parameter. `kernel`, `transform`, `gamma` and `exponent` are as in `fit`.
+    parameter. `kernel`, `transform`, `gamma` and the other options are as in `fit`.
 
     >>> import mmdcop
     >>> x = mmdcop.copula("frank", tau=0.5).rvs(1000, rng=0)
     >>> int(criterion(x, "frank", tau=[0.3, 0.5, 0.7]).values.argmin())
     1
     """
-    data = prepare(x, missing)
+    data = prepare(x, missing, ties=ties)
     warn(data.notes)
-    return evaluate(make_estimator(family, **kernel), data.sample, tau)
+    return evaluate(make_estimator(family, tied=data.tied, **kernel), data.sample, tau)
 
 
 def evaluate(estimator: Estimator, sample: Samples, tau: ArrayLike | None = None) -> Criterion:
@@ -52,7 +59,7 @@ def evaluate(estimator: Estimator, sample: Samples, tau: ArrayLike | None = None
         if not np.all((wanted >= low) & (wanted <= high)):
             raise ValueError(f"tau must lie in [{low:.4g}, {high:.4g}] for {family.name}")
         axes = list(family.x_from_tau(wanted))
-    curves = Batch(sample, [None]).curves(family, estimator.kernel)
+    curves = Batch(sample, [None]).curves(estimator)
     values = curves(np.array([0]), [axis[None] for axis in axes])[0]
     members = Estimates(family, np.array(np.meshgrid(*axes, indexing="ij")).T)
     return Criterion(members.tau, members.params, values)

@@ -26,10 +26,11 @@ class Estimator:
     start: str | float
     start_range: Interval
     points: str
+    tied: bool = False  # whether a tied value counts as its interval of ranks
 
     @property
     def uses_table(self) -> bool:
-        return self.method == "mmd" and self.solver != "sgd"
+        return self.method == "mmd" and self.solver != "sgd" and not self.tied
 
     def describe(self) -> str:
         if self.method != "mmd":
@@ -53,8 +54,9 @@ def make_estimator(
     start: str | float = "random",
     start_range: Interval | None = None,
     points: str = "sobol",
+    tied: bool = False,
 ) -> Estimator:
-    """The options are those of `mmdcop.fit`."""
+    """The options are those of `mmdcop.fit`; `tied` follows from its `ties` and the data."""
     chosen = get_family(family)
     method, solver = choose(method, METHODS, "method"), choose(solver, SOLVERS, "solver")
     if reason := obstacle(chosen, method, solver):
@@ -72,7 +74,7 @@ def make_estimator(
 
     checked_kernel = make_kernel(chosen, kernel, transform, gamma, exponent)
     points = choose(points, POINT_SETS, "point set")
-    return Estimator(chosen, method, checked_kernel, solver, start, (first, last), points)
+    return Estimator(chosen, method, checked_kernel, solver, start, (first, last), points, tied)
 
 
 def obstacle(family: Family, method: str, solver: str = "exact") -> str | None:

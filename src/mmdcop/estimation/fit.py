@@ -1,6 +1,6 @@
 """Fit one data set."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 from mmdcop.copulas import FAMILIES, Copula
 from mmdcop.estimation import criterion
 from mmdcop.estimation.batch import Batch, Estimates
-from mmdcop.estimation.data import Data, prepare, warn
+from mmdcop.estimation.data import Data, prepare
 from mmdcop.estimation.estimator import Estimator, make_estimator
 from mmdcop.estimation.intervals import Uncertainty, assess
 from mmdcop.kernels import Profile
 from mmdcop.names import choose
+from mmdcop.notes import warn
 from mmdcop.ranks import kendall_tau
 from mmdcop.types import Interval, Seed
+
+BIASED_BY_TIES = "itau cannot allow for ties, and is biased by them. Use mmd or cml."
 
 
 def fit(
@@ -32,6 +35,7 @@ def fit(
     start_range: Interval | None = None,
     points: str = "sobol",
     missing: str = "raise",
+    ties: str = "auto",
     rng: Seed = None,
 ) -> "Fit":
     """Estimate a copula from two columns of data.
@@ -52,6 +56,8 @@ def fit(
     start_range : of a random start, in τ (in α for Marshall–Olkin).
     points : the second draws of "sgd": "sobol", "halton" or "random".
     missing : "raise", or "drop" to leave out rows with a missing or infinite value.
+    ties : "intervals" treats a tied value as an interval of ranks, and "average" gives it the
+        average rank. "auto" takes intervals if over 2 % of the pairs in a column are tied.
     rng : seeds a random start and "sgd". The defaults use no random numbers.
 
     Examples
@@ -74,7 +80,7 @@ def fit(
         start_range=start_range,
         points=points,
     )
-    result = Fit.of(prepare(x, missing), estimator, rng)
+    result = Fit.of(prepare(x, missing, ties=ties), estimator, rng)
     warn(result.notes)
     return result
 
@@ -89,6 +95,7 @@ class Fit:
 
     @classmethod
     def of(cls, data: Data, estimator: Estimator, rng: Seed = None) -> "Fit":
+        estimator = replace(estimator, tied=data.tied)
         return cls(data, estimator, Batch(data.sample, [rng]).fit(estimator))
 
     @property
@@ -121,6 +128,8 @@ class Fit:
     def notes(self) -> list[str]:
         """What to know about the data and the estimate. `fit` also gives each as a warning."""
         notes = list(self.data.notes)
+        if self.data.tied and self.estimator.method == "itau":
+            notes.append(BIASED_BY_TIES)
         if self.status == "failed":
             notes.append("The optimiser did not converge.")
         for name, at_end in zip(self.params, self.estimate.on_boundary[0], strict=True):
@@ -146,10 +155,11 @@ class Fit:
     ) -> Interval:
         """A confidence interval (low, high) for τ, or for the `parameter` of that name.
 
-        `method` is "sandwich", "bootstrap", "subsampling", "multiplier", "parametric", or
-        "published", the subsampling of the authors' scripts. The default is the sandwich for
-        MMD (subsampling for Marshall–Olkin), and the bootstrap for CML and itau. A subsample
-        has n/ln n rows by default. A warning says where theory does not support the result.
+        `method` is "sandwich", "bootstrap", "subsampling", "multiplier", "parametric",
+        "inversion", or "published", the subsampling of the authors' scripts. The default is the
+        sandwich for MMD (subsampling for "marshall_olkin"), the bootstrap for CML and itau, and
+        inversion where those fail, at the ends of the range. A subsample has n/ln n rows by
+        default. A warning says where theory does not support the result.
         """
         parameter = choose(parameter, ["tau", *self.params], "parameter")
         uncertainty = self.uncertainty(

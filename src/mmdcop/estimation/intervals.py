@@ -1,19 +1,23 @@
 """Standard errors and confidence intervals, for τ and for each search coordinate."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 
 import numpy as np
 from scipy.special import ndtri
 
-from mmdcop.estimation import resampling, sandwich
+from mmdcop.estimation import inversion, profile, resampling, sandwich
 from mmdcop.estimation.batch import Batch, Estimates
 from mmdcop.estimation.estimator import Estimator
 from mmdcop.names import choose
 from mmdcop.ranks import Samples
 from mmdcop.types import Array, Interval, Seed
 
-INTERVAL_METHODS = ("sandwich", "bootstrap", "subsampling", "multiplier", "parametric", "published")
+INTERVAL_METHODS = (
+    *("sandwich", "bootstrap", "subsampling", "multiplier", "parametric", "published"),
+    "inversion",
+)
 
 
 class TooFewResamples(ValueError):
@@ -43,43 +47,82 @@ def assess(
     rng: Seed = None,
 ) -> Uncertainty:
     """For one sample and its estimate. The options are those of `Fit.confint`."""
-    family, n, x = estimator.family, sample.n, estimate.x[0]
-    method = choose(method or _default_method(estimator), INTERVAL_METHODS, "interval method")
+    n = sample.n
+    method = choose(
+        method or _default_method(estimator, estimate, n), INTERVAL_METHODS, "interval method"
+    )
     b = resampling.default_subsample_size(n) if subsample_size is None else subsample_size
     check_options(n, confidence_level, n_resamples, b)
-    if method == "sandwich" and estimator.method != "mmd":
-        raise ValueError(f"the sandwich is for MMD; for {estimator.method}, use 'bootstrap'")
-    notes, failed = _limits_of_theory(estimator, estimate, method), 0
-    centre, tail = _quantities(estimate)[0], (1 - confidence_level) / 2
+    if reason := interval_obstacle(estimator, method):
+        raise ValueError(reason)
 
+    tail, generator = (1 - confidence_level) / 2, np.random.default_rng(rng)
     if method == "sandwich":
-        shifted = (Estimates(family, x + step * np.eye(len(x))) for step in (1e-6, -1e-6))
-        slopes = np.subtract(*map(_quantities, shifted)) / 2e-6
-        errors = np.sqrt(np.diag(slopes.T @ sandwich.covariance(estimator, sample, x) @ slopes))
-        ends = centre + np.outer([1, -1], ndtri(tail) * errors)
-        notes += _off_the_minimum(estimator, sample, estimate, errors[0])
+        spread = _by_sandwich(estimator, sample, estimate, tail)
+    elif method == "inversion":
+        count = max(n_resamples // 5, math.ceil(2 / tail))
+        ends = inversion.invert(estimator, sample, estimate.x[0], tail, count, generator)
+        ends = _quantities(Estimates(estimator.family, ends))
+        spread = _Spread(ends, np.ptp(ends[:, 0]) / (2 * -ndtri(tail)))
     else:
-        generator = np.random.default_rng(rng)
-        refits = resampling.refit(method, estimator, sample, x, n_resamples, b, generator)
-        good = Estimates(family, refits.x[refits.status != "failed"])
-        failed = n_resamples - len(good.x)
-        if len(good.x) < 2:
-            raise TooFewResamples(f"{failed} of {n_resamples} resamples could not be fitted")
-        if failed:
-            notes.append(f"{failed} of {n_resamples} resamples failed; the rest give the interval.")
-        gaps = resampling.spread_factor(method, n, b) * (_quantities(good) - centre)
-        errors, reach = gaps.std(axis=0, ddof=1), np.quantile(gaps, [1 - tail, tail], axis=0)
-        # A bound cuts one tail off the refits, which would collapse the basic interval.
-        piled = good.on_boundary.mean(axis=0) > tail
-        if piled.any():
-            cut = np.append(piled[0], piled)
-            reach[:, cut] = np.outer([1, -1], np.abs(reach[:, cut]).max(axis=0))
-            notes.append(
-                f"{np.sum(good.status == 'boundary')} of {n_resamples} resamples end on a "
-                "boundary, so the interval mirrors its longer side. Its coverage is approximate."
-            )
-        ends = centre - reach
-    return Uncertainty(method, _within_range(estimator, ends), float(errors[0]), failed, notes)
+        refits = resampling.refit(
+            method, estimator, sample, estimate.x[0], n_resamples, b, generator
+        )
+        spread = _by_resampling(estimate, refits, resampling.spread_factor(method, n, b), tail)
+    notes = _limits_of_theory(estimator, estimate, method) + spread.notes
+    intervals = _within_range(estimator, spread.ends)
+    return Uncertainty(method, intervals, float(spread.error), spread.failed, notes)
+
+
+def interval_obstacle(estimator: Estimator, method: str) -> str | None:
+    """Why this estimator cannot have this kind of interval, if it cannot."""
+    if method == "sandwich" and estimator.method != "mmd":
+        return f"the sandwich is for MMD only; for {estimator.method}, use 'bootstrap'"
+    return None
+
+
+@dataclass(frozen=True)
+class _Spread:
+    ends: Array  # the low and the high end (rows) of τ and of each search coordinate
+    error: float  # the standard error of τ
+    notes: list[str] = field(default_factory=list)
+    failed: int = 0
+
+
+def _by_sandwich(
+    estimator: Estimator, sample: Samples, estimate: Estimates, tail: float
+) -> _Spread:
+    x, z = estimate.x[0], -ndtri(tail)
+    shifted = (Estimates(estimator.family, x + step * np.eye(len(x))) for step in (1e-6, -1e-6))
+    slopes = np.subtract(*map(_quantities, shifted)) / 2e-6
+    covariance, hessian = sandwich.covariance(estimator, sample, x)
+    errors = np.sqrt(np.diag(slopes.T @ covariance @ slopes))
+    ends = _quantities(estimate) + np.outer([-z, z], errors)
+    if len(x) > 1:
+        low, high = profile.valley_ends(estimator, sample, x, hessian, z * errors[1:])
+        ends = np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])
+    return _Spread(ends, errors[0], _off_the_minimum(estimator, sample, estimate, errors[0]))
+
+
+def _by_resampling(estimate: Estimates, refits: Estimates, factor: float, tail: float) -> _Spread:
+    good, count = Estimates(refits.family, refits.x[refits.status != "failed"]), len(refits.x)
+    failed, notes = count - len(good.x), []
+    if len(good.x) < 2:
+        raise TooFewResamples(f"{failed} of {count} resamples could not be fitted")
+    if failed:
+        notes.append(f"{failed} of {count} resamples failed; the rest give the interval.")
+    gaps = factor * (_quantities(good) - _quantities(estimate))
+    reach = np.quantile(gaps, [1 - tail, tail], axis=0)
+    # A bound cuts one tail off the refits, which would collapse the basic interval.
+    piled = good.on_boundary.mean(axis=0) > tail
+    if piled.any():
+        cut = np.append(piled[0], piled)
+        reach[:, cut] = np.outer([1, -1], np.abs(reach[:, cut]).max(axis=0))
+        notes.append(
+            f"{np.sum(good.status == 'boundary')} of {count} resamples end on a "
+            "boundary, so the interval mirrors its longer side. Its coverage is approximate."
+        )
+    return _Spread(_quantities(estimate) - reach, gaps[:, 0].std(ddof=1), notes, failed)
 
 
 def check_options(n: int, level: float, n_resamples: int, b: int) -> None:
@@ -91,10 +134,23 @@ def check_options(n: int, level: float, n_resamples: int, b: int) -> None:
         raise ValueError(f"subsample_size must be a whole number from 3 to {n - 1}, not {b}")
 
 
-def _default_method(estimator: Estimator) -> str:
-    if estimator.method != "mmd":
-        return "bootstrap"
-    return "sandwich" if estimator.family.has_density else "subsampling"
+def _default_method(estimator: Estimator, estimate: Estimates, n: int) -> str:
+    """The quickest that covers as it should; `benchmarks/coverage.py` is the evidence."""
+    is_mmd, one_parameter = estimator.method == "mmd", len(estimator.family.bounds) == 1
+    # The bias that ranks leave is about 1/(√n (1 − |τ|)²) standard errors, hence the fourth root.
+    is_nearly_perfect = 1 - abs(estimate.tau[0]) < 0.2 / n**0.25
+    if is_mmd and estimator.solver != "exact":
+        is_nearly_perfect = False  # the estimate may only be where the steps stopped
+    if is_nearly_perfect and (one_parameter or estimator.tied):
+        return "inversion"
+    if not is_mmd:
+        return "inversion" if one_parameter and estimate.on_boundary.any() else "bootstrap"
+    return "subsampling" if _may_not_be_normal(estimator) and one_parameter else "sandwich"
+
+
+def _may_not_be_normal(estimator: Estimator) -> bool:
+    """As the paper shows for Marshall–Olkin. Tied data have no singular curve left to see."""
+    return estimator.method == "mmd" and not (estimator.family.has_density or estimator.tied)
 
 
 def _quantities(estimates: Estimates) -> Array:
@@ -112,10 +168,11 @@ def _within_range(estimator: Estimator, ends: Array) -> dict[str, Interval]:
 
 def _limits_of_theory(estimator: Estimator, estimate: Estimates, method: str) -> list[str]:
     notes = []
-    if estimate.on_boundary.any():
+    if estimate.on_boundary.any() and method != "inversion":
         notes.append("The estimate is on a boundary, where no theory supports this interval.")
-    needs_normal_limit = method in ("sandwich", "bootstrap", "multiplier")
-    if needs_normal_limit and estimator.method == "mmd" and not estimator.family.has_density:
+    follows_criterion = method == "sandwich" and len(estimator.family.bounds) > 1
+    needs_normal_limit = method in ("sandwich", "bootstrap", "multiplier") and not follows_criterion
+    if needs_normal_limit and _may_not_be_normal(estimator):
         notes.append(
             f"For Marshall–Olkin the limit need not be normal, and {method!r} assumes that it is. "
             "'subsampling' does not."

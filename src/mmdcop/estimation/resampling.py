@@ -5,6 +5,7 @@ import numpy as np
 from mmdcop.estimation.batch import Batch, Estimates, batch_size
 from mmdcop.estimation.estimator import Estimator
 from mmdcop.ranks import Samples
+from mmdcop.seeds import child_generator
 from mmdcop.types import Array
 
 
@@ -33,7 +34,7 @@ def refit(
 ) -> Estimates:
     """`count` estimates around the estimate x. A subsample has b rows."""
     n, family, points = sample.n, estimator.family, sample.points()
-    for_starts = rng.spawn(1)[0]
+    for_starts = child_generator(rng)
 
     def draw(size: int) -> Samples:
         if method == "bootstrap":
@@ -43,12 +44,20 @@ def refit(
             weights = rng.standard_exponential((size, n))
             return sample.reweighted(weights / weights.mean(axis=1, keepdims=True))
         if method == "parametric":
-            params = family.params(*x)
-            draws = np.array([family.draw(n, rng, *params) for _ in range(size)])
-            return Samples.rank(draws.transpose(0, 2, 1))
+            return simulate(estimator, sample, x, size, n, rng)
         chosen = [rng.choice(n, b, replace=method == "published") for _ in range(size)]
         return Samples.rank(points[np.array(chosen)])
 
     sizes = [min(batch_size(n), count - first) for first in range(0, count, batch_size(n))]
     batches = (Batch(draw(size), [for_starts] * size) for size in sizes)
     return Estimates(family, np.vstack([batch.fit(estimator).x for batch in batches]))
+
+
+def simulate(
+    estimator: Estimator, sample: Samples, x: Array, count: int, n: int, rng: np.random.Generator
+) -> Samples:
+    """Samples of n points from the member at x. They get the ties of `sample`, if those count."""
+    params = estimator.family.params(*x)
+    draws = np.array([estimator.family.draw(n, rng, *params) for _ in range(count)])
+    ranked = Samples.rank(draws.transpose(0, 2, 1))
+    return ranked.with_ties_of(sample) if estimator.tied else ranked

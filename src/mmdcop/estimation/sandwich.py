@@ -4,22 +4,35 @@ With ℓ(w) = A − 2μ(w), B is the Hessian of L. Σ is the variance of ∇ℓ(
 each margin, because ranks stand in for the unknown marginal cdfs.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from mmdcop.estimation.estimator import Estimator
-from mmdcop.mmd.grid import Spread
+from mmdcop.mmd.cells import Cells
+from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.table import tabulate
 from mmdcop.optimise import derivatives
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
 
-def covariance(estimator: Estimator, sample: Samples, x: Array) -> Array:
-    """Of the search coordinates, for one sample and its estimate x."""
+def covariance(estimator: Estimator, sample: Samples, x: Array) -> tuple[Array, Array]:
+    """Of the search coordinates, for one sample and its estimate x; and B."""
+    if estimator.tied:
+        hessian, variance = _of_cells(estimator, Cells.of_each(sample)[0], x)
+    else:
+        hessian, variance = _of_points(estimator, sample, x)
+    inverse = np.linalg.pinv(hessian)
+    return inverse @ np.atleast_2d(variance) @ inverse.T / sample.n, hessian
+
+
+def _of_points(estimator: Estimator, sample: Samples, x: Array) -> tuple[Array, Array]:
+    """B and Σ."""
     table = tabulate(estimator.family, estimator.kernel)
     grid, points = table.grid, sample.points().T
-    slopes = table.embedding_slope(x).T.reshape(-1, grid.size, grid.size).astype(float)
+    slopes = table.embedding_slopes(x)
 
     def gradient(at: Array) -> Array:
         """∇ℓ, but for the constant ∇A, which has no variance."""
@@ -32,8 +45,40 @@ def covariance(estimator: Estimator, sample: Samples, x: Array) -> Array:
         in_margin = (gradient(points + shift) - gradient(points - shift)) / (2 * step)
         influence += _sum_at_or_above(in_margin, margin) / sample.n
 
-    _, _, hessians = derivatives(table.curves(Spread(sample, grid)), np.array([0]), x[None])
-    return np.atleast_2d(np.cov(np.linalg.pinv(hessians[0]) @ influence)) / sample.n
+    _, _, hessians = derivatives(table.curves(Placement(sample)), np.array([0]), x[None])
+    return hessians[0], np.cov(influence)
+
+
+def _of_cells(estimator: Estimator, cells: Cells, x: Array) -> tuple[Array, Array]:
+    """B and Σ for tied data. A row adds to its cell's share, and lifts every edge above it."""
+    family, kernel, step = estimator.family, estimator.kernel, 1e-4
+    shifts = step * np.vstack([np.eye(len(x)), -np.eye(len(x))])
+
+    def slope(values: Array) -> Array:
+        return np.subtract(*np.split(values, 2)) / (2 * step)
+
+    def around(centre: Array) -> Array:
+        return np.column_stack(family.params(*(centre + shifts).T))
+
+    def gradient(table: Cells, centre: Array = x) -> Array:
+        return slope(table.criterion(family, around(centre), kernel))
+
+    def with_edge_moved(margin: int, edge: int, by: float) -> Array:
+        edges = [each.copy() for each in cells.edges]
+        edges[margin][edge] += by
+        return gradient(replace(cells, edges=(edges[0], edges[1])))
+
+    influence = -2 * slope(cells.embed(cells.masses(family, around(x)), kernel))
+    for margin, edges in enumerate(cells.edges):
+        by_edge = np.zeros((len(edges) - 1, len(x)))
+        for edge in range(1, len(edges) - 1):
+            by = min(np.diff(edges[edge - 1 : edge + 2]).min() / 4, 0.005)
+            up, down = with_edge_moved(margin, edge, by), with_edge_moved(margin, edge, -by)
+            by_edge[:edge] += (up - down) / (2 * by)
+        influence += np.expand_dims(by_edge.T, 2 - margin)
+
+    hessian = slope(np.array([gradient(cells, x + shift) for shift in shifts]))
+    return hessian, np.cov(influence.reshape(len(x), -1), aweights=cells.shares.ravel(), ddof=0)
 
 
 def _sum_at_or_above(values: Array, u: Array) -> Array:

@@ -1,64 +1,86 @@
-"""A(θ) and μ_θ for the Gaussian kernel, which is an inner product of a few features.
-
-In each coordinate, exp(−(x − y)²/γ²) = f(x)·f(y), where f holds Gaussian bumps at even spacing.
-A copula is then summed up by the small matrix M = E f(U₁) f(U₂)ᵀ: A = ‖M‖², μ(w) = f(w₁)ᵀ M f(w₂).
-
-The expectation is a trapezoid rule in normal scores, for u and for the quantiles of V given u.
-Its points follow the mass, however strong the dependence is.
-"""
+"""The matrix M = E f(U₁) f(U₂)ᵀ of a copula, for the features f of the Gaussian kernel."""
 
 import numpy as np
+from scipy import fft
 from scipy.special import ndtr
 
+from mmdcop.blocks import row_blocks, small_product
 from mmdcop.copulas import Family
+from mmdcop.copulas.elliptical import Elliptical
 from mmdcop.copulas.family import inside
 from mmdcop.kernels import Kernel
-from mmdcop.mmd.grid import SHARPEN, Grid
+from mmdcop.mmd.features import Features
+from mmdcop.mmd.grid import Grid
 from mmdcop.types import Array
 
+LARGEST_SCORE = 5.8  # beyond it lies a mass of 7e-9
 
-def moments(family: Family, members: Array, kernel: Kernel, grid: Grid) -> Array:
+
+def uniform_rule(kernel: Kernel) -> tuple[Array, Array]:
+    """For a uniform variable: the trapezoid rule in normal scores, as fine as the kernel needs."""
+    step = min(0.3, 0.6 * kernel.gamma / kernel.transform.stretch)
+    scores = np.linspace(-LARGEST_SCORE, LARGEST_SCORE, int(2 * LARGEST_SCORE / step) + 2)
+    density = np.exp(-(scores**2) / 2)
+    return ndtr(scores), density / density.sum()
+
+
+def moments(family: Family, members: Array, features: Features, grid: Grid) -> Array:
     """M for the parameters in each row of `members`."""
-    u, weights = _normal_rule(min(0.3, 0.6 * kernel.gamma / kernel.transform.stretch))
-    of_u = _features(kernel, kernel.transform.forward(u)).T * weights
-    of_grid = _features(kernel, grid.nodes)
+    if isinstance(family, Elliptical):
+        return _in_polar_coordinates(family, members, features)
+    return _by_conditional_quantiles(family, members, features, grid)
+
+
+def _by_conditional_quantiles(
+    family: Family, members: Array, features: Features, grid: Grid
+) -> Array:
+    """The rule runs over u, and over the quantiles of V given u. f(V) is read from the grid.
+
+    Its points follow the mass, however strong the dependence is.
+    """
+    u, weights = uniform_rule(features.kernel)
+    of_u, of_grid = features(grid.transform.forward(u)).T * weights, features(grid.nodes)
     matrices = []
-    for params in members:
+    for block in row_blocks(len(members), len(u) ** 2):
+        params = members[block].T[..., None, None]
         v, shares = family.conditional_rule(u[:, None], u, weights, *params)
-        matrices.append(of_u @ (_spread_cubic(grid, inside(v), shares) @ of_grid))
-    return np.array(matrices)
+        spread = _spread_cubic(grid, inside(v), shares)
+        of_v = small_product(spread.reshape(-1, grid.size), of_grid)
+        matrices.append(of_u @ of_v.reshape(len(spread), len(u), -1))
+    return np.concatenate(matrices)
 
 
-def on_grid(matrices: Array, kernel: Kernel, grid: Grid) -> Array:
-    """μ at the nodes, from several M along a last axis."""
-    shifted = [_features(kernel, grid.nodes + shift * grid.step) for shift in (-1, 0, 1)]
-    features = np.tensordot(SHARPEN, shifted, 1).astype(matrices.dtype)
-    matrices = np.where(np.abs(matrices) < 1e-16, 0, matrices)  # subnormal products are very slow
-    return features @ np.tensordot(features, matrices, 1)
+def _in_polar_coordinates(family: Elliptical, members: Array, features: Features) -> Array:
+    """On each circle, f(U) is a cosine series in the angle, and f(V) is the same one, turned.
 
-
-def _features(kernel: Kernel, x: Array) -> Array:
-    """A row for each x. Their inner products are within 1e-9 of the kernel."""
-    (low, high), spacing = np.array(kernel.transform.span) / kernel.gamma, 1 / 3.5
-    centres = np.arange(low - 3, high + 3 + spacing, spacing)
-    exponents = 2 * (x[:, None] / kernel.gamma - centres) ** 2
-    bumps = np.where(exponents < 21, np.exp(-exponents), 0)
-    return np.sqrt(2 * spacing / np.sqrt(np.pi)) * bumps
-
-
-def _normal_rule(step: float) -> tuple[Array, Array]:
-    """Nodes and weights for a uniform variable."""
-    z = np.linspace(-5.8, 5.8, int(11.6 / step) + 2)
-    density = np.exp(-(z**2) / 2)
-    return ndtr(z), density / density.sum()
+    So M = Σₘ cos(m·arccos ρ)·E cₘ(R) cₘ(R)ᵀ, which is smooth in ρ. Student's conditional quantiles
+    leap from corner to corner; a rule over them has a ripple in ρ that drowns the effect of df.
+    """
+    (w, weights), angles = uniform_rule(features.kernel), family.angles
+    cosines = np.cos((np.arange(angles) + 0.5) * np.pi / angles)
+    matrices = np.empty((len(members), features.count, features.count))
+    for shape in {tuple(member[1:]) for member in members}:
+        half = family.margin(np.outer(cosines[: angles // 2], family.radius(w, *shape)), *shape)
+        u = inside(np.vstack([half, 1 - half[::-1]]))
+        on_circles = features(features.kernel.transform.forward(u.ravel())).reshape(*u.shape, -1)
+        series = fft.dct(on_circles, axis=0, norm="ortho") * np.sqrt(weights / angles)[:, None]
+        by_order = (series.transpose(0, 2, 1) @ series).reshape(angles, -1)
+        alike = (members[:, 1:] == shape).all(axis=1)
+        turns = np.cos(np.outer(np.arccos(members[alike, 0]), np.arange(angles)))
+        matrices[alike] = small_product(turns, by_order).reshape(-1, *matrices.shape[1:])
+    return matrices
 
 
 def _spread_cubic(grid: Grid, v: Array, shares: Array) -> Array:
-    """Move each row of weighted points to the grid, keeping their first three moments."""
+    """Move the weighted points along the last axis to the grid, keeping three moments."""
     position = grid.position(v)
     first = np.clip(position.astype(np.intp) - 1, 0, grid.size - 4)
     t = position - first
     low, high = shares * t * (t - 1), shares * (t - 2) * (t - 3)
     lagrange = (high * (1 - t) / 6, high * t / 2, low * (3 - t) / 2, low * (t - 2) / 6)
-    cells = first + grid.size * np.arange(len(v))[:, None] + np.arange(4)[:, None, None]
-    return np.bincount(cells.ravel(), np.ravel(lagrange), len(v) * grid.size).reshape(len(v), -1)
+
+    masses = np.zeros((*v.shape[:-1], grid.size))
+    first += np.arange(0, masses.size, grid.size).reshape(*v.shape[:-1], 1)
+    for offset, weights in enumerate(lagrange):
+        np.add.at(masses.ravel()[offset:], first.ravel(), weights.ravel())
+    return masses

@@ -1,38 +1,60 @@
-"""How finely to tabulate the criterion. `benchmarks/accuracy.py` measures what this achieves."""
+"""How finely to tabulate the criterion.
+
+The measure of a kernel is how many bandwidths γ fit across the span of its transform. Each number
+here is about the least with which `benchmarks/accuracy.py` meets its goals: a gap in τ of 1e-4 at
+the default γ, and of 1e-3 over the paper's grid.
+"""
 
 import math
 
 from mmdcop.copulas import Family
 from mmdcop.kernels import Kernel
 from mmdcop.mmd.grid import Grid
+from mmdcop.mmd.series import Axis, axes_of
+
+FEW_FEATURES = 23  # bandwidths; beyond them, a sample's matrix of features costs more than a grid
+NARROW = 55  # bandwidths; beyond them, L rises so steeply as |τ| → 1 that the series is doubled
 
 GRID_SIZES = (256, 384, 512, 768, 1024, 1536)  # few, so that kernels share a batch's weights
+NODES_PER_BANDWIDTH = 1.4
+# Clayton, Gumbel and Joe gather mass tightly in one corner, which a kernel with a peak resolves.
+CORNER_NODES_PER_BANDWIDTH, MOST_CORNER_NODES = 13, 384
+# Along a singular curve μ has a ridge. The error there goes as step²/γ, hence a square root.
+RIDGE_NODES = {"smooth": 50, "peaked": 160}
 LARGEST_TABLE = 2**26  # numbers; it binds only for two parameters and a small γ
 
 
-def choose_terms(family: Family, kernel: Kernel) -> tuple[int, ...]:
-    """The terms of the series in each search coordinate."""
-    narrow = _bandwidths_across(kernel) > 55
-    if narrow and family.has_density:  # L then rises very steeply as |τ| → 1
-        return (2 * family.nodes[0], *family.nodes[1:])
-    return family.nodes
+def has_few_features(kernel: Kernel) -> bool:
+    return kernel.profile == "gaussian" and _bandwidths_across(kernel) <= FEW_FEATURES
+
+
+def choose_axes(family: Family, kernel: Kernel) -> tuple[Axis, ...]:
+    first, *others = family.nodes
+    narrow = _bandwidths_across(kernel) > NARROW and family.has_density
+    return axes_of(family, [2 * first if narrow else first, *others])
 
 
 def choose_grid(family: Family, kernel: Kernel) -> Grid:
-    wanted = 1.4 * _bandwidths_across(kernel)
-    peaked = kernel.profile != "gaussian"
-    if not family.has_density:  # μ has a ridge along the singular curve, as sharp as the kernel
-        wanted = max(wanted, (160 if peaked else 50) * math.sqrt(_bandwidths_across(kernel)))
-    elif peaked and 0 in family.tau_range:  # these families gather mass tightly in one corner
-        wanted = max(wanted, min(384, 13 * _bandwidths_across(kernel)))
-    largest = math.sqrt(LARGEST_TABLE / math.prod(choose_terms(family, kernel)))
+    bandwidths, peaked = _bandwidths_across(kernel), kernel.profile != "gaussian"
+    wanted = NODES_PER_BANDWIDTH * bandwidths
+    if not family.has_density:
+        wanted = max(wanted, RIDGE_NODES["peaked" if peaked else "smooth"] * math.sqrt(bandwidths))
+    elif peaked and 0 in family.tau_range:
+        wanted = max(wanted, min(MOST_CORNER_NODES, CORNER_NODES_PER_BANDWIDTH * bandwidths))
+    largest = math.sqrt(LARGEST_TABLE / _terms(family, kernel))
     sizes = [size for size in GRID_SIZES if size <= max(largest, GRID_SIZES[0])]
     return Grid(kernel.transform, next((size for size in sizes if size >= wanted), sizes[-1]))
 
 
 def table_bytes(family: Family, kernel: Kernel) -> int:
     """An upper bound on the memory that the table takes."""
-    return 4 * choose_grid(family, kernel).size ** 2 * math.prod(choose_terms(family, kernel))
+    if has_few_features(kernel):
+        return 8 * round(8 + 3 * _bandwidths_across(kernel)) ** 2 * _terms(family, kernel)
+    return 4 * choose_grid(family, kernel).size ** 2 * _terms(family, kernel)
+
+
+def _terms(family: Family, kernel: Kernel) -> int:
+    return math.prod(axis.terms for axis in choose_axes(family, kernel))
 
 
 def _bandwidths_across(kernel: Kernel) -> float:

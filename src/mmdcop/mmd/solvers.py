@@ -7,6 +7,7 @@ import numpy as np
 from mmdcop.copulas import Family
 from mmdcop.copulas.family import inside
 from mmdcop.kernels import Kernel
+from mmdcop.mmd.cells import Cells
 from mmdcop.mmd.curves import Curves
 from mmdcop.mmd.points import halton, sobol
 from mmdcop.optimise import minimise
@@ -24,7 +25,17 @@ DRAWS_PER_STEP = 10
 def exact(curves: Curves) -> Array:
     """The global minimiser."""
     scan = [4 * terms for terms in curves.coefficients.shape[1:]]
-    return minimise(curves, len(curves), curves.bounds, scan)
+    found = minimise(curves, len(curves), curves.bounds, scan)
+
+    # L levels off as |τ| → 1. An end that is as low, within the series' error, is the minimum.
+    for end, is_steep in zip(curves.bounds[0], curves.axes[0].steep_ends, strict=True):
+        rows = np.flatnonzero(np.abs(found[:, 0] - end) < 0.01)
+        if is_steep and len(rows):
+            first, *others = found[rows].T[..., None]
+            at_end, inside_range = (curves(rows, [x, *others]) for x in (0 * first + end, first))
+            is_level = (at_end - inside_range).ravel() < curves.error(rows)
+            found[rows[is_level], 0] = end
+    return found
 
 
 def descent(curves: Curves, start: Array) -> Array:
@@ -39,23 +50,28 @@ def sgd(
     start: Array,
     points: str,
     rng: np.random.Generator,
+    cells: Cells | None = None,
 ) -> Array:
     """The paper's schedule for one sample, with its Monte Carlo gradient.
 
     The gradient is the mean of 2·s(Uᵢ)·(K(Uᵢ, Vᵢ) − K(Uᵢ, ûᵢ)) over i = 1…n and ten draws of U.
+    Given the `cells` of tied data, the kernel sees every point at the middle of its cell.
     """
-    n, h = sample.n, kernel.transform.forward
-    data_u, data_v = h(sample.u), h(sample.v)
+
+    def h(*point: Array) -> list[Array]:
+        return [kernel.transform.forward(x) for x in (cells.snap(*point) if cells else point)]
+
+    n, (data_u, data_v) = sample.n, h(sample.u, sample.v)
     # The paper uses no quasi-random points for Marshall–Olkin.
     next_points = _point_source(points if family.has_density else "random", n, rng)
 
     def gradient(x: Array) -> Array:
         params = family.params(x.item())
         other_u, w = inside(next_points())
-        other_v = inside(family.conditional_ppf(other_u, w, *params))
+        other_u, other_v = h(other_u, inside(family.conditional_ppf(other_u, w, *params)))
         u, v = (draws.reshape(-1, n) for draws in family.draw(DRAWS_PER_STEP * n, rng, *params))
-        model_u, model_v = h(u), h(v)
-        to_model = kernel(model_u - h(other_u), model_v - h(other_v))
+        model_u, model_v = h(u, v)
+        to_model = kernel(model_u - other_u, model_v - other_v)
         to_data = kernel(model_u - data_u, model_v - data_v) * sample.weights
         return 2 * np.mean(family.score(u, v, x.item()) * (to_model - to_data))
 

@@ -8,7 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mmdcop.estimation.fit import Fit
+from mmdcop.estimation.tied_likelihood import rank_intervals
 from mmdcop.plots.style import DASHES, ESTIMATOR_COLOURS, WIDTH, legend_below, literal, styled
+from mmdcop.types import Array
 
 MAX_POINTS = 20_000
 COLOURS = dict(zip(("cml", "itau", "mmd"), ESTIMATOR_COLOURS, strict=False))
@@ -44,16 +46,31 @@ def _draw_data(fit: Fit, ax: Axes) -> None:
     image = ax.contourf(centres, centres, density, levels, colors=shades, extend="both")
     ax.figure.colorbar(image, ax=ax, label="Fitted density", format="%g", shrink=0.7)
 
-    points = fit.data.sample.points()
-    shown = np.random.default_rng(0).permutation(points)[:MAX_POINTS]
+    points, rng = fit.data.sample.points(), np.random.default_rng(0)
+    if fit.data.tied:
+        points = _spread_ties(points, ax, rng)
+    shown = rng.permutation(points)[:MAX_POINTS]
     ax.scatter(
         shown[:, 0], shown[:, 1], s=min(12, 150 / len(shown) ** 0.55), c="0.1", lw=0, clip_on=False
     )
     part = f" ({len(shown):,} shown)" if len(shown) < fit.n else ""
     title = f"{fit.estimator.family.label}, n = {fit.n:,}{part}"
+    title += "\nTies are scattered over their ranks" if fit.data.tied else ""
     first, second = (literal(f"Rank of {name}", 45) for name in fit.data.columns)
     ax.set(xlim=(0, 1), ylim=(0, 1), xlabel=first, ylabel=second, title=title, aspect="equal")
     ax.grid(False)
+
+
+def _spread_ties(points: Array, ax: Axes, rng: np.random.Generator) -> Array:
+    """A tied block would be one dot. Fill its interval instead, and rule off the wide ones."""
+    spread = []
+    for ranks, draw_line in zip(points.T, (ax.axvline, ax.axhline), strict=True):
+        block, low, high = rank_intervals(ranks, np.ones(len(ranks)))
+        spread.append(low[block] + (high - low)[block] * rng.random(len(ranks)))
+        ends = np.unique(np.round([end[high - low > 0.04] for end in (low, high)], 9))
+        for end in ends[(ends > 0) & (ends < 1)]:
+            draw_line(end, color=ESTIMATOR_COLOURS[0], linewidth=0.7)
+    return np.column_stack(spread)
 
 
 def _draw_criterion(fits: Sequence[Fit], ax: Axes) -> None:

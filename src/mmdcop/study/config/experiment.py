@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.estimation.estimator import make_estimator, obstacle
-from mmdcop.estimation.intervals import check_options
+from mmdcop.estimation.intervals import check_options, interval_obstacle
 from mmdcop.estimation.resampling import default_subsample_size
 from mmdcop.names import choose
 from mmdcop.study.config.errors import at
@@ -147,10 +147,12 @@ def _procedures(
             method, solver = options["method"], options.get("solver", "exact")
             if reason := obstacle(FAMILIES[family], method, solver):
                 reasons.add(reason)
-            elif interval and interval.method == "sandwich" and method != "mmd":
-                reasons.add("the sandwich is for MMD only")
+                continue
+            estimator = make_estimator(family, **options)
+            if interval and (reason := interval_obstacle(estimator, interval.method)):
+                reasons.add(reason)
             else:
-                found.append((name, Procedure(make_estimator(family, **options), interval)))
+                found.append((name, Procedure(estimator, interval)))
     if not found:
         raise ValueError(f"no estimator applies to {family}: {'; '.join(sorted(reasons))}")
     return list(dict.fromkeys(found))  # `default` and its value are the same γ

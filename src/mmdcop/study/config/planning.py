@@ -115,7 +115,8 @@ def _seconds(procedures: tuple[Procedure, ...], n: int) -> float:
         fit = _milliseconds(procedure.estimator)
         milliseconds += fit
         if interval := procedure.interval:
-            refits = 15 if interval.method == "sandwich" else interval.n_resamples
+            by_method = {"sandwich": 15, "inversion": 16 * max(80, interval.n_resamples // 5)}
+            refits = by_method.get(interval.method, interval.n_resamples)
             milliseconds += refits * (fit + drawing)
     return milliseconds * (0.1 + 0.9 * n / 1000) / 1000
 

@@ -1,0 +1,68 @@
+"""Times for tied data, for large files, and for a first fit on a busy machine."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+
+import pandas as pd
+
+import mmdcop
+from benchmarks.library import fresh, seconds
+from benchmarks.results import PAPER_FAMILIES, Result
+from tests.helpers import TIES, member
+
+
+def measure() -> Iterator[Result]:
+    for method in ("mmd", "cml"):
+        families = PAPER_FAMILIES if method == "mmd" else PAPER_FAMILIES[:4]
+        times = [_tied(family, ties, method) for family, ties in product(families, TIES)]
+        fits, intervals = zip(*times, strict=True)
+        yield Result(f"ties, {method}: the slowest fit", max(fits), 0.3, "s")
+        yield Result(f"ties, {method}: the slowest default interval", max(intervals), 3, "s")
+    for millions in (1, 10):
+        elapsed, megabytes = fresh(_command, millions * 10**6, runs=1)
+        yield Result(f"command: {millions} million rows", elapsed, 4 * millions, "s")
+        yield Result("command: its peak memory", megabytes, 400 * millions, "MB")
+    yield from _beside_a_busy_core()
+
+
+def _tied(family: str, ties: str, method: str) -> tuple[float, float]:
+    x, started = TIES[ties](member(family).rvs(1000, rng=0)), time.perf_counter()
+    with warnings.catch_warnings(action="ignore", category=mmdcop.FitWarning):
+        fit = mmdcop.fit(x, family, method=method)
+    fitted = time.perf_counter()
+    fit.uncertainty(rng=0)
+    return fitted - started, time.perf_counter() - fitted
+
+
+def _command(rows: int) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "data.csv"
+        for part in range(rows // 10**5):  # in parts, as a child starts with its parent's memory
+            frame = pd.DataFrame(member("clayton").rvs(10**5, rng=part), columns=["x", "y"])
+            frame.to_csv(path, mode="a", header=part == 0, index=False)
+        command = [Path(sys.executable).parent / "mmdcop", "fit", path, "--family", "clayton"]
+        started = time.perf_counter()
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+    assert status == 0
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
+
+
+def _beside_a_busy_core() -> Iterator[Result]:
+    with subprocess.Popen([sys.executable, "-c", "for _ in range(10**10): pass"]) as other:
+        try:
+            for family in ("gaussian", "clayton", "student"):
+                default = fresh(seconds, family, 1000, transform="probit")
+                os.environ["OPENBLAS_NUM_THREADS"] = "1"
+                one_thread = fresh(seconds, family, 1000, transform="probit")
+                del os.environ["OPENBLAS_NUM_THREADS"]
+                what = f"{family}: a first fit beside a busy core, over that with one thread"
+                yield Result(what, default / one_thread, 1.2, "")
+        finally:
+            other.kill()

@@ -1,0 +1,94 @@
+"""Find the table among the rows of a file: its header, and where its data start and end."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from statistics import mode
+
+from mmdcop.cli.reader.numerals import is_text
+from mmdcop.cli.reader.rows import SNIFFED_ROWS, Row, numbers_in
+
+TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
+
+
+class Table:
+    """The first rows decide the layout. The rest are read once, by `body`."""
+
+    def __init__(self, rows: Iterator[Row], separator: str, header: bool | None) -> None:
+        head = [row for row in map(_stripped, islice(rows, 2 * SNIFFED_ROWS)) if any(row[1])]
+        if not head:
+            raise ValueError("the file is empty")
+        counts = [min(2, numbers_in(row)) for row in head]
+        first = counts.index(max(counts)) if any(counts) else min(1, len(head) - 1)
+        width = mode(len(fields) for _, fields in head[first:])
+
+        start = next(k for k, row in enumerate(head) if k == first or _holds_data(row, width))
+        named = [k for k in range(first) if not counts[k] and sum(map(is_text, head[k][1])) >= 2]
+        if header is not False and (named or header or _numbers_are_names(head[start:])):
+            start = [start, *named][-1] + 1
+            self.names, self.skipped = _names(head[start - 1][1], head[start:], width), start - 1
+        else:
+            self.names, self.skipped = [""] * width, start  # lines of text around the table
+        self.head, self.rest, self.separator = head[start:], rows, separator
+
+    def column(self, index: int) -> list[str]:
+        """Over the first rows."""
+        return [(row[1][index:] or [""])[0] for row in self.head if not _is_footnote(row)]
+
+    def body(self, numeric: int) -> Iterator[Row]:
+        """Rows of full width. Most are plain, as a digit in the column `numeric` shows."""
+        width = len(self.names)
+        footnotes: list[Row] = []
+        for row in chain(self.head, self.rest):
+            line, fields = row
+            if fields and fields[0].strip(": ").lower() in TOTALS and numbers_in(row):
+                raise ValueError(f"line {line} starts with {fields[0]!r}; remove rows of totals")
+            if len(fields) == width and fields[numeric][-1:].isdigit() and not footnotes:
+                yield row
+            elif _is_footnote(row := _stripped(row)):
+                self.skipped += 1
+                footnotes += [] if row[1][0].startswith("# ") else [row]
+            elif any(row[1]):  # so any text above was no footnote, and will be refused as data
+                yield from map(self._padded, [*footnotes, row])
+                footnotes = []
+
+    def _padded(self, row: Row) -> Row:
+        (line, fields), width = row, len(self.names)
+        too_few = self.separator == " " and len(fields) < width  # no telling which is missing
+        if too_few or any(fields[width:]):
+            hint = "; are there decimal commas between commas?" if self.separator == "," else ""
+            raise ValueError(f"line {line} has {len(fields)} fields, not {width}{hint}")
+        return line, fields + [""] * (width - len(fields))
+
+
+def _stripped(row: Row) -> Row:
+    return row[0], [field.strip().strip("\x1a\0") for field in row[1]]
+
+
+def _holds_data(row: Row, width: int) -> bool:
+    return len(row[1]) == width and (numbers_in(row) > 0 or not any(map(is_text, row[1])))
+
+
+def _is_footnote(row: Row) -> bool:
+    """Text with no data beside it. A date is not such text."""
+    words = row[1] and row[1][0] and re.search(r"[^\W\d]{2}|^\D*$|^#", row[1][0])
+    return bool(words) and all(not field or is_text(field) for field in row[1])
+
+
+def _numbers_are_names(rows: list[Row]) -> bool:
+    """Whole numbers above columns that hold no others may be names, such as years."""
+    top, *below = (fields[-2:] for _, fields in rows[:50])
+    if not all(map(str.isdigit, top)) or any(map(str.isdigit, chain(*below))) or not below:
+        return False
+    named = [field for field in rows[0][1] if field]
+    if named == [str(k) for k in range(len(named))]:  # as pandas names columns
+        return True
+    raise ValueError(f"line {rows[0][0]} may hold names or data; give --header or --no-header")
+
+
+def _names(header: list[str], below: list[Row], width: int) -> list[str]:
+    names = [header[0].lstrip("# "), *header[1:]]
+    names = names[1:] if header[0] == "#" and len(names) > width else names
+    # R gives its column of row names no heading.
+    labels = {fields[0] for _, fields in below if len(fields) == width and fields[-1]}
+    return ["", *names] if len(names) == width - 1 and len(labels) == len(below) else names

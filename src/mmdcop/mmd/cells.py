@@ -1,0 +1,112 @@
+"""The criterion for data with ties.
+
+Average ranks put a tied block on one point, and no smooth model is near such atoms. So the model is
+treated as the data were. Each margin is cut into intervals of ranks, never within a tied block, and
+data and model alike are moved to the middle of their interval. L then compares two tables of
+masses, and is least at the true parameter whatever the ties are.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from mmdcop.blocks import row_blocks
+from mmdcop.copulas import Family
+from mmdcop.kernels import Kernel
+from mmdcop.mmd.curves import Curves
+from mmdcop.mmd.series import axes_of, interpolate, members
+from mmdcop.ranks import Samples
+from mmdcop.types import Array
+
+BINS = 48  # of a margin with no ties: 3 % wide in the middle, and 0.1 % at the ends
+TERMS = 32  # at most, in each search coordinate; masses of cells are smoother than μ
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One sample as a contingency table."""
+
+    shares: Array  # (intervals of u, intervals of v); they sum to 1
+    edges: tuple[Array, Array]  # of the intervals of u and of v, from 0 to 1
+
+    @classmethod
+    def of(cls, u: Array, v: Array, weights: Array) -> Self:
+        row, column = (
+            (BINS * np.arccos(1 - 2 * ranks) / np.pi).astype(np.intp) for ranks in (u, v)
+        )
+        shares = np.bincount(row * BINS + column, weights, BINS**2).reshape(BINS, BINS) / len(u)
+        shares = shares[np.ix_(shares.any(axis=1), shares.any(axis=0))]
+        edges_u, edges_v = (np.append(0, np.cumsum(shares.sum(axis=axis))) for axis in (1, 0))
+        return cls(shares, (edges_u / edges_u[-1], edges_v / edges_v[-1]))
+
+    @classmethod
+    def of_each(cls, samples: Samples) -> list[Self]:
+        return list(map(cls.of, samples.u, samples.v, samples.weights))
+
+    @property
+    def middles(self) -> list[Array]:
+        return [(edges[1:] + edges[:-1]) / 2 for edges in self.edges]
+
+    def snap(self, u: Array, v: Array) -> list[Array]:
+        """Move points to the middle of their cells."""
+        margins = zip(self.middles, self.edges, (u, v), strict=True)
+        return [middles[np.searchsorted(edges[1:-1], x)] for middles, edges, x in margins]
+
+    def masses(self, family: Family, members: Array) -> Array:
+        """Of the cells, under the parameters in each row of `members`."""
+        u, v = self.edges
+        below = np.tile(np.minimum.outer(u, v), (len(members), 1, 1))  # true on the border
+        for rows in row_blocks(len(members), below[0].size):
+            params = members[rows].T[..., None, None]
+            below[rows, 1:-1, 1:-1] = family.cdf(u[1:-1, None], v[1:-1], *params)
+        return np.diff(np.diff(below, axis=1), axis=2)
+
+    def embed(self, masses: Array, kernel: Kernel) -> Array:
+        """μ at the middle of each cell, for tables of masses along the first axis."""
+        gaps_u, gaps_v = (
+            np.subtract.outer(h, h) for h in map(kernel.transform.forward, self.middles)
+        )
+        gaps, factors = _as_products(kernel)
+        means = np.zeros_like(masses)
+        for in_u, in_v in factors:
+            means += np.interp(gaps_u, gaps, in_u) @ masses @ np.interp(gaps_v, gaps, in_v).T
+        return means
+
+    def criterion(self, family: Family, members: Array, kernel: Kernel) -> Array:
+        """L under the parameters in each row of `members`."""
+        masses = self.masses(family, members)
+        return np.sum(self.embed(masses, kernel) * (masses - 2 * self.shares), axis=(1, 2))
+
+
+def curves_of_cells(samples: Sequence[Cells], family: Family, kernel: Kernel) -> Curves:
+    """Samples with the same margins, as parametric resamples have, share the model's side."""
+    axes = axes_of(family, [min(TERMS, terms) for terms in family.nodes])
+    params, values, margins = members(family, axes), [], None
+    for cells in samples:
+        if margins != (margins := [edges.round(12).tolist() for edges in cells.edges]):
+            masses = cells.masses(family, params)
+            means = cells.embed(masses, kernel).reshape(len(params), -1)
+            self_terms = np.sum(masses.reshape(means.shape) * means, axis=1)
+        values.append(self_terms - 2 * means @ cells.shares.ravel())
+    return Curves.of(interpolate(np.array(values), axes), axes)
+
+
+@lru_cache(maxsize=8)
+def _as_products(kernel: Kernel) -> tuple[Array, list[tuple[Array, Array]]]:
+    """K as a short sum of products, each of a function of either gap, tabulated at some gaps.
+
+    The Gaussian kernel and `exp_l1` are one such product. It spares a matrix over pairs of cells.
+    """
+    low, high = kernel.transform.span
+    reach = np.arcsinh(2 * (high - low) / kernel.gamma)
+    gaps = kernel.gamma / 2 * np.sinh(np.linspace(-reach, reach, 401))  # dense at the peak
+    rest, factors = kernel(gaps[:, None], gaps), []
+    tolerance = 1e-5 * np.ptp(rest)
+    while np.abs(rest).max() > tolerance:  # Gaussian elimination, by the largest entry
+        row, column = np.unravel_index(np.abs(rest).argmax(), rest.shape)
+        factors.append((rest[:, column] / rest[row, column], rest[row].copy()))
+        rest = rest - np.outer(*factors[-1])
+    return gaps, factors

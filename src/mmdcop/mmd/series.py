@@ -1,0 +1,82 @@
+"""Chebyshev series in the search coordinates of a family."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from mmdcop.blocks import small_product
+from mmdcop.copulas import Family
+from mmdcop.types import Array, Interval
+
+# A series is in an angle, and the coordinate is an affine function of its sine. An end near π/2 is
+# stretched, which does the work of three times as many terms where L is steep. But the stretch
+# magnifies the table's errors too, 200-fold in L″. So an end where L is smooth is left as it is.
+STEEP_ANGLE, SMOOTH_ANGLE = 1.5, 0.1
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The series in one search coordinate."""
+
+    bounds: Interval
+    steep_ends: tuple[bool, bool]
+    terms: int
+
+    def basis(self, coordinate: Array) -> Array:
+        """The terms of the series, along a new last axis."""
+        angle = np.arcsin(_rescale(coordinate, self.bounds, np.sin(self._angles)))
+        place = _rescale(angle, self._angles, (-1, 1))
+        return np.ascontiguousarray(chebyshev.chebvander(place, self.terms - 1))
+
+    @property
+    def nodes(self) -> Array:
+        """Where a function is evaluated, to be interpolated."""
+        angle = _rescale(chebyshev.chebpts1(self.terms), (-1, 1), self._angles)
+        return _rescale(np.sin(angle), np.sin(self._angles), self.bounds)
+
+    @property
+    def from_values(self) -> Array:
+        """The matrix that takes values at the nodes to coefficients."""
+        basis = chebyshev.chebvander(chebyshev.chebpts1(self.terms), self.terms - 1)
+        return basis.T / np.sum(basis**2, axis=0)[:, None]  # its columns are orthogonal
+
+    @property
+    def _angles(self) -> Interval:
+        low, high = (STEEP_ANGLE if steep else SMOOTH_ANGLE for steep in self.steep_ends)
+        return -low, high
+
+
+def axes_of(family: Family, terms: Sequence[int]) -> tuple[Axis, ...]:
+    return tuple(map(Axis, family.bounds, family.steep_ends, terms))
+
+
+def members(family: Family, axes: Sequence[Axis]) -> Array:
+    """The parameters at every node, a member of the family in each row."""
+    nodes = np.meshgrid(*(axis.nodes for axis in axes), indexing="ij")
+    return np.column_stack(family.params(*(coordinate.ravel() for coordinate in nodes)))
+
+
+def interpolate(values: Array, axes: Sequence[Axis]) -> Array:
+    """Coefficients from values at the `members`; both of shape (functions, members)."""
+    series = values.reshape(-1, *(axis.terms for axis in axes))
+    for axis in reversed(axes):
+        product = small_product(series.reshape(-1, axis.terms), axis.from_values.T)
+        series = np.moveaxis(product.reshape(series.shape), -1, 1)
+    return series.reshape(values.shape)
+
+
+def basis_slopes(axes: Sequence[Axis], at: Array) -> Array:
+    """The gradient of every term at one point, of shape (terms, coordinates)."""
+
+    def basis(point: Array) -> Array:
+        return reduce(np.kron, map(Axis.basis, axes, point[:, None]))[0]
+
+    steps = 1e-5 * np.eye(len(axes))
+    return np.transpose([(basis(at + step) - basis(at - step)) / 2e-5 for step in steps])
+
+
+def _rescale(value: Array, source: Interval | Array, target: Interval | Array) -> Array:
+    return target[0] + (value - source[0]) * ((target[1] - target[0]) / (source[1] - source[0]))

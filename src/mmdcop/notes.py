@@ -1,0 +1,14 @@
+"""Warnings about a result that still stands."""
+
+import warnings
+from collections.abc import Iterable
+
+
+class FitWarning(UserWarning):
+    """The result stands, but something makes it less trustworthy than usual."""
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Point the warnings at the line that called the public function."""
+    for note in notes:
+        warnings.warn(note, FitWarning, stacklevel=3)
