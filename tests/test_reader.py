@@ -109,6 +109,15 @@ def test_the_limit_on_rows(monkeypatch, write):
         read_columns(write(FRAME))
 
 
+@pytest.mark.parametrize(("sep", "decimal"), [",.", ";,", "\t.", " ,"])
+def test_the_bulk_of_a_long_file_is_read_as_its_first_rows_are(sep, decimal):
+    long = pd.concat([FRAME] * 70, ignore_index=True)
+    long.loc[2500, "y"] = np.nan
+    found = read_columns(long.to_csv(sep=sep, decimal=decimal, na_rep="NA", quoting=2).encode())
+    assert np.array_equal(found.values, long, equal_nan=True)
+    assert np.array_equal(found.lines, np.arange(4200) + 2)
+
+
 def test_rows_far_below_the_first_are_checked_and_numbered():
     start = 'note,x,y\n"two\nlines",1.5,2.5\n\n' + "".join(f"a,{x},{y}\n" for x, y in X) * 100
     found = read_columns(f"{start}b,NA,$3\nSource: a survey\n".encode())

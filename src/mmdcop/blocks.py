@@ -40,11 +40,12 @@ def mean_by_sample(
     def evaluate(rows: Array, *params: Array) -> Array:
         shape = (len(rows), *np.broadcast_shapes(*(p.shape[1:] for p in params)))
         params = tuple(np.broadcast_to(p, (len(rows), *p.shape[1:])) for p in params)
-        means = np.empty(shape)
-        for block in row_blocks(len(rows), weights.shape[1] * math.prod(shape[1:])):
-            index = (rows[block], *[None] * len(params))
-            terms = term(*(c[index] for c in columns), *(p[block, ..., None] for p in params))
-            means[block] = (terms * weights[index]).mean(axis=-1)
-        return means
+        sums, n, members = np.zeros(shape), weights.shape[1], math.prod(shape[1:])
+        for points in row_blocks(n, members):
+            for block in row_blocks(len(rows), (points.stop - points.start) * members):
+                index = (rows[block], *[None] * len(params), points)
+                terms = term(*(c[index] for c in columns), *(p[block, ..., None] for p in params))
+                sums[block] += (terms * weights[index]).sum(axis=-1)
+        return sums / n
 
     return evaluate

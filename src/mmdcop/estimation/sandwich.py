@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from mmdcop.blocks import row_blocks
 from mmdcop.estimation.estimator import Estimator
 from mmdcop.mmd.cells import Cells
 from mmdcop.mmd.placement import Placement
@@ -38,12 +39,15 @@ def _of_points(estimator: Estimator, sample: Samples, x: Array) -> tuple[Array, 
         """∇ℓ, but for the constant ∇A, which has no variance."""
         return -2 * np.array([map_coordinates(s, grid.position(at), order=1) for s in slopes])
 
-    influence = gradient(points)
-    for margin, direction in zip(points, np.eye(2), strict=True):
-        step = 1e-3 * margin * (1 - margin)
-        shift = direction[:, None] * step
-        in_margin = (gradient(points + shift) - gradient(points - shift)) / (2 * step)
-        influence += _sum_at_or_above(in_margin, margin) / sample.n
+    def slope_in(margin: int, at: Array) -> Array:
+        shift = 1e-3 * at * (1 - at) * np.eye(2)[margin, :, None]
+        return (gradient(at + shift) - gradient(at - shift)) / (2 * shift[margin])
+
+    blocks = [points[:, rows] for rows in row_blocks(sample.n, 1)]
+    influence = np.hstack([gradient(block) for block in blocks])
+    for margin in (0, 1):
+        slopes_in_margin = np.hstack([slope_in(margin, block) for block in blocks])
+        influence += _sum_at_or_above(slopes_in_margin, points[margin]) / sample.n
 
     _, _, hessians = derivatives(table.curves(Placement(sample)), np.array([0]), x[None])
     return hessians[0], np.cov(influence)
@@ -84,5 +88,6 @@ def _of_cells(estimator: Estimator, cells: Cells, x: Array) -> tuple[Array, Arra
 def _sum_at_or_above(values: Array, u: Array) -> Array:
     """For each i, Σₖ values[:, k]·1(uᵢ ≤ uₖ)."""
     order = np.argsort(u)
-    from_the_top = np.cumsum(values[:, order[::-1]], axis=1)[:, ::-1]
-    return from_the_top[:, np.searchsorted(u[order], u)]
+    from_the_top, sums = np.cumsum(values[:, order[::-1]], axis=1)[:, ::-1], np.empty_like(values)
+    sums[:, order] = from_the_top[:, np.searchsorted(u[order], u[order])]
+    return sums

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mmdcop.blocks import LONE_THREAD, row_blocks, small_product
+from mmdcop.blocks import LONE_THREAD, row_blocks
 from mmdcop.kernels import Kernel
 from mmdcop.mmd.placement import Placement
 from mmdcop.types import Array
@@ -27,14 +27,15 @@ class Features:
     def __init__(self, kernel: Kernel, u: Array, weights: Array) -> None:
         self.kernel = kernel
         bumps = self._bumps(kernel.transform.forward(u)) * np.sqrt(weights)[:, None]
-        variances, components = np.linalg.eigh(small_product(bumps.T, bumps))
-        self.components = components[:, variances > LEAST_VARIANCE * variances[-2]]
+        _, sizes, components = np.linalg.svd(bumps, full_matrices=False)  # eigh starts threads
+        self.components = components[sizes**2 > LEAST_VARIANCE * sizes[1] ** 2].T.copy()
         self.count = self.components.shape[1]
         self._on_lattice = lru_cache(maxsize=2)(self._evaluate_lattice)
 
     def __call__(self, transformed: Array) -> Array:
         """f, in a row for each value of h(u)."""
-        return small_product(self._bumps(transformed), self.components)
+        blocks = row_blocks(len(transformed), self.components.size, LONE_THREAD)
+        return np.vstack([self._bumps(transformed[rows]) @ self.components for rows in blocks])
 
     def moments(self, placement: Placement) -> Array:
         """M of each sample, of shape (samples, count, count)."""

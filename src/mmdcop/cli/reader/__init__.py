@@ -3,16 +3,16 @@
 import gzip
 import io
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import IO, Any
 
 import numpy as np
 
 from mmdcop.cli.reader import numerals
 from mmdcop.cli.reader.columns import choose_columns
-from mmdcop.cli.reader.rows import SNIFFED_ROWS, sheet_rows, text_rows
+from mmdcop.cli.reader.rows import SNIFFED_ROWS, Row, TextRows, sheet_rows
 from mmdcop.cli.reader.table import Table
 from mmdcop.estimation.frames import as_numbers
 from mmdcop.extras import require
@@ -23,7 +23,7 @@ MAX_ROWS, MAX_BYTES = 20_000_000, 2_000_000_000
 
 @dataclass(frozen=True)
 class Columns:
-    values: Array  # with NaN where a value is missing
+    values: Array  # not finite where a value is missing
     names: tuple[str, ...]
     lines: Array  # of each row in the file
     skipped: int
@@ -43,12 +43,9 @@ def read_columns(content: bytes, columns: Sequence[str] | None = None, **hints: 
         if content.startswith(b"PAR1"):
             return _from_parquet(content, columns)
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            rows, separator = sheet_rows(content, hints.get("sheet")), ","
-        else:
-            rows, separator = text_rows(content, hints.get("encoding"), hints.get("separator"))
-        return _from_table(
-            Table(rows, separator, hints.get("header")), columns, hints.get("decimal")
-        )
+            return _from_rows(sheet_rows(content, hints.get("sheet")), columns, hints)
+        rows = TextRows(content, hints.get("encoding"), hints.get("separator"))
+        return _from_rows(rows, columns, hints)
     except (UnicodeError, LookupError) as error:
         raise ValueError(f"cannot decode the file ({error}); give --encoding") from None
     except (OSError, EOFError, zlib.error) as error:
@@ -65,37 +62,51 @@ def _from_parquet(content: bytes, wanted: Sequence[str] | None) -> Columns:
     return Columns(values, tuple(chosen.values()), np.arange(len(values)) + 1, 0)
 
 
-def _from_table(table: Table, wanted: Sequence[str] | None, decimal: str | None) -> Columns:
+def _from_rows(rows: Iterator[Row], wanted: Sequence[str] | None, hints: dict[str, Any]) -> Columns:
     """By the one decimal mark that reads every chosen column."""
+    table = Table(rows, getattr(rows, "separator", ","), hints.get("header"))
     chosen = choose_columns(table.names, [*map(table.column, range(len(table.names)))], wanted)
-    body, names = table.body(max(chosen)), tuple(chosen.values())
-    readings = {mark: [np.empty(0)] for mark in decimal or ".,"}
-    lines, has_commas, doubt = [np.empty(0, int)], False, ""
-    while rows := list(islice(body, SNIFFED_ROWS)):
-        lines.append(np.array([line for line, _ in rows]))
-        _check_size((len(lines) - 2) * SNIFFED_ROWS + len(rows), MAX_ROWS, "rows")
-        fields = [row[k] for _, row in rows for k in chosen]
-        has_commas = has_commas or "," in "".join(fields)
-        found = {mark: numerals.parse_all(fields, mark) for mark in readings}
-        unread = {mark: np.flatnonzero(np.isinf(values)) for mark, values in found.items()}
-        if len(unread[mark := min(unread, key=lambda mark: len(unread[mark]))]):
-            (row, side), field = divmod(unread[mark][0], len(names)), fields[unread[mark][0]]
-            why = f" with the decimal mark {mark!r}, which the rest of the file uses"
-            what = f"{field[:40]!r} in {names[side]} is not a number"
-            raise ValueError(f"line {rows[row][0]}: {what}{why * numerals.is_number(field)}")
-        readings = {m: parts for m, parts in readings.items() if not len(unread[m])}
-        for mark, parts in readings.items():
-            parts.append(found[mark])
-        if len(readings) > 1 and not doubt and (apart := abs(found["."] - found[","]) > 0).any():
-            doubt = f"line {rows[apart.argmax() // len(names)][0]}: {fields[apart.argmax()]!r}"
+    readings: dict[str, list[Array]] = {mark: [] for mark in hints.get("decimal") or ".,"}
+    names, lines, doubt, commas_count = tuple(chosen.values()), [], "", table.separator != ","
+    for some in chain([table.head], iter(lambda: list(islice(rows, SNIFFED_ROWS)), [])):
+        data = list(table.checked(some))
+        fields = [row[k] for _, row in data for k in chosen]
+        commas_count = commas_count or "," in "".join(fields)
+        found = _parse(fields, [*readings], data, names)
+        readings = {mark: [*readings[mark], found[mark].reshape(-1, len(names))] for mark in found}
+        lines.append(np.array([line for line, _ in data], int))
+        if len(found) > 1 and not doubt and (apart := abs(found["."] - found[","]) > 0).any():
+            doubt = f"line {data[apart.argmax() // len(names)][0]}: {fields[apart.argmax()]!r}"
 
-    first, *other = (np.concatenate(parts).reshape(-1, len(names)) for parts in readings.values())
+        mark, is_settled = next(iter(readings)), len(readings) == 1 or not commas_count
+        while isinstance(rows, TextRows) and is_settled and not table.footnotes:
+            if not (bulk := rows.bulk(len(table.names), [*chosen], mark)):
+                break
+            lines.append(bulk[0])
+            readings = {mark: readings[mark]}
+            readings[mark].append(bulk[1])
+        _check_size(sum(map(len, lines)), MAX_ROWS, "rows")
+
+    first, *other = map(np.concatenate, readings.values())
     # Only ranks matter, so two readings that order the rows alike are as good as one.
-    in_doubt = doubt and other and (has_commas or table.separator != ",")
-    if in_doubt and not np.array_equal(_ranks(first), _ranks(other[0])):
+    if doubt and other and commas_count and not np.array_equal(_ranks(first), _ranks(other[0])):
         fix = "give --decimal . or --decimal ,"
         raise ValueError(f"{doubt} may hold a decimal mark or a thousands separator; {fix}")
     return Columns(first, names, np.concatenate(lines), table.skipped)
+
+
+def _parse(
+    fields: list[str], marks: list[str], rows: list[Row], names: Sequence[str]
+) -> dict[str, Array]:
+    """The values, by each mark that reads them all."""
+    found = {mark: numerals.parse_all(fields, mark) for mark in marks}
+    mark = min(marks, key=lambda mark: np.isinf(found[mark]).sum())
+    for place in np.flatnonzero(np.isinf(found[mark])).tolist():
+        (row, side), field = divmod(place, len(names)), fields[place]
+        why = f" with the decimal mark {mark!r}, which the rest of the file uses"
+        what = f"{field[:40]!r} in {names[side]} is not a number{why * numerals.is_number(field)}"
+        raise ValueError(f"line {rows[row][0]}: {what}")
+    return {mark: values for mark, values in found.items() if not np.isinf(values).any()}
 
 
 def _ranks(values: Array) -> list[Array]:

@@ -4,34 +4,65 @@ import codecs
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
-from typing import TypeAlias
+from itertools import islice
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from mmdcop.cli.reader.numerals import is_number
 from mmdcop.extras import require
 from mmdcop.names import position
+from mmdcop.types import Array
 
 Row: TypeAlias = tuple[int, list[str]]
 
 SNIFFED_ROWS = 1000
+TOTALS = ("total", "sum", "mean", "average")
 
 
 def numbers_in(row: Row) -> int:
     return sum(map(is_number, row[1]))
 
 
-def text_rows(
-    content: bytes, encoding: str | None, separator: str | None
-) -> tuple[Iterator[Row], str]:
-    """Also gives the separator. A space stands for any run of blanks."""
-    text = io.TextIOWrapper(io.BytesIO(content), encoding or _encoding(content))
-    head = [re.sub("[\ufeff\u200b]", "", line) for line in islice(text, SNIFFED_ROWS)]
-    if head and (declared := re.fullmatch(r'"?sep=(.)"?\n', head[0])):  # Excel's convention
-        separator, head[0] = separator or declared[1], "\n"
-    separator = separator or _separator(head)
-    return _split(chain(head, text), separator), separator
+class TextRows(Iterator[Row]):
+    """Rows one by one, or plain numbers in bulk. A space as separator is any run of blanks."""
+
+    def __init__(self, content: bytes, encoding: str | None, separator: str | None) -> None:
+        self.text = io.TextIOWrapper(io.BytesIO(content), encoding or _encoding(content))
+        head = [re.sub("[\ufeff\u200b]", "", line) for line in islice(self.text, SNIFFED_ROWS)]
+        if head and (declared := re.fullmatch(r'"?sep=(.)"?\n', head[0])):  # Excel's convention
+            separator, head[0] = separator or declared[1], "\n"
+        self.separator, self.waiting, self.in_bulk = separator or _separator(head), deque(head), 0
+        lines = iter(lambda: self.waiting.popleft() if self.waiting else self.text.readline(), "")
+        self.rows, self.line = _split(lines, self.separator), 0
+
+    def __next__(self) -> Row:
+        line, fields = next(self.rows)
+        self.line = line + self.in_bulk + "".join(fields).count("\n")
+        return line + self.in_bulk, fields
+
+    def bulk(self, width: int, columns: list[int], mark: str) -> tuple[Array, Array] | None:
+        """The next lines' numbers and values, if NumPy can read them with nothing left to check."""
+        if self.waiting or not (lines := list(islice(self.text, SNIFFED_ROWS))):
+            return None
+        text = "".join(lines).lower()
+        is_regular = text.count(self.separator) == (width - 1) * len(lines)
+        is_plain = text.count('"') % 2 == 0 and not any(word in text for word in TOTALS)
+        if is_regular and is_plain and mark != self.separator:
+            with suppress(ValueError):
+                plain = (
+                    lines if mark == "." else text.replace(".", "?").replace(",", ".").split("\n")
+                )
+                options: Any = {"delimiter": self.separator, "quotechar": '"', "comments": None}
+                values = np.loadtxt(plain, usecols=columns, ndmin=2, **options)
+                if len(values) == len(lines):
+                    self.in_bulk, self.line = self.in_bulk + len(lines), self.line + len(lines)
+                    return self.line + np.arange(1 - len(lines), 1), values
+        self.waiting.extend(lines)
+        return None
 
 
 def sheet_rows(content: bytes, sheet: str | None) -> Iterator[Row]:

@@ -6,20 +6,18 @@ from itertools import chain, islice
 from statistics import mode
 
 from mmdcop.cli.reader.numerals import is_text
-from mmdcop.cli.reader.rows import SNIFFED_ROWS, Row, numbers_in
-
-TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
+from mmdcop.cli.reader.rows import SNIFFED_ROWS, TOTALS, Row, numbers_in
 
 
 class Table:
-    """The first rows decide the layout. The rest are read once, by `body`."""
+    """The first rows decide the layout."""
 
     def __init__(self, rows: Iterator[Row], separator: str, header: bool | None) -> None:
-        head = [row for row in map(_stripped, islice(rows, 2 * SNIFFED_ROWS)) if any(row[1])]
-        if not head:
-            raise ValueError("the file is empty")
+        head = [row for row in map(_stripped, islice(rows, SNIFFED_ROWS)) if any(row[1])]
+        if len(head) < 2:
+            raise ValueError("the file has one line only" if head else "the file is empty")
         counts = [min(2, numbers_in(row)) for row in head]
-        first = counts.index(max(counts)) if any(counts) else min(1, len(head) - 1)
+        first = counts.index(max(counts)) if any(counts) else 1
         width = mode(len(fields) for _, fields in head[first:])
 
         start = next(k for k, row in enumerate(head) if k == first or _holds_data(row, width))
@@ -29,28 +27,26 @@ class Table:
             self.names, self.skipped = _names(head[start - 1][1], head[start:], width), start - 1
         else:
             self.names, self.skipped = [""] * width, start  # lines of text around the table
-        self.head, self.rest, self.separator = head[start:], rows, separator
+        self.head, self.separator = head[start:], separator
+        self.footnotes: list[Row] = []
 
     def column(self, index: int) -> list[str]:
         """Over the first rows."""
         return [(row[1][index:] or [""])[0] for row in self.head if not _is_footnote(row)]
 
-    def body(self, numeric: int) -> Iterator[Row]:
-        """Rows of full width. Most are plain, as a digit in the column `numeric` shows."""
-        width = len(self.names)
-        footnotes: list[Row] = []
-        for row in chain(self.head, self.rest):
-            line, fields = row
-            if fields and fields[0].strip(": ").lower() in TOTALS and numbers_in(row):
-                raise ValueError(f"line {line} starts with {fields[0]!r}; remove rows of totals")
-            if len(fields) == width and fields[numeric][-1:].isdigit() and not footnotes:
-                yield row
-            elif _is_footnote(row := _stripped(row)):
+    def checked(self, rows: list[Row]) -> Iterator[Row]:
+        """Those that hold data, at full width."""
+        for row in map(_stripped, rows):
+            if _is_footnote(row):
                 self.skipped += 1
-                footnotes += [] if row[1][0].startswith("# ") else [row]
+                self.footnotes += [] if row[1][0].startswith("# ") else [row]
             elif any(row[1]):  # so any text above was no footnote, and will be refused as data
-                yield from map(self._padded, [*footnotes, row])
-                footnotes = []
+                if row[1][0].lower().removeprefix("grand ").rstrip("s:") in TOTALS:
+                    raise ValueError(
+                        f"line {row[0]} starts with {row[1][0]!r}; remove rows of totals"
+                    )
+                yield from map(self._padded, [*self.footnotes, row])
+                self.footnotes = []
 
     def _padded(self, row: Row) -> Row:
         (line, fields), width = row, len(self.names)
