@@ -1,23 +1,13 @@
 # Reproduces the simulation study of doi:10.1080/01621459.2021.2024836.
 
-import sys
-from pathlib import Path
-
 from snakemake.utils import min_version
 
-from mmdcop.study.config import ConfigError, load
+from mmdcop.study.running import Run
 
 min_version("9.27")
 
-try:
-    study = load(
-        Path(workflow.basedir) / "config" / "config.yaml",
-        *workflow.overwrite_configfiles,
-        overrides=workflow.config_settings.config,
-    )
-except ConfigError as error:
-    logger.error(f"Error in the config:\n{error}")
-    sys.exit(1)
+this_run = Run(workflow, config, logger)
+study = this_run.study
 
 
 report: "workflow/report/study.rst"
@@ -39,5 +29,13 @@ rule all:
         rules.provenance.output,
 
 
+onstart:
+    this_run.start(rough_seconds)
+
+
 onsuccess:
-    log_failures()
+    this_run.succeed()
+
+
+onerror:
+    this_run.fail(log)

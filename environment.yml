@@ -1,7 +1,9 @@
-# conda env create -f environment.yml && conda activate mmdcop && uv run snakemake --cores all
-# Conda supplies Python and uv. `uv run` installs the rest, at the versions in uv.lock.
+# In the clone:  conda env create -f environment.yml && conda activate mmdcop && snakemake --cores 16
 name: mmdcop
 channels: [conda-forge, nodefaults]
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14  # under 3.14, a dependency of Snakemake needs a C compiler
+  - pip
   - uv
+  - pip:
+      - -e .[study,files]

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schema.json
 # The simulation study of Alquier et al. (2022), at full size. README.md here explains every key.
 
 seed: 2022

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schema.json
 # Every output from a few replicates, to see that all works. Its numbers mean little.
 
 output: quick

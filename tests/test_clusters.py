@@ -1,4 +1,4 @@
-"""The cluster profiles. `pytest -m slurm` proves both on a real Slurm, as root."""
+"""The cluster profiles. `pytest -n0 -m slurm` proves both on a real Slurm, as root."""
 
 import os
 import re
@@ -14,18 +14,26 @@ from tests.helpers import ROOT
 GENERIC = (ROOT / "profiles" / "cluster" / "config.yaml").read_text()
 COMMANDS = [yaml.safe_load(text) for text in re.findall(r"submit-cmd: (.*)", GENERIC)]
 SUBMIT = dict(zip(["pbs", "sge", "lsf", "slurm"], COMMANDS, strict=True))
-QUICK = ["--configfile", "config/quick.yaml"]
+SMALL = ["--configfile", ROOT / "tests" / "stored" / "0.1.0" / "small.yaml"]
+STATUS = dict(zip(SUBMIT, re.findall(r"status-cmd: (.*)", GENERIC), strict=True))
+
+# Cancels the first job that it sees running, and meanwhile runs its arguments.
+SABOTEUR = """
+(timeout 100 sh -c 'until squeue -h -t R | grep -q .; do sleep 0.2; done'
+ sleep 0.5; scancel "$(squeue -h -t R -o %i | head -n 1)") &
+exec "$@"
+"""
 
 
 @pytest.mark.parametrize(
     ("scheduler", "reply", "request_"),
     [
         ("pbs", "42", "-l select=1:ncpus=2:mem=900mb -l walltime=180 job.sh"),
-        ("sge", "42", "-pe smp 2 -l h_vmem=450M,h_rt=180 job.sh"),
+        ("sge", "42", "-pe smp 2 -l h_vmem=2450M,h_rt=180 job.sh"),
         (
             "lsf",
             "Job <42> is submitted to queue <q1>.",
-            "-n 2 -R span[hosts=1] -M 900MB -W 3\nscript",
+            "-n 2 -R span[hosts=1] rusage[mem=900MB] -M 900MB -W 3\nscript",
         ),
     ],
 )
@@ -45,23 +53,54 @@ def test_submit_commands_against_a_mock(tmp_path, scheduler, reply, request_):
     assert request_ in (tmp_path / "asked").read_text()
 
 
+@pytest.mark.parametrize(
+    ("scheduler", "mocks", "status"),
+    [
+        ("pbs", {"qstat": "echo '  job_state = Q'"}, "running"),
+        ("pbs", {"qstat": "echo 'Connection refused'; exit 1"}, "running"),
+        ("pbs", {"qstat": "echo 'job_state = C exit_status = 0'"}, "success"),
+        ("pbs", {"qstat": "[ $1 = -x ] && echo 'job_state = F Exit_status = 271'"}, "failed"),
+        ("pbs", {"qstat": "echo 'qstat: Unknown Job Id 42'; exit 153"}, "success"),
+        ("sge", {"qstat": "echo 'job_number: 42'"}, "running"),
+        ("sge", {"qstat": "echo 'error reason 1: no folder'", "qdel": ""}, "failed"),
+        ("sge", {"qstat": "echo 'do not exist'; exit 1", "qacct": "echo 'failed 100'"}, "failed"),
+        ("sge", {"qstat": "echo 'do not exist'; exit 1", "qacct": "echo 'failed 0'"}, "success"),
+        ("lsf", {"bjobs": "echo PEND"}, "running"),
+        ("lsf", {"bjobs": "echo EXIT"}, "failed"),
+        ("lsf", {"bjobs": "echo DONE"}, "success"),
+        ("slurm", {"squeue": "echo 'Socket timed out'; exit 1"}, "running"),
+        ("slurm", {"squeue": "echo 'Invalid job id'; exit 1", "sacct": "echo TIMEOUT"}, "failed"),
+        ("slurm", {"squeue": "echo 'Invalid job id'; exit 1", "sacct": "exit 1"}, "success"),
+    ],
+)
+def test_status_commands_against_a_mock(tmp_path, scheduler, mocks, status):
+    for name, script in mocks.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    env = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    said = subprocess.check_output(f"{STATUS[scheduler]} 42", shell=True, cwd=ROOT, env=env)
+    assert said.decode() == f"{status}\n"
+
+
 @pytest.fixture(scope="module")
 def snakemake(tmp_path_factory):
     """In an environment of its own, since the Slurm plugin calls `scontrol` at every start."""
-    env = tmp_path_factory.mktemp("venv")
+    env = tmp_path_factory.mktemp("venv") / "my env"
     command = ["uv", "sync", "--frozen", "--extra", "slurm", "--extra", "cluster"]
     subprocess.run(
         command, cwd=ROOT, env=os.environ | {"UV_PROJECT_ENVIRONMENT": str(env)}, check=True
     )
 
     def run(*arguments):
-        folder = tmp_path_factory.mktemp("study")
+        folder = tmp_path_factory.mktemp("study") / "my étude"
         main(["init", str(folder)])
         wrapper = ["unshare", "-nm", "bash", ROOT / "tests" / "with_slurm.sh"]
         # One core stands for a small submit node.
-        pinned = ["taskset", "-c", "0"] if "--profile" in arguments else []
+        pinned = (
+            ["sh", "-c", SABOTEUR, "sh", "taskset", "-c", "0"] if "--profile" in arguments else []
+        )
         subprocess.run(
-            [*wrapper, *pinned, env / "bin" / "snakemake", *arguments, *QUICK],
+            [*wrapper, *pinned, env / "bin" / "snakemake", *arguments, *SMALL],
             cwd=folder,
             check=True,
             timeout=1800,
@@ -77,7 +116,7 @@ def local(snakemake):
 
 
 def tables(folder):
-    paths = [*folder.glob("quick/results/tables/*.csv"), folder / "quick/results/claims.csv"]
+    paths = [*folder.glob("results/tables/*.csv"), folder / "results/claims.csv"]
     return {path.name: path.read_text() for path in paths if path.name != "timing.csv"}
 
 
@@ -86,15 +125,23 @@ def tables(folder):
     "arguments",
     [
         ["--profile", "profiles/slurm", "--slurm-status-command", "squeue"],
-        ["--profile", "profiles/cluster", "--cluster-generic-submit-cmd", SUBMIT["slurm"]],
+        [
+            "--profile",
+            "profiles/cluster",
+            "--cluster-generic-submit-cmd",
+            SUBMIT["slurm"],
+            "--cluster-generic-status-cmd",
+            STATUS["slurm"],
+        ],
     ],
     ids=["slurm", "generic"],
 )
-def test_a_cluster_gives_the_local_tables(snakemake, local, arguments):
+def test_a_cluster_gives_the_local_tables_though_a_job_is_cancelled(snakemake, local, arguments):
     folder = snakemake(*arguments)
-    assert len(tables(folder)) == 11
+    assert len(tables(folder)) == 7
     assert tables(folder) == tables(local)
     jobs = (folder / "slurm_jobs.txt").read_text()
-    fits = len(list(folder.glob("quick/results/fits/*.parquet")))
-    assert jobs.count("JobState=COMPLETED") == fits + 10  # eight tables, the claims and the timing
-    assert jobs.count("ProcCnt=2") == fits
+    fits = len(list(folder.glob("results/fits/*.parquet")))
+    assert jobs.count("JobState=COMPLETED") == fits + 6  # four tables, the claims and the timing
+    assert jobs.count("JobState=CANCELLED") == 1
+    assert jobs.count("ProcCnt=2") >= fits

@@ -1,9 +1,12 @@
+import json
 import re
 
+import jsonschema
 import pytest
+import yaml
 
 from mmdcop.study.analysis.estimates import cell_table
-from mmdcop.study.config import ConfigError, load, schema
+from mmdcop.study.config import ConfigError, json_schema, load, reading, schema
 from mmdcop.study.config.planning import plan
 from mmdcop.study.simulation import outliers
 from tests.helpers import CONFIG, ROOT, study_with
@@ -15,6 +18,10 @@ def experiment(keys):
 
 def frank(keys):
     return experiment(f"family: frank, tau: 0.5, {keys}")
+
+
+def case(name):
+    return (ROOT / "tests" / "cases" / f"{name}.yaml").read_text()
 
 
 def keys_of(study):
@@ -92,8 +99,19 @@ def test_the_default_is_the_whole_study():
         ("estimators: {cml: {gamma: 1}}", "estimators.cml: only method mmd takes gamma"),
         ("estimators: {cml: {color: bleu}}", "'bleu' is not a colour"),
         ("skip: familes", "skip: unknown experiment 'familes'. Did you mean 'families'?"),
-        ("a: [1", "not valid YAML"),
+        ("seed: 1\nonly: [a, b\nskip: c\n\n", "line 2: this is not valid YAML"),
+        ("estimators:\n\tcml: {}", "line 2: this is not valid YAML: while scanning"),
+        (case("colon"), "line 5: this is not valid YAML: mapping values are not allowed here. Put"),
+        (case("indent"), "line 5: `family` needs more indentation, to lie under `e:`"),
+        ("experiments:\nx: {family: frank}", "line 2: `x` needs more indentation"),
+        (case("alias"), "the limit of 100,000 values"),
+        ("outliers: {a: " + "{mixture: [" * 460 + "]}" * 460 + "}", "over 100 deep"),
+        ("experiments:\n  x:\n    family: clayton, gumbel", "brackets, [clayton, gumbel]"),
+        (experiment("family: clayton, gumbel"), "A list needs [brackets]"),
+        ("estimators:\n  cml:\n    color: #0072B2", 'put quotes around it: "#0072B2"'),
+        ("experiments:\n  families:\n    n: 500\n    tau: x", "mine.yaml, line 4)"),
     ],
+    ids=lambda text: text[:30],
 )
 def test_a_mistake_names_its_key(tmp_path, text, message):
     with pytest.raises(ConfigError, match=re.escape(message)):
@@ -113,6 +131,48 @@ def test_forms_that_people_type(tmp_path):
     (tmp_path / "typed.yaml").write_bytes(typed.replace("\n", "\r\n").encode("utf-8-sig"))
     overrides = {"seed": "2022", "experiments": {"x": {"n": "1e3"}}}
     assert keys_of(load(CONFIG, tmp_path / "typed.yaml", overrides=overrides)) == keys_of(clean)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "cp1252", "utf-8-sig"])
+def test_any_ordinary_encoding(tmp_path, encoding):
+    (tmp_path / "a.yaml").write_bytes("estimators: {cml: {label: Größe €}}\r\n".encode(encoding))
+    study = load(CONFIG, tmp_path / "a.yaml")
+    assert study.config.estimators["cml"].label == "Größe €"
+    assert bool(study.notices) == (encoding == "cp1252")
+
+
+def test_comments_and_bare_headings_change_nothing(tmp_path):
+    for text in ("# nothing yet\n", "timing:\nexperiments:\n"):
+        assert study_with(tmp_path, text).config == load(CONFIG).config
+    assert not study_with(tmp_path, "timing: null").timed
+
+
+@pytest.mark.parametrize("output", ["2024.10", "007", "a: b #1", "no"])
+def test_the_command_line_is_read_as_typed(output):
+    entries = [f"output={output}", "timing=null", "only=[families]"]
+    study = load(CONFIG, overrides=reading.from_command_line(entries))
+    assert (study.config.output, study.timed, [*study.experiments]) == (output, False, ["families"])
+
+
+def test_notices(tmp_path):
+    assert load(CONFIG).notices == ()
+    assert study_with(tmp_path, case("silent")).notices == (
+        "sample_size inherits from the paper's config: outliers, epsilon",
+    )
+    (warning,) = study_with(tmp_path, case("small_epsilon")).notices
+    assert "ε = 0.005 or 0.01 gives no outliers; ε = 0.03 or 0.05 gives 2 outliers" in warning
+
+
+def test_the_json_schema_is_current_and_checks_keys():
+    text = (ROOT / "config" / "schema.json").read_text()
+    assert text.strip() == json_schema.as_text()
+    validator = jsonschema.Draft202012Validator(json.loads(text))
+    manual = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
+    files = [path.read_text(encoding="utf-8") for path in CONFIG.parent.glob("*.yaml")]
+    for example in files + re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL):
+        validator.validate(yaml.safe_load(example))
+    for keys in ("epsilom: 0", "kernel: [gausian]", "n: 2", "gamma: {form: 1}", "tau: high"):
+        assert not validator.is_valid(yaml.safe_load(experiment(keys)))
 
 
 def test_a_range_yields_exactly_its_values():

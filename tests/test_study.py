@@ -106,7 +106,9 @@ def test_failed_fits_are_kept_and_counted(tmp_path):
     study, table, estimates = run(tmp_path, top=top, outliers="NA", epsilon=[0, 0.99], n=20)
     assert table.groupby("epsilon")["failures"].sum().to_dict() == {0: 0, 0.99: 180}
     assert (estimates["status"] == "failed").sum() == estimates["estimate"].isna().sum() == 180
-    assert failure_summary({"x": tmp_path / "x.csv"}) == "x: 360 fits, 180 failed, in 6 of 12 cells"
+    assert failure_summary({"x": tmp_path / "x.csv"}).startswith(
+        "x: 360 fits, 180 failed, in 6 of 12 cells; "
+    )
     assert "120 failed fits" in " ".join(
         drawn_texts(draw_curves(table, study.plots["x"], Labels.of(study.config)))
     )
@@ -157,7 +159,7 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, example):
             1,
             2,
         ),
-        ({"tau": None, "params": {"theta": [1, 2, 3]}, "epsilon": 0}, "Parameter", 1, 4),
+        ({"tau": None, "params": {"theta": [1, 2, 3]}, "epsilon": 0}, "θ", 1, 4),
     ],
 )
 def test_figures_follow_what_varies(tmp_path, keys, x_label, panels, lines):
@@ -174,6 +176,46 @@ def test_labels_are_drawn_as_typed(tmp_path):
     study, table, _ = run(tmp_path, top=top, outliers=["top_left", "uniform"], replications=3)
     texts = drawn_texts(draw_curves(table, study.plots["x"], Labels.of(study.config)))
     assert {r"_$\bad{$ 5% é", "$1 &lt; $2"} <= set(texts)
+
+
+def figure_of(folder, **keys):
+    study, table, _ = run(folder, replications=4, **keys)
+    figure = draw_curves(table, study.plots["x"], Labels.of(study.config))
+    return table, figure, " ".join(drawn_texts(figure))
+
+
+@pytest.mark.parametrize(
+    ("keys", "solver"),
+    [
+        ({}, "exact"),
+        ({"solver": ["descent", "exact"]}, "descent"),
+        ({"top": {"estimators": {"mmd_identity": {"solver": ["descent", "exact"]}}}}, "descent"),
+    ],
+)
+def test_a_users_figure_shows_the_estimator_unless_a_solver_is_named(tmp_path, keys, solver):
+    table, figure, text = figure_of(tmp_path, estimators="mmd_identity", gamma=2, **keys)
+    assert list(figure.axes[0].lines[0].get_ydata()) == list(
+        table["mse"][table["solver"] == solver]
+    )
+    assert f"{solver} solver" in text
+
+
+def test_a_figure_says_what_it_shows(tmp_path):
+    keys = {"family": "student", "outliers": ["top_left", "gaussian_neg"], "tau": [0.3, 0.5]}
+    table, figure, text = figure_of(
+        tmp_path, estimators="mmd_probit", epsilon=[0, 0.1, 0.25], **keys
+    )
+    on_boundary = table.query("solver == 'exact'")["boundary"].sum()
+    for phrase in ("df = 4", "4 replicates", "2 Monte Carlo standard", f"({on_boundary} in all)"):
+        assert phrase in text
+    assert figure.axes[-1].get_title().startswith("τ = 0.5\noutliers: Gaussian")
+    assert sorted(set(table["outlier_count"])) == [0, 10, 25]
+
+
+def test_a_dash_keeps_its_meaning(tmp_path):
+    kernels = {"a": {"kernel": ["gaussian", "exp_l1"]}, "b": {"kernel": "exp_l1"}}
+    _, figure, _ = figure_of(tmp_path, top={"estimators": kernels}, estimators=["a", "b"])
+    assert [line.get_linestyle() for line in figure.axes[0].lines] == ["-", "--", "--"]
 
 
 def test_best_gamma_is_the_minimax(tmp_path):

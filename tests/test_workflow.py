@@ -1,5 +1,6 @@
 """Snakemake, run as a user runs it, in a folder made by `mmdcop init`."""
 
+import errno
 import os
 import re
 import shutil
@@ -13,6 +14,7 @@ import pytest
 import yaml
 
 from mmdcop.cli.main import main
+from mmdcop.study.running import guard
 from tests.helpers import ROOT
 
 MINE = """\
@@ -25,6 +27,16 @@ experiments:
       replications: 1100}
 """
 SHAPES = "def ring(n, rng):\n    return rng.random((n, 2))\n"
+STALLS = """\
+import pathlib, sys, time
+
+def ring(n, rng):
+    if sys.argv[0].endswith("fit.py"):
+        pathlib.Path("stalled").touch()
+        time.sleep(100)
+    return rng.random((n, 2))
+"""
+TINY = "only: x\nexperiments: {x: {family: frank, tau: 0.5, n: 20, replications: 2}}\n"
 TABLE = "my $out; dir/results/tables/x.csv"
 
 
@@ -140,6 +152,86 @@ def test_a_killed_run_resumes(done, tmp_path):
     assert not (tmp_path / TABLE).exists()
     project.run(TABLE)
     assert project.read(TABLE) == done.read(TABLE)
+
+
+def test_the_run_says_little_and_ends_with_its_outputs(done):
+    lines = done.output.splitlines()
+    assert len(lines) < 20
+    assert lines[-1].split(":")[0] == "Verdicts"
+    assert "on a boundary" in lines[-4]
+
+
+def test_a_script_reruns_by_its_content_and_not_its_date(done):
+    script = done.folder / "workflow" / "scripts" / "fit.py"
+    before = script.read_text()
+    script.write_text(before + "print()\n")
+    assert done.pending()["fit"] == 2
+    script.write_text(before)
+    assert not done.pending()
+
+
+def test_a_second_run_is_refused_and_ctrl_c_says_how_to_resume(tmp_path):
+    project = Project(tmp_path)
+    (tmp_path / "shapes.py").write_text(STALLS)
+    first = project.start(TABLE)
+    try:
+        while first.poll() is None and not (tmp_path / "stalled").exists():
+            time.sleep(0.05)
+        assert "Another run (process" in project.run(TABLE, "--config", "seed=2", code=1)
+        assert project.pending()
+    finally:
+        os.killpg(first.pid, signal.SIGINT)
+    output = first.communicate()[0]
+    assert "Interrupted. Finished jobs are kept, and the same command resumes" in output
+    assert "Error" not in output
+
+
+def test_a_file_system_without_locks_is_no_obstacle(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(guard.fcntl, "flock", refuse)
+    assert guard.claim(tmp_path) is False
+
+
+def test_a_failed_job_shows_its_cause(tmp_path):
+    project = Project(tmp_path)
+    (tmp_path / "shapes.py").write_text(
+        SHAPES.replace("\n", "\n    assert n == 5, 'too many'\n", 1)
+    )
+    output = project.run(TABLE, "--config", "experiments={x: {n: 90, outliers: ring}}", code=1)
+    assert output.count("AssertionError: too many") == 1
+    assert len(output.splitlines()) < 25
+
+
+def test_run_works_from_any_folder_with_python_in_an_awkward_one(tmp_path):
+    (tmp_path / "my é env").symlink_to(sys.prefix)
+    (tmp_path / "a b.yaml").write_bytes(f"output: out\n{TINY}".encode("utf-16"))
+    python = tmp_path / "my é env" / "bin" / "python"
+    front = [python, "-c", "from mmdcop.cli.main import main; main()", "run", "a b.yaml"]
+    done = subprocess.run([*front, "--config", "output=007"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    assert {path.stem for path in (tmp_path / "007" / "figures").iterdir()} == {"x"}
+
+
+def test_a_dry_run_describes_the_study(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["run", "--dry-run", str(ROOT / "tests" / "cases" / "silent.yaml"), "-c", "3"]) == 0
+    out = capsys.readouterr().out
+    assert re.search(r"^g +600  mmd_identity$", out, re.MULTILINE)
+    assert re.search(r"inherits .*: outliers, epsilon\nRoughly \d+ s on 3 core", out)
+    assert main(["run", str(ROOT / "tests" / "cases" / "colon.yaml")]) == 1
+    assert "colon.yaml, line 5" in capsys.readouterr().err
+
+
+def test_another_snakefile_can_use_it_as_a_module(tmp_path):
+    config = yaml.safe_load(TINY) | {"output": "inner"}
+    module = f"module study:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {config}\n"
+    (tmp_path / "Snakefile").write_text(f"{module}\nuse rule * from study as mmd_*\n")
+    command = [sys.executable, "-m", "snakemake", "inner/results/tables/x.csv", "-c", "1"]
+    done = subprocess.run([*command, "--config", "theirs=1"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    assert "frank" in (tmp_path / "inner" / "results" / "tables" / "x.csv").read_text()
 
 
 def test_a_mistake_stops_the_run_with_no_traceback(done):

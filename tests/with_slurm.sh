@@ -9,6 +9,7 @@ stop() {
   for ((k = ${#daemons[@]} - 1; k >= 0; k--)); do
     kill "${daemons[k]}" && wait "${daemons[k]}" || true
   done
+  cp "$scratch/slurm_jobs.txt" . || true
   rm -rf "$scratch"
 }
 trap stop EXIT
@@ -39,7 +40,7 @@ SchedulerParameters=batch_sched_delay=0
 ReturnToService=2
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 JobCompType=jobcomp/filetxt
-JobCompLoc=$PWD/slurm_jobs.txt
+JobCompLoc=$scratch/slurm_jobs.txt
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000
 PartitionName=debug Nodes=localhost Default=YES State=UP
 CONF

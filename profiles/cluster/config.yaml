@@ -3,27 +3,28 @@
 # The nodes must see this folder, and its Python environment, at the same path.
 
 # ---- Your site: edit this block ----------------------------------------------------------------
-# Keep one pair of lines, and add your queue or account to it. `runtime` is in minutes.
+# Keep one group of three lines, and add your queue or account to it. `runtime` is in minutes.
 
-# PBS
+# PBS Pro or OpenPBS. For Torque, replace select=... by nodes=1:ppn={threads},mem={resources.mem_mb}mb
 cluster-generic-submit-cmd: "qsub -V -N {rule} -j oe -o .snakemake/log -l select=1:ncpus={threads}:mem={resources.mem_mb}mb -l walltime=$(({resources.runtime} * 60))"
+cluster-generic-status-cmd: sh profiles/cluster/status.sh pbs
 cluster-generic-cancel-cmd: qdel
 
-# SGE, which counts memory by the slot
-# cluster-generic-submit-cmd: "qsub -terse -V -cwd -N {rule} -j y -o .snakemake/log -pe smp {threads} -l h_vmem=$(({resources.mem_mb} / {threads}))M,h_rt=$(({resources.runtime} * 60))"
+# SGE; your site may call `smp` otherwise. h_vmem is by the slot, and limits virtual memory, of which
+# a job's two Pythons map gigabytes that they never touch, and more for each thread of a library.
+# cluster-generic-submit-cmd: "qsub -terse -V -v OPENBLAS_NUM_THREADS=1,MALLOC_ARENA_MAX=2 -S /bin/sh -cwd -N {rule} -j y -o .snakemake/log -pe smp {threads} -l h_vmem=$((({resources.mem_mb} + 4000) / {threads}))M,h_rt=$(({resources.runtime} * 60))"
+# cluster-generic-status-cmd: sh profiles/cluster/status.sh sge
 # cluster-generic-cancel-cmd: qdel
 
-# LSF; `sed` picks the job's id out of the reply
-# cluster-generic-submit-cmd: "sh -c 'bsub -J {rule} -o .snakemake/log/%J.out -n {threads} -R \"span[hosts=1]\" -M {resources.mem_mb}MB -W {resources.runtime} < \"$0\" | sed \"s/[^0-9]*\\([0-9]*\\).*/\\1/\"'"
+# LSF. -M limits memory, and rusage reserves it. `sed` picks the job's id out of the reply.
+# cluster-generic-submit-cmd: "sh -c 'bsub -J {rule} -o .snakemake/log/%J.out -n {threads} -R \"span[hosts=1] rusage[mem={resources.mem_mb}MB]\" -M {resources.mem_mb}MB -W {resources.runtime} < \"$0\" | sed \"s/[^0-9]*\\([0-9]*\\).*/\\1/\"'"
+# cluster-generic-status-cmd: sh profiles/cluster/status.sh lsf
 # cluster-generic-cancel-cmd: bkill
 
 # Slurm, without its plugin
 # cluster-generic-submit-cmd: "sbatch --parsable -J {rule} -o .snakemake/log/%j.out -c {threads} --mem {resources.mem_mb} -t {resources.runtime}"
+# cluster-generic-status-cmd: sh profiles/cluster/status.sh slurm
 # cluster-generic-cancel-cmd: scancel
-
-# Without a status command, Snakemake waits for ever on a job that the scheduler has killed. Name a
-# script that takes a job's id and prints success, failed or running.
-# cluster-generic-status-cmd: ./job_status.sh
 
 jobs: 100  # in the queue or running at one time
 latency-wait: 60  # seconds for a new file to show on the shared disk

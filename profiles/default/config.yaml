@@ -1,8 +1,11 @@
 # Snakemake applies this profile to every run, beside any other.
 
-# A killed run resumes by itself. It needs no lock, since every file appears whole or not at all.
+# A killed run resumes by itself. Snakemake's lock would outlive it, so the Snakefile holds its own.
 rerun-incomplete: true
 nolock: true
+
+# Not `code`, which goes by a script's date. Each rule has its script's content among its params.
+rerun-triggers: [mtime, params, input, software-env]
 
 # The default scheduler solves an integer program at each step, and gains nothing here.
 scheduler: greedy

@@ -1,13 +1,15 @@
 import math
 import re
+from pathlib import Path
 
 from mmdcop.study.config.figures import PAPER_FIGURES, SURFACES
-from mmdcop.study.config.planning import plan
+from mmdcop.study.config.planning import JOB_START_SECONDS, plan
 from mmdcop.study.files import digest
 from mmdcop.study.provenance import code_version
 
 RESULTS, FIGURES = study.results, study.figures
 LOGS = RESULTS / "logs"
+SCRIPTS = Path(str(workflow.current_basedir)).parent / "scripts"
 CAPTION = "../report/caption.rst"
 
 PLANS = {name: plan(experiment) for name, experiment in study.experiments.items()}
@@ -34,7 +36,7 @@ TABLES = tables_of(
 )
 FIGURE_FILES = [
     FIGURES / f"{name}.{kind}"
-    for name in [*SOURCES, *(["outlier_gallery"] if study.config.outliers else [])]
+    for name in [*SOURCES, *(["outlier_gallery"] if study.scenarios else [])]
     for kind in ["pdf", "png", *(["html"] if name in SURFACES else [])]
 ]
 
@@ -54,8 +56,15 @@ def minutes(seconds, attempt):
     return attempt * math.ceil(2 + 3 * seconds / 60)
 
 
-def log_failures():
-    from mmdcop.study.analysis.tables import failure_summary
+def script_version(name):
+    """Rules carry their script's content, so that its date alone reruns nothing."""
+    return digest((SCRIPTS / f"{name}.py").read_bytes())
 
-    made = {name: path for name, path in zip(PLANS, tables_of(PLANS)) if path.exists()}
-    logger.info(failure_summary(made))
+
+def rough_seconds(job):
+    """For the time that is left."""
+    if job.rule.name == "fit":
+        return JOB_START_SECONDS + JOBS[job.wildcards.key].seconds
+    if job.rule.name == "timing":
+        return study.config.timing.seconds * job.threads
+    return 2 * JOB_START_SECONDS * (job.rule.name != "all") + 1e-3

@@ -14,7 +14,7 @@ def figure_version(*things):
 def figure_caption(wildcards):
     if wildcards.name in PAPER_FIGURES:
         return PAPER_FIGURES[wildcards.name].caption
-    return f"The experiment ``{wildcards.name}``. Bands show the Monte Carlo error."
+    return f"The experiment ``{wildcards.name}``."
 
 
 rule figure:
@@ -33,6 +33,7 @@ rule figure:
         plot=lambda wildcards: study.plots.get(wildcards.name, False),
         caption=figure_caption,
         version=lambda wildcards: figure_version(study.plots.get(wildcards.name)),
+        script=script_version("figure"),
     script:
         "../scripts/figure.py"
 
@@ -53,6 +54,7 @@ rule surfaces:
         truth=lambda wildcards: SURFACES[wildcards.name],
         caption=figure_caption,
         version=figure_version(),
+        script=script_version("surfaces"),
     script:
         "../scripts/surfaces.py"
 
@@ -65,11 +67,13 @@ rule gallery:
         LOGS / "figures" / "outlier_gallery.log",
     params:
         config=study.config,
-        caption="A sample from each outlier scenario.",
+        scenarios=list(study.scenarios or study.config.outliers),
+        caption="A sample from each outlier scenario of the run.",
         version=figure_version(
             study.config.seed,
             [(shape, shape.sources()) for shape in study.config.outliers.values()],
             code_version("fits"),
         ),
+        script=script_version("gallery"),
     script:
         "../scripts/gallery.py"

@@ -14,6 +14,7 @@ rule fit:
     params:
         job=lambda wildcards: JOBS[wildcards.key].job,
         about=lambda wildcards: JOBS[wildcards.key].description,
+        script=script_version("fit"),
     message:
         "Fitting {params.about}"
     script:
@@ -45,5 +46,6 @@ if study.timed:
         params:
             options=lambda wildcards: dict(study.config.timing, seed=study.config.seed),
             version=code_version("fits") + code_version("timing"),
+            script=script_version("timing"),
         script:
             "../scripts/timing.py"

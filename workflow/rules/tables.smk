@@ -5,7 +5,7 @@ localrules:
 
 rule aggregate:
     input:
-        lambda wildcards: [RESULTS / "fits" / f"{job.key}.parquet" for job in PLANS[wildcards.name]],
+        lambda wildcards: [RESULTS / job.file for job in PLANS[wildcards.name]],
     output:
         estimates=RESULTS / "estimates" / "{name}.parquet",
         table=report(
@@ -26,6 +26,7 @@ rule aggregate:
     params:
         experiment=lambda wildcards: study.experiments[wildcards.name],
         version=lambda wildcards: digest(study.experiments[wildcards.name], code_version("tables")),
+        script=script_version("aggregate"),
     script:
         "../scripts/aggregate.py"
 
@@ -43,6 +44,7 @@ rule best_gamma:
         LOGS / "best_gamma.log",
     params:
         version=code_version("tables"),
+        script=script_version("best_gamma"),
     script:
         "../scripts/best_gamma.py"
 
@@ -64,6 +66,7 @@ rule claims:
     params:
         study=study,
         version=code_version("claims"),
+        script=script_version("claims"),
     script:
         "../scripts/claims.py"
 
@@ -78,5 +81,6 @@ rule provenance:
     params:
         study=study,
         version=digest(study.config),
+        script=script_version("provenance"),
     script:
         "../scripts/provenance.py"

@@ -10,4 +10,5 @@ if TYPE_CHECKING:
 
 log_to(snakemake.log[0])
 config = snakemake.params.config
-write_figure(draw_gallery(config.outliers, config.seed, Labels.of(config)), *snakemake.output)
+scenarios = {name: config.outliers[name] for name in snakemake.params.scenarios}
+write_figure(draw_gallery(scenarios, config.seed, Labels.of(config)), *snakemake.output)

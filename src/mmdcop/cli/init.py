@@ -18,10 +18,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, help="it is made if need be; nothing is overwritten")
 
 
-def run(args: argparse.Namespace) -> None:
+def template() -> Path:
+    """The folder that holds the study: a copy in a wheel, or else the checkout."""
     package = Path(__file__).parents[1]
-    # A wheel carries a copy. An editable install has the checkout around it.
-    source = package / "template" if (package / "template").is_dir() else package.parents[1]
+    return package / "template" if (package / "template").is_dir() else package.parents[1]
+
+
+def run(args: argparse.Namespace) -> None:
+    source = template()
     if taken := [part for part in PARTS if (args.folder / part).exists()]:
         raise ValueError(f"{args.folder} already holds {', '.join(taken)}; choose an empty folder")
     args.folder.mkdir(parents=True, exist_ok=True)

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from mmdcop import __version__
-from mmdcop.cli import fit, init
+from mmdcop.cli import fit, init, run
 from mmdcop.extras import MissingExtra
 
 COMMANDS = {
     "fit": (fit, "Estimate a copula from two columns of a file, by MMD, CML and Kendall's tau."),
+    "run": (run, "Run the simulation study, or your own YAML file laid over it."),
     "init": (init, "Copy the paper's simulation study into a folder, to run or to change."),
 }
 
@@ -36,7 +37,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name, (module, about) in COMMANDS.items():
         texts = {"help": about, "description": about, "epilog": module.EXAMPLES}
         module.add_arguments(commands.add_parser(name, formatter_class=layout, **texts))
-    args = parser.parse_args(arguments)
+    args, others = parser.parse_known_args(arguments)
+    if others and args.command != "run":  # which passes them on
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    args.others = others
     try:
         COMMANDS[args.command][0].run(args)
     except OSError as error:

@@ -7,14 +7,13 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from mmdcop.plots.labels import axis
 from mmdcop.plots.style import literal, panel_columns
 
 LOG_X, LOG_Y = ("n", "gamma"), ("mse", "variance", "parameter_mse")
 
 
-def numeric_x(axes: Sequence[Axes], key: str, values: pd.Series) -> None:
-    shared, label = axes[0], axis(key)
+def numeric_x(axes: Sequence[Axes], key: str, values: pd.Series, label: str) -> None:
+    shared = axes[0]
     if key in LOG_X:
         shared.set_xscale("log")
         crowded = key == "n" and len(axes) > 2

@@ -10,11 +10,13 @@ from matplotlib.lines import Line2D
 
 from mmdcop.plots import layout, style
 from mmdcop.plots.axes import LOG_Y, categorical_x, measure_y, numeric_x
-from mmdcop.plots.labels import Labels, axis
+from mmdcop.plots.labels import Labels, footing
 from mmdcop.study.analysis.selection import first_solver, keep
 from mmdcop.study.config.schema import FIT_KEYS, Plot
 
 MAX_LINES = 32
+# Each has the same colour in every figure.
+NAMED_VALUES = ("gaussian", "exp_l2", "exp_l1", "inv_l2", "random", "kendall", "inv_l1")
 
 Look: TypeAlias = dict[str, Any]
 
@@ -22,9 +24,9 @@ Look: TypeAlias = dict[str, Any]
 @style.styled()
 def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = "") -> Figure:
     if "solver" not in (*plot.placed, *plot.where):
-        table = first_solver(table)
+        table = first_solver(table, getattr(plot, "by_exact", ()))
     table = keep(table, plot.where)
-    plot = layout.complete(plot, table)
+    plot, labels = layout.complete(plot, table), labels.about(table)
     x, y = str(plot.x), str(plot.y)
     line_keys = [*plot.lines, *([plot.dashes] if plot.dashes else [])]
     lines = list(layout.groups(table, line_keys))
@@ -47,17 +49,18 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
             style.mark_level(ax, table["level"].iloc[0])
 
     if x in layout.NUMERIC:
-        numeric_x(axes, x, table[x])
+        numeric_x(axes, x, table[x], labels.axis(x))
     else:
         categorical_x(axes, [labels.value(x, value) for value in table[x].dropna().unique()])
-    measure_y(axes, y, y_label or axis(y))
+    measure_y(axes, y, y_label or labels.axis(y))
 
     title = [plot.title or labels.constants(table, plot.placed)]
     if len(axes) < len(panels) or len(looks) < len(lines):
         shown = f"{len(axes)} of {len(panels)} panels and {len(looks)} of {len(lines)} lines"
         title.append(f"Shown: {shown}. Choose others with plot: where.")
-    if failures := table["failures"].sum():
-        title.append(f"Left out: {failures:,} failed fits")
+    if list(plot.panels) == ["outliers"] and not plot.title:
+        title[0] += "; a panel for each kind of outliers"
+    title.append(footing(table, _marks(table, y)))
     style.title_above(figure, "\n".join(title))
     if line_keys:
         texts = [labels.row(rows.iloc[0], line_keys) for rows in lines[:MAX_LINES]]
@@ -66,15 +69,17 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
 
 
 def _looks(lines: pd.DataFrame, plot: Plot, labels: Labels) -> list[Look]:
-    """For a row of each line. An estimator keeps its look while dashes can tell its lines apart."""
-    variant = lines.groupby("estimator", sort=False).cumcount()
-    own_look = "estimator" in plot.lines and variant.max() < len(style.DASHES)
-    if own_look or len(lines) == 1:
+    """For a row of each line. A colour, a marker or a dash stands for one value throughout."""
+    dash_keys = [plot.dashes] if plot.dashes else []
+    variant_keys = [key for key in plot.lines if key != "estimator"] + dash_keys
+    dashes = layout.value_numbers(lines, variant_keys)
+    if len(lines) == 1 or ("estimator" in plot.lines and max(dashes) < len(style.DASHES)):
         looks = [labels.looks[name] for name in lines["estimator"]]
-        dashes = variant.tolist()
     else:
-        looks = [style.other_look(k) for k in layout.group_numbers(lines, plot.lines)]
-        dashes = layout.group_numbers(lines, [plot.dashes] if plot.dashes else [])
+        numbers = layout.value_numbers(lines, plot.lines, skip_blank=False)
+        if len(plot.lines) == 1 and set(lines[plot.lines[0]]) <= set(NAMED_VALUES):
+            numbers = [NAMED_VALUES.index(value) for value in lines[plot.lines[0]]]
+        looks, dashes = list(map(style.other_look, numbers)), layout.value_numbers(lines, dash_keys)
     return [
         look
         | {
@@ -83,6 +88,22 @@ def _looks(lines: pd.DataFrame, plot: Plot, labels: Labels) -> list[Look]:
         }
         for look, dash in zip(looks, dashes, strict=True)
     ]
+
+
+def _marks(table: pd.DataFrame, y: str) -> str:
+    if y == "coverage":
+        text = "Bands and bars: 95 % Wilson intervals. Dashed: the nominal level."
+    else:
+        text = "Bands and bars: ± 2 Monte Carlo standard errors." if f"{y}_se" in table else ""
+    if on_boundary := table["boundary"].sum():
+        text += f" Ringed: cells with fits on a boundary ({on_boundary:,} in all)."
+    return text
+
+
+def _ring_boundaries(ax: Axes, places: Any, rows: pd.DataFrame, y: str, look: Look) -> None:
+    if (ringed := rows["boundary"].to_numpy() > 0).any():
+        ring = {"facecolors": "none", "edgecolors": look["color"], "linewidths": 0.6, "s": 50}
+        ax.scatter(np.asarray(places)[ringed], rows[y][ringed], **ring)
 
 
 def _along(rows: pd.DataFrame, x: pd.Series) -> pd.DataFrame:
@@ -107,6 +128,7 @@ def _draw_line(ax: Axes, rows: pd.DataFrame, x: str, y: str, look: Look) -> None
     if len(rows) == 1:
         ax.vlines(rows[x], *_band(rows, y), color=look["color"])
     ax.fill_between(rows[x], *_band(rows, y), color=look["color"], alpha=0.2, linewidth=0)
+    _ring_boundaries(ax, rows[x], rows, y, look)
 
 
 def _draw_points(
@@ -117,3 +139,4 @@ def _draw_points(
         place = np.full(len(found), index + dodge)
         ax.vlines(place, *_band(found, y), color=look["color"])
         ax.plot(place, found[y], markersize=5, **look)
+        _ring_boundaries(ax, place, found, y, look)

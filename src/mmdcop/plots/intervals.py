@@ -1,6 +1,6 @@
 """Lengths and coverages of confidence intervals."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from mmdcop.estimation.intervals import INTERVAL_METHODS
 from mmdcop.plots import layout
-from mmdcop.plots.labels import Labels, axis
+from mmdcop.plots.labels import Labels, footing
 from mmdcop.plots.style import (
     OTHER_COLOURS,
     WIDTH,
@@ -25,6 +25,8 @@ from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.selection import first_solver
 from mmdcop.study.files import File
 
+WILSON = "Bars: 95 % Wilson intervals. Dashed: the nominal level."
+MAX_COLUMNS = 12
 COLOURS = dict(zip(INTERVAL_METHODS, OTHER_COLOURS, strict=False))
 
 
@@ -32,7 +34,7 @@ COLOURS = dict(zip(INTERVAL_METHODS, OTHER_COLOURS, strict=False))
 def draw_lengths(table: pd.DataFrame, estimates: File, labels: Labels) -> Figure:
     """Box plots by n and method."""
     lengths = pd.concat(fits[["cell", "length"]] for fits in errors(estimates, table)).dropna()
-    figure, places = _by_n_and_method(table, labels, axis("length"))
+    figure, places = _by_n_and_method(table, labels, "length", "Boxes: quartiles.")
     for ax, position, width, row in places:
         ax.boxplot(
             lengths["length"][lengths["cell"] == row.name],
@@ -51,7 +53,7 @@ def draw_lengths(table: pd.DataFrame, estimates: File, labels: Labels) -> Figure
 @styled()
 def draw_coverage(table: pd.DataFrame, labels: Labels) -> Figure:
     """Bars by n and method."""
-    figure, places = _by_n_and_method(table, labels, "Coverage")
+    figure, places = _by_n_and_method(table, labels, "coverage", WILSON)
     for ax, position, width, row in places:
         ax.bar(position, row["coverage"], 0.9 * width, color=COLOURS[row["interval"]])
         ax.vlines(position, row["coverage_low"], row["coverage_high"], color="black")
@@ -60,7 +62,6 @@ def draw_coverage(table: pd.DataFrame, labels: Labels) -> Figure:
     for ax in figure.axes:
         mark_level(ax, level)
         ax.set_ylim(0, 1.02)
-    figure.suptitle(f"{figure.get_suptitle()}\nDashed: the nominal level, {level:g}", color="0.25")
     return figure
 
 
@@ -69,7 +70,8 @@ def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
     """Coverage above length, with a column for each kind of data."""
     table = first_solver(table)
     keys = layout.varying(table, ["interval"])
-    columns, methods = list(layout.groups(table, keys))[:12], table["interval"].unique()
+    groups, methods = list(layout.groups(table, keys)), table["interval"].unique()
+    columns = groups[:MAX_COLUMNS]
     figure = Figure((WIDTH * max(1, len(columns) / 4), 5.2), layout="constrained")
     axes = figure.subplots(2, len(columns), squeeze=False, sharex=True, sharey="row")
     for (top, bottom), rows in zip(axes.T, columns, strict=True):
@@ -85,12 +87,17 @@ def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
         )
     axes[0, 0].set_ylabel("Coverage")
     axes[1, 0].set_ylabel("Mean length")
-    title_above(figure, labels.constants(table, keys))
+    marks = f"{WILSON} Lengths: ± 2 Monte Carlo standard errors.{_left_out(columns, groups)}"
+    title_above(figure, f"{labels.constants(table, keys)}\n{footing(table, marks)}")
     return figure
 
 
+def _left_out(shown: Sized, panels: Sized) -> str:
+    return f" Shown: {len(shown)} of {len(panels)} panels." if len(shown) < len(panels) else ""
+
+
 def _by_n_and_method(
-    table: pd.DataFrame, labels: Labels, y_label: str
+    table: pd.DataFrame, labels: Labels, y: str, marks: str
 ) -> tuple[Figure, Iterator[tuple[Axes, float, float, pd.Series]]]:
     """An empty figure, and for each row its panel, position and width."""
     table = first_solver(table)
@@ -106,8 +113,9 @@ def _by_n_and_method(
         for _, row in rows.iterrows():
             shift = (methods.index(row["interval"]) + 0.5) * width - 0.4
             places.append((ax, sizes.index(row["n"]) + shift, width, row))
-    axes[0].set_ylabel(y_label)
-    title_above(figure, labels.constants(table, keys))
+    axes[0].set_ylabel(labels.axis(y))
+    marks += _left_out(axes, panels)
+    title_above(figure, f"{labels.constants(table, keys)}\n{footing(table, marks)}")
     handles = [Patch(color=COLOURS[method]) for method in methods]
     legend_below(figure, handles, [labels.value("interval", method) for method in methods])
     return figure, iter(places)

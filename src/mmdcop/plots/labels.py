@@ -1,7 +1,7 @@
 """What to call the columns of a table and their values, and how each estimator is drawn."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import pandas as pd
@@ -16,12 +16,12 @@ AXES = {
     "n": "Sample size, n",
     "gamma": "Bandwidth, γ",
     "tau": "Kendall's τ",
-    "parameter": "Parameter",
-    "parameter2": "Second parameter",
     "mse": "MSE of τ",
     "bias": "Bias of τ",
     "variance": "Variance of τ",
-    "parameter_mse": "MSE of the parameter",
+    "parameter": "{parameter}",
+    "parameter2": "{parameter2}",
+    "parameter_mse": "MSE of {parameter}",
     "length": "Length of the interval",
 }
 TEMPLATES = {
@@ -29,14 +29,16 @@ TEMPLATES = {
     "n": "n = {}",
     "gamma": "γ = {}",
     "tau": "τ = {}",
-    "parameter": "parameter {}",
-    "parameter2": "second parameter {}",
+    "parameter": "{parameter} = {}",
+    "parameter2": "{parameter2} = {}",
     "exponent": "exponent {}",
     "kernel": "{} kernel",
     "transform": "{} transform",
     "solver": "{} solver",
     "start": "{} start",
 }
+SYMBOLS = {"rho": "ρ", "theta": "θ", "alpha": "α", "beta": "β"}
+IN_FULL = {"family": "{} copula", "outliers": "outliers: {}"}
 PROPER_NAMES = {
     ("kernel", "gaussian"): "Gaussian kernel",
     ("start", "kendall"): "Kendall start",
@@ -49,6 +51,7 @@ class Labels:
     scenarios: Mapping[str, str]
     estimators: Mapping[str, str]
     looks: Mapping[str, dict[str, str]]  # by estimator, the same in every figure
+    families: tuple[str, ...] = ()  # of the figure, which give parameters their names
 
     @classmethod
     def of(cls, config: Config) -> Self:
@@ -63,23 +66,46 @@ class Labels:
         estimators = {name: block.label or name for name, block in config.estimators.items()}
         return cls(scenarios | {NO_OUTLIERS: "No outliers"}, estimators, looks)
 
+    def about(self, table: pd.DataFrame) -> Self:
+        return replace(self, families=tuple(table["family"].unique()))
+
+    def axis(self, key: str) -> str:
+        return AXES.get(key, key.capitalize()).format(**self._parameters())
+
+    def _parameters(self) -> dict[str, str]:
+        by_family = [[SYMBOLS.get(p, p) for p in FAMILIES[f].param_ranges] for f in self.families]
+        return {
+            key: " or ".join(
+                dict.fromkeys(name for names in by_family for name in names[k : k + 1])
+            )
+            for k, key in enumerate(("parameter", "parameter2"))
+        }
+
     def value(self, key: str, value: Any) -> str:
         if key == "family":
             return FAMILIES[value].label
         if key in ("outliers", "estimator"):
             return (self.scenarios if key == "outliers" else self.estimators)[value]
         text = value if isinstance(value, str) else f"{value:.7g}"
-        return PROPER_NAMES.get((key, value)) or TEMPLATES.get(key, "{}").format(text)
+        template = TEMPLATES.get(key, "{}")
+        return PROPER_NAMES.get((key, value)) or template.format(text, **self._parameters())
 
     def row(self, row: pd.Series, keys: Iterable[str]) -> str:
-        return ", ".join(self.value(key, row[key]) for key in keys if pd.notna(row[key]))
+        """Beside anything else, a scenario says that it is one: it may be named as a family is."""
+        known, own = [key for key in keys if pd.notna(row[key])], self.about(row.to_frame().T)
+        if "outliers" not in known or len(known) == 1:
+            return ", ".join(own.value(key, row[key]) for key in known)
+        model = [
+            IN_FULL.get(k, "{}").format(own.value(k, row[k])) for k in known if k != "outliers"
+        ]
+        return f"{', '.join(model)}\noutliers: {own.value('outliers', row['outliers'])}"
 
     def constants(self, table: pd.DataFrame, shown: Iterable[str] = ()) -> str:
         """What all rows have in common, to say above a figure."""
-        phrases = {"family": "{} copula", "outliers": "outliers: {}"}
         keys = [
             "family",
             "tau",
+            "parameter2",
             "n",
             "outliers",
             "epsilon",
@@ -93,11 +119,16 @@ class Labels:
         if set(table["solver"].dropna()) == {"exact"}:
             keys.remove("start")
         return "; ".join(
-            phrases.get(key, "{}").format(self.value(key, table[key].dropna().iloc[0]))
+            IN_FULL.get(key, "{}").format(self.about(table).value(key, table[key].dropna().iloc[0]))
             for key in keys
             if key in table and key not in shown and table[key].nunique() == 1
         )
 
 
-def axis(key: str) -> str:
-    return AXES.get(key, key.capitalize())
+def footing(table: pd.DataFrame, marks: str = "") -> str:
+    """What a figure rests on: its replicates, what its marks of error are, and its failures."""
+    least, most = table["replications"].agg(["min", "max"])
+    text = f"{least:,}" + (f" to {most:,}" if most > least else "") + f" replicates a cell. {marks}"
+    if failures := table["failures"].sum():
+        text += f" Left out: {failures:,} failed fits."
+    return text.strip()

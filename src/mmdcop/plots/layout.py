@@ -46,11 +46,14 @@ def groups(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
     return (rows for _, rows in table.groupby(list(keys), sort=False, dropna=False))
 
 
-def group_numbers(table: pd.DataFrame, keys: Sequence[str]) -> list[int]:
-    """By row, the place of its group among `groups`."""
-    if not keys:
-        return [0] * len(table)
-    return table.groupby(list(keys), sort=False, dropna=False).ngroup().tolist()
+def value_numbers(table: pd.DataFrame, keys: Sequence[str], skip_blank: bool = True) -> list[int]:
+    """By row, the place of its values among those in the table. A blank row may share the first."""
+    rows = [
+        tuple(None if pd.isna(value) else value for value in row)
+        for row in table[list(keys)].to_numpy()
+    ]
+    distinct = [row for row in dict.fromkeys(rows) if not (skip_blank and set(row) <= {None})]
+    return [distinct.index(row) if row in distinct else 0 for row in rows]
 
 
 def _distinct(table: pd.DataFrame, keys: list[str]) -> int:

@@ -23,7 +23,14 @@ OTHER_COLOURS = (
     "#117733",
 )
 MARKERS = "osD^vPX"
-DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)))
+DASHES = (
+    "-",
+    (0, (4, 1.5)),
+    (0, (1, 1.2)),
+    (0, (5, 1.5, 1, 1.5)),
+    (0, (8, 2)),
+    (0, (4, 1, 1, 1, 1, 1)),
+)
 
 WIDTH = 7.2  # inches: a journal's full page
 MAX_PANELS = 48
@@ -93,8 +100,8 @@ def mark_level(ax: Axes, level: float) -> None:
     ax.axhline(level, color="0.2", linewidth=0.9, linestyle="--")
 
 
-def title_above(figure: Figure, text: str) -> None:
-    figure.suptitle(literal(text, _characters_across(figure)), color="0.25")
+def title_above(figure: Figure, text: str, **place: Any) -> None:
+    figure.suptitle(literal(text, _characters_across(figure)), color="0.25", **place)
 
 
 def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:

@@ -12,8 +12,8 @@ from plotly.graph_objects import Surface as SurfaceTrace
 from plotly.subplots import make_subplots
 
 from mmdcop.plots import layout
-from mmdcop.plots.labels import Labels
-from mmdcop.plots.style import literal, styled
+from mmdcop.plots.labels import Labels, footing
+from mmdcop.plots.style import styled, title_above
 from mmdcop.study.analysis.selection import first_solver, prefer
 
 SCALES = ("log", "linear")
@@ -47,7 +47,9 @@ def select(table: pd.DataFrame, truth: str, labels: Labels) -> Surfaces:
         )
         for (family, transform), rows in table.groupby(["family", "transform"], sort=False)
     }
-    return Surfaces(mse, "τ" if truth == "tau" else "α", labels.constants(table))
+    return Surfaces(
+        mse, "τ" if truth == "tau" else "α", f"{labels.constants(table)}. {footing(table)}"
+    )
 
 
 @styled()
@@ -81,9 +83,7 @@ def draw_still(surfaces: Surfaces) -> Figure:
         ax.set_box_aspect(None, zoom=0.92)
     margin = 0.45 / figure.get_figheight()
     figure.subplots_adjust(0, margin / 2, 0.95, 1 - 1.3 * margin, wspace=0.08, hspace=0.12)
-    figure.suptitle(
-        literal(surfaces.title, int(14 * figure.get_figwidth())), y=1 - margin / 4, color="0.25"
-    )
+    title_above(figure, surfaces.title, y=1 - margin / 4)
     return figure
 
 

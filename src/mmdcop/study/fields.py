@@ -7,15 +7,25 @@ such as `no` or `1.10` stays as it was typed.
 import math
 import re
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any, TypeAlias, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    WithJsonSchema,
+    model_validator,
+)
 
 from mmdcop.copulas import FAMILIES
 from mmdcop.names import choose, unknown
 
 MAX_RANGE = 10_000
+RANGE_KEYS = ("from", "to", "step")
+NUMBER = {"type": ["number", "string"], "pattern": r"^[-−+]?[0-9._]+([eE][-+]?[0-9]+)? ?%?$"}
 
 T = TypeVar("T")
 
@@ -32,32 +42,54 @@ class Block(BaseModel):
         if isinstance(given, cls):
             return given
         if not isinstance(given, dict):
-            raise ValueError(f"expected keys among {', '.join(keys)}, not {given!r}")
+            raise ValueError(f"expected keys among {', '.join(keys)}, not {given!r:.80}")
         for key in given:
             if key not in keys:
-                raise ValueError(unknown(key, keys, "key"))
+                hint = ". A list needs [brackets], and text with a comma needs quotes"
+                raise ValueError(unknown(key, keys, "key") + hint * (given[key] is None))
         return given
+
+
+class Checked:
+    """Annotates a type with a check of the value as typed, and the same in JSON Schema."""
+
+    def __init__(self, check: Callable[[Any], Any], schema: dict[str, Any]) -> None:
+        self.check, self.schema = check, schema
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return BeforeValidator(self.check).__get_pydantic_core_schema__(source, handler)
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        return deepcopy(self.schema)
+
+
+class _GridSchema:
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        choices = [item := handler(core)["items"]]
+        if "number" in str(item) or "integer" in str(item):
+            choices.append({"type": "object", "properties": dict.fromkeys(RANGE_KEYS, NUMBER)})
+        return {"anyOf": [*choices, {"type": "array", "items": {"anyOf": choices}}]}
 
 
 def number(value: Any) -> float:
     return float(_decimal(value)) + 0.0  # −0 and 0 name the same cell
 
 
-def whole(low: int, high: int) -> BeforeValidator:
+def whole(low: int, high: int) -> Checked:
     def check(value: Any) -> int:
         exact = _decimal(value)
         if exact != exact.to_integral_value() or not low <= exact <= high:
             raise ValueError(f"{value} is not a whole number from {low:,} to {high:,}")
         return int(exact)
 
-    return BeforeValidator(check)
+    return Checked(check, NUMBER | {"minimum": low, "maximum": high})
 
 
-def among(allowed: Iterable[str], what: str) -> BeforeValidator:
-    return BeforeValidator(lambda name: choose(name, allowed, what))
+def among(allowed: Iterable[str], what: str) -> Checked:
+    return Checked(lambda name: choose(name, allowed, what), {"enum": list(allowed)})
 
 
-def word_or_number(words: dict[str, Any], what: str) -> BeforeValidator:
+def word_or_number(words: dict[str, Any], what: str) -> Checked:
     """A number, or one of a few words, each of which stands for a value."""
 
     def check(value: Any) -> Any:
@@ -66,7 +98,7 @@ def word_or_number(words: dict[str, Any], what: str) -> BeforeValidator:
         except ValueError:
             return words[choose(value, words, f"{what} (not a number either)")]
 
-    return BeforeValidator(check)
+    return Checked(check, {"anyOf": [{"enum": list(words)}, NUMBER]})
 
 
 def _decimal(value: Any) -> Decimal:
@@ -104,6 +136,12 @@ def _expand(given: Any) -> list[Any]:
     values: list[Any] = []
     for item in given if isinstance(given, list | tuple) else [given]:
         values += _range(item) if isinstance(item, dict) else [item]
+    for value in values:
+        if isinstance(value, str) and "," in value:
+            cure = "a decimal mark is a point; " * bool(re.search(r"\d,\d", value))
+            raise ValueError(
+                f"{value!r} is read as one value: {cure}a list needs brackets, [{value}]"
+            )
     if not values or given is None:
         raise ValueError("the grid is empty; give a value, a list or a range")
     return values
@@ -111,7 +149,7 @@ def _expand(given: Any) -> list[Any]:
 
 def _range(given: dict[str, Any]) -> list[str]:
     """In decimal arithmetic, so that the values are those that a person would list."""
-    keys = ("from", "to", "step")
+    keys = RANGE_KEYS
     for key in given.keys() - keys:
         raise ValueError(unknown(key, keys, "key of a range"))
     if len(given) < len(keys):
@@ -134,13 +172,17 @@ def _matching(pattern: str, rule: str) -> Callable[[str], str]:
     return check
 
 
-Number: TypeAlias = Annotated[float, BeforeValidator(number)]
+Number: TypeAlias = Annotated[float, Checked(number, NUMBER)]
+Text: TypeAlias = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
 Share: TypeAlias = Annotated[Number, AfterValidator(_share)]
 Coordinate: TypeAlias = Annotated[Number, AfterValidator(_in_square)]
 Pair: TypeAlias = Annotated[tuple[T, T], BeforeValidator(_two)]
 FamilyName: TypeAlias = Annotated[str, among(FAMILIES, "family")]
 Grid: TypeAlias = Annotated[
-    tuple[T, ...], BeforeValidator(_expand), AfterValidator(lambda x: tuple(dict.fromkeys(x)))
+    tuple[T, ...],
+    BeforeValidator(_expand),
+    AfterValidator(lambda x: tuple(dict.fromkeys(x))),
+    _GridSchema(),
 ]
 # Names become file names and table entries. Anything else belongs in a label.
 Name: TypeAlias = Annotated[

@@ -1,6 +1,5 @@
 """From the bytes of a text file or a workbook to rows of fields, each with its line's number."""
 
-import codecs
 import csv
 import io
 import re
@@ -15,6 +14,7 @@ import numpy as np
 from mmdcop.cli.reader.numerals import is_number
 from mmdcop.extras import require
 from mmdcop.names import position
+from mmdcop.text import guess_encoding
 from mmdcop.types import Array
 
 Row: TypeAlias = tuple[int, list[str]]
@@ -31,7 +31,7 @@ class TextRows(Iterator[Row]):
     """Rows one by one, or plain numbers in bulk. A space as separator is any run of blanks."""
 
     def __init__(self, content: bytes, encoding: str | None, separator: str | None) -> None:
-        self.text = io.TextIOWrapper(io.BytesIO(content), encoding or _encoding(content))
+        self.text = io.TextIOWrapper(io.BytesIO(content), encoding or guess_encoding(content))
         head = [re.sub("[\ufeff\u200b]", "", line) for line in islice(self.text, SNIFFED_ROWS)]
         if head and (declared := re.fullmatch(r'"?sep=(.)"?\n', head[0])):  # Excel's convention
             separator, head[0] = separator or declared[1], "\n"
@@ -84,21 +84,6 @@ def sheet_rows(content: bytes, sheet: str | None) -> Iterator[Row]:
     if len(tables) > 1:
         raise ValueError(f"several sheets hold a table ({', '.join(tables)}); give --sheet")
     return rows(tables[0] if tables else max(names, key=lambda name: len([*rows(name)])))
-
-
-def _encoding(content: bytes) -> str:
-    for encoding in ("utf-32", "utf-16"):  # in this order, as one's mark begins with the other's
-        if content.startswith(tuple("\ufeff".encode(f"{encoding}-{e}") for e in ("le", "be"))):
-            return encoding
-    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-    if max(even, odd) > len(content[:2000]) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    # Legacy code pages agree on digits and separators, so a wrong one garbles only names.
-    for encoding in ("utf-8", "cp1252"):
-        with suppress(UnicodeError):
-            codecs.decode(content, encoding)
-            return encoding
-    return "latin-1"
 
 
 def _separator(lines: list[str]) -> str:

@@ -28,8 +28,10 @@ def prefer(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
     return table
 
 
-def first_solver(table: pd.DataFrame) -> pd.DataFrame:
+def first_solver(table: pd.DataFrame, by_exact: Sequence[str] = ()) -> pd.DataFrame:
+    """One solver for each estimator: its first, unless it is among `by_exact`."""
     first = table.groupby(["family", "estimator"])["solver"].transform("first")
+    first = first.mask(table["estimator"].isin(by_exact), "exact")
     return table[(table["solver"] == first) | table["solver"].isna()]
 
 

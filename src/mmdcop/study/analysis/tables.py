@@ -43,6 +43,12 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
             table["coverage_low"], table["coverage_high"] = wilson(total, count)
     if interval := experiment.parts[0].procedures[0].interval:
         table["level"] = interval.confidence_level
+    table["outlier_count"] = [
+        population.outlier_count
+        for part in experiment.parts
+        for population in part.populations
+        for _ in part.procedures
+    ]
     return table
 
 
@@ -71,5 +77,6 @@ def failure_summary(paths: Mapping[str, File]) -> str:
         failed, resamples = table["failures"], table.get("failed_resamples", pd.Series()).sum()
         line = f"{name}: {table['replications'].sum():,} fits, {failed.sum():,} failed"
         line += f", in {(failed > 0).sum():,} of {len(table):,} cells" if failed.any() else ""
+        line += f"; {table['boundary'].sum():,} on a boundary"
         lines.append(line + (f"; {resamples:,} resamples failed" if resamples else ""))
     return "\n".join(lines)

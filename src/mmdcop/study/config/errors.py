@@ -1,6 +1,7 @@
 """Errors that name the key at fault."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from pydantic import ValidationError
@@ -8,6 +9,23 @@ from pydantic import ValidationError
 
 class ConfigError(Exception):
     """A mistake in the config, as one line for each: the key's path, and what is wrong."""
+
+    def located(self, places: Sequence[Mapping[str, str]]) -> "ConfigError":
+        """With the file and line of each key, or of the nearest block around it."""
+        lines = []
+        for line in str(self).splitlines():
+            path, _, problem = line.partition(": ")
+            if stray := re.match(r"unknown key '(.*?)'", problem):
+                path = f"{path}.{stray[1]}".removeprefix("top level.")
+            around = [path.rsplit(".", cut)[0] for cut in range(path.count(".") + 1)]
+            found = [
+                file[key]
+                for file in places
+                for key in around
+                if key in file and ("." in key or key == path)
+            ]
+            lines.append(f"{line} ({found[0]})" if found else line)
+        return ConfigError("\n".join(lines))
 
 
 @contextmanager
@@ -24,7 +42,7 @@ def at(*path: str) -> Iterator[None]:
             elif error["type"] == "missing":
                 problem = "this key is required"
             else:
-                problem = f"{error['msg']}, not {error['input']!r}"
+                problem = f"{error['msg']}, not {error['input']!r:.80}"
             lines.append(f"{'.'.join([*path, *keys]) or 'top level'}: {problem}")
         raise ConfigError("\n".join(lines[:10])) from None
     except ValueError as error:

@@ -17,7 +17,8 @@ from mmdcop.study.files import digest
 from mmdcop.study.provenance import code_version
 from mmdcop.study.simulation.job import Job, Procedure, Task
 
-JOB_SECONDS = 15  # about ten times a job's start-up
+JOB_START_SECONDS = 1.2
+JOB_SECONDS = 15
 MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer instead
 MAX_PROCEDURES = 48  # which keeps a job's tables within the library's cache
 MAX_TABLES = 12
@@ -37,6 +38,11 @@ class PlannedJob:
     def key(self) -> str:
         """Names the job's result by everything that decides it."""
         return digest(self.job, self.job.shape and self.job.shape.sources(), code_version("fits"))
+
+    @property
+    def file(self) -> str:
+        """Within the folder of results."""
+        return f"fits/{self.key}.parquet"
 
     @property
     def seconds(self) -> float:

@@ -1,51 +1,87 @@
-"""Read YAML files and lay them over one another.
+"""Read YAML files and `--config` entries, and lay them over one another.
 
-Snakemake would do this too, but it keeps the last of two equal keys without a word, and it
-mixes the shapes of a scenario that is defined twice.
+Snakemake would do this too, but it keeps the last of two equal keys without a word, reads 007
+as 7, and mixes the shapes of a scenario that is defined twice.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from mmdcop.study.config import syntax
 from mmdcop.study.config.errors import ConfigError
 from mmdcop.study.files import File
 from mmdcop.study.simulation.outliers import Shape
+from mmdcop.text import guess_encoding
 
 MERGE_KEY = "tag:yaml.org,2002:merge"
+REMOVABLE = ("output", "only", "skip", "timing")  # of the top-level keys
 
 
 class TextLoader(yaml.SafeLoader):
     """Leaves every value as text, except null."""
 
     yaml_implicit_resolvers = {
-        first: [pair for pair in resolvers if pair[0] in ("tag:yaml.org,2002:null", MERGE_KEY)]
+        first: [pair for pair in resolvers if pair[0] in (syntax.NULL, MERGE_KEY)]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
 
 
-def read(path: File) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Document:
+    keys: dict[str, Any]
+    places: dict[str, str]  # the file and line of each key, by its dotted path
+    notices: tuple[str, ...] = ()
+
+
+def read(path: File) -> Document:
     try:
-        content = Path(path).read_bytes()  # YAML finds the encoding from a byte-order mark
-        _refuse_duplicates(yaml.compose(content, TextLoader), path, ())
-        document = yaml.load(content, TextLoader) or {}
+        content = Path(path).read_bytes()
+        text = (
+            content.decode(encoding := guess_encoding(content))
+            .replace("\ufeff", "")
+            .rstrip("\x1a\0")
+        )
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
-    except yaml.reader.ReaderError as error:
-        raise ConfigError(
-            f"{path}: {error.reason} at byte {error.position}; save it as UTF-8"
-        ) from None
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise ConfigError(f"{path}{line}: this is not valid YAML: {error.problem}") from None
-    except RecursionError:
-        raise ConfigError(f"{path}: a block contains itself") from None
-    if not isinstance(document, dict):
-        raise ConfigError(f"{path}: expected keys, such as `experiments:`, not {document!r}")
-    # A heading with nothing under it changes nothing.
-    return {key: value for key, value in document.items() if value is not None}
+    except UnicodeError as error:
+        raise ConfigError(f"{path}: {error}; save it as UTF-8") from None
+    value, root, lines = _parse(text, str(path))
+    if value is None:
+        return Document({}, {})
+    if not isinstance(value, dict):
+        raise ConfigError(f"{path}: expected keys, such as `experiments:`, not {value!r:.60}")
+    # A heading with nothing under it changes nothing; the word null removes.
+    removed = {key.value for key, node in root.value if node.value and key.value in REMOVABLE}
+    keys = {key: each for key, each in value.items() if each is not None or key in removed}
+    guessed = f"Warning: {path} is read as {encoding}. If its labels look wrong, save it as UTF-8."
+    places = {key: f"{path}, line {line}" for key, line in lines.items()}
+    return Document(keys, places, () if encoding.startswith("utf") else (guessed,))
+
+
+def from_command_line(entries: Iterable[str]) -> dict[str, Any]:
+    """From entries such as `seed=7`. A lone value stays as it was typed."""
+    keys: dict[str, Any] = {}
+    for entry in entries:
+        key, equals, text = entry.partition("=")
+        if not equals:
+            raise ConfigError(f"--config {entry}: write it as key=value")
+        value: Any = (
+            text if key == "output" and text != "null" else _parse(text, f"--config {key}")[0]
+        )
+        both_nest = isinstance(value, dict) and isinstance(keys.get(key), dict)
+        keys[key] = merge(keys[key], value) if both_nest else value
+    return keys
+
+
+def lay_over(documents: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    merged: dict[str, Any] = {}
+    for document in documents:
+        merged = {key: value for key, value in merge(merged, document).items() if value is not None}
+    return merged
 
 
 def merge(base: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
@@ -62,16 +98,13 @@ def merge(base: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _refuse_duplicates(node: yaml.Node | None, file: File, path: tuple[str, ...]) -> None:
-    if isinstance(node, yaml.SequenceNode):
-        for item in node.value:
-            _refuse_duplicates(item, file, path)
-    elif isinstance(node, yaml.MappingNode):
-        lines: dict[str, int] = {}
-        for key, value in node.value:
-            name, line = str(key.value), key.start_mark.line + 1
-            if name in lines:
-                where = f"lines {lines[name]} and {line} of {file}"
-                raise ConfigError(f"{'.'.join((*path, name))}: duplicate key, on {where}")
-            lines[name] = line
-            _refuse_duplicates(value, file, (*path, name))
+def _parse(text: str, source: str) -> tuple[Any, Any, dict[str, int]]:
+    """The value, its tree of nodes, and the line of each key."""
+    try:
+        root = yaml.compose(text, TextLoader)
+        lines = syntax.check(root, text, source) if root else {}
+        return yaml.load(text, TextLoader), root, lines
+    except yaml.YAMLError as error:
+        raise ConfigError(syntax.explain(error, text, source)) from None
+    except RecursionError:
+        raise ConfigError(f"{source}: {syntax.TOO_DEEP}") from None

@@ -18,6 +18,7 @@ from mmdcop.study.fields import (
     Number,
     Pair,
     Share,
+    Text,
     among,
     whole,
     word_or_number,
@@ -57,7 +58,7 @@ def _folder(text: str) -> str:
 
 
 class Scenario(Shape):
-    label: str | None = None
+    label: Text | None = None
 
 
 class MmdOptions(Block):
@@ -85,7 +86,7 @@ class MmdOptions(Block):
 
 class EstimatorBlock(MmdOptions):
     method: Annotated[str, among(METHODS, "method")] = "mmd"
-    label: str | None = None
+    label: Text | None = None
     color: Annotated[str, AfterValidator(_colour)] | None = None
 
     @model_validator(mode="after")
@@ -111,11 +112,17 @@ class Plot(Block):
     dashes: Column | None = None
     panels: Grid[Column] = ()
     where: dict[Column, Grid[Annotated[Any, BeforeValidator(str)]]] = Field(default_factory=dict)
-    title: str | None = None
+    title: Text | None = None
 
     @property
     def placed(self) -> list[str]:
         return [key for key in (self.x, *self.lines, self.dashes, *self.panels) if key]
+
+
+class Drawing(Plot):
+    """A plot, with what the rest of the config decides about it."""
+
+    by_exact: tuple[str, ...] = ()  # estimators drawn by `exact`, and not by their first solver
 
 
 class ExperimentBlock(MmdOptions):
@@ -145,7 +152,7 @@ class Timing(Block):
 
 class Config(Block):
     seed: Annotated[int, whole(0, 2**63)]
-    output: Annotated[str, AfterValidator(_folder)] = "."
+    output: Annotated[Text, AfterValidator(_folder)] = "."
     only: Grid[str] | None = None
     skip: Annotated[Grid[str] | None, BeforeValidator(lambda names: names or None)] = None
     outliers: dict[Name, Scenario] = Field(default_factory=dict)

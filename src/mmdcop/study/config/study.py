@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from mmdcop.copulas import copula
 from mmdcop.names import choose
-from mmdcop.study.config import reading
-from mmdcop.study.config.errors import at
+from mmdcop.study.config import notices, reading
+from mmdcop.study.config.errors import ConfigError, at
 from mmdcop.study.config.experiment import NO_OUTLIERS, Experiment, expand
 from mmdcop.study.config.figures import PAPER_FIGURES, checked_plot
-from mmdcop.study.config.schema import Config, Plot
+from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot, Scenario
 from mmdcop.study.files import File
 from mmdcop.study.simulation.replicates import Population, Replicates
 from mmdcop.types import Array
@@ -28,6 +27,7 @@ class Study:
     sources: dict[str, list[str]]  # by figure, the experiments that it is drawn from
     plots: dict[str, Plot]  # of the experiments that get a figure of their own name
     timed: bool
+    notices: tuple[str, ...]  # what the user should hear before the run
 
     @property
     def results(self) -> Path:
@@ -36,6 +36,13 @@ class Study:
     @property
     def figures(self) -> Path:
         return Path(self.config.output) / "figures"
+
+    @property
+    def scenarios(self) -> dict[str, Scenario]:
+        """Those that the run draws outliers from."""
+        parts = (part for experiment in self.experiments.values() for part in experiment.parts)
+        used = {part.outliers for part in parts if any(p.epsilon for p in part.populations)}
+        return {name: shape for name, shape in self.config.outliers.items() if name in used}
 
     def replicate(
         self,
@@ -59,9 +66,16 @@ class Study:
 
 def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
     """Later files change earlier ones, and `overrides` change them all."""
-    as_typed: dict[str, Any] = reduce(
-        reading.merge, [*map(reading.read, files), overrides or {}], {}
-    )
+    documents = [*map(reading.read, files), reading.Document(dict(overrides or {}), {})]
+    try:
+        return _checked(documents)
+    except ConfigError as error:
+        raise error.located([document.places for document in reversed(documents)]) from None
+
+
+def _checked(documents: list[reading.Document]) -> Study:
+    layers = [document.keys for document in documents]
+    as_typed, changes = reading.lay_over(layers), reading.lay_over(layers[1:])
     with at():
         config = Config.model_validate(as_typed)
     _check_names(config)
@@ -80,7 +94,27 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
         if plot or not any(name in names for names in sources.values()):
             with at("experiments", name, "plot"):
                 plots[name], sources[name] = checked_plot(plot or Plot(), experiment), [name]
-    return Study(config, as_typed, experiments, sources, plots, "timing" in selected)
+            exact = _drawn_by_exact(config.experiments[name], config, changes)
+            plots[name] = Drawing.model_construct(**dict(plots[name]), by_exact=exact)
+    said = [note for document in documents for note in document.notices]
+    said += [note for name in experiments for note in notices.inherited(name, layers[0], changes)]
+    said += [note for each in experiments.values() for note in notices.rounded_outliers(each)]
+    return Study(config, as_typed, experiments, sources, plots, "timing" in selected, tuple(said))
+
+
+def _drawn_by_exact(
+    block: ExperimentBlock, config: Config, changes: dict[str, Any]
+) -> tuple[str, ...]:
+    """The paper's estimators list its optimiser first, which only its own figures should show."""
+    if {"solver", "start", "start_range"} & block.model_fields_set:
+        return ()
+    return tuple(
+        name
+        for name in ("mmd_identity", "mmd_probit")
+        if name in config.estimators
+        and config.estimators[name].solver == ("descent", "exact")
+        and "solver" not in (changes.get("estimators", {}).get(name) or {})
+    )
 
 
 def _selected(config: Config) -> set[str]:

@@ -1,0 +1,106 @@
+"""`mmdcop run`: check a config, then hand over to Snakemake."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mmdcop.cli.init import template
+from mmdcop.extras import require
+
+if TYPE_CHECKING:
+    from mmdcop.study.config import Study
+
+EXAMPLES = """\
+examples:
+  mmdcop run                      the paper's study, on all cores
+  mmdcop run mine.yaml --dry-run  what it would fit, and for about how long
+  mmdcop run mine.yaml --cores 4 --config seed=7
+
+Any other flag or target goes to Snakemake.
+"""
+
+SETS_CORES = re.compile(r"-[cj](\d*|all)|--(cores|jobs|profile|executor)(=.*)?|-e")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "mmdcop run [-h] [FILE.yaml ...] [--dry-run] [flags of Snakemake]"
+    parser.allow_abbrev = False
+    add = parser.add_argument
+    add("-n", "--dry-run", "--dryrun", action="store_true", help="describe the run, and stop")
+    add("-C", "--config", nargs="+", action="extend", default=[], metavar="KEY=VALUE")
+    add("--configfile", "--configfiles", nargs="+", default=[], help=argparse.SUPPRESS)
+
+
+def run(args: argparse.Namespace) -> None:
+    snakemake, yaml = require("snakemake.cli", "study"), require("yaml", "study")
+    from mmdcop.study.config import ConfigError, load, reading
+    from mmdcop.study.files import digest, write_text
+
+    files, others = _files_and_others(args.others)
+    files += args.configfile
+    local = Path("Snakefile")
+    home = Path() if local.is_file() and b"mmdcop.study" in local.read_bytes() else template()
+    try:
+        overrides = reading.from_command_line(args.config)
+        study = load(home / "config" / "config.yaml", *files, overrides=overrides)
+    except ConfigError as error:
+        raise ValueError(str(error)) from None
+
+    # Snakemake reads UTF-8 only. A copy also keeps later edits away from a cluster's jobs.
+    copies = []
+    for file in files:
+        document = reading.read(file)
+        for notice in () if args.dry_run else document.notices:
+            print(notice, file=sys.stderr)
+        text = yaml.safe_dump(document.keys, sort_keys=False, allow_unicode=True)
+        copies.append(Path(".snakemake", "mmdcop", f"{digest(text)}.yaml").resolve())
+        write_text(text, copies[-1])
+
+    arguments = [*others, "--snakefile", str(home / "Snakefile")]
+    arguments += ["--configfile", *map(str, copies)] if copies else []
+    arguments += ["--config", *args.config] if args.config else []
+    if not (any(map(SETS_CORES.fullmatch, others)) or os.environ.get("SNAKEMAKE_PROFILE")):
+        arguments += ["--cores", "all"]
+    if args.dry_run:
+        print(_describe(study, _cores(others)), flush=True)
+        if all(SETS_CORES.fullmatch(other) or other.isdigit() for other in others):
+            return  # Snakemake has no flag or target to say more about
+        arguments += ["--dry-run", "--quiet", "rules", "progress"]
+    snakemake.main(arguments)
+
+
+def _files_and_others(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
+    """A config is a YAML or JSON file that is neither the value of a profile flag nor a target."""
+    files: list[str] = []
+    others: list[str] = []
+    for before, argument in zip(["", *arguments], arguments, strict=False):
+        is_yaml = re.fullmatch(r"(?!-|(.*/)?provenance\.).*\.(ya?ml|json|txt)", argument, re.I)
+        (files if is_yaml and not before.endswith("profile") else others).append(argument)
+    return files, others
+
+
+def _cores(arguments: Sequence[str]) -> int:
+    given = re.search(r"(?:^| )(?:-[cj]|--cores|--jobs)[ =]?(\d+)", " ".join(arguments))
+    return int(given[1]) if given else os.cpu_count() or 1
+
+
+def _describe(study: "Study", cores: int) -> str:
+    from mmdcop.study.config.planning import JOB_START_SECONDS, plan
+
+    width = max(map(len, ["experiment", *study.experiments]))
+    lines, seconds = [f"{'experiment':{width}}  {'fits':>13}  estimators"], [0.0]
+    for name, experiment in study.experiments.items():
+        estimators = dict.fromkeys(e for part in experiment.parts for e in part.estimators)
+        lines.append(f"{name:{width}}  {experiment.fits:13,}  {', '.join(estimators)}")
+        to_do = [j for j in plan(experiment) if not (study.results / j.file).exists()]
+        seconds += [job.seconds + JOB_START_SECONDS for job in to_do]
+    total = max(sum(seconds) / cores, *seconds) + 2 * JOB_START_SECONDS * len(study.sources) / cores
+    if study.timed and study.config.timing:
+        lines.append(f"{'timing':{width}}")
+        total += study.config.timing.seconds
+    time = f"{total + 5:.0f} s" if total < 85 else f"{total / 60:,.0f} min"
+    return "\n".join([*lines, *study.notices, f"Roughly {time} on {cores} core(s)."])
