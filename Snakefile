@@ -24,6 +24,7 @@ rule all:
     default_target: True
     input:
         TABLES,
+        COMPACT_TABLES,
         FIGURE_FILES,
         rules.claims.output,
         rules.provenance.output,

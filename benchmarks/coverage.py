@@ -28,6 +28,19 @@ def measure() -> Iterator[Result]:
     cases += [(member("gumbel"), 1000, "cml", ties) for ties in TIES]
     for results in Parallel(-1, return_as="generator")(delayed(_case)(*case) for case in cases):
         yield from results
+    for name, serial in product(("gaussian", "clayton"), (0.0, 0.8)):
+        yield from _series(member(name), serial)
+
+
+def _series(model: Copula, serial: float) -> Iterator[Result]:
+    seeds = range(2 * FIRST_SEED, 2 * FIRST_SEED + 1000)
+    fits = [mmdcop.fit(model.rvs(1000, rng=seed, serial=serial), model.name) for seed in seeds]
+    for method, goal in (("sandwich", None), ("block", MOST_MISSES)):
+        ends = np.array(
+            [fit.confint(method, n_resamples=RESAMPLES, rng=k) for k, fit in enumerate(fits)]
+        )
+        misses = 100 * np.mean((ends[:, 0] > model.tau) | (ends[:, 1] < model.tau))
+        yield Result(f"{model.name}, AR(1) {serial}: {method} misses tau", misses, goal, "%")
 
 
 def _models() -> Iterator[Copula]:

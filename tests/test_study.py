@@ -2,6 +2,7 @@
 
 import io
 import re
+import sys
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from matplotlib import rc_context
 
 import mmdcop
 from mmdcop.plots import surfaces
+from mmdcop.plots.compact import compact
 from mmdcop.plots.curves import draw_curves
 from mmdcop.plots.gallery import draw_gallery
 from mmdcop.plots.labels import Labels
@@ -125,10 +127,14 @@ def test_shapes_draw_what_they_say(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "example", re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL), ids=range(5)
+    "example", re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL), ids=lambda text: text[:25]
 )
 def test_the_manuals_examples_run(tmp_path, monkeypatch, example):
-    (tmp_path / "shapes.py").write_text(re.search(r"```python\n(.*?)```", MANUAL, re.DOTALL)[1])
+    for module in ("shapes", "rivals"):
+        code = "".join(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL))
+        (tmp_path / f"{module}.py").write_text(code)
+        monkeypatch.delitem(sys.modules, module, raising=False)
+    monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.chdir(tmp_path)
     study = study_with(tmp_path, example)
     labels = Labels.of(study.config)
@@ -138,6 +144,7 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, example):
         table, _ = run_experiment(study.experiments[name], tmp_path)
         assert table["failures"].sum() == 0
         assert draw_curves(table, plot, labels).axes[0].lines
+        assert "" not in compact(table, plot, labels).rows[-1]
 
 
 @pytest.mark.parametrize(

@@ -21,21 +21,24 @@ class Samples:
     u: Array
     v: Array
     weights: Array
+    order: Array | None = None  # the position of each point in the data as given
 
     @classmethod
     def rank(cls, data: Array) -> Self:
         """From finite data of shape (samples, n, 2). Ties get their average rank."""
-        u, v = np.empty((2, *data.shape[:2]))
+        (u, v), given = np.empty((2, *data.shape[:2])), np.empty(data.shape[:2], dtype=np.int32)
         for rows in row_blocks(*u.shape):
             x, y = data[rows, :, 0], data[rows, :, 1]
             order = np.argsort(x)
             x, y = np.take_along_axis(x, order, -1), np.take_along_axis(y, order, -1)
             if (x[:, 1:] == x[:, :-1]).any():
-                y = np.take_along_axis(y, np.lexsort((y, x)), -1)
+                within_ties = np.lexsort((y, x))
+                y, order = (np.take_along_axis(each, within_ties, -1) for each in (y, order))
+            given[rows] = order
             order = np.argsort(y)
             u[rows] = _sorted_ranks(x)
             np.put_along_axis(v[rows], order, _sorted_ranks(np.take_along_axis(y, order, -1)), -1)
-        return cls(u, v, np.broadcast_to(1.0, u.shape))
+        return cls(u, v, np.broadcast_to(1.0, u.shape), given)
 
     def reweighted(self, weights: Array) -> Self:
         """The first sample, ranked afresh under each row of weights.
@@ -51,7 +54,8 @@ class Samples:
             below = np.zeros((len(weights), n + 1))
             np.cumsum(weights.take(order, axis=1), axis=1, out=below[:, 1:])
             ranked.append((below.take(first, axis=1) + below.take(after, axis=1) + 1) / (2 * n + 2))
-        return type(self)(ranked[0], ranked[1], weights)
+        given = None if self.order is None else np.broadcast_to(self.order[0], weights.shape)
+        return type(self)(ranked[0], ranked[1], weights, given)
 
     def with_ties_of(self, sample: Self) -> Self:
         """These samples, which have no ties, put through the quantile functions of `sample`."""
@@ -73,11 +77,19 @@ class Samples:
         return len(self.u)
 
     def __getitem__(self, rows: slice) -> Self:
-        return type(self)(self.u[rows], self.v[rows], self.weights[rows])
+        given = None if self.order is None else self.order[rows]
+        return type(self)(self.u[rows], self.v[rows], self.weights[rows], given)
 
     def points(self) -> Array:
         """The first sample, of shape (n, 2)."""
         return np.column_stack([self.u[0], self.v[0]])
+
+    def as_given(self) -> Array:
+        """The first sample in the order of the data, each point as often as its whole weight."""
+        if self.order is None:
+            raise ValueError("this fit was saved without the order of its rows; fit the data again")
+        back = np.argsort(self.order[0])
+        return np.repeat(self.points()[back], self.weights[0, back].astype(int), axis=0)
 
     def has_constant_column(self) -> Array:
         """By sample: whether a column has one value only, over the points that carry weight."""

@@ -34,6 +34,7 @@ TABLES = tables_of(
         *(["timing", "sgd_vs_descent"] if study.timed else []),
     ]
 )
+COMPACT_TABLES = [path.with_suffix(kind) for path in tables_of(PLANS) for kind in (".md", ".tex")]
 FIGURE_FILES = [
     FIGURES / f"{name}.{kind}"
     for name in [*SOURCES, *(["outlier_gallery"] if study.scenarios else [])]

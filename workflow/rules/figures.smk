@@ -77,3 +77,20 @@ rule gallery:
         script=script_version("gallery"),
     script:
         "../scripts/gallery.py"
+
+
+rule compact:
+    input:
+        tables_of(PLANS),
+    output:
+        COMPACT_TABLES,
+    log:
+        LOGS / "compact.log",
+    localrule: True
+    params:
+        config=study.config,
+        plots=study.plots,
+        version=figure_version(study.plots),
+        script=script_version("compact"),
+    script:
+        "../scripts/compact.py"

@@ -6,8 +6,7 @@ rule fit:
         LOGS / "fit" / "{key}.log",
     wildcard_constraints:
         key="[0-9a-f]+",
-    # Jobs scale better than threads, so a job takes several only when there are cores to spare.
-    threads: max(1, min(4, (workflow.resource_settings.cores or 1) // 16))
+    threads: lambda wildcards: JOBS[wildcards.key].threads(workflow.resource_settings.cores or 1)
     resources:
         mem_mb=lambda wildcards, threads, attempt: attempt * JOBS[wildcards.key].megabytes(threads),
         runtime=lambda wildcards, attempt: minutes(JOBS[wildcards.key].seconds, attempt),

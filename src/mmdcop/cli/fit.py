@@ -14,7 +14,7 @@ from mmdcop.cli.reader import Columns, read_bounded, read_columns
 from mmdcop.copulas import FAMILIES
 from mmdcop.estimation.data import TIES, prepare
 from mmdcop.estimation.estimator import METHODS, make_estimator, obstacle
-from mmdcop.estimation.fit import BIASED_BY_TIES, Fit
+from mmdcop.estimation.fit import Fit
 from mmdcop.estimation.intervals import INTERVAL_METHODS
 from mmdcop.extras import require
 from mmdcop.kernels import PROFILES, TRANSFORMS
@@ -24,7 +24,7 @@ ESTIMATOR_OPTIONS = (
     *("method", "kernel", "transform", "gamma", "exponent"),
     *("solver", "start", "start_range", "points"),
 )
-INTERVAL_OPTIONS = ("confidence_level", "n_resamples", "subsample_size")
+INTERVAL_OPTIONS = ("confidence_level", "n_resamples", "subsample_size", "block_length")
 PLOT_KINDS = (".png", ".pdf", ".svg")
 
 EXAMPLES = """\
@@ -73,6 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
     add("--n-resamples", type=int, metavar="N", help="default: 999")
     add("--subsample-size", type=int, metavar="B", help="default: n / ln n")
+    add("--block-length", type=int, metavar="L", help="default: from the data")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -83,8 +84,10 @@ def run(args: argparse.Namespace) -> None:
     main = make_estimator(args.family, **_given(args, ESTIMATOR_OPTIONS))
     others = [
         replace(main, method=method)
-        for method in METHODS
-        if method != main.method and not obstacle(main.family, method, main.solver)
+        for method, definition in METHODS.items()
+        if definition.is_in_the_paper
+        and method != main.method
+        and not obstacle(main.family, method, main.solver)
     ]
     columns = _read(args)
     data = prepare(columns.values, args.missing, columns.names, args.ties)
@@ -115,14 +118,14 @@ def _read(args: argparse.Namespace) -> Columns:
 
 
 def _report(fits: list[Fit], columns: Columns, args: argparse.Namespace) -> dict[str, Any]:
-    main, methods = fits[0], [fit.estimator.method for fit in fits]
+    main = fits[0]
     spread = main.uncertainty(args.interval, rng=args.seed, **_given(args, INTERVAL_OPTIONS))
     notes = []
     if columns.skipped:
         notes.append(f"Skipped {columns.skipped} line(s) of text around the table.")
     if main.dropped:
         notes.append(f"Left out {main.dropped} of {len(columns.lines)} rows for missing values.")
-    itau_notes = [BIASED_BY_TIES] if main.data.tied and "itau" in methods else []
+    biased = [fit.estimator.definition.note_on_ties for fit in fits if fit.data.tied]
     estimates: dict[str, dict[str, Any]] = {
         fit.estimator.method: {
             "tau": _finite(fit.tau),
@@ -145,7 +148,7 @@ def _report(fits: list[Fit], columns: Columns, args: argparse.Namespace) -> dict
             "standard_error": spread.standard_error,
             **spread.intervals,
         },
-        "notes": list(dict.fromkeys(notes + main.notes + spread.notes + itau_notes)),
+        "notes": list(dict.fromkeys(filter(None, notes + main.notes + spread.notes + biased))),
     }
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from mmdcop.copulas import export
 from mmdcop.copulas.family import Family, inside
@@ -34,9 +35,30 @@ class Copula:
         """Kendall's τ."""
         return float(self.family.tau(*self.values))
 
-    def rvs(self, n: int, *, rng: Seed = None) -> Array:
-        """n independent draws, of shape (n, 2)."""
-        return np.column_stack(self.family.draw(n, np.random.default_rng(rng), *self.values))
+    def rvs(self, n: int, *, rng: Seed = None, serial: float = 0.0) -> Array:
+        """n draws, of shape (n, 2). They are independent, unless `serial` is an AR(1) coefficient.
+
+        Then u, and the quantile of V given u, each follow a Gaussian AR(1) series through Φ. So
+        every row has this copula exactly.
+        """
+        generator = np.random.default_rng(rng)
+        if serial == 0:
+            return np.column_stack(self.family.draw(n, generator, *self.values))
+        if not abs(serial) < 1:
+            raise ValueError(f"serial must lie between -1 and 1, not {serial:g}")
+        from scipy.signal import lfilter  # slow to import
+
+        shocks = generator.standard_normal((2, n))
+        shocks[:, 1:] *= np.sqrt(1 - serial**2)
+        u, level = inside(ndtr(lfilter([1], [1, -serial], shocks)))
+        return np.column_stack([u, self.conditional_ppf(level, u=u)])
+
+    def conditional_ppf(
+        self, q: ArrayLike, *, u: ArrayLike | None = None, v: ArrayLike | None = None
+    ) -> Array:
+        """The q-quantile of V given U = u, or of U given V = v. The arguments broadcast."""
+        family, params, given, level = self._given(u, v, q)
+        return inside(family.conditional_ppf(given, level, *params))
 
     def cdf(self, points: ArrayLike) -> Array:
         u, v = _coordinates(points)
@@ -66,6 +88,18 @@ class Copula:
         theirs, notes = export.to_statsmodels(self)
         warn(notes)
         return theirs
+
+    def _given(
+        self, u: ArrayLike | None, v: ArrayLike | None, other: ArrayLike
+    ) -> tuple[Family, tuple[float, ...], Array, Array]:
+        """Seen from the coordinate that is given: the family, its parameters, and both arrays."""
+        if (u is None) == (v is None):
+            raise ValueError("give the value to condition on as u= or as v=, and not both")
+        pairs = np.stack(np.broadcast_arrays(np.asarray(v if u is None else u), other), axis=-1)
+        given, free = (inside(values) for values in _coordinates(pairs))
+        if u is None:
+            return *self.family.transposed(*self.values), given, free
+        return self.family, self.values, given, free
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name}={value:.12g}" for name, value in self.params.items())

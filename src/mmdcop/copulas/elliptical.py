@@ -95,6 +95,9 @@ class Student(Elliptical):
     def params(self, tau: Values, inverse_df: Values) -> tuple[Values, Values]:
         return np.sin(np.pi / 2 * tau), 1 / inverse_df
 
+    def coordinates(self, rho: Values, df: Values) -> tuple[Values, Values]:
+        return self.tau(rho), 1 / df
+
     def x_from_tau(self, tau: Values) -> tuple[Values, Values]:
         return tau, np.full_like(tau, 1 / 4, dtype=float)
 

@@ -72,6 +72,14 @@ class Family(ABC):
         """Search coordinates of a member with this τ."""
         return (tau,)
 
+    def coordinates(self, *params: Values) -> tuple[Values, ...]:
+        """The search coordinates of the member with these parameters."""
+        return (self.tau(*params),)
+
+    def nearest(self, tau: Values) -> Values:
+        """The first search coordinate of the member whose τ is nearest."""
+        return np.clip(self.x_from_tau(np.clip(tau, *self.tau_range))[0], *self.bounds[0])
+
     def tau_at(self, *x: Values) -> Values:
         """Kendall's τ at search coordinates x."""
         return x[0]

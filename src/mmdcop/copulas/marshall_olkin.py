@@ -29,6 +29,9 @@ class MarshallOlkin2(Family):
     def params(self, *x: Values) -> tuple[Values, ...]:
         return x
 
+    def coordinates(self, *params: Values) -> tuple[Values, ...]:
+        return params
+
     def x_from_tau(self, tau: Values) -> tuple[Values, ...]:
         return (2 * tau / (1 + tau),) * len(self.bounds)
 

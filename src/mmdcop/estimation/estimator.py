@@ -4,16 +4,12 @@ from dataclasses import dataclass
 from numbers import Real
 
 from mmdcop.copulas import Family, get_family
+from mmdcop.estimation.methods import METHODS, Method
 from mmdcop.kernels import Kernel, Profile, make_kernel
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 from mmdcop.names import choose
 from mmdcop.types import Interval
 
-METHODS = {
-    "mmd": "Maximum Mean Discrepancy",
-    "cml": "Canonical maximum likelihood",
-    "itau": "Inversion of Kendall's tau",
-}
 STARTS = ("random", "kendall")
 
 
@@ -27,19 +23,14 @@ class Estimator:
     start_range: Interval
     points: str
     tied: bool = False  # whether a tied value counts as its interval of ranks
+    own_method: Method | None = None  # one that is not in the registry
 
     @property
-    def uses_table(self) -> bool:
-        return self.method == "mmd" and self.solver != "sgd" and not self.tied
+    def definition(self) -> Method:
+        return self.own_method or METHODS[self.method]
 
     def describe(self) -> str:
-        if self.method != "mmd":
-            return METHODS[self.method]
-        profile, transform = self.kernel.profile, self.kernel.transform.name
-        name = profile if isinstance(profile, str) else "custom"
-        return (
-            f"MMD: {name} kernel, {transform}, gamma = {self.kernel.gamma:g}, {self.solver} solver"
-        )
+        return self.definition.describe(self)
 
 
 def make_estimator(
@@ -79,11 +70,4 @@ def make_estimator(
 
 def obstacle(family: Family, method: str, solver: str = "exact") -> str | None:
     """Why this method cannot fit this family, if it cannot."""
-    two_parameters = len(family.bounds) > 1
-    if method == "cml" and not family.has_density:
-        return f"cml cannot fit {family.name}, which has no density"
-    if method == "itau" and two_parameters and not family.has_density:
-        return f"itau cannot fit {family.name}: tau does not determine its two parameters"
-    if method == "mmd" and two_parameters and solver != "exact":
-        return f"solver {solver!r} moves one parameter, and {family.name} has two; use 'exact'"
-    return None
+    return METHODS[method].obstacle(family, solver)

@@ -18,8 +18,6 @@ from mmdcop.notes import warn
 from mmdcop.ranks import kendall_tau
 from mmdcop.types import Interval, Seed
 
-BIASED_BY_TIES = "itau cannot allow for ties, and is biased by them. Use mmd or cml."
-
 
 def fit(
     x: Any,
@@ -128,8 +126,8 @@ class Fit:
     def notes(self) -> list[str]:
         """What to know about the data and the estimate. `fit` also gives each as a warning."""
         notes = list(self.data.notes)
-        if self.data.tied and self.estimator.method == "itau":
-            notes.append(BIASED_BY_TIES)
+        if self.data.tied and self.estimator.definition.note_on_ties:
+            notes.append(self.estimator.definition.note_on_ties)
         if self.status == "failed":
             notes.append("The optimiser did not converge.")
         for name, at_end in zip(self.params, self.estimate.on_boundary[0], strict=True):
@@ -151,15 +149,17 @@ class Fit:
         confidence_level: float = 0.95,
         n_resamples: int = 999,
         subsample_size: int | None = None,
+        block_length: int | None = None,
         rng: Seed = None,
     ) -> Interval:
         """A confidence interval (low, high) for τ, or for the `parameter` of that name.
 
-        `method` is "sandwich", "bootstrap", "subsampling", "multiplier", "parametric",
+        `method` is "sandwich", "bootstrap", "subsampling", "multiplier", "parametric", "block",
         "inversion", or "published", the subsampling of the authors' scripts. The default is the
-        sandwich for MMD (subsampling for "marshall_olkin"), the bootstrap for CML and itau, and
-        inversion where those fail, at the ends of the range. A subsample has n/ln n rows by
-        default. A warning says where theory does not support the result.
+        sandwich for MMD (subsampling for "marshall_olkin"), the bootstrap for the other methods,
+        and inversion where those fail, at the ends of the range. A subsample has n/ln n rows by
+        default. "block" is for rows that depend on each other over time, and by default takes its
+        `block_length` from the data. A warning says where theory does not support the result.
         """
         parameter = choose(parameter, ["tau", *self.params], "parameter")
         uncertainty = self.uncertainty(
@@ -167,6 +167,7 @@ class Fit:
             confidence_level=confidence_level,
             n_resamples=n_resamples,
             subsample_size=subsample_size,
+            block_length=block_length,
             rng=rng,
         )
         warn(uncertainty.notes)

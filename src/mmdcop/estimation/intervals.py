@@ -5,23 +5,20 @@ from dataclasses import dataclass, field, replace
 from numbers import Integral
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
-from mmdcop.estimation import inversion, profile, resampling, sandwich
+from mmdcop.estimation import dependence, inversion, profile, resampling, sandwich
 from mmdcop.estimation.batch import Batch, Estimates
 from mmdcop.estimation.estimator import Estimator
+from mmdcop.estimation.resampling import TooFewResamples
 from mmdcop.names import choose
 from mmdcop.ranks import Samples
 from mmdcop.types import Array, Interval, Seed
 
 INTERVAL_METHODS = (
     *("sandwich", "bootstrap", "subsampling", "multiplier", "parametric", "published"),
-    "inversion",
+    *("inversion", "block"),
 )
-
-
-class TooFewResamples(ValueError):
-    """Nearly every resample failed, as when a column is all but constant."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +30,7 @@ class Uncertainty:
     standard_error: float  # of τ
     failed_resamples: int
     notes: list[str]
+    block_length: int | None = None
 
 
 def assess(
@@ -44,6 +42,7 @@ def assess(
     confidence_level: float = 0.95,
     n_resamples: int = 999,
     subsample_size: int | None = None,
+    block_length: int | None = None,
     rng: Seed = None,
 ) -> Uncertainty:
     """For one sample and its estimate. The options are those of `Fit.confint`."""
@@ -52,7 +51,9 @@ def assess(
         method or _default_method(estimator, estimate, n), INTERVAL_METHODS, "interval method"
     )
     b = resampling.default_subsample_size(n) if subsample_size is None else subsample_size
-    check_options(n, confidence_level, n_resamples, b)
+    check_options(n, confidence_level, n_resamples, b, block_length)
+    if method == "block":
+        b = block_length or dependence.block_length(sample.as_given())
     if reason := interval_obstacle(estimator, method):
         raise ValueError(reason)
 
@@ -68,16 +69,28 @@ def assess(
         refits = resampling.refit(
             method, estimator, sample, estimate.x[0], n_resamples, b, generator
         )
-        spread = _by_resampling(estimate, refits, resampling.spread_factor(method, n, b), tail)
+        factor = resampling.spread_factor(method, n, b)
+        if method == "block":  # there are few blocks, each worth 1.5 degrees of freedom
+            factor *= stdtrit(1.5 * n / b, tail) / ndtri(tail)
+        spread = _by_resampling(estimate, refits, factor, tail)
     notes = _limits_of_theory(estimator, estimate, method) + spread.notes
     intervals = _within_range(estimator, spread.ends)
-    return Uncertainty(method, intervals, float(spread.error), spread.failed, notes)
+    return Uncertainty(
+        method,
+        intervals,
+        float(spread.error),
+        spread.failed,
+        notes,
+        b if method == "block" else None,
+    )
 
 
 def interval_obstacle(estimator: Estimator, method: str) -> str | None:
     """Why this estimator cannot have this kind of interval, if it cannot."""
-    if method == "sandwich" and estimator.method != "mmd":
+    if method == "sandwich" and not estimator.definition.takes_kernel:
         return f"the sandwich is for MMD only; for {estimator.method}, use 'bootstrap'"
+    if method == "multiplier" and not estimator.definition.takes_weights:
+        return f"{estimator.method} takes no weights for a multiplier interval; use 'bootstrap'"
     return None
 
 
@@ -125,7 +138,9 @@ def _by_resampling(estimate: Estimates, refits: Estimates, factor: float, tail: 
     return _Spread(_quantities(estimate) - reach, gaps[:, 0].std(ddof=1), notes, failed)
 
 
-def check_options(n: int, level: float, n_resamples: int, b: int) -> None:
+def check_options(n: int, level: float, n_resamples: int, b: int, block: int | None) -> None:
+    if not (block is None or (isinstance(block, Integral) and 1 <= block <= n // 2)):
+        raise ValueError(f"block_length must be a whole number from 1 to {n // 2}, not {block}")
     if not 0 < level < 1:
         raise ValueError(f"confidence_level must lie between 0 and 1, as 0.95 does, not {level}")
     if not (isinstance(n_resamples, Integral) and n_resamples >= 2):
@@ -136,7 +151,7 @@ def check_options(n: int, level: float, n_resamples: int, b: int) -> None:
 
 def _default_method(estimator: Estimator, estimate: Estimates, n: int) -> str:
     """The quickest that covers as it should; `benchmarks/coverage.py` is the evidence."""
-    is_mmd, one_parameter = estimator.method == "mmd", len(estimator.family.bounds) == 1
+    is_mmd, one_parameter = estimator.definition.takes_kernel, len(estimator.family.bounds) == 1
     # The bias that ranks leave is about 1/(√n (1 − |τ|)²) standard errors, hence the fourth root.
     is_nearly_perfect = 1 - abs(estimate.tau[0]) < 0.2 / n**0.25
     if is_mmd and estimator.solver != "exact":
@@ -150,7 +165,9 @@ def _default_method(estimator: Estimator, estimate: Estimates, n: int) -> str:
 
 def _may_not_be_normal(estimator: Estimator) -> bool:
     """As the paper shows for Marshall–Olkin. Tied data have no singular curve left to see."""
-    return estimator.method == "mmd" and not (estimator.family.has_density or estimator.tied)
+    return estimator.definition.takes_kernel and not (
+        estimator.family.has_density or estimator.tied
+    )
 
 
 def _quantities(estimates: Estimates) -> Array:

@@ -35,4 +35,4 @@ def maximise_likelihood(
     if tied:  # average ranks give a start, at a small part of the cost
         start = np.where(np.isnan(found), np.mean(bounds, axis=1), found)
         found = polish(objective(tied_log_likelihood(samples, family)), start, bounds, reach=0.2)
-    return found if tau is None else np.column_stack([tau, found])
+    return found if tau is None else np.column_stack([tau + 0 * found[:, 0], found])  # NaN spreads

@@ -9,6 +9,10 @@ from mmdcop.seeds import child_generator
 from mmdcop.types import Array
 
 
+class TooFewResamples(ValueError):
+    """Nearly every resample failed, as when a column is all but constant."""
+
+
 def default_subsample_size(n: int) -> int:
     """n/ln n, which gives the paper's 144 at n = 1000 and 263 at n = 2000."""
     return int(n / np.log(n))
@@ -19,6 +23,8 @@ def spread_factor(method: str, n: int, b: int) -> float:
     if method == "subsampling":
         return np.sqrt(b / n) / np.sqrt(1 - b / n)
     if method == "published":  # the authors' scripts leave out √(b/n)
+        return 1 / np.sqrt(1 - b / n)
+    if method == "block":  # a block's variance falls short by 1 − b/n, as it is about the mean
         return 1 / np.sqrt(1 - b / n)
     return 1.0
 
@@ -32,14 +38,19 @@ def refit(
     b: int,
     rng: np.random.Generator,
 ) -> Estimates:
-    """`count` estimates around the estimate x. A subsample has b rows."""
+    """`count` estimates around the estimate x. A subsample or a block has b rows."""
     n, family, points = sample.n, estimator.family, sample.points()
     for_starts = child_generator(rng)
 
     def draw(size: int) -> Samples:
         if method == "bootstrap":
-            rows = rng.integers(n, size=(size, n)) + n * np.arange(size)[:, None]
-            return sample.reweighted(np.bincount(rows.ravel(), minlength=size * n).reshape(size, n))
+            return sample.reweighted(_counts(rng.integers(n, size=(size, n))))
+        if method == "block":  # circular, so that every row is as likely
+            times = rng.integers(n, size=(size, -(-n // b), 1)) + np.arange(b)
+            assert sample.order is not None
+            return sample.reweighted(
+                _counts(times.reshape(size, -1)[:, :n] % n)[:, sample.order[0]]
+            )
         if method == "multiplier":
             weights = rng.standard_exponential((size, n))
             return sample.reweighted(weights / weights.mean(axis=1, keepdims=True))
@@ -53,10 +64,19 @@ def refit(
     return Estimates(family, np.vstack([batch.fit(estimator).x for batch in batches]))
 
 
+def _counts(drawn: Array) -> Array:
+    """How often each number from 0 to n − 1 occurs, in each row of n."""
+    size, n = drawn.shape
+    apart = drawn + n * np.arange(size)[:, None]
+    return np.bincount(apart.ravel(), minlength=size * n).reshape(size, n)
+
+
 def simulate(
     estimator: Estimator, sample: Samples, x: Array, count: int, n: int, rng: np.random.Generator
 ) -> Samples:
     """Samples of n points from the member at x. They get the ties of `sample`, if those count."""
+    if np.isnan(x).any():
+        raise TooFewResamples("a parameter is unknown, so nothing can be drawn from the fit")
     params = estimator.family.params(*x)
     draws = np.array([estimator.family.draw(n, rng, *params) for _ in range(count)])
     ranked = Samples.rank(draws.transpose(0, 2, 1))

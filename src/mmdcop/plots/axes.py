@@ -9,7 +9,10 @@ from matplotlib.axes import Axes
 
 from mmdcop.plots.style import literal, panel_columns
 
-LOG_X, LOG_Y = ("n", "gamma"), ("mse", "variance", "parameter_mse")
+LOG_X, LOG_Y = (
+    ("n", "gamma"),
+    ("mse", "variance", "rmse", "parameter_mse", "parameter2_mse", "distance"),
+)
 
 
 def numeric_x(axes: Sequence[Axes], key: str, values: pd.Series, label: str) -> None:

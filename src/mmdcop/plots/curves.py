@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from mmdcop.plots import layout, style
 from mmdcop.plots.axes import LOG_Y, categorical_x, measure_y, numeric_x
 from mmdcop.plots.labels import Labels, footing
-from mmdcop.study.analysis.selection import first_solver, keep
-from mmdcop.study.config.schema import FIT_KEYS, Plot
+from mmdcop.study.analysis.selection import chosen_rows, keep
+from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
 
 MAX_LINES = 32
 # Each has the same colour in every figure.
@@ -23,9 +23,7 @@ Look: TypeAlias = dict[str, Any]
 
 @style.styled()
 def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = "") -> Figure:
-    if "solver" not in (*plot.placed, *plot.where):
-        table = first_solver(table, getattr(plot, "by_exact", ()))
-    table = keep(table, plot.where)
+    table = chosen_rows(table, plot)
     plot, labels = layout.complete(plot, table), labels.about(table)
     x, y = str(plot.x), str(plot.y)
     line_keys = [*plot.lines, *([plot.dashes] if plot.dashes else [])]
@@ -33,14 +31,14 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
     looks = _looks(pd.concat(rows[:1] for rows in lines[:MAX_LINES]), plot, labels)
 
     # CML has no γ or kernel, so it joins every panel of those, and gets none of its own.
-    fit_keys = [key for key in plot.panels if key in FIT_KEYS and table[key].notna().any()]
+    fit_keys = [key for key in plot.panels if key not in SAMPLE_KEYS and table[key].notna().any()]
     panels = [rows.iloc[0] for rows in layout.groups(table.dropna(subset=fit_keys), plot.panels)]
     figure, axes = style.panel_grid(len(panels), 2.0, sharex=True, sharey=x == "gamma")
     for ax, panel in zip(axes, panels, strict=False):
         ax.set_title(style.literal(labels.row(panel, plot.panels), 28 if len(axes) > 2 else 42))
         for index, look in enumerate(looks):
             rows = keep(lines[index], {key: [panel[key]] for key in plot.panels})
-            if x in layout.NUMERIC:
+            if layout.is_numeric(table, x):
                 _draw_line(ax, _along(rows, table[x]), x, y, look)
             else:
                 dodge = ((index + 0.5) / len(looks) - 0.5) / 2
@@ -48,7 +46,7 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
         if y == "coverage":
             style.mark_level(ax, table["level"].iloc[0])
 
-    if x in layout.NUMERIC:
+    if layout.is_numeric(table, x):
         numeric_x(axes, x, table[x], labels.axis(x))
     else:
         categorical_x(axes, [labels.value(x, value) for value in table[x].dropna().unique()])
@@ -83,7 +81,9 @@ def _looks(lines: pd.DataFrame, plot: Plot, labels: Labels) -> list[Look]:
     return [
         look
         | {
-            "linestyle": style.DASHES[dash % len(style.DASHES)] if plot.x in layout.NUMERIC else "",
+            "linestyle": style.DASHES[dash % len(style.DASHES)]
+            if layout.is_numeric(lines, str(plot.x))
+            else "",
             "markerfacecolor": "white" if dash else look["color"],
         }
         for look, dash in zip(looks, dashes, strict=True)

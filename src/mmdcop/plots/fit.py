@@ -13,7 +13,6 @@ from mmdcop.plots.style import DASHES, ESTIMATOR_COLOURS, WIDTH, legend_below, l
 from mmdcop.types import Array
 
 MAX_POINTS = 20_000
-COLOURS = dict(zip(("cml", "itau", "mmd"), ESTIMATOR_COLOURS, strict=False))
 
 
 @styled()
@@ -95,8 +94,8 @@ def _draw_criterion(fits: Sequence[Fit], ax: Axes) -> None:
             ax.set_yticks([2, 5, 10, 20, 50], ["2", "5", "10", "20", "50"])
             ax.minorticks_off()
     for index, fit in enumerate(fits):
-        method = fit.estimator.method
-        look: dict[str, Any] = {"color": COLOURS[method], "label": f"{method}: τ = {fit.tau:.3f}"}
+        method, colour = fit.estimator.method, ESTIMATOR_COLOURS[fit.estimator.definition.colour]
+        look: dict[str, Any] = {"color": colour, "label": f"{method}: τ = {fit.tau:.3f}"}
         if curve.values.ndim == 1:
             ax.axvline(fit.tau, linestyle=DASHES[index % len(DASHES)], **look)
         else:

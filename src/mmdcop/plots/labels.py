@@ -22,6 +22,14 @@ AXES = {
     "parameter": "{parameter}",
     "parameter2": "{parameter2}",
     "parameter_mse": "MSE of {parameter}",
+    "parameter2_mse": "MSE of {parameter2}",
+    "parameter_bias": "Bias of {parameter}",
+    "parameter2_bias": "Bias of {parameter2}",
+    "rmse": "RMSE of τ",
+    "distance": "MMD to the true copula",
+    "standard_error": "Mean standard error of τ",
+    "serial": "AR(1) coefficient",
+    "fitted_family": "Fitted family",
     "length": "Length of the interval",
 }
 TEMPLATES = {
@@ -32,6 +40,8 @@ TEMPLATES = {
     "parameter": "{parameter} = {}",
     "parameter2": "{parameter2} = {}",
     "exponent": "exponent {}",
+    "serial": "AR(1) {}",
+    "interval": "{}",
     "kernel": "{} kernel",
     "transform": "{} transform",
     "solver": "{} solver",
@@ -84,11 +94,23 @@ class Labels:
     def value(self, key: str, value: Any) -> str:
         if key == "family":
             return FAMILIES[value].label
+        if key == "fitted_family":
+            return f"fitting {FAMILIES[value].label}"
         if key in ("outliers", "estimator"):
             return (self.scenarios if key == "outliers" else self.estimators)[value]
         text = value if isinstance(value, str) else f"{value:.7g}"
-        template = TEMPLATES.get(key, "{}")
+        template = TEMPLATES.get(key, f"{key} = {{}}")  # an option of a user's function
         return PROPER_NAMES.get((key, value)) or template.format(text, **self._parameters())
+
+    def plain(self, key: str, value: Any) -> str:
+        """Under a heading that names the key."""
+        if pd.isna(value):
+            return "–"
+        if key in ("family", "fitted_family"):
+            return FAMILIES[value].label
+        if key in ("outliers", "estimator"):
+            return self.value(key, value)
+        return value if isinstance(value, str) else f"{value:.7g}".replace("-", "−")
 
     def row(self, row: pd.Series, keys: Iterable[str]) -> str:
         """Beside anything else, a scenario says that it is one: it may be named as a family is."""
@@ -107,9 +129,11 @@ class Labels:
             "tau",
             "parameter2",
             "n",
+            "serial",
             "outliers",
             "epsilon",
             "estimator",
+            "fitted_family",
             "kernel",
             "solver",
             "start",

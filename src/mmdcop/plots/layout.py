@@ -4,19 +4,23 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from mmdcop.study.config.schema import FIT_KEYS, SAMPLE_KEYS, Plot
+from mmdcop.study.analysis.selection import fit_keys
+from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
 
-NUMERIC = ("epsilon", "n", "gamma", "tau", "parameter", "parameter2", "exponent")
+
+def is_numeric(table: pd.DataFrame, key: str) -> bool:
+    return pd.api.types.is_numeric_dtype(table[key])
 
 
 def varying(table: pd.DataFrame, given: Sequence[str] = ()) -> list[str]:
     """Columns that tell rows apart, beyond those given. A γ that follows the family does not."""
-    chosen = list(given)
-    for key in SAMPLE_KEYS + FIT_KEYS:
+    chosen = [key for key in given if key in table]
+    known = len(chosen)
+    for key in (*SAMPLE_KEYS, *fit_keys(table)):
         is_new = key in table and key not in chosen
         if is_new and _distinct(table, [*chosen, key]) > _distinct(table, chosen):
             chosen.append(key)
-    return chosen[len(given) :]
+    return chosen[known:]
 
 
 def complete(plot: Plot, table: pd.DataFrame) -> Plot:
@@ -25,7 +29,7 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
     free = varying(table, placed)
     if _is_typed_as_parameter(table) and "tau" in free:
         free = varying(table.drop(columns="tau"), placed)
-    numbers = sorted((k for k in free if k in NUMERIC), key=lambda k: -table[k].nunique())
+    numbers = sorted((k for k in free if is_numeric(table, k)), key=lambda k: -table[k].nunique())
     drawn = [k for k in (*free, "family", "outliers") if k in SAMPLE_KEYS and k not in placed]
     x = plot.x or [*numbers, *drawn, "n"][0]
     free = [key for key in free if key != x]
@@ -33,7 +37,7 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
         update={
             "x": x,
             "y": plot.y or ("coverage" if "coverage" in table else "mse"),
-            "lines": (*plot.lines, *(key for key in free if key in FIT_KEYS)),
+            "lines": (*plot.lines, *(key for key in free if key not in SAMPLE_KEYS)),
             "panels": (*plot.panels, *(key for key in free if key in SAMPLE_KEYS)),
         }
     )
@@ -53,7 +57,8 @@ def value_numbers(table: pd.DataFrame, keys: Sequence[str], skip_blank: bool = T
         for row in table[list(keys)].to_numpy()
     ]
     distinct = [row for row in dict.fromkeys(rows) if not (skip_blank and set(row) <= {None})]
-    return [distinct.index(row) if row in distinct else 0 for row in rows]
+    numbers = {row: number for number, row in enumerate(distinct)}
+    return [numbers.get(row, 0) for row in rows]
 
 
 def _distinct(table: pd.DataFrame, keys: list[str]) -> int:

@@ -66,7 +66,7 @@ class Checked:
 class _GridSchema:
     def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
         choices = [item := handler(core)["items"]]
-        if "number" in str(item) or "integer" in str(item):
+        if not item or "number" in str(item):
             choices.append({"type": "object", "properties": dict.fromkeys(RANGE_KEYS, NUMBER)})
         return {"anyOf": [*choices, {"type": "array", "items": {"anyOf": choices}}]}
 

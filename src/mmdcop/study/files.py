@@ -3,6 +3,7 @@
 import atexit
 import hashlib
 import json
+import os
 import resource
 import sys
 import time
@@ -15,7 +16,7 @@ from typing import Any, TypeAlias
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 has no `standard_error`, `serial`, `fitted_family` or options
 
 File: TypeAlias = str | Path
 
@@ -55,25 +56,33 @@ def write_parquet(tables: Iterable[pa.Table], path: File, **about: Any) -> None:
         atomic(path) as scratch,
         pq.ParquetWriter(scratch, schema, use_dictionary=repeating) as out,
     ):
-        out.write_table(first)
-        for table in remaining:
-            out.write_table(table)
+        waiting = [first]
+        for table in remaining:  # small tables are joined, as each one written has an overhead
+            if sum(map(len, waiting)) >= 2**12:
+                out.write_table(pa.concat_tables(waiting))
+                waiting = []
+            waiting.append(table)
+        out.write_table(pa.concat_tables(waiting))
 
 
 def read_parquet(path: File, columns: list[str] | None = None) -> Iterator[pa.RecordBatch]:
+    """Of the `columns`, those that the file has: an older format lacks some."""
     with pq.ParquetFile(path) as file:
         about = json.loads((file.schema_arrow.metadata or {}).get(b"mmdcop", "{}"))
-        if about.get("format_version") != FORMAT_VERSION:
+        if about.get("format_version") not in range(1, FORMAT_VERSION + 1):
             raise ValueError(
                 f"{path} has format version {about.get('format_version')}; "
-                f"this release of mmdcop reads version {FORMAT_VERSION}"
+                f"this release of mmdcop reads versions 1 to {FORMAT_VERSION}"
             )
-        yield from file.iter_batches(2**18, columns=columns, use_threads=False)
+        present = columns and [name for name in columns if name in file.schema_arrow.names]
+        yield from file.iter_batches(2**18, columns=present, use_threads=False)
 
 
 def log_to(path: File) -> None:
     """Send a job's output to its log, and end the log with the job's time and memory."""
     sys.stdout = sys.stderr = Path(path).open("w", buffering=1, encoding="utf-8")  # noqa: SIM115
+    for stream in (1, 2):  # which worker processes inherit
+        os.dup2(sys.stdout.fileno(), stream)
     started = time.perf_counter() - time.process_time()  # imports count too
 
     def report() -> None:

@@ -18,7 +18,7 @@ PACKAGES = (
 
 # The source behind each stage. Snakemake does not watch imported code, so rules carry these.
 STAGES = {
-    "fits": ("*.py", "copulas/*.py", "mmd/*.py", "estimation/*.py", "study/simulation/*.py"),
+    "fits": ("*.py", "copulas/*.py", "mmd/*.py", "estimation/**/*.py", "study/simulation/*.py"),
     "timing": ("study/analysis/timing.py",),
     "tables": ("study/analysis/*.py",),
     "claims": ("study/analysis/**/*.py",),

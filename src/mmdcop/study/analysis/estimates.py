@@ -16,6 +16,7 @@ TEXT_COLUMNS = (
     "family",
     "outliers",
     "estimator",
+    "fitted_family",
     "kernel",
     "transform",
     "solver",
@@ -27,14 +28,14 @@ TEXT_COLUMNS = (
 def cell_table(experiment: Experiment) -> pd.DataFrame:
     """A row for each cell, indexed by its number."""
     cells = pd.DataFrame(experiment.cells())
-    numbers = [key for key in cells if key not in (*TEXT_COLUMNS, "n")]
+    numbers = [key for key in cells if key not in (*TEXT_COLUMNS, *experiment.texts, "n")]
     return cells.astype(dict.fromkeys(numbers, float))
 
 
 def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> None:
     """`job_files` come in the order of the plan."""
     cells = cell_table(experiment)
-    texts = {key: "string" for key in TEXT_COLUMNS if key in cells}
+    texts = {key: "string" for key in (*TEXT_COLUMNS, *experiment.texts) if key in cells}
     described = pa.Table.from_pandas(cells.astype(texts).astype(dict.fromkeys(texts, "category")))
 
     def rows() -> Iterator[pa.Table]:
@@ -52,13 +53,26 @@ def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> Non
 
 def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The file in pieces, as errors. These are NaN where a fit or its interval failed."""
-    columns = ["cell", "replicate", "status", "estimate", "estimate_parameter"]
+    columns = [
+        "cell",
+        "replicate",
+        "status",
+        "estimate",
+        "estimate_parameter",
+        "estimate_parameter2",
+    ]
     with_intervals = "interval" in cells
-    for piece in read_parquet(path, columns + ["low", "high", "failed_resamples"] * with_intervals):
+    # A parameter of the wrong family has no true value.
+    is_right = (cells.get("fitted_family", cells["family"]) == cells["family"]).to_numpy()[:, None]
+    parameters = np.where(is_right, cells[["parameter", "parameter2"]].to_numpy(float), np.nan)
+    for piece in read_parquet(
+        path, [*columns, "low", "high", "failed_resamples", "standard_error"]
+    ):
         fits = piece.to_pandas()
-        tau, parameter = cells[["tau", "parameter"]].to_numpy()[fits["cell"]].T
+        tau, (first, second) = cells["tau"].to_numpy()[fits["cell"]], parameters[fits["cell"]].T
         fits["error"] = fits["estimate"] - tau
-        fits["parameter_error"] = fits["estimate_parameter"] - parameter
+        fits["parameter_error"] = fits["estimate_parameter"] - first
+        fits["parameter2_error"] = fits["estimate_parameter2"] - second
         fits["failures"], fits["boundary"] = (
             fits["status"] == "failed",
             fits["status"] == "boundary",

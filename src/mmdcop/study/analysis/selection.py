@@ -7,10 +7,24 @@ from typing import Any
 import pandas as pd
 
 from mmdcop.copulas import FAMILIES
-from mmdcop.study.config.schema import FIT_KEYS, SAMPLE_KEYS
+from mmdcop.study.config.schema import FIT_KEYS, SAMPLE_KEYS, Drawing, Plot
 
 WORST_CASE_TAU = 0.8
 TRUTH = ("tau", "parameter", "parameter2")
+
+
+def fit_keys(table: pd.DataFrame) -> list[str]:
+    """The columns that say what is done with a sample, the options of users' functions included."""
+    of_cells = table.columns[: table.columns.get_loc("replications")]
+    options = [key for key in of_cells if key not in SAMPLE_KEYS + FIT_KEYS]
+    return [key for key in FIT_KEYS if key in table] + options
+
+
+def chosen_rows(table: pd.DataFrame, plot: Plot) -> pd.DataFrame:
+    """Those that a plot shows."""
+    if "solver" not in (*plot.placed, *plot.where):
+        table = first_solver(table, plot.by_exact if isinstance(plot, Drawing) else ())
+    return keep(table, plot.where)
 
 
 def keep(table: pd.DataFrame, where: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
@@ -30,7 +44,9 @@ def prefer(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
 
 def first_solver(table: pd.DataFrame, by_exact: Sequence[str] = ()) -> pd.DataFrame:
     """One solver for each estimator: its first, unless it is among `by_exact`."""
-    first = table.groupby(["family", "estimator"])["solver"].transform("first")
+    first = table.groupby(
+        [key for key in ("family", "fitted_family", "estimator") if key in table], dropna=False
+    )["solver"].transform("first")
     first = first.mask(table["estimator"].isin(by_exact), "exact")
     return table[(table["solver"] == first) | table["solver"].isna()]
 
@@ -43,7 +59,7 @@ def within_worst_case(table: pd.DataFrame) -> pd.DataFrame:
 
 def worst_case(table: pd.DataFrame) -> pd.DataFrame:
     """Of cells that differ only in the true parameter, the one with the largest MSE."""
-    keys = [key for key in SAMPLE_KEYS + FIT_KEYS if key in table and key not in TRUTH]
+    keys = [key for key in (*SAMPLE_KEYS, *fit_keys(table)) if key in table and key not in TRUTH]
     return _extreme(within_worst_case(table), keys, "idxmax").drop(columns=list(TRUTH))
 
 

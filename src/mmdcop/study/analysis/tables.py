@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from mmdcop.study.analysis.distance import Distances
 from mmdcop.study.analysis.estimates import TEXT_COLUMNS, cell_table, errors
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.files import File, write_text
@@ -15,34 +16,30 @@ COUNTS = ("failures", "boundary", "failed_resamples")
 def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
     """Means are over the fits that did not fail; `failures` counts the others."""
     table = cell_table(experiment)
-    sums: dict[str, np.ndarray] = {}
-    for fits in errors(estimates, table):
-        quantities = {key: fits[key] for key in COUNTS if key in fits}
-        for prefix in ("", "parameter_"):
-            error = fits[f"{prefix}error"]
-            quantities |= {f"{prefix}bias": error, f"{prefix}mse": error**2}
-        if "covered" in fits:
-            quantities |= {"length": fits["length"], "coverage": fits["covered"]}
-        for key, values in quantities.items():
-            known = values.notna().to_numpy()
-            cell, x = fits["cell"].to_numpy()[known], values.to_numpy(float)[known]
-            powers = np.array([np.bincount(cell, x**power, len(table)) for power in (0, 1, 2)])
-            sums[key] = sums.get(key, 0) + powers
-
+    sums = _sums(experiment, estimates, table)
     table["replications"] = experiment.replications
-    for key, (count, total, squares) in sums.items():
-        if key in COUNTS:
-            table[key] = total.astype(int)
-            continue
-        mean = pd.Series(total) / count
-        variance = (pd.Series(squares) / count - mean**2).clip(lower=0)
-        table[key], table[f"{key}_se"] = mean, np.sqrt(variance / (count - 1)).where(count > 1)
-        if key == "bias":
-            table["variance"] = variance  # so that mse = bias² + variance
-        if key == "coverage":
-            table["coverage_low"], table["coverage_high"] = wilson(total, count)
+
+    def add_means(*keys: str) -> None:
+        for key in filter(sums.__contains__, keys):
+            count, total, squares = sums[key]
+            mean = pd.Series(total) / count
+            variance = (pd.Series(squares) / count - mean**2).clip(lower=0)
+            table[key], table[f"{key}_se"] = mean, np.sqrt(variance / (count - 1)).where(count > 1)
+            if key == "bias":
+                table["variance"] = variance  # so that mse = bias² + variance
+
+    for key in filter(sums.__contains__, COUNTS):
+        table[key] = sums[key][1].astype(int)
+    add_means("bias", "mse", "parameter_bias", "parameter_mse", "length", "coverage")
     if interval := experiment.parts[0].procedures[0].interval:
+        count, total, _ = sums["coverage"]
+        table["coverage_low"], table["coverage_high"] = wilson(total, count)
         table["level"] = interval.confidence_level
+        add_means("standard_error")
+        table["empirical_se"] = table["bias_se"] * np.sqrt(sums["bias"][0])
+    table["rmse"] = np.sqrt(table["mse"])
+    table["rmse_se"] = table["mse_se"] / (2 * table["rmse"])
+    add_means("parameter2_bias", "parameter2_mse", "distance")
     table["outlier_count"] = [
         population.outlier_count
         for part in experiment.parts
@@ -50,6 +47,28 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
         for _ in part.procedures
     ]
     return table
+
+
+def _sums(experiment: Experiment, estimates: File, cells: pd.DataFrame) -> dict[str, np.ndarray]:
+    """For each quantity and cell: the count of known values, their sum and their sum of squares."""
+    sums: dict[str, np.ndarray] = {}
+    distances = Distances(experiment)
+    for fits in errors(estimates, cells):
+        quantities = {
+            key: fits[key] for key in (*COUNTS, "length", "standard_error") if key in fits
+        }
+        for prefix in ("", "parameter_", "parameter2_"):
+            error = fits[f"{prefix}error"]
+            quantities |= {f"{prefix}bias": error, f"{prefix}mse": error**2}
+        quantities["distance"] = distances(fits)
+        if "covered" in fits:
+            quantities["coverage"] = fits["covered"]
+        for key, values in quantities.items():
+            known = values.notna().to_numpy()
+            cell, x = fits["cell"].to_numpy()[known], values.to_numpy(float)[known]
+            powers = [np.bincount(cell, weights, len(cells)) for weights in (None, x, x * x)]
+            sums[key] = sums.get(key, 0) + np.array(powers, dtype=float)
+    return sums
 
 
 def wilson(successes: np.ndarray, trials: np.ndarray) -> tuple[pd.Series, pd.Series]:

@@ -2,22 +2,29 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
+from numbers import Real
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from mmdcop.copulas import FAMILIES, Copula, copula
-from mmdcop.estimation.estimator import make_estimator, obstacle
+from mmdcop.estimation.estimator import METHODS, make_estimator
 from mmdcop.estimation.intervals import check_options, interval_obstacle
 from mmdcop.estimation.resampling import default_subsample_size
 from mmdcop.names import choose
-from mmdcop.study.config.errors import at
-from mmdcop.study.config.schema import MAX_CELLS, Config, ExperimentBlock, MmdOptions
+from mmdcop.ranks import Samples
+from mmdcop.study.config.errors import ConfigError, at
+from mmdcop.study.config.schema import MAX_CELLS, SAME_FAMILY, Config, ExperimentBlock, MmdOptions
 from mmdcop.study.simulation.job import IntervalOptions, Procedure
 from mmdcop.study.simulation.outliers import Shape
-from mmdcop.study.simulation.replicates import Population
+from mmdcop.study.simulation.replicates import Population, Replicates
+from mmdcop.study.simulation.user_code import UserMethod
 
 NO_OUTLIERS = "none"
+TRIAL_SAMPLES = 8
 
 Grids: TypeAlias = dict[str, tuple[Any, ...]]
 
@@ -39,6 +46,7 @@ class Experiment:
     seed: int
     replications: int
     parts: tuple[Part, ...]
+    added: tuple[str, ...] = ()  # columns that only some experiments have
 
     @property
     def fits(self) -> int:
@@ -51,10 +59,32 @@ class Experiment:
         """The first columns of the experiment's table, row by row."""
         for part in self.parts:
             named = zip(part.estimators, part.procedures, strict=True)
-            fits = [_fit_columns(name, procedure) for name, procedure in named]
+            fits = [_fit_columns(name, each) | self._added_columns(each) for name, each in named]
             for population in part.populations:
                 drawn = _sample_columns(population, part.outliers)
+                drawn |= {"serial": population.serial} if "serial" in self.added else {}
                 yield from (drawn | fit for fit in fits)
+
+    def _added_columns(self, procedure: Procedure) -> dict[str, Any]:
+        """An option's column holds numbers (true is 1), or else text throughout."""
+        estimator = procedure.estimator
+        known = dict(_options(procedure)) | {"fitted_family": estimator.family.name}
+        return {
+            key: None if key not in known else (str if key in self.texts else float)(known[key])
+            for key in self.added
+            if key != "serial"
+        }
+
+    @cached_property
+    def texts(self) -> set[str]:
+        """The added columns that hold text."""
+        options = (pair for part in self.parts for p in part.procedures for pair in _options(p))
+        return {key for key, value in options if not isinstance(value, Real)} | {"fitted_family"}
+
+
+def _options(procedure: Procedure) -> tuple[tuple[str, Any], ...]:
+    own = procedure.estimator.own_method
+    return own.options if isinstance(own, UserMethod) else ()
 
 
 def expand(name: str, config: Config) -> Experiment:
@@ -73,13 +103,34 @@ def expand(name: str, config: Config) -> Experiment:
         with at(*path, "params" if block.params else "tau"):
             copulas = _copulas(family, block)
         populations = tuple(
-            Population(model, epsilon, n)
-            for n, model, epsilon in product(block.n, copulas, block.epsilon)
+            Population(model, epsilon, n, serial)
+            for n, model, serial, epsilon in product(block.n, copulas, block.serial, block.epsilon)
         )
         with at(*path, "estimators"):
-            names, procedures = zip(*_procedures(family, grids, intervals), strict=True)
+            fitted = dict.fromkeys(family if f == SAME_FAMILY else f for f in block.fitted_family)
+            found = [pair for each in fitted for pair in _procedures(each, grids, intervals)]
+            names, procedures = zip(*found, strict=True)
+        _try_functions(found, Replicates(config.seed, populations[0], None))
         parts += [Part(key, shape, populations, names, procedures) for key, shape in shapes.items()]
-    return Experiment(name, config.seed, block.replications, tuple(parts))
+    added: list[str] = [key for key in ("serial", "fitted_family") if key in block.model_fields_set]
+    added += [key for each in grids for key in config.estimators[each].options]
+    return Experiment(name, config.seed, block.replications, tuple(parts), (*dict.fromkeys(added),))
+
+
+def _try_functions(procedures: list[tuple[str, Procedure]], replicates: Replicates) -> None:
+    """Once for each estimator and family. To fail on some samples is allowed; on all, a mistake."""
+    for (name, family), procedure in {(n, p.estimator.family): p for n, p in procedures}.items():
+        if isinstance(own := procedure.estimator.own_method, UserMethod):
+            for replicate in range(TRIAL_SAMPLES):
+                u = Samples.rank(replicates.sample(replicate)[None]).as_given()
+                try:
+                    own.call(u, family, np.random.default_rng(replicate))
+                    break
+                except Exception as error:  # the user's own code may raise anything
+                    problem = f"{type(error).__name__}: {error}"
+            else:
+                where = f"estimators.{name}.function: {own.reference!r}"
+                raise ConfigError(f"{where} failed for {family.name}: {problem}")
 
 
 def _shapes(block: ExperimentBlock, config: Config) -> dict[str, Shape | None]:
@@ -108,7 +159,10 @@ def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Grids]
     for name in config.estimators if "all" in names else names:
         estimator = config.estimators[name]
         grids[name] = {"method": (estimator.method,)}
-        if estimator.method == "mmd":
+        if estimator.function:
+            own = (tuple(options.items()) for options in _combinations(estimator.options))
+            grids[name] = {"own_method": tuple(UserMethod(estimator.function, o) for o in own)}
+        elif estimator.takes_kernel:
             options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
             options |= block.typed_options()
             grids[name] |= options | {key: (options[key],) for key in ("start_range", "points")}
@@ -117,6 +171,7 @@ def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Grids]
 
 def _refuse_huge(block: ExperimentBlock, scenarios: int, grids: dict[str, Grids]) -> None:
     axes = [block.family, block.tau or [None], *block.params.values(), block.epsilon, block.n]
+    axes += [block.serial, block.fitted_family]
     axes += [block.intervals.method] if block.intervals else []
     fits = sum(math.prod(map(len, grid.values())) for grid in grids.values())
     cells = math.prod(map(len, axes)) * scenarios * fits
@@ -133,8 +188,11 @@ def _intervals(block: ExperimentBlock) -> list[IntervalOptions] | list[None]:
     if not (given := block.intervals):
         return [None]
     n, level, count = min(block.n), given.confidence_level, given.n_resamples
-    check_options(n, level, count, given.subsample_size or default_subsample_size(n))
-    return [IntervalOptions(method, level, count, given.subsample_size) for method in given.method]
+    check_options(
+        n, level, count, given.subsample_size or default_subsample_size(n), given.block_length
+    )
+    sizes = given.subsample_size, given.block_length
+    return [IntervalOptions(method, level, count, *sizes) for method in given.method]
 
 
 def _procedures(
@@ -144,11 +202,13 @@ def _procedures(
     found, reasons = [], set()
     for name, grid in grids.items():
         for options, interval in product(_combinations(grid), intervals):
-            method, solver = options["method"], options.get("solver", "exact")
-            if reason := obstacle(FAMILIES[family], method, solver):
+            own, method = options.get("own_method"), options.get("method")
+            definition = own or METHODS[str(method)]
+            if reason := definition.obstacle(FAMILIES[family], options.get("solver", "exact")):
                 reasons.add(reason)
                 continue
-            estimator = make_estimator(family, **options)
+            estimator = make_estimator(family, **({} if own else options))
+            estimator = replace(estimator, method=definition.name, own_method=own)
             if interval and (reason := interval_obstacle(estimator, interval.method)):
                 reasons.add(reason)
             else:
@@ -189,5 +249,7 @@ def _fit_columns(name: str, procedure: Procedure) -> dict[str, Any]:
     }
     interval = {"interval": procedure.interval.method} if procedure.interval else {}
     return (
-        {"estimator": name} | (mmd if estimator.method == "mmd" else dict.fromkeys(mmd)) | interval
+        {"estimator": name}
+        | (mmd if estimator.definition.takes_kernel else dict.fromkeys(mmd))
+        | interval
     )

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mmdcop.names import choose
+from mmdcop.study.config.errors import at
 from mmdcop.study.config.experiment import Experiment
-from mmdcop.study.config.schema import Plot
+from mmdcop.study.config.schema import FIT_KEYS, INTERVAL_MEASURES, SAMPLE_KEYS, Plot
 from mmdcop.study.fields import number
 
 
@@ -84,12 +85,15 @@ SURFACES = {"surfaces_regular": "tau", "surfaces_marshall_olkin": "parameter"}
 
 def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
     """The plot, with the values under `where` as the table holds them."""
+    plot = _with_known_columns(plot, experiment)
     placed = plot.placed
+    for key in {"serial", "fitted_family"} & {*placed, *plot.where} - {*experiment.added}:
+        raise ValueError(f"it shows {key}, but the experiment has no such key")
     if len(set(placed)) < len(placed):
         raise ValueError(
             f"a column can have one place only, but these are given: {', '.join(placed)}"
         )
-    needs_intervals = plot.y in ("coverage", "length") or "interval" in (*placed, *plot.where)
+    needs_intervals = plot.y in INTERVAL_MEASURES or "interval" in (*placed, *plot.where)
     if needs_intervals and not experiment.has("interval"):
         raise ValueError("it shows intervals, but the experiment has no `intervals` key")
     if plot.x and not experiment.has(plot.x):
@@ -109,6 +113,19 @@ def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
     ):
         raise ValueError(f"no cell has all the values under `where`: {where}")
     return plot.model_copy(update={"where": where})
+
+
+def _with_known_columns(plot: Plot, experiment: Experiment) -> Plot:
+    columns, known = [*dict.fromkeys([*SAMPLE_KEYS, *FIT_KEYS, *experiment.added])], {}
+    for place in {"x", "dashes", "lines", "panels", "where"} & plot.model_fields_set:
+        with at("experiments", experiment.name, "plot", place):
+            given = getattr(plot, place)
+            if isinstance(given, dict):
+                given = {choose(key, columns, "column"): value for key, value in given.items()}
+            elif isinstance(given, tuple):
+                given = tuple(choose(key, columns, "column") for key in given)
+            known[place] = choose(given, columns, "column") if isinstance(given, str) else given
+    return plot.model_copy(update=known)
 
 
 def _canonical(text: str, allowed: dict[str, object]) -> str:

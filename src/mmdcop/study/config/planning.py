@@ -9,13 +9,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from mmdcop.estimation.estimator import Estimator
-from mmdcop.kernels import Kernel
 from mmdcop.mmd.resolution import table_bytes
 from mmdcop.study.config.experiment import Experiment, Part
 from mmdcop.study.files import digest
 from mmdcop.study.provenance import code_version
-from mmdcop.study.simulation.job import Job, Procedure, Task
+from mmdcop.study.simulation import user_code
+from mmdcop.study.simulation.job import Job, Procedure, Task, tables_of
 
 JOB_START_SECONDS = 1.2
 JOB_SECONDS = 15
@@ -37,7 +36,17 @@ class PlannedJob:
     @cached_property
     def key(self) -> str:
         """Names the job's result by everything that decides it."""
-        return digest(self.job, self.job.shape and self.job.shape.sources(), code_version("fits"))
+        own = self.job.procedures[0].estimator.own_method
+        sources = user_code.source(own.reference) if isinstance(own, user_code.UserMethod) else ""
+        shape = self.job.shape
+        return digest(self.job, shape and shape.sources(), sources, code_version("fits"))
+
+    def threads(self, cores: int) -> int:
+        """Jobs scale better than threads, so a job takes several only when cores are to spare.
+
+        But a user's function may be slow by any amount, so it takes them all.
+        """
+        return max(1, min(4, cores // 16)) if self.job.is_batched else cores
 
     @property
     def file(self) -> str:
@@ -48,12 +57,12 @@ class PlannedJob:
     def seconds(self) -> float:
         procedures = self.job.procedures
         fits = sum(len(t.replicates) * _seconds(procedures, t.population.n) for t in self.job.tasks)
-        return fits + sum(_tables(procedures).values()) / 25e6
+        return fits + sum(_tables(procedures)) / 25e6
 
     def megabytes(self, threads: int) -> int:
-        tables = list(_tables(self.job.procedures).values())
+        tables = _tables(self.job.procedures)
         n = max(task.population.n for task in self.job.tasks)
-        parameters = len(self.job.procedures[0].estimator.family.bounds)
+        parameters = max(len(p.estimator.family.bounds) for p in self.job.procedures)
         building, batch = 5 * max(tables, default=0) / 1e6, 250 + 7e-4 * n * parameters**2
         return round(400 + sum(tables) / 1e6 + threads * max(building, batch))
 
@@ -73,16 +82,23 @@ def plan(experiment: Experiment) -> list[PlannedJob]:
 
 
 def _procedure_groups(part: Part) -> Iterator[list[int]]:
-    """Each group's tables fit in memory together."""
-    group: list[int] = []
-    for index in range(len(part.procedures)):
-        tables = _tables(tuple(part.procedures[k] for k in (*group, index)))
-        too_many = len(group) == MAX_PROCEDURES or len(tables) > MAX_TABLES
-        if group and (too_many or sum(tables.values()) > MAX_TABLE_BYTES):
-            yield group
-            group = []
-        group.append(index)
-    yield group
+    """Each group's tables fit in memory together.
+
+    A user's estimator is kept apart from the others, so that a change to it refits no other.
+    """
+    kinds: dict[str, list[int]] = {}
+    for index, (name, procedure) in enumerate(zip(part.estimators, part.procedures, strict=True)):
+        kinds.setdefault(name if procedure.estimator.own_method else "", []).append(index)
+    for indices in kinds.values():
+        group: list[int] = []
+        for index in indices:
+            tables = _tables(tuple(part.procedures[k] for k in (*group, index)))
+            too_many = len(group) == MAX_PROCEDURES or len(tables) > MAX_TABLES
+            if group and (too_many or sum(tables) > MAX_TABLE_BYTES):
+                yield group
+                group = []
+            group.append(index)
+        yield group
 
 
 def _task_groups(
@@ -107,10 +123,9 @@ def _task_groups(
         yield tasks
 
 
-def _tables(procedures: tuple[Procedure, ...]) -> dict[Kernel, int]:
+def _tables(procedures: tuple[Procedure, ...]) -> list[int]:
     """The bytes of each table."""
-    users = {p.estimator.kernel: p.estimator for p in procedures if p.estimator.uses_table}
-    return {kernel: table_bytes(user.family, kernel) for kernel, user in users.items()}
+    return [table_bytes(*key) for key in tables_of(procedures)]
 
 
 def _seconds(procedures: tuple[Procedure, ...], n: int) -> float:
@@ -118,20 +133,10 @@ def _seconds(procedures: tuple[Procedure, ...], n: int) -> float:
     drawing = 0.2
     milliseconds = drawing + 0.06 * len(_tables(procedures))
     for procedure in procedures:
-        fit = _milliseconds(procedure.estimator)
+        fit = procedure.estimator.definition.milliseconds(procedure.estimator)
         milliseconds += fit
         if interval := procedure.interval:
             by_method = {"sandwich": 15, "inversion": 16 * max(80, interval.n_resamples // 5)}
             refits = by_method.get(interval.method, interval.n_resamples)
             milliseconds += refits * (fit + drawing)
     return milliseconds * (0.1 + 0.9 * n / 1000) / 1000
-
-
-def _milliseconds(estimator: Estimator) -> float:
-    if len(estimator.family.bounds) > 1:
-        return 2.0 if estimator.method == "mmd" else 15.0
-    return (
-        200.0
-        if estimator.solver == "sgd"
-        else {"mmd": 0.02, "cml": 0.2, "itau": 0.1}[estimator.method]
-    )

@@ -1,10 +1,13 @@
 """Every key of the config. `config/README.md` explains them."""
 
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
+from mmdcop.copulas import FAMILIES
 from mmdcop.estimation.data import MIN_ROWS
 from mmdcop.estimation.estimator import METHODS, STARTS
 from mmdcop.estimation.intervals import INTERVAL_METHODS
@@ -20,6 +23,7 @@ from mmdcop.study.fields import (
     Share,
     Text,
     among,
+    number,
     whole,
     word_or_number,
 )
@@ -30,12 +34,39 @@ MAX_REPLICATIONS = 1_000_000
 MAX_CELLS = 500_000
 
 # The columns that tell cells apart: first what is drawn, then what is done with it.
-SAMPLE_KEYS = ("family", "outliers", "epsilon", "n", "tau", "parameter", "parameter2")
-FIT_KEYS = ("estimator", "interval", "kernel", "transform", "gamma", "exponent", "solver", "start")
-MEASURES = ("mse", "bias", "variance", "parameter_mse", "coverage", "length")
+SAMPLE_KEYS = ("family", "outliers", "epsilon", "n", "tau", "parameter", "parameter2", "serial")
+FIT_KEYS = (
+    *("estimator", "fitted_family", "interval"),
+    *("kernel", "transform", "gamma", "exponent", "solver", "start"),
+)
+INTERVAL_MEASURES = ("coverage", "length", "standard_error")
+MEASURES = (
+    *("mse", "rmse", "bias", "variance", "distance"),
+    *("parameter_bias", "parameter_mse", "parameter2_bias", "parameter2_mse"),
+    *INTERVAL_MEASURES,
+)
+# An option of a user's function becomes a column, so it cannot have the name of another.
+TAKEN_NAMES = re.compile(
+    "|".join([*SAMPLE_KEYS, *FIT_KEYS, "u|rng|cell|status|low|high|level|boundary|failures"])
+    + "|replicat(e|ions)|outlier_count|failed_resamples|empirical_se|estimate(_parameter2?)?"
+    + f"|({'|'.join(MEASURES)})(_se|_low|_high)?"
+)
+SAME_FAMILY = "same"
 
 SampleSize: TypeAlias = Annotated[int, whole(MIN_ROWS, MAX_N)]
-Column: TypeAlias = Annotated[str, among(SAMPLE_KEYS + FIT_KEYS, "column")]
+# Checked with the experiment, whose estimators may add columns.
+Column: TypeAlias = Annotated[
+    str, WithJsonSchema({"anyOf": [{"enum": [*SAMPLE_KEYS, *FIT_KEYS]}, {"type": "string"}]})
+]
+
+
+def _option(value: Any) -> Any:
+    """What it looks like: a whole number, a number, true or false, null, or else text."""
+    if not isinstance(value, str):
+        return value
+    with suppress(ValueError):
+        return int(value) if re.fullmatch(r"[-+]?\d+", value) else number(value)
+    return {"true": True, "false": False}.get(value.lower(), value)
 
 
 def _colour(text: str) -> str:
@@ -89,9 +120,24 @@ class EstimatorBlock(MmdOptions):
     label: Text | None = None
     color: Annotated[str, AfterValidator(_colour)] | None = None
 
+    function: str | None = None
+    options: dict[Name, Grid[Annotated[Any, BeforeValidator(_option)]]] = Field(
+        default_factory=dict
+    )
+
+    @property
+    def takes_kernel(self) -> bool:
+        return not self.function and METHODS[self.method].takes_kernel
+
     @model_validator(mode="after")
     def _options_suit_the_method(self) -> Self:
-        if self.method != "mmd" and self.typed_options():
+        if self.function and "method" in self.model_fields_set:
+            raise ValueError("give a method or a function, not both")
+        if self.options and not self.function:
+            raise ValueError("options are for a function of your own")
+        for name in filter(TAKEN_NAMES.fullmatch, self.options):
+            raise ValueError(f"an option becomes a column, and {name!r} is taken; rename it")
+        if not self.takes_kernel and self.typed_options():
             raise ValueError(f"only method mmd takes {', '.join(self.typed_options())}")
         return self
 
@@ -101,6 +147,7 @@ class Intervals(Block):
     confidence_level: Annotated[Share, Field(gt=0)] = 0.95
     n_resamples: Annotated[int, whole(2, 100_000)] = 100
     subsample_size: Annotated[int, whole(3, MAX_N)] | None = None
+    block_length: Annotated[int, whole(1, MAX_N)] | None = None
 
 
 class Plot(Block):
@@ -127,6 +174,8 @@ class Drawing(Plot):
 
 class ExperimentBlock(MmdOptions):
     family: Grid[FamilyName]
+    fitted_family: Grid[Annotated[str, among([*FAMILIES, SAME_FAMILY], "family")]] = (SAME_FAMILY,)
+    serial: Grid[Annotated[Number, Field(gt=-1, lt=1)]] = (0.0,)
     tau: Grid[Number] | None = None
     params: dict[str, Grid[Number]] = Field(default_factory=dict)
     outliers: Grid[str] = ()

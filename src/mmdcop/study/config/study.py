@@ -52,6 +52,7 @@ class Study:
         n: int,
         outliers: str = NO_OUTLIERS,
         epsilon: float = 0.0,
+        serial: float = 0.0,
         **params: float,
     ) -> tuple[Array, int]:
         """The sample of one replicate, and the `rng` with which `mmdcop.fit` repeats its fits.
@@ -59,7 +60,7 @@ class Study:
         The copula is given as in the config: by `tau`, or by its parameters.
         """
         name = choose(outliers, [*self.config.outliers, NO_OUTLIERS], "scenario")
-        population = Population(copula(family, **params), float(epsilon), int(n))
+        population = Population(copula(family, **params), float(epsilon), int(n), float(serial))
         replicates = Replicates(self.config.seed, population, self.config.outliers.get(name))
         return replicates.sample(int(number)), replicates.seed("fit", int(number))
 

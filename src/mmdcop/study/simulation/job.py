@@ -1,6 +1,6 @@
 """A fitting job: draw some replicates, and apply every procedure to each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby, islice
 
@@ -9,9 +9,11 @@ import pyarrow as pa
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
+from mmdcop.copulas import Family
 from mmdcop.estimation.batch import Batch, Estimates, batch_size
 from mmdcop.estimation.estimator import Estimator
 from mmdcop.estimation.intervals import TooFewResamples, assess
+from mmdcop.kernels import Kernel
 from mmdcop.mmd.table import tabulate
 from mmdcop.ranks import Samples
 from mmdcop.study.files import File, write_parquet
@@ -26,6 +28,7 @@ class IntervalOptions:
     confidence_level: float
     n_resamples: int
     subsample_size: int | None
+    block_length: int | None = None
 
 
 @dataclass(frozen=True)
@@ -51,36 +54,44 @@ class Job:
     tasks: tuple[Task, ...]
     procedures: tuple[Procedure, ...]
 
+    @property
+    def is_batched(self) -> bool:
+        return all(procedure.estimator.definition.is_batched for procedure in self.procedures)
+
     def run(self, path: File, threads: int = 1) -> None:
         """Write a row for each task, replicate and procedure."""
-        estimators = [procedure.estimator for procedure in self.procedures]
-        kernels = {(e.family, e.kernel): None for e in estimators if e.uses_table}
-        # Threads, not processes: they share the tables, and NumPy releases the interpreter.
-        parallel = Parallel(threads, prefer="threads", return_as="generator", batch_size=1)
+        # Threads share the tables, and NumPy releases the interpreter. Plain Python does not.
+        prefer = "threads" if self.is_batched else "processes"
+        parallel = Parallel(threads, prefer=prefer, return_as="generator", batch_size=1)
         with threadpool_limits(1):
-            list(parallel(delayed(tabulate)(*pair) for pair in kernels))
-            print(f"{len(kernels)} tables built")
+            tables = list(parallel(delayed(tabulate)(*key) for key in tables_of(self.procedures)))
+            print(f"{len(tables)} tables built")
             write_parquet(self._results(threads, parallel), path)
 
     def _results(self, threads: int, parallel: Parallel) -> Iterator[pa.Table]:
         """A few batches at a time, so that results never pile up faster than they are written."""
-        batches, done = self._batches(), 0
-        while some := list(islice(batches, 4 * threads)):
-            yield from parallel(delayed(self._fit)(batch) for batch in some)
+        batches, done, has_failed = self._batches(), 0, False
+        while some := list(islice(batches, threads * (4 if self.is_batched else 64))):
+            for table, error in parallel(delayed(self._fit)(batch) for batch in some):
+                if error and not has_failed:
+                    has_failed = True
+                    print(f"The first failure; any others are only counted:\n{error}")
+                yield table
             done += sum(map(len, some))
             print(f"{done} of {sum(len(task.replicates) for task in self.tasks)} replicates fitted")
 
     def _batches(self) -> Iterator[list[tuple[int, int]]]:
         """Lists of (task, replicate) with one n. A batch may span several tasks."""
-        # Where fits go one by one anyway, small batches let threads share them.
+        # Where fits go one by one anyway, small batches let the cores share them.
         slow = any(p.interval or p.estimator.solver == "sgd" for p in self.procedures)
+        largest = 2 if not self.is_batched else 16 if slow else None
         for n, tasks in groupby(enumerate(self.tasks), lambda pair: pair[1].population.n):
             pairs = ((k, replicate) for k, task in tasks for replicate in task.replicates)
-            size = min(batch_size(n), 16) if slow else batch_size(n)
-            while batch := list(islice(pairs, size)):
+            while batch := list(islice(pairs, min(batch_size(n), largest or batch_size(n)))):
                 yield batch
 
-    def _fit(self, pairs: list[tuple[int, int]]) -> pa.Table:
+    def _fit(self, pairs: list[tuple[int, int]]) -> tuple[pa.Table, str]:
+        """Also gives the first traceback of a user's function."""
         sources = {
             k: Replicates(self.seed, self.tasks[k].population, self.shape) for k in dict(pairs)
         }
@@ -107,7 +118,15 @@ class Job:
                     procedure.estimator, procedure.interval, samples, estimates, seeds
                 )
             parts.append(part)
-        return pa.table({key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
+        columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+        return pa.table(columns), batch.first_error
+
+
+def tables_of(procedures: Iterable[Procedure]) -> list[tuple[Family, Kernel]]:
+    """What the procedures' tables are of."""
+    estimators = [procedure.estimator for procedure in procedures]
+    keys = [(each.family, kernel) for each in estimators for kernel in each.definition.tables(each)]
+    return list(dict.fromkeys(keys))
 
 
 def _intervals(
@@ -118,13 +137,19 @@ def _intervals(
     seeds: list[int],
 ) -> dict[str, Array]:
     """An interval that cannot be computed is recorded as NaN."""
-    ends, failed = np.full((len(seeds), 2), np.nan), np.zeros(len(seeds), dtype=np.int32)
+    ends, failed = np.full((len(seeds), 3), np.nan), np.zeros(len(seeds), dtype=np.int32)
     for row in np.flatnonzero(estimates.status != "failed"):
         one = slice(row, row + 1)
         estimate = Estimates(estimator.family, estimates.x[one])
         try:
             result = assess(estimator, samples[one], estimate, **vars(options), rng=seeds[row])
-            ends[row], failed[row] = result.intervals["tau"], result.failed_resamples
+            ends[row] = *result.intervals["tau"], result.standard_error
+            failed[row] = result.failed_resamples
         except TooFewResamples:
             failed[row] = options.n_resamples
-    return {"low": ends[:, 0], "high": ends[:, 1], "failed_resamples": failed}
+    return {
+        "low": ends[:, 0],
+        "high": ends[:, 1],
+        "failed_resamples": failed,
+        "standard_error": ends[:, 2],
+    }

@@ -1,18 +1,16 @@
-"""The shapes that outliers are drawn from. Each is a block of the config with a `draw` method."""
+"""The shapes of outliers. Each is a block of the config, which replaces or edits clean points."""
 
-import importlib
-import inspect
-import sys
-from collections.abc import Callable
-from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field, RootModel, model_validator
 
 from mmdcop.copulas import Copula, copula
-from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair
+from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair, among
+from mmdcop.study.simulation import user_code
 from mmdcop.types import Array
+
+Axis: TypeAlias = Annotated[str, among("uv", "coordinate")]
 
 
 class Box(Block):
@@ -26,22 +24,22 @@ class Box(Block):
                 raise ValueError(f"{name} is [{low:g}, {high:g}]; put the lower end first")
         return self
 
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         low, high = np.transpose([self.u, self.v])
-        return low + (high - low) * rng.random((n, 2))
+        return low + (high - low) * rng.random(points.shape)
 
 
 class Segment(Block):
     start: Pair[Coordinate] = Field(alias="from")
     end: Pair[Coordinate] = Field(alias="to")
 
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
-        return self.start + rng.random((n, 1)) * np.subtract(self.end, self.start)
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return self.start + rng.random((len(points), 1)) * np.subtract(self.end, self.start)
 
 
 class Point(RootModel[Pair[Coordinate]]):
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
-        return np.tile(self.root, (n, 1))
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return np.tile(self.root, (len(points), 1))
 
 
 class FromCopula(Block):
@@ -58,52 +56,84 @@ class FromCopula(Block):
         self._copula()
         return self
 
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
-        return self._copula().rvs(n, rng=rng)
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return self._copula().rvs(len(points), rng=rng)
 
     def _copula(self) -> Copula:
         return copula(**self.model_dump(exclude_none=True))
 
 
 class Function(RootModel[str]):
-    """`module:function`, called as function(n, rng). The module may lie in the working folder."""
+    """`module:function`, called as function(n, rng)."""
 
     @model_validator(mode="after")
     def _works(self) -> Self:
+        points = np.random.default_rng(1).random((5, 2))
         try:
-            once, again = (self.draw(5, np.random.default_rng(0)) for _ in range(2))
+            once, again = (self.spoil(points, np.random.default_rng(0)) for _ in range(2))
         except Exception as error:  # the user's own code may raise anything
             raise ValueError(f"{self.root!r} failed: {type(error).__name__}: {error}") from error
         if not np.array_equal(once, again):
             raise ValueError(f"{self.root!r} must take all its random numbers from `rng`")
         return self
 
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
-        points = np.asarray(self._load()(n, rng), dtype=float)
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        drawn = self._call(len(points), len(points), rng)
+        if not np.all((drawn >= 0) & (drawn <= 1)):
+            raise ValueError("it must return points in the unit square")
+        return drawn
+
+    def _call(self, n: int, *arguments: Any) -> Array:
+        points = np.asarray(user_code.load(self.root)(*arguments), dtype=float)
         if points.shape != (n, 2):
             raise ValueError(f"it must return shape (n, 2) = ({n}, 2), not {points.shape}")
-        if not np.all((points >= 0) & (points <= 1)):
-            raise ValueError("it must return points in the unit square")
         return points
 
-    def source(self) -> str:
-        return inspect.getsource(importlib.import_module(self.root.partition(":")[0]))
 
-    def _load(self) -> Callable[..., Any]:
-        module, _, name = self.root.partition(":")
-        if not name:
-            raise ValueError("write it as module:function")
-        if str(Path.cwd()) not in sys.path:
-            sys.path.append(str(Path.cwd()))
-        return getattr(importlib.import_module(module), name)
+class Edit(Function):
+    """`module:function`, called as function(points, rng) with the clean points to spoil."""
+
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        edited = self._call(len(points), points.copy(), rng)
+        if not np.isfinite(edited).all():
+            raise ValueError("it must return finite points")
+        return edited
+
+
+class Reflect(RootModel[Axis]):
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return np.where([self.root == "u", self.root == "v"], 1 - points, points)
+
+
+class Shuffle(RootModel[Axis]):
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return np.where([self.root == "u", self.root == "v"], rng.permutation(points), points)
+
+
+class Push(Block):
+    """One coordinate becomes uniform on an interval, and the other stays."""
+
+    u: Pair[Coordinate] | None = None
+    v: Pair[Coordinate] | None = None
+
+    @model_validator(mode="after")
+    def _one_coordinate(self) -> Self:
+        if (self.u is None) == (self.v is None):
+            raise ValueError("give u or v, as in {v: [0.999, 1]}; for both, use a box")
+        return self
+
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        low, high = self.u or self.v or (0, 1)
+        pushed = low + (high - low) * rng.random((len(points), 1))
+        return np.where([bool(self.u), bool(self.v)], pushed, points)
 
 
 class Mixture(RootModel[Annotated[list["Component"], Field(min_length=1)]]):
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         weights = np.array([component.weight for component in self.root])
-        counts = rng.multinomial(n, weights / weights.sum())
-        drawn = zip(self.root, counts.tolist(), strict=True)
-        return np.vstack([component.draw(count, rng) for component, count in drawn if count])
+        counts = rng.multinomial(len(points), weights / weights.sum())
+        shares = zip(self.root, np.split(points, np.cumsum(counts)[:-1]), strict=True)
+        return np.vstack([component.spoil(own, rng) for component, own in shares if len(own)])
 
 
 class Shape(Block):
@@ -115,6 +145,10 @@ class Shape(Block):
     copula: FromCopula | None = None
     mixture: Mixture | None = None
     function: Function | None = None
+    edit: Edit | None = None
+    reflect: Reflect | None = None
+    push: Push | None = None
+    shuffle: Shuffle | None = None
 
     @model_validator(mode="after")
     def _exactly_one(self) -> Self:
@@ -123,9 +157,13 @@ class Shape(Block):
             raise ValueError(f"give one shape among {', '.join(Shape.model_fields)}, not {found}")
         return self
 
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         (shape,) = self._given().values()
-        return shape.draw(n, rng)
+        return shape.spoil(points, rng)
+
+    def draw(self, n: int, rng: np.random.Generator) -> Array:
+        """n outliers. A shape that edits is given points in the middle of the square."""
+        return self.spoil(np.full((n, 2), 0.5), rng)
 
     def definition(self) -> str:
         """All that decides the draws, but for the code of a user's function."""
@@ -135,7 +173,7 @@ class Shape(Block):
         """The code of the user's functions."""
         if self.mixture:
             return [source for component in self.mixture.root for source in component.sources()]
-        return [self.function.source()] if self.function else []
+        return [user_code.source(own.root) for own in (self.function, self.edit) if own]
 
     def _given(self) -> dict[str, Any]:
         return {key: shape for key, shape in self if key in Shape.model_fields and shape}

@@ -22,6 +22,7 @@ class Population:
     copula: Copula
     epsilon: float
     n: int
+    serial: float = 0.0  # the AR(1) coefficient of the draws
 
     @property
     def outlier_count(self) -> int:
@@ -34,7 +35,8 @@ class Replicates:
         self.population, self.shape, self.count = population, shape, population.outlier_count
         # Rounded, because the last bits of a parameter may differ between machines.
         params = [f"{value:.9g}" for value in population.copula.values]
-        identity = (seed, population.copula.name, params, population.n)
+        identity: tuple[object, ...] = (seed, population.copula.name, params, population.n)
+        identity += (population.serial,) if population.serial else ()
         uses = {
             "clean": None,
             "fit": None,
@@ -47,9 +49,11 @@ class Replicates:
         return self._first_seeds[use] + replicate
 
     def sample(self, replicate: int) -> Array:
-        """Of shape (n, 2), with the outliers first."""
-        x = self.population.copula.rvs(self.population.n, rng=self.seed("clean", replicate))
+        """Of shape (n, 2). The outliers come first, but in a time series at random times."""
+        n, serial = self.population.n, self.population.serial
+        x = self.population.copula.rvs(n, rng=self.seed("clean", replicate), serial=serial)
         if self.shape and self.count:
             rng = np.random.default_rng(self.seed("outliers", replicate))
-            x[: self.count] = self.shape.draw(self.count, rng)
+            rows = rng.permutation(n)[: self.count] if serial else slice(self.count)
+            x[rows] = self.shape.spoil(x[rows], rng)
         return x

@@ -37,7 +37,8 @@ def paper_cells(cells: pd.DataFrame) -> pd.DataFrame:
 
 def fingerprint(experiment: Experiment) -> str:
     cells = paper_cells(cell_table(experiment))
-    rows = cells.to_csv(index=False, float_format="%.5g").splitlines()
+    options = set(experiment.added) - {"serial", "fitted_family"}  # of estimators that a user added
+    rows = cells.drop(columns=list(options)).to_csv(index=False, float_format="%.5g").splitlines()
     settings = set()
     for part in experiment.parts:
         if part.outliers in SCENARIOS:
@@ -45,8 +46,8 @@ def fingerprint(experiment: Experiment) -> str:
             for name, procedure in zip(part.estimators, part.procedures, strict=True):
                 estimator, interval = procedure.estimator, procedure.interval
                 if name in ESTIMATORS:
-                    options = interval and list(vars(interval).values())
-                    settings.add(f"{name} {estimator.method} {estimator.start_range} {options}")
+                    chosen = interval and list(vars(interval).values())[:4]
+                    settings.add(f"{name} {estimator.method} {estimator.start_range} {chosen}")
     return digest(sorted(rows), sorted(settings))
 
 

@@ -1,0 +1,58 @@
+"""The MMD from each fitted copula to the true one, which is what the paper's Theorem 1 bounds.
+
+One kernel serves every estimator and family, so that distances compare: the Gaussian one on the
+identity scale, with γ = 0.25.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from mmdcop.copulas import FAMILIES, Copula
+from mmdcop.kernels import make_kernel
+from mmdcop.mmd import quadrature
+from mmdcop.mmd.table import FeatureTable
+from mmdcop.study.config.experiment import Experiment
+from mmdcop.types import Array
+
+KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "identity", 0.25)
+
+
+class Distances:
+    def __init__(self, experiment: Experiment) -> None:
+        pairs = [
+            (population.copula, procedure.estimator.family.name)
+            for part in experiment.parts
+            for population in part.populations
+            for procedure in part.procedures
+        ]
+        numbers = {pair: number for number, pair in enumerate(dict.fromkeys(pairs))}
+        self.pairs, self.pair_of_cell = list(numbers), np.array([numbers[pair] for pair in pairs])
+
+    def __call__(self, fits: pd.DataFrame) -> pd.Series:
+        """NaN where a parameter is unknown."""
+        params = fits[["estimate_parameter", "estimate_parameter2"]].to_numpy()
+        pair, distances = self.pair_of_cell[fits["cell"]], np.empty(len(fits))
+        for number in np.unique(pair):
+            rows = pair == number
+            distances[rows] = _distances(*self.pairs[number], params[rows])
+        return pd.Series(distances)
+
+
+def _distances(truth: Copula, fitted: str, params: Array) -> Array:
+    """‖M(θ) − M_true‖, in the notation of `mmd/features.py`."""
+    family, table = FAMILIES[fitted], _table(fitted)
+    true = quadrature.moments(truth.family, np.array([truth.values]), table.features, table.grid)
+    series = table.self_term - 2 * true.reshape(1, -1) @ table.embedding
+    coordinates = family.coordinates(*params.T[: len(table.axes)])
+    first, *second = (
+        a.basis(np.clip(x, *a.bounds)) for a, x in zip(table.axes, coordinates, strict=True)
+    )
+    squares = first @ series.reshape(first.shape[1], -1) * (second[0] if second else 1)
+    return np.sqrt(np.maximum(squares.sum(axis=1) + np.sum(true**2), 0))
+
+
+@lru_cache
+def _table(family: str) -> FeatureTable:
+    return FeatureTable(FAMILIES[family], KERNEL)
