@@ -156,7 +156,8 @@ def test_a_series_has_the_exact_copula():
     assert np.corrcoef(*stats.norm.ppf([x[1:, 0], x[:-1, 0]]))[0, 1] == pytest.approx(0.8, abs=0.01)
     for point in ([0.1, 0.1], [0.5, 0.8], [1, 0.3]):
         assert (x <= point).all(axis=1).mean() == pytest.approx(model.cdf(point), abs=0.01)
-    assert block_length(model.rvs(1000, rng=0)) == 1 < 10 < block_length(x[:1000])
+    independent = np.median([block_length(model.rvs(1000, rng=seed)) for seed in range(9)])
+    assert independent == 1 < 10 < block_length(x[:1000])
 
 
 def test_blocks_give_the_spread_of_a_series(tmp_path):

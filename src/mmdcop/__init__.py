@@ -9,7 +9,12 @@ from importlib.metadata import version
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.distances import error_bound, lp_distance, mmd_distance
 from mmdcop.estimation.criterion import Criterion, criterion
-from mmdcop.estimation.fit import Fit, fit
+from mmdcop.estimation.fit import fit
+from mmdcop.estimation.goodness import GoodnessOfFit
+from mmdcop.estimation.intervals import Uncertainty
+from mmdcop.estimation.result import Fit
+from mmdcop.estimation.selection import Selection, select
+from mmdcop.loading import from_json
 from mmdcop.notes import FitWarning
 
 __version__ = version("mmdcop")
@@ -19,10 +24,15 @@ __all__ = [
     "Criterion",
     "Fit",
     "FitWarning",
+    "GoodnessOfFit",
+    "Selection",
+    "Uncertainty",
     "copula",
     "criterion",
     "error_bound",
     "fit",
+    "from_json",
     "lp_distance",
     "mmd_distance",
+    "select",
 ]

@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from mmdcop.copulas import FAMILIES, Copula
 from mmdcop.estimation.data import prepare
-from mmdcop.estimation.fit import Fit
+from mmdcop.estimation.result import Fit
 from mmdcop.kernels import Kernel, Profile, make_kernel
 from mmdcop.mmd.cells import Cells
 from mmdcop.mmd.convolution import Convolution, grid_masses
@@ -64,7 +64,8 @@ def mmd_distance(
             warn(data.notes)
             if data.tied:
                 model = first if side is second else second
-                return _to_tied_data(model, Cells.of_each(data.sample)[0], chosen)
+                cells = Cells.of_each(data.sample)[0]
+                return cells.squared_mmd(model.family, model.values, chosen) ** 0.5
             samples.append(data.sample)
             masses.append(Spread(samples[-1], grid).masses())
     gap = masses[0] - masses[1]
@@ -136,11 +137,6 @@ def error_bound(
 
 def _copula_of(model: Copula | Fit) -> Copula:
     return model.copula if isinstance(model, Fit) else model
-
-
-def _to_tied_data(model: Copula, cells: Cells, kernel: Kernel) -> float:
-    gap = cells.masses(model.family, np.array([model.values])) - cells.shares
-    return float(np.sqrt(max(np.sum(gap * cells.embed(gap, kernel)), 0)))
 
 
 def _lost_peak(sample: Samples, kernel: Kernel, grid: Grid, convolve: Convolution) -> float:

@@ -41,21 +41,29 @@ class Samples:
         return cls(u, v, np.broadcast_to(1.0, u.shape), given)
 
     def reweighted(self, weights: Array) -> Self:
-        """The first sample, ranked afresh under each row of weights.
+        """Ranked afresh under each row of weights. One sample may serve all the rows.
 
-        Whole weights give the ranks of the sample in which each point is repeated so often.
+        Whole weights give the ranks of the sample in which each point is repeated so often. A
+        point of no weight is placed between its neighbours.
         """
-        n, ranked = self.n, []
-        for values in (self.u[0], self.v[0]):
-            order = np.argsort(values)
-            first, after = (
-                np.searchsorted(values[order], values, side) for side in ("left", "right")
-            )
-            below = np.zeros((len(weights), n + 1))
-            np.cumsum(weights.take(order, axis=1), axis=1, out=below[:, 1:])
-            ranked.append((below.take(first, axis=1) + below.take(after, axis=1) + 1) / (2 * n + 2))
-        given = None if self.order is None else np.broadcast_to(self.order[0], weights.shape)
-        return type(self)(ranked[0], ranked[1], weights, given)
+        total, ranked = weights.sum(axis=1, keepdims=True), []
+        below = np.zeros((len(weights), self.n + 1))
+        for order, first, after in self._places:
+            np.cumsum(_take(weights, order), axis=1, out=below[:, 1:])
+            ranked.append((_take(below, first) + _take(below, after) + 1) / (2 * total + 2))
+        given = None if self.order is None else np.broadcast_to(self.order, weights.shape)
+        return type(self)(ranked[0], ranked[1], weights * (self.n / total), given)
+
+    @cached_property
+    def _places(self) -> list[tuple[Array, Array, Array]]:
+        """For u and v: the order that sorts it, and where each point's ties start and end in it."""
+        places = []
+        for values in (self.u, self.v):
+            order, (first, after) = np.argsort(values), np.empty((2, *values.shape), np.intp)
+            for target, ends in zip((first, after), _tied_runs(_take(values, order)), strict=True):
+                np.put_along_axis(target, order, ends, axis=1)
+            places.append((order, first, after))
+        return places
 
     def with_ties_of(self, sample: Self) -> Self:
         """These samples, which have no ties, put through the quantile functions of `sample`."""
@@ -76,7 +84,7 @@ class Samples:
     def __len__(self) -> int:
         return len(self.u)
 
-    def __getitem__(self, rows: slice) -> Self:
+    def __getitem__(self, rows: slice | Array) -> Self:
         given = None if self.order is None else self.order[rows]
         return type(self)(self.u[rows], self.v[rows], self.weights[rows], given)
 
@@ -90,6 +98,10 @@ class Samples:
             raise ValueError("this fit was saved without the order of its rows; fit the data again")
         back = np.argsort(self.order[0])
         return np.repeat(self.points()[back], self.weights[0, back].astype(int), axis=0)
+
+    def weights_as_given(self) -> Array:
+        """Those of the first sample, in the order of the data."""
+        return self.weights[0] if self.order is None else self.weights[0, np.argsort(self.order[0])]
 
     def has_constant_column(self) -> Array:
         """By sample: whether a column has one value only, over the points that carry weight."""
@@ -118,16 +130,28 @@ def is_monotone(sample: Samples, sign: float) -> bool:
     return bool(np.all(np.diff(v[np.lexsort((v, u))]) >= 0))
 
 
+def _take(values: Array, places: Array) -> Array:
+    """From each row of values, at its row of places. A single row of those serves all."""
+    if len(places) == 1:
+        return values.take(places[0], axis=1)
+    return values.take(places + values.shape[1] * np.arange(len(values))[:, None])
+
+
 def _sorted_ranks(x: Array) -> Array:
     """rank/(n + 1) of rows that are already sorted."""
-    n = x.shape[1]
-    place = np.arange(1.0, n + 1)
-    tied = x[:, 1:] == x[:, :-1]
+    first, after = _tied_runs(x)
+    return (first + after + 1) / (2 * x.shape[1] + 2)
+
+
+def _tied_runs(x: Array) -> tuple[Array, Array]:
+    """For sorted rows: the first place of each value, and the place after its last."""
+    n, tied = x.shape[1], x[:, 1:] == x[:, :-1]
+    place = np.arange(n)
     if not tied.any():
-        return place / (n + 1)
+        return place, place + 1
     first = np.maximum.accumulate(np.where(np.pad(tied, [(0, 0), (1, 0)]), 0, place), axis=1)
-    last = np.where(np.pad(tied, [(0, 0), (0, 1)]), n, place)
-    return (first + np.minimum.accumulate(last[:, ::-1], axis=1)[:, ::-1]) / (2 * n + 2)
+    after = np.where(np.pad(tied, [(0, 0), (0, 1)]), n, place + 1)
+    return first, np.minimum.accumulate(after[:, ::-1], axis=1)[:, ::-1]
 
 
 def _inversions(ranks: Array) -> Array:

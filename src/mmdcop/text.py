@@ -1,5 +1,6 @@
-"""Tell how a text file was saved."""
+"""Plain text: its encoding, and tables in it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 
@@ -16,3 +17,9 @@ def guess_encoding(content: bytes) -> str:
             content.decode(encoding)
             return encoding
     return "latin-1"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table as lines of text."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -14,8 +14,8 @@ from mmdcop.cli.reader import Columns, read_bounded, read_columns
 from mmdcop.copulas import FAMILIES
 from mmdcop.estimation.data import TIES, prepare
 from mmdcop.estimation.estimator import METHODS, make_estimator, obstacle
-from mmdcop.estimation.fit import Fit
 from mmdcop.estimation.intervals import INTERVAL_METHODS
+from mmdcop.estimation.result import Fit
 from mmdcop.extras import require
 from mmdcop.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS

@@ -2,6 +2,6 @@
 
 from mmdcop.copulas.copula import Copula, copula
 from mmdcop.copulas.family import Family
-from mmdcop.copulas.registry import FAMILIES, get_family
+from mmdcop.copulas.registry import FAMILIES, INDEPENDENCE, get_family
 
-__all__ = ["FAMILIES", "Copula", "Family", "copula", "get_family"]
+__all__ = ["FAMILIES", "INDEPENDENCE", "Copula", "Family", "copula", "get_family"]

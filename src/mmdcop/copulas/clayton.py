@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmdcop.copulas.family import PositiveFamily
+from mmdcop.copulas.family import PositiveFamily, Tails
 from mmdcop.copulas.special import off_zero, softplus
 from mmdcop.types import Array, Values
 
@@ -16,6 +16,9 @@ class Clayton(PositiveFamily):
 
     def params(self, tau: Values) -> tuple[Values]:
         return (2 * tau / (1 - tau),)
+
+    def tail_dependence(self, theta: Values) -> Tails:
+        return Tails(lower=2 ** (-1 / off_zero(theta)))
 
     def cdf(self, u: Array, v: Array, theta: Values) -> Array:
         theta = off_zero(theta)

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from mmdcop.copulas import export
-from mmdcop.copulas.family import Family, inside
-from mmdcop.copulas.registry import FAMILIES, get_family
+from mmdcop.copulas import export, stored
+from mmdcop.copulas.family import Family, Tails, inside
+from mmdcop.copulas.registry import get_family
+from mmdcop.copulas.special import normal_rule
 from mmdcop.names import unknown
 from mmdcop.notes import warn
 from mmdcop.types import Array, Seed
@@ -17,17 +18,36 @@ from mmdcop.types import Array, Seed
 
 @dataclass(frozen=True)
 class Copula:
-    """Made by `mmdcop.copula`. Points are given as an array whose last axis holds (u, v)."""
+    """A bivariate copula, made by `mmdcop.copula` or found as `Fit.copula`.
+
+    Attributes
+    ----------
+    name : str
+        Of its family.
+    values : tuple of float
+        Its parameters, in the order of `params`.
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> model = mmdcop.copula("clayton", theta=2)
+    >>> model.tau, model.params, round(model.spearman_rho, 4)
+    (0.5, {'theta': 2.0}, 0.6822)
+    >>> round(model.tail_dependence.lower, 4)
+    0.7071
+    """
 
     name: str
     values: tuple[float, ...]
 
     @property
     def family(self) -> Family:
-        return FAMILIES[self.name]
+        """The formulas and ranges of its family."""
+        return get_family(self.name)
 
     @property
     def params(self) -> dict[str, float]:
+        """The parameters, by name."""
         return dict(zip(self.family.param_ranges, self.values, strict=True))
 
     @property
@@ -35,11 +55,37 @@ class Copula:
         """Kendall's τ."""
         return float(self.family.tau(*self.values))
 
-    def rvs(self, n: int, *, rng: Seed = None, serial: float = 0.0) -> Array:
-        """n draws, of shape (n, 2). They are independent, unless `serial` is an AR(1) coefficient.
+    @property
+    def spearman_rho(self) -> float:
+        """Spearman's ρ, which is 12·E[UV] − 3."""
+        u, weights = normal_rule(0.05)
+        v, shares = self.family.conditional_rule(u[:, None], u, weights, *self.values)
+        return float(12 * (weights * (u - 0.5)) @ np.sum(shares * (v - 0.5), axis=1))
 
-        Then u, and the quantile of V given u, each follow a Gaussian AR(1) series through Φ. So
-        every row has this copula exactly.
+    @property
+    def tail_dependence(self) -> Tails:
+        """A named tuple of the four corners: `lower`, `upper`, `top_left` and `bottom_right`."""
+        return Tails(*map(float, self.family.tail_dependence(*self.values)))
+
+    def rvs(self, n: int, *, rng: Seed = None, serial: float = 0.0) -> Array:
+        """Draw points.
+
+        Parameters
+        ----------
+        n : int
+        rng : int or numpy.random.Generator, optional
+        serial : float, default 0
+            An AR(1) coefficient. Then u, and the quantile of V given u, each follow a Gaussian
+            series through Φ, so that every row has this copula exactly.
+
+        Returns
+        -------
+        ndarray of shape (n, 2)
+
+        Examples
+        --------
+        >>> copula("frank", tau=0.5).rvs(5, rng=0).shape
+        (5, 2)
         """
         generator = np.random.default_rng(rng)
         if serial == 0:
@@ -53,41 +99,218 @@ class Copula:
         u, level = inside(ndtr(lfilter([1], [1, -serial], shocks)))
         return np.column_stack([u, self.conditional_ppf(level, u=u)])
 
-    def conditional_ppf(
-        self, q: ArrayLike, *, u: ArrayLike | None = None, v: ArrayLike | None = None
-    ) -> Array:
-        """The q-quantile of V given U = u, or of U given V = v. The arguments broadcast."""
-        family, params, given, level = self._given(u, v, q)
-        return inside(family.conditional_ppf(given, level, *params))
-
     def cdf(self, points: ArrayLike) -> Array:
+        """P(U ≤ u, V ≤ v).
+
+        Parameters
+        ----------
+        points : array_like of shape (..., 2)
+            In the unit square.
+
+        Returns
+        -------
+        ndarray of shape (...)
+
+        Examples
+        --------
+        >>> round(float(copula("gaussian", tau=0.5).cdf([0.5, 0.5])), 4)
+        0.375
+        """
         u, v = _coordinates(points)
         mass = self.family.cdf(inside(u), inside(v), *self.values)
         return np.minimum(np.maximum(mass, np.maximum(u + v - 1, 0)), np.minimum(u, v))
 
     def logpdf(self, points: ArrayLike) -> Array:
-        """On the curve of a Marshall–Olkin copula, this is the density of its singular part."""
+        """The logarithm of `pdf`, which stays finite where that underflows.
+
+        Parameters
+        ----------
+        points : array_like of shape (..., 2)
+
+        Returns
+        -------
+        ndarray of shape (...)
+
+        Examples
+        --------
+        >>> round(float(copula("gaussian", rho=0.6).logpdf([0.5, 0.5])), 4)
+        0.2231
+        """
         u, v = _coordinates(points)
         return self.family.logpdf(inside(u), inside(v), *self.values)
 
     def pdf(self, points: ArrayLike) -> Array:
+        """The density. On the curve of a Marshall–Olkin copula, that of its singular part.
+
+        Parameters
+        ----------
+        points : array_like of shape (..., 2)
+
+        Returns
+        -------
+        ndarray of shape (...)
+
+        Examples
+        --------
+        >>> round(float(copula("gaussian", rho=0.6).pdf([0.5, 0.5])), 4)
+        1.25
+        """
         return np.exp(self.logpdf(points))
 
     def score(self, points: ArrayLike) -> Array:
-        """Derivative of `logpdf` in τ, or in α for Marshall–Olkin."""
-        if len(self.values) > 1:
-            raise ValueError(f"the score needs a family with one parameter; {self.name} has two")
+        """The derivative of `logpdf` in τ, or in α for Marshall–Olkin. It needs one parameter.
+
+        Parameters
+        ----------
+        points : array_like of shape (..., 2)
+
+        Returns
+        -------
+        ndarray of shape (...)
+
+        Examples
+        --------
+        >>> round(float(copula("gaussian", tau=0.5).score([0.5, 0.5])), 4)
+        1.5708
+        """
+        if len(self.values) != 1:
+            count = "two" if self.values else "none"
+            raise ValueError(
+                f"the score needs a family with one parameter; {self.name} has {count}"
+            )
         u, v = _coordinates(points)
-        return self.family.score(inside(u), inside(v), *self.family.x_from_tau(self.tau))
+        return self.family.score(inside(u), inside(v), *self.family.coordinates(*self.values))
+
+    def conditional_cdf(
+        self, x: ArrayLike, *, u: ArrayLike | None = None, v: ArrayLike | None = None
+    ) -> Array:
+        """P(V ≤ x | U = u), or P(U ≤ x | V = v).
+
+        Parameters
+        ----------
+        x : array_like
+        u, v : array_like
+            Give one of them. It broadcasts with `x`.
+
+        Returns
+        -------
+        ndarray
+
+        Examples
+        --------
+        >>> round(float(copula("clayton", theta=2).conditional_cdf(0.1, u=0.1)), 4)
+        0.3562
+        """
+        family, params, given, free = self._given(u, v, x)
+        return np.clip(family.conditional_cdf(given, free, *params), 0, 1)
+
+    def conditional_ppf(
+        self, q: ArrayLike, *, u: ArrayLike | None = None, v: ArrayLike | None = None
+    ) -> Array:
+        """The q-quantile of V given U = u, or of U given V = v.
+
+        Parameters
+        ----------
+        q : array_like
+        u, v : array_like
+            Give one of them. It broadcasts with `q`.
+
+        Returns
+        -------
+        ndarray
+
+        Examples
+        --------
+        >>> copula("gumbel", tau=0.5).conditional_ppf([0.05, 0.95], u=0.99).round(3)
+        array([0.844, 0.997])
+        """
+        family, params, given, level = self._given(u, v, q)
+        return inside(family.conditional_ppf(given, level, *params))
+
+    def conditional_rvs(
+        self,
+        n: int | None = None,
+        *,
+        u: ArrayLike | None = None,
+        v: ArrayLike | None = None,
+        rng: Seed = None,
+    ) -> Array:
+        """Draw V given U = u, or U given V = v.
+
+        Parameters
+        ----------
+        n : int, optional
+            Draws for each given value. By default there is one, and no axis for it.
+        u, v : array_like
+            Give one of them.
+        rng : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        ndarray of shape (n, ...), where ... is the shape of the given values
+
+        Examples
+        --------
+        >>> copula("gumbel", tau=0.5).conditional_rvs(100, u=[0.1, 0.9], rng=0).shape
+        (100, 2)
+        """
+        shape = np.shape(np.asarray(v if u is None else u))
+        levels = np.random.default_rng(rng).random(shape if n is None else (n, *shape))
+        return self.conditional_ppf(levels, u=u, v=v)
 
     def to_statsmodels(self) -> Any:
-        """The same copula as an object of `statsmodels.distributions.copula`.
+        """The same copula in statsmodels, which is in the ``statsmodels`` extra.
 
-        A `FitWarning` names any method of that object that does not work at these parameters.
+        Returns
+        -------
+        statsmodels.distributions.copula.copulas.Copula
+
+        Warns
+        -----
+        FitWarning
+            If a method of that object does not work at these parameters.
+
+        Examples
+        --------
+        >>> type(copula("frank", tau=0.5).to_statsmodels()).__name__
+        'FrankCopula'
         """
         theirs, notes = export.to_statsmodels(self)
         warn(notes)
         return theirs
+
+    def to_pyvinecopulib(self) -> Any:
+        """The same copula in pyvinecopulib, which is in the ``vines`` extra.
+
+        Returns
+        -------
+        pyvinecopulib.Bicop
+
+        Raises
+        ------
+        ValueError
+            For Marshall–Olkin, and for a parameter beyond that library's range.
+
+        Examples
+        --------
+        >>> copula("clayton_90", tau=-0.5).to_pyvinecopulib().rotation
+        90
+        """
+        return export.to_pyvinecopulib(self)
+
+    def to_json(self) -> str:
+        """The family and parameters, with a format version, for `mmdcop.from_json`.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> '"family": "frank"' in copula("frank", tau=0.5).to_json()
+        True
+        """
+        return stored.write({"family": self.name, "params": self.params})
 
     def _given(
         self, u: ArrayLike | None, v: ArrayLike | None, other: ArrayLike
@@ -102,15 +325,28 @@ class Copula:
         return self.family, self.values, given, free
 
     def __repr__(self) -> str:
-        params = ", ".join(f"{name}={value:.12g}" for name, value in self.params.items())
-        return f"copula({self.name!r}, {params})"
+        params = "".join(f", {name}={value:.12g}" for name, value in self.params.items())
+        return f"copula({self.name!r}{params})"
 
 
 def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
-    """A copula, from Kendall's τ or from its parameters by name.
+    """Make a copula, from Kendall's τ or from its parameters.
 
-    With `tau`, Student takes `df` too (4 by default), and `marshall_olkin_2` has α = β.
+    Parameters
+    ----------
+    family : str
+        A name in `mmdcop.FAMILIES`, or "independence".
+    tau : float, optional
+        With it, Student takes `df` too (4 by default), and "marshall_olkin_2" has α = β.
+    **params : float
+        `rho`, `df`, `theta`, `alpha` or `beta`, as the family has them.
 
+    Returns
+    -------
+    Copula
+
+    Examples
+    --------
     >>> copula("clayton", tau=0.5)
     copula('clayton', theta=2)
     >>> round(copula("student", rho=0.5, df=3).tau, 4)

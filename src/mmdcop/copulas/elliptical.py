@@ -4,14 +4,20 @@ from abc import abstractmethod
 from collections.abc import Callable
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.special import betaln, ndtr, ndtri, roots_sh_legendre, stdtr, stdtrit
 
-from mmdcop.copulas.family import SignedFamily, inside
+from mmdcop.blocks import mean_by_sample
+from mmdcop.copulas.family import SignedFamily, Tails, inside
 from mmdcop.types import Array, Values
 
 # Gauss's rule for the fifth root of an angle, since the integrand of the cdf climbs steeply at 0.
 _ROOTS, _WEIGHTS = roots_sh_legendre(64)
 _ANGLE_RULE = _ROOTS**5, 5 * _ROOTS**4 * _WEIGHTS
+
+# Student's quantiles are interpolated in the normal score, which a rank keeps within this.
+_LARGEST_SCORE, _SCORE_NODES = 6.0, chebyshev.chebpts1(20)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_SCORE_NODES, len(_SCORE_NODES) - 1))
 
 
 class Elliptical(SignedFamily):
@@ -106,11 +112,24 @@ class Student(Elliptical):
         return _elliptical_cdf(u, v, x, y, rho, lambda q: np.exp(-df / 2 * np.log1p(q / df)))
 
     def logpdf(self, u: Array, v: Array, rho: Values, df: Values) -> Array:
-        x, y = stdtrit(df, u), stdtrit(df, v)
-        q = ((x + y) ** 2 / (1 + rho) + (x - y) ** 2 / (1 - rho)) / 2
-        joint = -np.log(2 * np.pi * np.sqrt(1 - rho**2)) - (df + 2) / 2 * np.log1p(q / df)
-        margins = -(df + 1) / 2 * (np.log1p(x**2 / df) + np.log1p(y**2 / df))
-        return joint - margins + np.log(df) + 2 * betaln(df / 2, 0.5)
+        return _student_logpdf(stdtrit(df, u), stdtrit(df, v), rho, df)
+
+    def log_likelihood(self, u: Array, v: Array, weights: Array) -> Callable[..., Array]:
+        def term(first: Array, second: Array, rho: Array, df: Array) -> Array:
+            x, y = _student_quantiles(df, first, second)
+            return _student_logpdf(x, y, rho, df)
+
+        return mean_by_sample(term, (ndtri(u), ndtri(v)), weights)
+
+    def tail_dependence(self, rho: Values, df: Values) -> Tails:
+        along, across = (
+            2 * stdtr(df + 1, -np.sqrt((df + 1) * (1 - r) / (1 + r))) for r in (rho, -rho)
+        )
+        return Tails(along, along, across, across)
+
+    def plausibility(self, u: Array, v: Array, rho: Values, df: Values) -> Array:
+        # Its own density is large in all four corners, so it would find no fault with any.
+        return Gaussian().logpdf(u, v, rho)
 
     def conditional_cdf(self, u: Array, v: Array, rho: Values, df: Values) -> Array:
         x = stdtrit(df, u)
@@ -128,6 +147,29 @@ def _gaussian_logpdf(along: Array, across: Array, rho: Values) -> Array:
 
 def _gaussian_tail(q: Array) -> Array:
     return np.exp(np.maximum(q * -0.5, -600))  # an underflow is very slow
+
+
+def _student_logpdf(x: Array, y: Array, rho: Values, df: Values) -> Array:
+    q = ((x + y) ** 2 / (1 + rho) + (x - y) ** 2 / (1 - rho)) / 2
+    joint = -np.log(2 * np.pi * np.sqrt(1 - rho**2)) - (df + 2) / 2 * np.log1p(q / df)
+    margins = -(df + 1) / 2 * (np.log1p(x**2 / df) + np.log1p(y**2 / df))
+    return joint - margins + (np.log(df) + 2 * betaln(df / 2, 0.5))
+
+
+def _student_quantiles(df: Array, *scores: Array) -> list[Array]:
+    """Student's quantile x at each normal score z, to 1e-8, at a twentieth of SciPy's cost.
+
+    log(1 + x²/df)/z² is nearly constant in z, so a short series holds it. Points run along the
+    last axis, where `df` has length 1.
+    """
+    nodes = (_SCORE_NODES + 1) * _LARGEST_SCORE / 2
+    ratios = np.log1p(stdtrit(df, ndtr(-nodes)) ** 2 / df) / nodes**2
+    series = np.moveaxis(np.sum(_TO_SERIES * ratios[..., None, :], axis=-1), -1, 0)[..., None]
+    quantiles = []
+    for z in scores:
+        ratio = chebyshev.chebval(2 / _LARGEST_SCORE * np.abs(z) - 1, series, tensor=False)
+        quantiles.append(np.copysign(np.sqrt(df * np.expm1(ratio * z**2)), z))
+    return quantiles
 
 
 def _student_spread(x: Array, rho: Values, df: Values) -> Array:

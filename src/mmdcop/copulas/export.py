@@ -21,6 +21,8 @@ STATSMODELS = {
 def to_statsmodels(model: "Copula") -> tuple[Any, list[str]]:
     """Also gives a note if the object fails a trial, as it does at some parameters."""
     api = require("statsmodels.distributions.copula.api", "statsmodels")
+    if not model.values:
+        return api.IndependenceCopula(), []
     if model.name not in STATSMODELS:
         raise ValueError(f"statsmodels has no {model.name}; it has {', '.join(STATSMODELS)}")
     if model.tau == 0 and model.name not in ("gaussian", "student"):
@@ -38,6 +40,25 @@ def to_statsmodels(model: "Copula") -> tuple[Any, list[str]]:
             "Use the methods of mmdcop's copula."
         ]
     return theirs, []
+
+
+def to_pyvinecopulib(model: "Copula") -> Any:
+    pv = require("pyvinecopulib", "vines")
+    if not model.family.has_density:
+        raise ValueError(f"pyvinecopulib has no {model.name}")
+    name, _, degrees = model.name.partition("_")
+    if not model.values or (model.tau == 0 and name != "student"):
+        return pv.Bicop()
+    theirs = pv.Bicop(family=getattr(pv.BicopFamily, name), rotation=int(degrees or 0))
+    ranges = np.hstack([theirs.parameters_lower_bounds, theirs.parameters_upper_bounds])
+    for (key, value), (low, high) in zip(model.params.items(), ranges, strict=True):
+        if not low <= value <= high:
+            raise ValueError(
+                f"{key} = {value:g} is outside pyvinecopulib's range for {name}, "
+                f"[{low:g}, {high:g}]"
+            )
+    theirs.parameters = np.array(model.values)[:, None]
+    return theirs
 
 
 def _passes(trial: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,15 @@ TINY = 2.0**-53  # the least distance from 1 that a float can hold
 def inside(u: Values) -> Array:
     """Move values off 0 and 1, where logarithms and quantiles are infinite."""
     return np.clip(u, TINY**2, 1 - TINY)
+
+
+class Tails(NamedTuple):
+    """Tail dependence: the limit of P(both in a corner of side q)/q as q → 0, for each corner."""
+
+    lower: float = 0.0  # u and v near 0
+    upper: float = 0.0
+    top_left: float = 0.0  # u near 0 and v near 1
+    bottom_right: float = 0.0
 
 
 class Family(ABC):
@@ -37,12 +47,6 @@ class Family(ABC):
 
     def __repr__(self) -> str:
         return f"<family {self.name}>"
-
-    def __reduce__(self) -> str | tuple[object, ...]:
-        """Pickle by name: tables are cached by family, so each must stay a single object."""
-        from mmdcop.copulas.registry import get_family
-
-        return get_family, (self.name,)
 
     @abstractmethod
     def tau(self, *params: Values) -> Values:
@@ -87,6 +91,13 @@ class Family(ABC):
     def transposed(self, *params: Values) -> tuple["Family", tuple[Values, ...]]:
         """The family and parameters of (V, U)."""
         return self, params
+
+    def tail_dependence(self, *params: Values) -> Tails:
+        return Tails()
+
+    def plausibility(self, u: Array, v: Array, *params: Values) -> Array:
+        """Orders points from the most to the least suspect."""
+        return self.logpdf(u, v, *params)
 
     def score(self, u: Array, v: Array, x: float) -> Array:
         """Derivative of `logpdf` in x, for a family with one parameter."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmdcop.copulas.family import PositiveFamily, inside
+from mmdcop.copulas.family import PositiveFamily, Tails, inside
 from mmdcop.copulas.special import log1mexp, softplus
 from mmdcop.types import Array, Values
 
@@ -16,6 +16,9 @@ class Gumbel(PositiveFamily):
 
     def params(self, tau: Values) -> tuple[Values]:
         return (1 / (1 - tau),)
+
+    def tail_dependence(self, theta: Values) -> Tails:
+        return Tails(upper=2 - 2 ** (1 / theta))
 
     def cdf(self, u: Array, v: Array, theta: Values) -> Array:
         x, y = -np.log(u), -np.log(v)

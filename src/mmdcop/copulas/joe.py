@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import digamma, polygamma
 
-from mmdcop.copulas.family import PositiveFamily
+from mmdcop.copulas.family import PositiveFamily, Tails
 from mmdcop.copulas.special import TauInverse, log1mexp, softplus
 from mmdcop.types import Array, Values
 
@@ -23,6 +23,9 @@ class Joe(PositiveFamily):
 
     def params(self, tau: Values) -> tuple[Values]:
         return (self._theta(tau),)
+
+    def tail_dependence(self, theta: Values) -> Tails:
+        return Tails(upper=2 - 2 ** (1 / theta))
 
     def cdf(self, u: Array, v: Array, theta: Values) -> Array:
         log_a, log_b = theta * np.log1p(-u), theta * np.log1p(-v)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmdcop.copulas.family import Family
+from mmdcop.copulas.family import Family, Tails
 from mmdcop.types import Array, Interval, Values
 
 
@@ -40,6 +40,9 @@ class MarshallOlkin2(Family):
 
     def transposed(self, *params: Values) -> tuple[Family, tuple[Values, ...]]:
         return self, params[::-1]
+
+    def tail_dependence(self, *params: Values) -> Tails:
+        return Tails(upper=min(params))
 
     def cdf(self, u: Array, v: Array, *params: Values) -> Array:
         alpha, beta = _alpha_beta(params)

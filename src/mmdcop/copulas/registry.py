@@ -1,10 +1,14 @@
 """The families, by name."""
 
+import copyreg
+from collections.abc import Callable
+
 from mmdcop.copulas.clayton import Clayton
 from mmdcop.copulas.elliptical import Gaussian, Student
 from mmdcop.copulas.family import Family
 from mmdcop.copulas.frank import Frank
 from mmdcop.copulas.gumbel import Gumbel
+from mmdcop.copulas.independence import Independence
 from mmdcop.copulas.joe import Joe
 from mmdcop.copulas.marshall_olkin import MarshallOlkin, MarshallOlkin2
 from mmdcop.copulas.rotated import Rotated
@@ -25,6 +29,19 @@ FAMILIES: dict[str, Family] = {
     )
 }
 
+# Apart from FAMILIES, all of which have a parameter to estimate.
+INDEPENDENCE = Independence()
+_BY_NAME = FAMILIES | {INDEPENDENCE.name: INDEPENDENCE}
+
 
 def get_family(name: str) -> Family:
-    return FAMILIES[choose(name, FAMILIES, "family")]
+    return _BY_NAME[choose(name, _BY_NAME, "family")]
+
+
+def _pickle_by_name(family: Family) -> tuple[Callable[[str], Family], tuple[str]]:
+    """Tables are cached by family, so each must stay a single object."""
+    return get_family, (family.name,)
+
+
+for _family in _BY_NAME.values():
+    copyreg.pickle(type(_family), _pickle_by_name)

@@ -6,7 +6,7 @@ by 90°, 180° and 270°. The parameter keeps its range; τ changes sign at 90°
 
 import numpy as np
 
-from mmdcop.copulas.family import Family, inside
+from mmdcop.copulas.family import Family, Tails, inside
 from mmdcop.types import Array, Interval, Values
 
 
@@ -41,6 +41,12 @@ class Rotated(Family):
 
     def transposed(self, *params: Values) -> tuple[Family, tuple[Values, ...]]:
         return Rotated(self.base, 360 - self.degrees), params
+
+    def tail_dependence(self, theta: Values) -> Tails:
+        lower, upper, top_left, bottom_right = self.base.tail_dependence(theta)
+        corners = np.array([[lower, top_left], [bottom_right, upper]])  # by u, then by v
+        corners = corners[:: -1 if self.flips_u else 1, :: -1 if self.flips_v else 1]
+        return Tails(corners[0, 0], corners[1, 1], corners[0, 1], corners[1, 0])
 
     def score(self, u: Array, v: Array, tau: float) -> Array:
         return self.sign * self.base.score(*self._flip(u, v), self.sign * tau)

@@ -1,10 +1,13 @@
-"""Numerical helpers of the Archimedean families."""
+"""Numerical helpers of the families."""
 
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import ndtr
 
 from mmdcop.types import Array, Values
+
+LARGEST_SCORE = 5.8  # beyond it lies a mass of 7e-9
 
 
 def off_zero(theta: Values) -> Values:
@@ -39,3 +42,10 @@ class TauInverse:
     def slope(self, tau: Values) -> Values:
         """dθ/dτ."""
         return (self(tau + 1e-6) - self(tau - 1e-6)) / 2e-6
+
+
+def normal_rule(step: float) -> tuple[Array, Array]:
+    """Points and weights for a uniform variable: the trapezoid rule in its normal score."""
+    scores = np.linspace(-LARGEST_SCORE, LARGEST_SCORE, int(2 * LARGEST_SCORE / step) + 2)
+    density = np.exp(-(scores**2) / 2)
+    return ndtr(scores), density / density.sum()

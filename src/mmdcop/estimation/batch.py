@@ -8,6 +8,7 @@ import numpy as np
 
 from mmdcop.copulas import Family
 from mmdcop.estimation.estimator import Estimator
+from mmdcop.estimation.screening import Screened, screen
 from mmdcop.kernels import Kernel
 from mmdcop.mmd import solvers
 from mmdcop.mmd.cells import Cells, curves_of_cells
@@ -65,10 +66,24 @@ class Batch:
         self._placement = Placement(samples)
         self._curves: dict[tuple[Family, Kernel, bool], Curves] = {}
         self._minimisers: dict[tuple[Family, Kernel, bool], Array] = {}
+        self._screened: dict[tuple[Family, bool], Screened] = {}
 
     def fit(self, estimator: Estimator) -> Estimates:
+        if not estimator.family.param_ranges:
+            return Estimates(estimator.family, np.zeros((len(self.samples), 1)))
         x = estimator.definition.fit(self, estimator)
         return Estimates(estimator.family, np.where(self._degenerate[:, None], np.nan, x))
+
+    def kept(self, estimator: Estimator) -> Samples:
+        """See `Method.kept`. No row is implausible under independence."""
+        has_parameters = bool(estimator.family.param_ranges)
+        return estimator.definition.kept(self, estimator) if has_parameters else self.samples
+
+    def screened(self, estimator: Estimator) -> Screened:
+        key = family, tied = estimator.family, estimator.tied
+        if key not in self._screened:
+            self._screened[key] = screen(self.samples, [family], tied)
+        return self._screened[key]
 
     def curves(self, estimator: Estimator) -> Curves:
         """The criterion L of each sample."""

@@ -18,7 +18,22 @@ POINTS = 201
 
 @dataclass(frozen=True)
 class Criterion:
-    """L at members of a family. With two parameters, every array has two axes."""
+    """The criterion L at members of a family. Made by `mmdcop.criterion`.
+
+    Attributes
+    ----------
+    tau, values : ndarray
+        Kendall's τ of each member, and L there. They have one axis for each parameter.
+    params : dict of ndarray
+        The members' parameters, of that shape too.
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> x = mmdcop.copula("student", tau=0.5).rvs(200, rng=0)
+    >>> criterion(x, "student").values.shape
+    (201, 201)
+    """
 
     tau: Array
     params: dict[str, Array]
@@ -36,9 +51,26 @@ def criterion(
 ) -> Criterion:
     """The curve that MMD minimises: the squared MMD, less a term that the model does not enter.
 
-    It is evaluated over the whole family, or at the values `tau` for a family with one
-    parameter. `kernel`, `transform`, `gamma` and the other options are as in `fit`.
+    Parameters
+    ----------
+    x : array_like or data frame, of shape (n, 2)
+    family : str
+    tau : array_like, optional
+        Where to evaluate it, for a family with one parameter. By default, over the whole range.
+    missing, ties, **kernel
+        As in `fit`: `kernel`, `transform`, `gamma` and `exponent`.
 
+    Returns
+    -------
+    Criterion
+
+    Warns
+    -----
+    FitWarning
+        Of heavy ties.
+
+    Examples
+    --------
     >>> import mmdcop
     >>> x = mmdcop.copula("frank", tau=0.5).rvs(1000, rng=0)
     >>> int(criterion(x, "frank", tau=[0.3, 0.5, 0.7]).values.argmin())
@@ -46,11 +78,18 @@ def criterion(
     """
     data = prepare(x, missing, ties=ties)
     warn(data.notes)
-    return evaluate(make_estimator(family, tied=data.tied, **kernel), data.sample, tau)
+    estimator = make_estimator(family, tied=data.tied, **kernel)
+    if estimator.chooses_gamma:
+        raise ValueError(
+            "for the curve at the chosen gamma, call fit(..., gamma='auto').criterion()"
+        )
+    return evaluate(estimator, data.sample, tau)
 
 
 def evaluate(estimator: Estimator, sample: Samples, tau: ArrayLike | None = None) -> Criterion:
     family = estimator.family
+    if not family.param_ranges:
+        raise ValueError(f"{family.name} has no parameter for the criterion to run over")
     axes = [np.linspace(*bounds, POINTS) for bounds in family.bounds]
     if tau is not None:
         if len(axes) > 1:

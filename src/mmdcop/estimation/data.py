@@ -8,6 +8,7 @@ import numpy as np
 from mmdcop.estimation.frames import as_numbers
 from mmdcop.names import choose
 from mmdcop.ranks import Samples
+from mmdcop.types import Array
 
 MIN_ROWS = 5
 TIES = ("auto", "intervals", "average")
@@ -21,6 +22,13 @@ class Data:
     dropped: int  # rows left out for a missing or infinite value
     notes: tuple[str, ...]
     tied: bool = False  # whether tied values count as intervals of ranks
+    values: Array | None = None  # of the complete rows; a fit saved by release 0.1 lacks them
+    is_complete: Array | None = None  # by row as given
+
+    def positions_without_weight(self, kept: Samples) -> Array:
+        """Among the rows as given, for a reweighted copy of the sample."""
+        places = np.flatnonzero(kept.weights_as_given() == 0)
+        return places if self.is_complete is None else np.flatnonzero(self.is_complete)[places]
 
 
 def prepare(
@@ -35,7 +43,7 @@ def prepare(
         raise ValueError(f"the data must have shape (n, 2), not {values.shape}{hint}")
     columns = columns or names or ("column 1", "column 2")
 
-    usable = np.isfinite(values).all(axis=1)
+    usable = np.asarray(np.isfinite(values).all(axis=1))
     dropped = int(np.sum(~usable))
     if dropped and missing == "raise":
         raise ValueError(
@@ -62,4 +70,11 @@ def prepare(
         else "They are given average ranks, which can bias the estimate badly."
     )
     notes = [f"Heavy ties in {', and in '.join(heavy)} in {len(values)} rows. {treatment}"]
-    return Data(Samples.rank(values[None]), columns, dropped, tuple(notes if heavy else []), tied)
+    sample = Samples.rank(values[None])
+    return Data(sample, columns, dropped, tuple(notes if heavy else []), tied, values, usable)
+
+
+def on_scale_of(values: Array, u: Array) -> Array:
+    """Put each column of u through the empirical quantile function of that column of values."""
+    places = np.minimum((u * len(values)).astype(np.intp), len(values) - 1)
+    return np.take_along_axis(np.sort(values, axis=0), places, axis=0)

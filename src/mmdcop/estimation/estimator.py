@@ -24,6 +24,7 @@ class Estimator:
     points: str
     tied: bool = False  # whether a tied value counts as its interval of ranks
     own_method: Method | None = None  # one that is not in the registry
+    chooses_gamma: bool = False  # for each sample; the kernel's own γ is then a placeholder
 
     @property
     def definition(self) -> Method:
@@ -39,7 +40,7 @@ def make_estimator(
     method: str = "mmd",
     kernel: str | Profile = "gaussian",
     transform: str = "identity",
-    gamma: float | None = None,
+    gamma: float | str | None = None,
     exponent: float = 1.0,
     solver: str = "exact",
     start: str | float = "random",
@@ -63,9 +64,17 @@ def make_estimator(
     if not low <= first <= last <= high:
         raise ValueError(f"start_range {[first, last]} must run upwards within {span}")
 
-    checked_kernel = make_kernel(chosen, kernel, transform, gamma, exponent)
+    is_auto = isinstance(gamma, str) and gamma.strip().isalpha()
+    if is_auto:
+        choose(gamma, ["auto"], "rule for gamma")
+        if reason := obstacle(chosen, "reweighted"):
+            raise ValueError(f"gamma='auto' needs the reweighted estimate as a pilot, and {reason}")
+    fixed_gamma = None if gamma is None or is_auto else float(gamma)
+    checked_kernel = make_kernel(chosen, kernel, transform, fixed_gamma, exponent)
     points = choose(points, POINT_SETS, "point set")
-    return Estimator(chosen, method, checked_kernel, solver, start, (first, last), points, tied)
+    chooses_gamma = is_auto and METHODS[method].takes_kernel and bool(chosen.param_ranges)
+    choices = solver, start, (first, last), points, tied
+    return Estimator(chosen, method, checked_kernel, *choices, chooses_gamma=chooses_gamma)
 
 
 def obstacle(family: Family, method: str, solver: str = "exact") -> str | None:

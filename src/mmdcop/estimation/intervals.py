@@ -19,15 +19,38 @@ INTERVAL_METHODS = (
     *("sandwich", "bootstrap", "subsampling", "multiplier", "parametric", "published"),
     *("inversion", "block"),
 )
+FIXED_BY_THE_MODEL = (
+    "Independence fixes tau at 0. For the range that the data allow, fit 'gaussian'."
+)
 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """`intervals` has an entry for "tau" and for each parameter."""
+    """All that one set of resamples says about a fit. Made by `Fit.uncertainty`.
+
+    Attributes
+    ----------
+    method : str
+    intervals : dict
+        (low, high) for "tau", and for each parameter.
+    standard_error : float
+        Of τ.
+    failed_resamples : int
+    notes : list of str
+        What `Fit.confint` would warn of.
+    block_length : int or None
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> x = mmdcop.copula("frank", tau=0.5).rvs(500, rng=0)
+    >>> list(mmdcop.fit(x, "frank").uncertainty().intervals)
+    ['tau', 'theta']
+    """
 
     method: str
     intervals: dict[str, Interval]
-    standard_error: float  # of τ
+    standard_error: float
     failed_resamples: int
     notes: list[str]
     block_length: int | None = None
@@ -56,6 +79,9 @@ def assess(
         b = block_length or dependence.block_length(sample.as_given())
     if reason := interval_obstacle(estimator, method):
         raise ValueError(reason)
+
+    if not estimator.family.param_ranges:
+        return Uncertainty("by the model", {"tau": (0.0, 0.0)}, 0.0, 0, [FIXED_BY_THE_MODEL])
 
     tail, generator = (1 - confidence_level) / 2, np.random.default_rng(rng)
     if method == "sandwich":

@@ -9,6 +9,7 @@ import numpy as np
 from mmdcop.estimation.batch import Batch
 from mmdcop.estimation.estimator import Estimator
 from mmdcop.estimation.resampling import simulate
+from mmdcop.progress import counted
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
@@ -48,5 +49,5 @@ def invert(
             near, far = (middle, far) if plausible else (near, middle)
         return estimate[axis] + way * far**3
 
-    ranges = enumerate(estimator.family.bounds)
-    return np.transpose([[farthest(axis, bound) for bound in bounds] for axis, bounds in ranges])
+    ends = [(axis, end) for axis, bounds in enumerate(estimator.family.bounds) for end in bounds]
+    return np.reshape([farthest(*end) for end in counted(ends, "Interval")], (-1, 2)).T

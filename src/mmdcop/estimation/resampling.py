@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from mmdcop.estimation.batch import Batch, Estimates, batch_size
+from mmdcop.blocks import row_blocks
+from mmdcop.estimation.batch import Batch, Estimates
 from mmdcop.estimation.estimator import Estimator
+from mmdcop.progress import counted
 from mmdcop.ranks import Samples
 from mmdcop.seeds import child_generator
 from mmdcop.types import Array
@@ -59,9 +61,14 @@ def refit(
         chosen = [rng.choice(n, b, replace=method == "published") for _ in range(size)]
         return Samples.rank(points[np.array(chosen)])
 
-    sizes = [min(batch_size(n), count - first) for first in range(0, count, batch_size(n))]
+    sizes = counted(batch_sizes(count, n), "Interval")
     batches = (Batch(draw(size), [for_starts] * size) for size in sizes)
     return Estimates(family, np.vstack([batch.fit(estimator).x for batch in batches]))
+
+
+def batch_sizes(count: int, n: int) -> list[int]:
+    """They add up to `count`, and are small enough for progress to show."""
+    return [rows.stop - rows.start for rows in row_blocks(count, max(n, 1024), 2**17)]
 
 
 def _counts(drawn: Array) -> Array:

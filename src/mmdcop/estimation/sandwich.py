@@ -5,12 +5,12 @@ each margin, because ranks stand in for the unknown marginal cdfs.
 """
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from mmdcop.blocks import row_blocks
-from mmdcop.estimation.estimator import Estimator
 from mmdcop.mmd.cells import Cells
 from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.table import tabulate
@@ -18,8 +18,11 @@ from mmdcop.optimise import derivatives
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
+if TYPE_CHECKING:
+    from mmdcop.estimation.estimator import Estimator
 
-def covariance(estimator: Estimator, sample: Samples, x: Array) -> tuple[Array, Array]:
+
+def covariance(estimator: "Estimator", sample: Samples, x: Array) -> tuple[Array, Array]:
     """Of the search coordinates, for one sample and its estimate x; and B."""
     if estimator.tied:
         hessian, variance = _of_cells(estimator, Cells.of_each(sample)[0], x)
@@ -29,7 +32,7 @@ def covariance(estimator: Estimator, sample: Samples, x: Array) -> tuple[Array, 
     return inverse @ np.atleast_2d(variance) @ inverse.T / sample.n, hessian
 
 
-def _of_points(estimator: Estimator, sample: Samples, x: Array) -> tuple[Array, Array]:
+def _of_points(estimator: "Estimator", sample: Samples, x: Array) -> tuple[Array, Array]:
     """B and Σ."""
     table = tabulate(estimator.family, estimator.kernel)
     grid, points = table.grid, sample.points().T
@@ -53,7 +56,7 @@ def _of_points(estimator: Estimator, sample: Samples, x: Array) -> tuple[Array, 
     return hessians[0], np.cov(influence)
 
 
-def _of_cells(estimator: Estimator, cells: Cells, x: Array) -> tuple[Array, Array]:
+def _of_cells(estimator: "Estimator", cells: Cells, x: Array) -> tuple[Array, Array]:
     """B and Σ for tied data. A row adds to its cell's share, and lifts every edge above it."""
     family, kernel, step = estimator.family, estimator.kernel, 1e-4
     shifts = step * np.vstack([np.eye(len(x)), -np.eye(len(x))])

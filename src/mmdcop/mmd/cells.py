@@ -22,7 +22,7 @@ from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
 BINS = 48  # of a margin with no ties: 3 % wide in the middle, and 0.1 % at the ends
-TERMS = 32  # at most, in each search coordinate; masses of cells are smoother than μ
+TERMS = (32, 32)  # at most, in each search coordinate; masses of cells are smoother than μ
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,13 @@ class Cells:
     def middles(self) -> list[Array]:
         return [(edges[1:] + edges[:-1]) / 2 for edges in self.edges]
 
+    def locate(self, u: Array, v: Array) -> tuple[Array, Array]:
+        """The row and column of each point's cell."""
+        return np.searchsorted(self.edges[0][1:-1], u), np.searchsorted(self.edges[1][1:-1], v)
+
     def snap(self, u: Array, v: Array) -> list[Array]:
         """Move points to the middle of their cells."""
-        margins = zip(self.middles, self.edges, (u, v), strict=True)
-        return [middles[np.searchsorted(edges[1:-1], x)] for middles, edges, x in margins]
+        return [middles[at] for middles, at in zip(self.middles, self.locate(u, v), strict=True)]
 
     def masses(self, family: Family, members: Array) -> Array:
         """Of the cells, under the parameters in each row of `members`."""
@@ -75,15 +78,20 @@ class Cells:
             means += np.interp(gaps_u, gaps, in_u) @ masses @ np.interp(gaps_v, gaps, in_v).T
         return means
 
+    def squared_mmd(self, family: Family, params: Sequence[float], kernel: Kernel) -> float:
+        """Between these data and one member of the family."""
+        gap = self.masses(family, np.array([params])) - self.shares
+        return max(float(np.sum(gap * self.embed(gap, kernel))), 0)
+
     def criterion(self, family: Family, members: Array, kernel: Kernel) -> Array:
         """L under the parameters in each row of `members`."""
         masses = self.masses(family, members)
         return np.sum(self.embed(masses, kernel) * (masses - 2 * self.shares), axis=(1, 2))
 
 
-def curves_of_cells(samples: Sequence[Cells], family: Family, kernel: Kernel) -> Curves:
+def curves_of_cells(samples: Sequence[Cells], family: Family, kernel: Kernel, most_terms: Sequence[int] = TERMS) -> Curves:
     """Samples with the same margins, as parametric resamples have, share the model's side."""
-    axes = axes_of(family, [min(TERMS, terms) for terms in family.nodes])
+    axes = axes_of(family, list(map(min, most_terms, family.nodes)))
     params, values, margins = members(family, axes), [], None
     for cells in samples:
         if margins != (margins := [edges.round(12).tolist() for edges in cells.edges]):

@@ -2,26 +2,21 @@
 
 import numpy as np
 from scipy import fft
-from scipy.special import ndtr
 
 from mmdcop.blocks import row_blocks, small_product
 from mmdcop.copulas import Family
 from mmdcop.copulas.elliptical import Elliptical
 from mmdcop.copulas.family import inside
+from mmdcop.copulas.special import normal_rule
 from mmdcop.kernels import Kernel
 from mmdcop.mmd.features import Features
 from mmdcop.mmd.grid import Grid
 from mmdcop.types import Array
 
-LARGEST_SCORE = 5.8  # beyond it lies a mass of 7e-9
-
 
 def uniform_rule(kernel: Kernel) -> tuple[Array, Array]:
-    """For a uniform variable: the trapezoid rule in normal scores, as fine as the kernel needs."""
-    step = min(0.3, 0.6 * kernel.gamma / kernel.transform.stretch)
-    scores = np.linspace(-LARGEST_SCORE, LARGEST_SCORE, int(2 * LARGEST_SCORE / step) + 2)
-    density = np.exp(-(scores**2) / 2)
-    return ndtr(scores), density / density.sum()
+    """For a uniform variable, as fine as the kernel needs."""
+    return normal_rule(min(0.3, 0.6 * kernel.gamma / kernel.transform.stretch))
 
 
 def moments(family: Family, members: Array, features: Features, grid: Grid) -> Array:

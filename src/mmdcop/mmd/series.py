@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -68,14 +67,18 @@ def interpolate(values: Array, axes: Sequence[Axis]) -> Array:
     return series.reshape(values.shape)
 
 
+def basis_at(axes: Sequence[Axis], points: Array) -> Array:
+    """Every term at each row of search coordinates, of shape (points, terms)."""
+    terms = np.ones((len(points), 1))
+    for axis, coordinate in zip(axes, points.T, strict=True):
+        terms = (terms[:, :, None] * axis.basis(coordinate)[:, None]).reshape(len(points), -1)
+    return terms
+
+
 def basis_slopes(axes: Sequence[Axis], at: Array) -> Array:
     """The gradient of every term at one point, of shape (terms, coordinates)."""
-
-    def basis(point: Array) -> Array:
-        return reduce(np.kron, map(Axis.basis, axes, point[:, None]))[0]
-
     steps = 1e-5 * np.eye(len(axes))
-    return np.transpose([(basis(at + step) - basis(at - step)) / 2e-5 for step in steps])
+    return (basis_at(axes, at + steps) - basis_at(axes, at - steps)).T / 2e-5
 
 
 def _rescale(value: Array, source: Interval | Array, target: Interval | Array) -> Array:

@@ -20,7 +20,7 @@ from mmdcop.mmd.features import Features
 from mmdcop.mmd.grid import Grid
 from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.resolution import choose_axes, choose_grid, has_few_features
-from mmdcop.mmd.series import Axis, basis_slopes, interpolate, members
+from mmdcop.mmd.series import Axis, basis_at, basis_slopes, interpolate, members
 from mmdcop.types import Array
 
 CACHED_TABLES = 24
@@ -41,6 +41,11 @@ class FeatureTable:
         moments = self.features.moments(placement)
         mean = moments.reshape(len(moments), 1, -1) @ self.embedding
         return Curves.of(self.self_term - 2 * mean[:, 0], self.axes)
+
+    def squared_mmd(self, placement: Placement, coordinates: Array) -> Array:
+        """‖M_sample − M_model‖², from each sample to the member in its row of `coordinates`."""
+        models = small_product(basis_at(self.axes, coordinates), self.embedding.T)
+        return np.sum((self.features.moments(placement).reshape(models.shape) - models) ** 2, 1)
 
     def embedding_slopes(self, at: Array) -> Array:
         """The gradient of μ on the grid, of shape (coordinates, size, size)."""

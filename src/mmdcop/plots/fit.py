@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmdcop.estimation.fit import Fit
+from mmdcop.estimation.result import Fit
 from mmdcop.estimation.tied_likelihood import rank_intervals
 from mmdcop.plots.style import DASHES, ESTIMATOR_COLOURS, WIDTH, legend_below, literal, styled
 from mmdcop.types import Array

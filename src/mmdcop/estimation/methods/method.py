@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from mmdcop.copulas import Family
 from mmdcop.kernels import Kernel
+from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
 if TYPE_CHECKING:
@@ -22,11 +23,16 @@ class Method(ABC):
     takes_weights = True  # that are not whole numbers, as the multiplier interval gives
     is_in_the_paper = False  # the command shows those that are beside any other
     is_batched = True  # if not, the study shares its fits among processes
+    sets_rows_aside = False
     note_on_ties = ""  # if heavy ties bias it
 
     @abstractmethod
     def fit(self, batch: "Batch", estimator: "Estimator") -> Array:
         """Search coordinates of shape (samples, parameters), with NaN where a fit fails."""
+
+    def kept(self, batch: "Batch", estimator: "Estimator") -> Samples:
+        """The samples as the estimate sees them, with no weight on rows that it sets aside."""
+        return batch.samples
 
     def obstacle(self, family: Family, solver: str) -> str | None:
         """Why it cannot fit this family, if it cannot."""
@@ -41,4 +47,4 @@ class Method(ABC):
 
     def milliseconds(self, estimator: "Estimator") -> float:
         """Roughly, for a fit in a batch at n = 1000. The study is cut into jobs by it."""
-        return 0.2 if len(estimator.family.bounds) == 1 else 15.0
+        return 0.2 if len(estimator.family.bounds) == 1 else 4.0

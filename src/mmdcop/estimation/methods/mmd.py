@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mmdcop.copulas import Family
+from mmdcop.estimation import bandwidth
 from mmdcop.estimation.methods.method import Method
 from mmdcop.kernels import Kernel
 from mmdcop.mmd import solvers
@@ -21,6 +22,10 @@ class Mmd(Method):
     colour, is_in_the_paper, takes_kernel = 2, True, True
 
     def fit(self, batch: "Batch", estimator: "Estimator") -> Array:
+        if estimator.chooses_gamma:
+            chosen = bandwidth.choose(batch, estimator)
+            fits = {k: self.fit(batch, bandwidth.candidates(estimator)[k]) for k in set(chosen)}
+            return np.array([fits[k][row] for row, k in enumerate(chosen)])
         if estimator.solver == "exact":
             return batch.minimisers(estimator)
         starts = _starts(batch, estimator)
@@ -47,11 +52,15 @@ class Mmd(Method):
         return f"MMD: {name} kernel, {choices}"
 
     def tables(self, estimator: "Estimator") -> list[Kernel]:
+        if estimator.chooses_gamma and not estimator.tied:
+            return bandwidth.kernels(estimator.kernel)
         return [] if estimator.solver == "sgd" or estimator.tied else [estimator.kernel]
 
     def milliseconds(self, estimator: "Estimator") -> float:
         if estimator.solver == "sgd":
             return 200.0
+        if estimator.chooses_gamma:
+            return 25.0
         return 0.02 if len(estimator.family.bounds) == 1 else 1.0
 
 

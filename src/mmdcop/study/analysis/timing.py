@@ -11,7 +11,7 @@ from mmdcop.copulas import copula
 from mmdcop.estimation.batch import Batch, batch_size
 from mmdcop.estimation.data import prepare
 from mmdcop.estimation.estimator import Estimator, make_estimator, obstacle
-from mmdcop.estimation.fit import Fit
+from mmdcop.estimation.result import Fit
 from mmdcop.mmd.solvers import SOLVERS
 from mmdcop.mmd.table import forget_tables
 from mmdcop.ranks import Samples
