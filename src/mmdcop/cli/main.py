@@ -11,7 +11,7 @@ from mmdcop.cli import fit, init, run
 from mmdcop.extras import MissingExtra
 
 COMMANDS = {
-    "fit": (fit, "Estimate a copula from two columns of a file, by MMD, CML and Kendall's tau."),
+    "fit": (fit, "Choose, fit and test a copula for two columns of a file, and name outliers."),
     "run": (run, "Run the simulation study, or your own YAML file laid over it."),
     "init": (init, "Copy the paper's simulation study into a folder, to run or to change."),
 }
@@ -39,7 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         module.add_arguments(commands.add_parser(name, formatter_class=layout, **texts))
     args, others = parser.parse_known_args(arguments)
     if others and args.command != "run":  # which passes them on
-        parser.error(f"unrecognized arguments: {' '.join(others)}")
+        has_more = args.command == "fit" and args.columns and not others[0].startswith("-")
+        hint = "; for more than two columns, use mmdcop vine" if has_more else ""
+        parser.error(f"unrecognized arguments: {' '.join(others)}{hint}")
     args.others = others
     try:
         COMMANDS[args.command][0].run(args)
@@ -47,6 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, MissingExtra) as error:
         return _fail(str(error))
+    except KeyboardInterrupt:
+        return 130
     except MemoryError:
         return _fail("there is not enough memory; a million rows take about 300 MB")
     return 0

@@ -1,5 +1,6 @@
 """Check a user's data, and rank it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,47 +32,72 @@ class Data:
         return places if self.is_complete is None else np.flatnonzero(self.is_complete)[places]
 
 
+class MissingValues(ValueError):
+    """The command words it in its own way, with the line."""
+
+    def __init__(self, count: int, total: int, first: int, column: str) -> None:
+        super().__init__(count, total, first, column)
+        self.first = first
+
+    def __str__(self) -> str:
+        return f"{self.at(f'at position {self.first}')}; pass missing='drop' to leave them out"
+
+    def at(self, place: str) -> str:
+        count, total, _, column = self.args
+        what = "hold a missing or infinite value"
+        return f"{count} of {total} rows {what}, the first {place}, in {column}"
+
+
 def prepare(
     x: Any, missing: str = "raise", columns: tuple[str, ...] | None = None, ties: str = "auto"
 ) -> Data:
     """From an array or a data frame with two columns, on any scale."""
-    missing = choose(missing, ("raise", "drop"), "choice for missing")
-    ties = choose(ties, TIES, "treatment of ties")
     values, names = as_numbers(x)
     if values.ndim != 2 or values.shape[1] != 2:
         hint = "; transpose it" if values.ndim == 2 and len(values) == 2 else ""
         raise ValueError(f"the data must have shape (n, 2), not {values.shape}{hint}")
     columns = columns or names or ("column 1", "column 2")
+    values, is_complete = complete_rows(values, columns, missing)
+    tied, notes = treat_ties(values, columns, ties)
+    sample, dropped = Samples.rank(values[None]), len(is_complete) - len(values)
+    return Data(sample, columns, dropped, notes, any(tied), values, is_complete)
 
-    usable = np.asarray(np.isfinite(values).all(axis=1))
-    dropped = int(np.sum(~usable))
-    if dropped and missing == "raise":
-        raise ValueError(
-            f"{dropped} of {len(values)} rows hold a missing or infinite value, the first at "
-            f"position {usable.argmin()}; pass missing='drop' to leave them out"
-        )
-    values = values[usable]
-    if len(values) < MIN_ROWS:
-        raise ValueError(f"a fit needs at least {MIN_ROWS} complete rows, not {len(values)}")
 
-    heavy = []
+def complete_rows(values: Array, columns: Sequence[str], missing: str) -> tuple[Array, Array]:
+    """Those rows, and by row whether it is one."""
+    missing = choose(missing, ("raise", "drop"), "choice for missing")
+    is_complete = np.asarray(np.isfinite(values).all(axis=1))
+    if (dropped := int(np.sum(~is_complete))) and missing == "raise":
+        first = int(is_complete.argmin())
+        column = columns[np.isfinite(values[first]).argmin()]
+        raise MissingValues(dropped, len(values), first, column)
+    if (count := len(values) - dropped) < MIN_ROWS:
+        gaps = np.sum(~np.isfinite(values), axis=0)
+        why = f"; {columns[gaps.argmax()]} lacks {gaps.max()} values" if dropped else ""
+        raise ValueError(f"a fit needs at least {MIN_ROWS} complete rows, not {count}{why}")
+    return values[is_complete], is_complete
+
+
+def treat_ties(
+    values: Array, columns: Sequence[str], ties: str
+) -> tuple[list[bool], tuple[str, ...]]:
+    """By column, whether its ties count as intervals of ranks; and a note on any heavy ones."""
+    ties, tied, heavy = choose(ties, TIES, "treatment of ties"), [], []
     for name, column in zip(columns, values.T, strict=True):
         counts = np.unique(column, return_counts=True)[1].astype(float)
         if len(counts) == 1:
             raise ValueError(f"{name} is constant ({column[0]:g}), so it has no ranks")
         tied_pairs = counts @ (counts - 1) / 2
-        if tied_pairs > max(1, HEAVY_TIES * len(column) * (len(column) - 1) / 2):
+        if is_heavy := tied_pairs > max(1, HEAVY_TIES * len(column) * (len(column) - 1) / 2):
             heavy.append(f"{name}: {len(counts)} distinct values")
-
-    tied = ties == "intervals" or (ties == "auto" and bool(heavy))
+        tied.append(ties == "intervals" or (ties == "auto" and bool(is_heavy)))
     treatment = (
         "Each tied value is treated as an interval of ranks."
-        if tied
+        if any(tied)
         else "They are given average ranks, which can bias the estimate badly."
     )
-    notes = [f"Heavy ties in {', and in '.join(heavy)} in {len(values)} rows. {treatment}"]
-    sample = Samples.rank(values[None])
-    return Data(sample, columns, dropped, tuple(notes if heavy else []), tied, values, usable)
+    note = f"Heavy ties in {', and in '.join(heavy)} in {len(values)} rows. {treatment}"
+    return tied, (note,) if heavy else ()
 
 
 def on_scale_of(values: Array, u: Array) -> Array:

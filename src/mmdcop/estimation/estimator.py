@@ -67,8 +67,8 @@ def make_estimator(
     is_auto = isinstance(gamma, str) and gamma.strip().isalpha()
     if is_auto:
         choose(gamma, ["auto"], "rule for gamma")
-        if reason := obstacle(chosen, "reweighted"):
-            raise ValueError(f"gamma='auto' needs the reweighted estimate as a pilot, and {reason}")
+        if reason := auto_obstacle(chosen):
+            raise ValueError(reason)
     fixed_gamma = None if gamma is None or is_auto else float(gamma)
     checked_kernel = make_kernel(chosen, kernel, transform, fixed_gamma, exponent)
     points = choose(points, POINT_SETS, "point set")
@@ -80,3 +80,8 @@ def make_estimator(
 def obstacle(family: Family, method: str, solver: str = "exact") -> str | None:
     """Why this method cannot fit this family, if it cannot."""
     return METHODS[method].obstacle(family, solver)
+
+
+def auto_obstacle(family: Family) -> str | None:
+    reason = obstacle(family, "reweighted")
+    return reason and f"gamma='auto' needs the reweighted estimate as a pilot, and {reason}"

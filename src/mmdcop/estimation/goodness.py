@@ -18,7 +18,8 @@ from mmdcop.ranks import Samples
 from mmdcop.seeds import child_generator
 from mmdcop.types import Array, Seed
 
-KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 1.5)
+# A wide kernel has most power, as families differ in the broad shape of their corners.
+KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 2.5)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ Each takes the (n, 2) pseudo-observations and the family's name. The first three
 they suit families with one parameter.
 """
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -14,6 +15,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
 import mmdcop
+from mmdcop.estimation.bandwidth import GAMMAS
 
 
 def blomqvist(u: np.ndarray, family: str) -> float:
@@ -24,7 +26,8 @@ def blomqvist(u: np.ndarray, family: str) -> float:
 
 def cramer_von_mises(u: np.ndarray, family: str) -> float:
     """Minimise Σ (Cₙ − C)² over the rows, where Cₙ is the empirical copula."""
-    empirical = np.array([np.mean((u[:, 0] <= a) & (u[:, 1] <= b)) for a, b in u])
+    first, second = u.T.copy()
+    empirical = np.array([np.count_nonzero((first <= a) & (second <= b)) for a, b in u]) / len(u)
     return best_tau(family, lambda model: np.sum((empirical - model.cdf(u)) ** 2))
 
 
@@ -51,6 +54,14 @@ def vinecopulib(u: np.ndarray, family: str) -> dict[str, float]:
     model = pv.Bicop(family=getattr(pv.BicopFamily, name), rotation=int(degrees or 0))
     model.fit(u)
     return dict(zip(mmdcop.FAMILIES[family].param_ranges, model.parameters.ravel(), strict=True))
+
+
+def least_variance(u: np.ndarray, family: str, scale: str = "probit") -> float:
+    """MMD at the γ with the least standard error: the rule of gamma="auto" without its bias."""
+    gammas = GAMMAS[scale]
+    with warnings.catch_warnings(action="ignore", category=mmdcop.FitWarning):
+        fits = [mmdcop.fit(u, family, transform=scale, gamma=gamma) for gamma in gammas]
+    return min(fits, key=lambda fit: fit.uncertainty("sandwich").standard_error).tau
 
 
 def best_tau(family: str, loss: Callable[[mmdcop.Copula], float]) -> float:

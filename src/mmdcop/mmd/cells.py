@@ -89,7 +89,9 @@ class Cells:
         return np.sum(self.embed(masses, kernel) * (masses - 2 * self.shares), axis=(1, 2))
 
 
-def curves_of_cells(samples: Sequence[Cells], family: Family, kernel: Kernel, most_terms: Sequence[int] = TERMS) -> Curves:
+def curves_of_cells(
+    samples: Sequence[Cells], family: Family, kernel: Kernel, most_terms: Sequence[int] = TERMS
+) -> Curves:
     """Samples with the same margins, as parametric resamples have, share the model's side."""
     axes = axes_of(family, list(map(min, most_terms, family.nodes)))
     params, values, margins = members(family, axes), [], None

@@ -9,7 +9,15 @@ from matplotlib.figure import Figure
 
 from mmdcop.estimation.result import Fit
 from mmdcop.estimation.tied_likelihood import rank_intervals
-from mmdcop.plots.style import DASHES, ESTIMATOR_COLOURS, WIDTH, legend_below, literal, styled
+from mmdcop.plots.style import (
+    DASHES,
+    ESTIMATOR_COLOURS,
+    OUTLIER_LOOK,
+    WIDTH,
+    legend_below,
+    literal,
+    styled,
+)
 from mmdcop.types import Array
 
 MAX_POINTS = 20_000
@@ -17,21 +25,41 @@ MAX_POINTS = 20_000
 
 @styled()
 def plot_fit(fit: Fit, *others: Fit, axes: Sequence[Axes] | None = None) -> Figure:
-    """The pseudo-observations over the fitted copula, beside the MMD criterion.
+    """Draw the ranks over the fitted copula, with any outliers marked, beside the MMD criterion.
 
-    The criterion also marks `others`, fits of the same family to the same data. Pass two `axes`
-    to draw in a figure of your own.
+    Parameters
+    ----------
+    fit : Fit
+    *others : Fit
+        Of the same family to the same data. The criterion marks them too.
+    axes : two matplotlib Axes, optional
+        To draw in a figure of your own.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> x = mmdcop.copula("gumbel", tau=0.5).rvs(300, rng=0)
+    >>> figure = plot_fit(mmdcop.fit(x, "gumbel"))  # then figure.savefig("fit.png")
     """
     if any(other.estimator.family is not fit.estimator.family for other in others):
         raise ValueError("the fits must be of one family")
     figure = Figure((WIDTH, 3.9), layout="constrained")
     left, right = figure.subplots(1, 2) if axes is None else axes
     _draw_data(fit, left)
-    _draw_criterion([fit, *others], right)
-    if axes is None:
-        legend_below(figure, *right.get_legend_handles_labels())
-        return figure
-    right.legend()
+    if fit.params:
+        _draw_criterion([fit, *others], right)
+    else:
+        right.text(0.5, 0.5, "Independence has no parameter to fit", ha="center")
+        right.set_axis_off()
+    handles = [*left.get_legend_handles_labels()[0], *right.get_legend_handles_labels()[0]]
+    if handles and axes is None:
+        legend_below(figure, handles, [str(handle.get_label()) for handle in handles])
+    elif handles:
+        right.legend(handles=handles)
     return right.get_figure(root=True) or figure
 
 
@@ -42,17 +70,21 @@ def _draw_data(fit: Fit, ax: Axes) -> None:
     density = np.diff(np.diff(cdf, axis=0), axis=1) * (len(edges) - 1) ** 2
     centres, levels = (edges[1:] + edges[:-1]) / 2, [0.125, 0.25, 0.5, 1, 2, 4, 8]
     shades = [(1 - 0.1 * k, 1 - 0.06 * k, 1 - 0.025 * k) for k in range(len(levels) + 1)]
-    image = ax.contourf(centres, centres, density, levels, colors=shades, extend="both")
+    image = ax.contourf(centres, centres, density.round(6), levels, colors=shades, extend="both")
     ax.figure.colorbar(image, ax=ax, label="Fitted density", format="%g", shrink=0.7)
 
     points, rng = fit.data.sample.points(), np.random.default_rng(0)
     if fit.data.tied:
         points = _spread_ties(points, ax, rng)
-    shown = rng.permutation(points)[:MAX_POINTS]
+    is_kept = (fit.screened.kept if fit.screened else fit.data.sample).weights[0] > 0
+    shown, aside = rng.permutation(points[is_kept])[:MAX_POINTS], points[~is_kept]
     ax.scatter(
         shown[:, 0], shown[:, 1], s=min(12, 150 / len(shown) ** 0.55), c="0.1", lw=0, clip_on=False
     )
-    part = f" ({len(shown):,} shown)" if len(shown) < fit.n else ""
+    if len(aside):
+        u, v = aside[:MAX_POINTS].T
+        ax.scatter(u, v, label=f"{len(aside):,} set aside", s=22, **OUTLIER_LOOK)
+    part = f" ({len(shown):,} shown)" if len(shown) < is_kept.sum() else ""
     title = f"{fit.estimator.family.label}, n = {fit.n:,}{part}"
     title += "\nTies are scattered over their ranks" if fit.data.tied else ""
     first, second = (literal(f"Rank of {name}", 45) for name in fit.data.columns)
@@ -100,4 +132,4 @@ def _draw_criterion(fits: Sequence[Fit], ax: Axes) -> None:
             ax.axvline(fit.tau, linestyle=DASHES[index % len(DASHES)], **look)
         else:
             ax.plot(*fit.params.values(), "o", markersize=6, **look)
-    ax.set(title="MMD criterion", box_aspect=1)
+    ax.set(title="MMD criterion" + " of all rows" * bool(fits[0].screened), box_aspect=1)

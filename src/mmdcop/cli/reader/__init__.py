@@ -3,10 +3,11 @@
 import gzip
 import io
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from mmdcop.extras import require
 from mmdcop.types import Array
 
 MAX_ROWS, MAX_BYTES = 20_000_000, 2_000_000_000
+
+Chooser: TypeAlias = Callable[[Sequence[str], Sequence[list[str]]], dict[int, str]]
 
 
 @dataclass(frozen=True)
@@ -34,38 +37,41 @@ def read_bounded(file: IO[bytes] | gzip.GzipFile) -> bytes:
     return b"".join(islice(iter(lambda: file.read(2**20), b""), MAX_BYTES // 2**20 + 1))
 
 
-def read_columns(content: bytes, columns: Sequence[str] | None = None, **hints: Any) -> Columns:
-    """The hints are `sheet`, `encoding`, `separator`, `decimal` and `header`."""
+def read_columns(
+    content: bytes, columns: Sequence[str] | None = None, many: bool = False, **hints: Any
+) -> Columns:
+    """Two columns, or `many`. Hints: `sheet`, `encoding`, `separator`, `decimal` and `header`."""
+    choose = partial(choose_columns, wanted=columns, many=many)
     try:
         if content.startswith(b"\x1f\x8b"):
             content = read_bounded(gzip.GzipFile(fileobj=io.BytesIO(content)))
         _check_size(len(content), MAX_BYTES, "bytes")
         if content.startswith(b"PAR1"):
-            return _from_parquet(content, columns)
+            return _from_parquet(content, choose)
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return _from_rows(sheet_rows(content, hints.get("sheet")), columns, hints)
+            return _from_rows(sheet_rows(content, hints.get("sheet")), choose, hints)
         rows = TextRows(content, hints.get("encoding"), hints.get("separator"))
-        return _from_rows(rows, columns, hints)
+        return _from_rows(rows, choose, hints)
     except (UnicodeError, LookupError) as error:
         raise ValueError(f"cannot decode the file ({error}); give --encoding") from None
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"the file is damaged, or no spreadsheet or table: {error}") from None
 
 
-def _from_parquet(content: bytes, wanted: Sequence[str] | None) -> Columns:
+def _from_parquet(content: bytes, choose: Chooser) -> Columns:
     file = require("pyarrow.parquet", "files").ParquetFile(io.BytesIO(content))
     _check_size(file.metadata.num_rows, MAX_ROWS, "rows")
     head = next(file.iter_batches(SNIFFED_ROWS), None) or file.read()
     codes = (c.indices if getattr(c.type, "ordered", False) else c for c in head.columns)
-    chosen = choose_columns(head.column_names, [[*map(str, c.to_pylist())] for c in codes], wanted)
+    chosen = choose(head.column_names, [[*map(str, c.to_pylist())] for c in codes])
     values, _ = as_numbers(file.read([head.column_names[k] for k in chosen]))
     return Columns(values, tuple(chosen.values()), np.arange(len(values)) + 1, 0)
 
 
-def _from_rows(rows: Iterator[Row], wanted: Sequence[str] | None, hints: dict[str, Any]) -> Columns:
+def _from_rows(rows: Iterator[Row], choose: Chooser, hints: dict[str, Any]) -> Columns:
     """By the one decimal mark that reads every chosen column."""
     table = Table(rows, getattr(rows, "separator", ","), hints.get("header"))
-    chosen = choose_columns(table.names, [*map(table.column, range(len(table.names)))], wanted)
+    chosen = choose(table.names, [*map(table.column, range(len(table.names)))])
     readings: dict[str, list[Array]] = {mark: [] for mark in hints.get("decimal") or ".,"}
     names, lines, doubt, commas_count = tuple(chosen.values()), [], "", table.separator != ","
     for some in chain([table.head], iter(lambda: list(islice(rows, SNIFFED_ROWS)), [])):

@@ -22,9 +22,9 @@ PACKED_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d(\d{4}|\d{6})?)?")
 
 
 def choose_columns(
-    headings: Sequence[str], fields: Sequence[list[str]], wanted: Sequence[str] | None
+    headings: Sequence[str], fields: Sequence[list[str]], wanted: Sequence[str] | None, many: bool
 ) -> dict[int, str]:
-    """Names by position: of the columns `wanted`, or else of the two that hold data.
+    """Names by position: of the columns `wanted`, or else of the two, or `many`, that hold data.
 
     `fields` holds the first rows of each column.
     """
@@ -45,11 +45,14 @@ def choose_columns(
         if fault := _fault("unnamed" if is_unnamed_index else heading, fields[k], k == first):
             faults[k] = fault
     data = {k: name for k, name in enumerate(names) if k not in faults}
-    if len(data) > 2:  # a "time" may be a lifetime, but not if two other columns are there to fit
+    if (
+        len(data) > 2 and not many
+    ):  # a "time" may be a lifetime, but not if two other columns are there to fit
         data = {k: name for k, name in data.items() if name.lower() not in CLOCK - {"t"}}
     found = ", ".join(data.values())
-    if len(data) > 2:
-        raise ValueError(f"{len(data)} columns hold numbers ({found}); choose two with --columns")
+    if len(data) > 2 and not many:
+        cure = "choose two with --columns, or fit them all with mmdcop vine"
+        raise ValueError(f"{len(data)} columns hold numbers ({found}); {cure}")
     if len(data) < 2:
         reasons = [f"only {found} is usable"] * len(data)
         reasons += [f"{names[k]} {fault}" for k, fault in faults.items()]

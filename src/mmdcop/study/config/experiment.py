@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mmdcop.copulas import FAMILIES, Copula, copula
-from mmdcop.estimation.estimator import METHODS, make_estimator
+from mmdcop.estimation.estimator import METHODS, auto_obstacle, make_estimator
 from mmdcop.estimation.intervals import check_options, interval_obstacle
 from mmdcop.estimation.resampling import default_subsample_size
 from mmdcop.names import choose
@@ -165,6 +165,8 @@ def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Grids]
         elif estimator.takes_kernel:
             options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
             options |= block.typed_options()
+            if estimator.gamma == ("auto",):  # it stays, to stand beside the experiment's grid
+                options["gamma"] = estimator.gamma
             grids[name] |= options | {key: (options[key],) for key in ("start_range", "points")}
     return grids
 
@@ -204,7 +206,10 @@ def _procedures(
         for options, interval in product(_combinations(grid), intervals):
             own, method = options.get("own_method"), options.get("method")
             definition = own or METHODS[str(method)]
-            if reason := definition.obstacle(FAMILIES[family], options.get("solver", "exact")):
+            reason = definition.obstacle(FAMILIES[family], options.get("solver", "exact"))
+            if options.get("gamma") == "auto":
+                reason = reason or auto_obstacle(FAMILIES[family])
+            if reason:
                 reasons.add(reason)
                 continue
             estimator = make_estimator(family, **({} if own else options))
@@ -242,7 +247,7 @@ def _fit_columns(name: str, procedure: Procedure) -> dict[str, Any]:
     mmd = {
         "kernel": kernel.profile,
         "transform": kernel.transform.name,
-        "gamma": kernel.gamma,
+        "gamma": None if estimator.chooses_gamma else kernel.gamma,
         "exponent": kernel.exponent,
         "solver": estimator.solver,
         "start": str(estimator.start),

@@ -52,6 +52,7 @@ TAKEN_NAMES = re.compile(
     + f"|({'|'.join(MEASURES)})(_se|_low|_high)?"
 )
 SAME_FAMILY = "same"
+GAMMA_WORDS = {"default": None, "auto": "auto"}
 
 SampleSize: TypeAlias = Annotated[int, whole(MIN_ROWS, MAX_N)]
 # Checked with the experiment, whose estimators may add columns.
@@ -97,7 +98,7 @@ class MmdOptions(Block):
 
     kernel: Grid[Annotated[str, among(PROFILES, "kernel")]] = ("gaussian",)
     transform: Grid[Annotated[str, among(TRANSFORMS, "transform")]] = ("identity",)
-    gamma: Grid[Annotated[float | None, word_or_number({"default": None}, "gamma")]] = (None,)
+    gamma: Grid[Annotated[float | str | None, word_or_number(GAMMA_WORDS, "gamma")]] = (None,)
     exponent: Grid[Number] = (1.0,)
     solver: Grid[Annotated[str, among(SOLVERS, "solver")]] = ("exact",)
     start: Grid[Annotated[str | float, word_or_number({s: s for s in STARTS}, "start")]] = (
@@ -105,6 +106,12 @@ class MmdOptions(Block):
     )
     start_range: Pair[Number] | None = None
     points: Annotated[str, among(POINT_SETS, "point set")] = "sobol"
+
+    @model_validator(mode="after")
+    def _auto_stands_alone(self) -> Self:
+        if "auto" in self.gamma and len(self.gamma) > 1:
+            raise ValueError("gamma: auto has no place in a grid; give it an estimator of its own")
+        return self
 
     def typed_options(self) -> dict[str, Any]:
         """Those that the config states."""

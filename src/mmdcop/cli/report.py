@@ -1,0 +1,97 @@
+"""What `mmdcop fit` found, as JSON and as one screen of text."""
+
+import json
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from mmdcop.cli import common
+from mmdcop.cli.reader import Columns
+from mmdcop.estimation import remarks
+from mmdcop.estimation.goodness import GoodnessOfFit
+from mmdcop.estimation.intervals import Uncertainty
+from mmdcop.estimation.result import Fit
+from mmdcop.estimation.selection import Selection
+from mmdcop.text import aligned
+
+FAMILIES_SHOWN = 5
+LEVEL = 0.05  # of the test
+
+
+@dataclass(frozen=True)
+class Findings:
+    columns: Columns
+    fits: list[Fit]  # the first has the interval and the test
+    spread: Uncertainty
+    confidence_level: float
+    selection: Selection | None
+    test: GoodnessOfFit | None
+
+    def as_dict(self) -> dict[str, Any]:
+        main = self.fits[0]
+        report = {
+            "family": main.copula.name,
+            "columns": self.columns.names,
+            "n": main.n,
+            "dropped": main.dropped,
+            "estimator": remarks.describe(main),
+            "gamma": main.gamma,
+            "estimates": {
+                fit.estimator.method: {"tau": fit.tau, "params": fit.params, "status": fit.status}
+                for fit in self.fits
+            },
+            "interval": {
+                "of": main.estimator.method,
+                "method": self.spread.method,
+                "confidence_level": self.confidence_level,
+                "standard_error": self.spread.standard_error,
+                **self.spread.intervals,
+            },
+            "model": json.loads(main.to_json()),
+        }
+        if self.selection:
+            table = [row._asdict() for row in self.selection.table]
+            report["selection"] = {"table": table, "leaders": self.selection.leaders}
+        if self.test:
+            report["gof"] = asdict(self.test)
+        if main.estimator.definition.sets_rows_aside:
+            report["suspect_lines"] = self.columns.lines[main.outliers].tolist()
+        return _without_nan(report | {"notes": self._notes()})
+
+    def as_text(self) -> str:
+        main = self.fits[0]
+        title = "{} copula of {} and {}".format(main.estimator.family.label, *self.columns.names)
+        lines = [self.selection.summary(FAMILIES_SHOWN), ""] if self.selection else []
+        lines += [f"{title}, n = {main.n}", remarks.describe(main), "", *self._estimates()]
+        checks = []
+        if self.test:
+            verdict = "does not fit" if self.test.pvalue <= LEVEL else "is not rejected"
+            checks.append(
+                f"Test of fit on {self.test.n} rows: p = {self.test.pvalue:.3f}. "
+                f"The family {verdict} at the {100 * LEVEL:g} % level."
+            )
+        if main.screened:
+            checks.append(f"Set aside: {remarks.set_aside(len(main.outliers), main.n)}.")
+            checks += common.suspect_lines(self.columns.lines[main.outliers])
+        return "\n".join(lines + [""] * bool(checks) + checks)
+
+    def _estimates(self) -> list[str]:
+        names = ["tau", *self.fits[0].params]
+        rows = [["", *names, "status"]]
+        for fit in self.fits:
+            values = ("-" if math.isnan(x) else f"{x:.4f}" for x in (fit.tau, *fit.params.values()))
+            rows.append([fit.estimator.method, *values, fit.status])
+        ends = ("{:.4f} to {:.4f}".format(*self.spread.intervals[name]) for name in names)
+        rows.insert(2, [f"  {100 * self.confidence_level:g} %", *ends, self.spread.method])
+        return aligned(rows)
+
+    def _notes(self) -> list[str]:
+        main = self.fits[0]
+        notes = common.notes_on(self.columns, main.dropped) + main.notes + self.spread.notes
+        notes += [fit.estimator.definition.note_on_ties for fit in self.fits if fit.data.tied]
+        return list(dict.fromkeys(filter(None, notes)))
+
+
+def _without_nan(value: Any) -> Any:
+    """JSON has null for it."""
+    return json.loads(json.dumps(value), parse_constant=lambda _: None)
