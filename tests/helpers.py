@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pyvinecopulib as pv
 import yaml
 from scipy import stats
 
@@ -37,6 +38,38 @@ def contaminated(model, n=1000, epsilon=0.05, rng=0):
     x, count = model.rvs(n, rng=rng), round(epsilon * n)
     x[:count] = [0, 1] + x[:count] * [0.001, -0.001] if model.tau >= 0 else x[:count] * 0.001
     return x
+
+
+def random_vine(d, rng, decay=4):
+    """Three trees of a random structure. τ is 0.4 to 0.7 in the first, then falls by `decay`."""
+    structure = pv.RVineStructure.sample(d, seeds=[int(rng.integers(2**30))])
+    names = ["gaussian", "student", "clayton", "gumbel", "frank"]
+    pairs = [
+        [
+            member(rng.choice(names), rng.uniform(0.4, 0.7) / decay**tree).to_pyvinecopulib()
+            for _ in range(d - 1 - tree)
+        ]
+        for tree in range(min(d - 1, 3))
+    ]
+    structure.truncate(len(pairs))
+    return pv.Vinecop.from_structure(structure=structure, pair_copulas=pairs)
+
+
+def _first_rows(x, spoilt):
+    return np.where(np.arange(len(x))[:, None] < len(x) // 20, spoilt, x)
+
+
+# Ways to spoil a uniform sample of any width. The corner is low and high in turn.
+SPOILERS = {
+    "clean": lambda x, rng: x,
+    "5 % in a corner": lambda x, rng: _first_rows(
+        x, np.abs(np.arange(x.shape[1]) % 2 - 0.001 * rng.random(x.shape))
+    ),
+    "5 % uniform": lambda x, rng: _first_rows(x, rng.random(x.shape)),
+    "2 % of cells": lambda x, rng: np.where(
+        rng.random(x.shape) < 0.02, 1 - 0.001 * rng.random(x.shape), x
+    ),
+}
 
 
 def study_with(folder, text):

@@ -1,4 +1,4 @@
-"""Robust estimation of bivariate copulas by Maximum Mean Discrepancy.
+"""Robust estimation of copulas by Maximum Mean Discrepancy.
 
 The method is that of Alquier, Chérief-Abdellatif, Derumigny and Fermanian, "Estimation of copulas
 via Maximum Mean Discrepancy", JASA, doi:10.1080/01621459.2021.2024836.
@@ -16,6 +16,8 @@ from mmdcop.estimation.result import Fit
 from mmdcop.estimation.selection import Selection, select
 from mmdcop.loading import from_json
 from mmdcop.notes import FitWarning
+from mmdcop.vines.fit import fit_vine
+from mmdcop.vines.result import VineFit
 
 __version__ = version("mmdcop")
 __all__ = [
@@ -27,10 +29,12 @@ __all__ = [
     "GoodnessOfFit",
     "Selection",
     "Uncertainty",
+    "VineFit",
     "copula",
     "criterion",
     "error_bound",
     "fit",
+    "fit_vine",
     "from_json",
     "lp_distance",
     "mmd_distance",

@@ -1,8 +1,12 @@
 """Read a saved model back."""
 
+from itertools import groupby
 from typing import Any
 
-from mmdcop.copulas import copula, stored
+import numpy as np
+
+from mmdcop.copulas import Copula, copula, stored
+from mmdcop.extras import require
 
 
 def from_json(text: str | bytes) -> Any:
@@ -15,7 +19,7 @@ def from_json(text: str | bytes) -> Any:
 
     Returns
     -------
-    Copula
+    Copula, or pyvinecopulib.Vinecop for a vine
         Exactly the one that was saved. The data are not part of a model.
 
     Raises
@@ -31,6 +35,18 @@ def from_json(text: str | bytes) -> Any:
     """
     content = stored.read(text)
     try:
-        return copula(content["family"], **content["params"])
-    except (KeyError, TypeError) as error:
+        return _vine(content) if "pairs" in content else _copula(content)
+    except (KeyError, TypeError, RuntimeError) as error:
         raise ValueError(f"the saved model is damaged: {type(error).__name__}: {error}") from None
+
+
+def _copula(content: dict[str, Any]) -> Copula:
+    return copula(content["family"], **content["params"])
+
+
+def _vine(content: dict[str, Any]) -> Any:
+    pv = require("pyvinecopulib", "vines")
+    structure = pv.RVineStructure.from_matrix(np.array(content["structure"], dtype=np.uint64))
+    trees = groupby(content["pairs"], lambda pair: pair["tree"])
+    pairs = [[_copula(pair["model"]).to_pyvinecopulib() for pair in tree] for _, tree in trees]
+    return pv.Vinecop.from_structure(structure=structure, pair_copulas=pairs)

@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -71,8 +71,8 @@ def suspect_lines(lines: Array | list[int]) -> list[str]:
     return [f"Suspect lines: {', '.join(map(str, lines[:LINES_SHOWN]))}{more}"]
 
 
-def show(report: dict[str, Any], as_text: Callable[[], str], args: argparse.Namespace) -> None:
-    print(json.dumps(report, indent=2) if args.json else as_text(), flush=True)
+def show(report: dict[str, Any], text: str, args: argparse.Namespace) -> None:
+    print(json.dumps(report, indent=2) if args.json else text, flush=True)
     for note in report["notes"]:
         print(f"note: {note}", file=sys.stderr)
 

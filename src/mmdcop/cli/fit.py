@@ -82,7 +82,7 @@ def run(args: argparse.Namespace) -> None:
         from mmdcop.plots.style import save
 
         save(plot_fit(*fits), args.plot)
-    common.show(findings.as_dict(), findings.as_text, args)
+    common.show(findings.as_dict(), findings.as_text(), args)
 
 
 def _check(args: argparse.Namespace) -> None:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from mmdcop import __version__
-from mmdcop.cli import fit, init, run
+from mmdcop.cli import fit, init, run, vine
 from mmdcop.extras import MissingExtra
 
 COMMANDS = {
     "fit": (fit, "Choose, fit and test a copula for two columns of a file, and name outliers."),
+    "vine": (vine, "Fit a robust vine copula to the columns of a file, and name outliers."),
     "run": (run, "Run the simulation study, or your own YAML file laid over it."),
     "init": (init, "Copy the paper's simulation study into a folder, to run or to change."),
 }

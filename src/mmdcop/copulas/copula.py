@@ -222,7 +222,7 @@ class Copula:
         Examples
         --------
         >>> copula("gumbel", tau=0.5).conditional_ppf([0.05, 0.95], u=0.99).round(3)
-        array([0.844, 0.997])
+        array([0.843, 0.997])
         """
         family, params, given, level = self._given(u, v, q)
         return inside(family.conditional_ppf(given, level, *params))

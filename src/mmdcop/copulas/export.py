@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mmdcop.copulas.family import Family
 from mmdcop.extras import require
 
 if TYPE_CHECKING:
@@ -42,23 +43,33 @@ def to_statsmodels(model: "Copula") -> tuple[Any, list[str]]:
     return theirs, []
 
 
-def to_pyvinecopulib(model: "Copula") -> Any:
-    pv = require("pyvinecopulib", "vines")
-    if not model.family.has_density:
-        raise ValueError(f"pyvinecopulib has no {model.name}")
-    name, _, degrees = model.name.partition("_")
-    if not model.values or (model.tau == 0 and name != "student"):
-        return pv.Bicop()
-    theirs = pv.Bicop(family=getattr(pv.BicopFamily, name), rotation=int(degrees or 0))
-    ranges = np.hstack([theirs.parameters_lower_bounds, theirs.parameters_upper_bounds])
-    for (key, value), (low, high) in zip(model.params.items(), ranges, strict=True):
-        if not low <= value <= high:
-            raise ValueError(
-                f"{key} = {value:g} is outside pyvinecopulib's range for {name}, "
-                f"[{low:g}, {high:g}]"
-            )
-    theirs.parameters = np.array(model.values)[:, None]
+def to_pyvinecopulib(model: "Copula", clip: bool = False) -> Any:
+    """Its ranges are narrower than ours. With `clip`, a parameter beyond one goes to the end."""
+    if not model.values or (model.tau == 0 and model.name != "student"):
+        return require("pyvinecopulib", "vines").Bicop()
+    theirs = blank_bicop(model.family)
+    low, high = theirs.parameters_lower_bounds.ravel(), theirs.parameters_upper_bounds.ravel()
+    within = np.clip(model.values, low, high)
+    if not clip and tuple(within) != model.values:
+        ranges = " and ".join(map("[{:g}, {:g}]".format, low, high))
+        raise ValueError(f"{model!r} is outside pyvinecopulib's range for that family, {ranges}")
+    theirs.parameters = within[:, None]
     return theirs
+
+
+def blank_bicop(family: Family) -> Any:
+    """The family in pyvinecopulib, with that library's default parameters."""
+    pv = require("pyvinecopulib", "vines")
+    if not family.has_density:
+        raise ValueError(f"pyvinecopulib has no {family.name}")
+    name, _, degrees = family.name.replace("independence", "indep").partition("_")
+    return pv.Bicop(family=getattr(pv.BicopFamily, name), rotation=int(degrees or 0))
+
+
+def family_of(bicop: Any) -> str:
+    """Our name for the family of a ``pyvinecopulib.Bicop``."""
+    name = bicop.family.name.replace("indep", "independence")
+    return f"{name}_{bicop.rotation}" if bicop.rotation else name
 
 
 def _passes(trial: Any) -> bool:

@@ -7,11 +7,9 @@ FORMAT, VERSION = "mmdcop model", 1
 
 
 def write(content: dict[str, Any]) -> str:
-    return json.dumps(stamped(content), indent=2, allow_nan=False)
-
-
-def stamped(content: dict[str, Any]) -> dict[str, Any]:
-    return {"format": FORMAT, "format_version": VERSION, **content}
+    return json.dumps(
+        {"format": FORMAT, "format_version": VERSION, **content}, indent=2, allow_nan=False
+    )
 
 
 def read(text: str | bytes) -> dict[str, Any]:

@@ -39,7 +39,7 @@ def screen(samples: Samples, families: Sequence[Family], tied: bool) -> Screened
     pilot = np.full((len(samples), max(len(family.bounds) for family in families)), np.nan)
     rows, moving = np.arange(len(samples)), samples  # those whose kept rows still change
     for _ in counted(range(MOST_ROUNDS), "Outliers"):
-        fits = [_nearest_member(moving, family, tied) for family in families]
+        fits = [nearest_member(moving, family, tied) for family in families]
         nearest = np.argmin([distance for _, distance in fits], axis=0)
         rarities = np.ones(moving.u.shape)
         for index, (family, (found, distance)) in enumerate(zip(families, fits, strict=True)):
@@ -81,7 +81,7 @@ def are_plausible(rarities: Array, weights: Array) -> Array:
     return passes | (np.sum(weights * passes, axis=1, keepdims=True) <= n / 2)
 
 
-def _nearest_member(samples: Samples, family: Family, tied: bool) -> tuple[Array, Array]:
+def nearest_member(samples: Samples, family: Family, tied: bool) -> tuple[Array, Array]:
     """Its search coordinates, and L there."""
     curves = (
         curves_of_cells(Cells.of_each(samples), family, PILOT_KERNEL, PILOT_TERMS)

@@ -1,5 +1,6 @@
 """Figures. They need Matplotlib, which `import mmdcop` does not load."""
 
 from mmdcop.plots.fit import plot_fit
+from mmdcop.plots.vine import plot_vine
 
-__all__ = ["plot_fit"]
+__all__ = ["plot_fit", "plot_vine"]

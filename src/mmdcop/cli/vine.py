@@ -1,0 +1,48 @@
+"""`mmdcop vine`: a robust vine copula for all the columns of a file."""
+
+import argparse
+import json
+
+from mmdcop.cli import common
+from mmdcop.extras import require
+from mmdcop.vines.fit import VINE_METHODS, vine_of
+
+EXAMPLES = """\
+examples:
+  mmdcop vine data.csv --plot pairs.png
+  mmdcop vine returns.xlsx --columns gold silver oil --truncation 1 --json
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_arguments(parser, nargs="+", metavar="NAME")
+    add = parser.add_argument
+    add("--method", default=VINE_METHODS[0], help=", ".join(VINE_METHODS))
+    add("--truncation", type=int, metavar="TREES", help="fit only so many (default: all)")
+
+
+def run(args: argparse.Namespace) -> None:
+    require("pyvinecopulib", "vines")
+    if args.columns and len(args.columns) < 2:
+        raise ValueError("--columns needs two names or more")
+    with common.reading(args, many=True) as columns:
+        options = args.method, None, args.among, args.truncation, args.missing, args.ties
+        vine = vine_of(columns.values, columns.names, *options)
+    lines = columns.lines[vine.outliers].tolist()
+    report = {
+        "columns": vine.columns,
+        "n": vine.n,
+        "dropped": vine.dropped,
+        "method": vine.method,
+        "status": vine.status,
+        "model": json.loads(vine.to_json()),
+        "suspect_lines": lines,
+        "notes": common.notes_on(columns, vine.dropped) + vine.notes,
+    }
+    if args.plot:
+        from mmdcop.plots import plot_vine
+        from mmdcop.plots.style import save
+
+        save(plot_vine(vine), args.plot)
+    text = "\n".join([vine.summary(notes=False), *common.suspect_lines(lines)])
+    common.show(report, text, args)

@@ -1,0 +1,66 @@
+"""Look at the pairs of a vine."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mmdcop.plots.style import OUTLIER_LOOK, WIDTH, legend_below, literal, styled, title_above
+from mmdcop.types import Array
+from mmdcop.vines.result import Pair, VineFit
+
+MAX_POINTS = 2000
+COLUMNS = 4
+
+
+@styled()
+def plot_vine(vine: VineFit) -> Figure:
+    """Draw the ranks of each pair of the first tree, with the rows set aside marked.
+
+    Those d − 1 pairs are the strongest, and hold every column. A row is judged by all its columns,
+    so it may look ordinary in most panels.
+
+    Parameters
+    ----------
+    vine : VineFit
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import mmdcop, numpy as np
+    >>> x = np.random.default_rng(0).normal(size=(200, 4)).cumsum(axis=1)
+    >>> len(plot_vine(mmdcop.fit_vine(x)).axes)
+    3
+    """
+    rng = np.random.default_rng(0)
+    order = np.lexsort((rng.random(vine.values.shape), vine.values), axis=0)  # ties are scattered
+    u = (order.argsort(axis=0) + 1) / (vine.n + 1)
+    kept, aside = (rng.permutation(u[rows])[:MAX_POINTS] for rows in (vine.is_kept, ~vine.is_kept))
+
+    places = [np.subtract(edge["conditioned"], 1) for edge in vine.vinecop.get_trees()[0]]
+    pairs = sorted(zip(vine.pairs, places, strict=False), key=lambda p: -abs(p[0].copula.tau))
+    across = min(len(pairs), max(COLUMNS, int(len(pairs) ** 0.5)))
+    down, side = -(-len(pairs) // across), max(WIDTH / max(across, 2), 2.1)
+    figure = Figure((max(across * side, 4.5), down * side * 1.08 + 0.7), layout="constrained")
+    for index, (pair, place) in enumerate(pairs):
+        ax = figure.add_subplot(down, across, index + 1)
+        _draw_pair(ax, pair, kept[:, place], aside[:, place])
+
+    part = f", of which {len(kept) + len(aside):,} are shown" * (len(kept) + len(aside) < vine.n)
+    title_above(figure, f"Ranks of the pairs in the first tree; n = {vine.n:,}{part}")
+    if len(aside):
+        legend_below(figure, figure.axes[0].collections[1:], [f"{len(vine.outliers):,} set aside"])
+    return figure
+
+
+def _draw_pair(ax: Axes, pair: Pair, kept: Array, aside: Array) -> None:
+    ax.scatter(kept[:, 0], kept[:, 1], s=min(8, 90 / len(kept) ** 0.55), c="0.3", lw=0)
+    ax.scatter(aside[:, 0], aside[:, 1], s=10, **OUTLIER_LOOK)
+    first, second = (literal(name[:44], 24) for name in pair.columns)
+    title = f"{pair.copula.family.label}, τ = {pair.copula.tau:.2f}".replace("-", "−")
+    ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[0, 1], yticks=[0, 1], title=title, aspect="equal")
+    ax.set_xlabel(first, labelpad=-6)
+    ax.set_ylabel(second, labelpad=-4)
+    ax.grid(False)
