@@ -2,9 +2,13 @@
 
 from snakemake.utils import min_version
 
-from mmdcop.study.running import Run
-
 min_version("9.27")
+
+
+include: "workflow/rules/warm_up.smk"
+
+
+from mmdcop.study.running import Run
 
 this_run = Run(workflow, config, logger)
 study = this_run.study

@@ -9,3 +9,6 @@ rerun-triggers: [mtime, params, input, software-env]
 
 # The default scheduler solves an integer program at each step, and gains nothing here.
 scheduler: greedy
+
+# A rule only starts a process and waits for it, which needs no second Snakemake.
+force-use-threads: true

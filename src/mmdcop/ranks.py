@@ -30,14 +30,14 @@ class Samples:
         for rows in row_blocks(*u.shape):
             x, y = data[rows, :, 0], data[rows, :, 1]
             order = np.argsort(x)
-            x, y = np.take_along_axis(x, order, -1), np.take_along_axis(y, order, -1)
+            x, y = _take(x, order), _take(y, order)
             if (x[:, 1:] == x[:, :-1]).any():
                 within_ties = np.lexsort((y, x))
-                y, order = (np.take_along_axis(each, within_ties, -1) for each in (y, order))
+                y, order = (_take(each, within_ties) for each in (y, order))
             given[rows] = order
             order = np.argsort(y)
             u[rows] = _sorted_ranks(x)
-            np.put_along_axis(v[rows], order, _sorted_ranks(np.take_along_axis(y, order, -1)), -1)
+            _put(v[rows], order, _sorted_ranks(_take(y, order)))
         return cls(u, v, np.broadcast_to(1.0, u.shape), given)
 
     def reweighted(self, weights: Array) -> Self:
@@ -61,7 +61,7 @@ class Samples:
         for values in (self.u, self.v):
             order, (first, after) = np.argsort(values), np.empty((2, *values.shape), np.intp)
             for target, ends in zip((first, after), _tied_runs(_take(values, order)), strict=True):
-                np.put_along_axis(target, order, ends, axis=1)
+                _put(target, order, ends)
             places.append((order, first, after))
         return places
 
@@ -79,7 +79,8 @@ class Samples:
 
     @cached_property
     def is_weighted(self) -> bool:
-        return bool((self.weights != 1).any())
+        is_one_number = not any(self.weights.strides)
+        return bool(((self.weights[:1, :1] if is_one_number else self.weights) != 1).any())
 
     def __len__(self) -> int:
         return len(self.u)
@@ -105,9 +106,14 @@ class Samples:
 
     def has_constant_column(self) -> Array:
         """By sample: whether a column has one value only, over the points that carry weight."""
-        # All its ranks are then the middle one.
-        u, v = (np.einsum("ij,ij->i", self.weights, np.abs(x - 0.5)) for x in (self.u, self.v))
-        return (u == 0) | (v == 0)
+        # All its ranks are then the middle one, so a single point rules most samples out.
+        rows = np.arange(len(self))
+        heaviest = self.weights.argmax(axis=1) if self.is_weighted else 0
+        is_constant = np.zeros(len(self), dtype=bool)
+        for ranks in (self.u, self.v):
+            for row in rows[ranks[rows, heaviest] == 0.5]:
+                is_constant[row] |= (ranks[row, self.weights[row] > 0] == 0.5).all()
+        return is_constant
 
 
 def kendall_tau(samples: Samples) -> Array:
@@ -126,7 +132,10 @@ def kendall_tau(samples: Samples) -> Array:
 
 def is_monotone(sample: Samples, sign: float) -> bool:
     """Whether no two points of the first sample are discordant, or for sign −1, concordant."""
-    u, v = (sample.points() * [1, sign])[sample.weights[0] > 0].T
+    has_weight = sample.weights[0] > 0
+    u, v = sample.u[0, has_weight], sign * sample.v[0, has_weight]
+    if np.any((u[1:] - u[:-1]) * (v[1:] - v[:-1]) < 0):  # a quick answer, nearly always
+        return False
     return bool(np.all(np.diff(v[np.lexsort((v, u))]) >= 0))
 
 
@@ -135,6 +144,11 @@ def _take(values: Array, places: Array) -> Array:
     if len(places) == 1:
         return values.take(places[0], axis=1)
     return values.take(places + values.shape[1] * np.arange(len(values))[:, None])
+
+
+def _put(target: Array, places: Array, values: Array) -> None:
+    """The reverse of `_take`, into a contiguous target."""
+    target.ravel()[places + target.shape[1] * np.arange(len(target))[:, None]] = values
 
 
 def _sorted_ranks(x: Array) -> Array:

@@ -6,6 +6,7 @@ from mmdcop.study.config.figures import PAPER_FIGURES, SURFACES
 from mmdcop.study.config.planning import JOB_START_SECONDS, plan
 from mmdcop.study.files import digest
 from mmdcop.study.provenance import code_version
+from mmdcop.study.running.jobs import run_script
 
 RESULTS, FIGURES = study.results, study.figures
 LOGS = RESULTS / "logs"
@@ -55,6 +56,10 @@ def megabytes(need):
 def minutes(seconds, attempt):
     """With room for a node that is three times slower, and for start-up."""
     return attempt * math.ceil(2 + 3 * seconds / 60)
+
+
+def run_job(name, job):
+    run_script(str(SCRIPTS / f"{name}.py"), job)
 
 
 def script_version(name):

@@ -9,5 +9,5 @@ rule docs:
     localrule: True
     params:
         folder=str(Path(study.config.output) / "docs"),
-    script:
-        "../scripts/docs.py"
+    run:
+        run_job("docs", locals())

@@ -34,8 +34,8 @@ rule figure:
         caption=figure_caption,
         version=lambda wildcards: figure_version(study.plots.get(wildcards.name)),
         script=script_version("figure"),
-    script:
-        "../scripts/figure.py"
+    run:
+        run_job("figure", locals())
 
 
 rule surfaces:
@@ -55,8 +55,8 @@ rule surfaces:
         caption=figure_caption,
         version=figure_version(),
         script=script_version("surfaces"),
-    script:
-        "../scripts/surfaces.py"
+    run:
+        run_job("surfaces", locals())
 
 
 rule gallery:
@@ -75,8 +75,8 @@ rule gallery:
             code_version("fits"),
         ),
         script=script_version("gallery"),
-    script:
-        "../scripts/gallery.py"
+    run:
+        run_job("gallery", locals())
 
 
 rule compact:
@@ -92,5 +92,5 @@ rule compact:
         plots=study.plots,
         version=figure_version(study.plots),
         script=script_version("compact"),
-    script:
-        "../scripts/compact.py"
+    run:
+        run_job("compact", locals())

@@ -16,8 +16,8 @@ rule fit:
         script=script_version("fit"),
     message:
         "Fitting {params.about}"
-    script:
-        "../scripts/fit.py"
+    run:
+        run_job("fit", locals())
 
 
 if study.timed:
@@ -46,5 +46,5 @@ if study.timed:
             options=lambda wildcards: dict(study.config.timing, seed=study.config.seed),
             version=code_version("fits") + code_version("timing"),
             script=script_version("timing"),
-        script:
-            "../scripts/timing.py"
+        run:
+            run_job("timing", locals())

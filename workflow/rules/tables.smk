@@ -27,8 +27,8 @@ rule aggregate:
         experiment=lambda wildcards: study.experiments[wildcards.name],
         version=lambda wildcards: digest(study.experiments[wildcards.name], code_version("tables")),
         script=script_version("aggregate"),
-    script:
-        "../scripts/aggregate.py"
+    run:
+        run_job("aggregate", locals())
 
 
 rule best_gamma:
@@ -45,8 +45,8 @@ rule best_gamma:
     params:
         version=code_version("tables"),
         script=script_version("best_gamma"),
-    script:
-        "../scripts/best_gamma.py"
+    run:
+        run_job("best_gamma", locals())
 
 
 rule claims:
@@ -67,8 +67,8 @@ rule claims:
         study=study,
         version=code_version("claims"),
         script=script_version("claims"),
-    script:
-        "../scripts/claims.py"
+    run:
+        run_job("claims", locals())
 
 
 rule provenance:
@@ -82,5 +82,5 @@ rule provenance:
         study=study,
         version=digest(study.config),
         script=script_version("provenance"),
-    script:
-        "../scripts/provenance.py"
+    run:
+        run_job("provenance", locals())

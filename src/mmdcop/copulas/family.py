@@ -14,7 +14,7 @@ TINY = 2.0**-53  # the least distance from 1 that a float can hold
 
 def inside(u: Values) -> Array:
     """Move values off 0 and 1, where logarithms and quantiles are infinite."""
-    return np.clip(u, TINY**2, 1 - TINY)
+    return np.minimum(np.maximum(u, TINY**2), 1 - TINY)
 
 
 class Tails(NamedTuple):

@@ -120,7 +120,15 @@ class Batch:
     @cached_property
     def uniforms(self) -> Array:
         """A number for each sample, from its seed."""
-        return np.array([np.random.default_rng(seed).random() for seed in self.seeds])
+        # Samples that differ only in their outliers share a seed, and a generator is slow to make.
+        whole = {seed for seed in self.seeds if isinstance(seed, int)}
+        known = {seed: np.random.default_rng(seed).random() for seed in whole}
+        return np.array(
+            [
+                known[s] if isinstance(s, int) else np.random.default_rng(s).random()
+                for s in self.seeds
+            ]
+        )
 
     @cached_property
     def kendall(self) -> Array:

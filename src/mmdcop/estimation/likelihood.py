@@ -10,7 +10,7 @@ from mmdcop.optimise import Objective, minimise, polish
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
-SCAN = (7, 3)  # starting values tried for the first and second coordinate
+SCAN = (5, 3)  # starting values tried for the first and second coordinate
 
 
 def maximise_likelihood(

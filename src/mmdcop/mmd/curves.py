@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -45,6 +46,7 @@ class Curves:
         sizes = np.abs(self.coefficients[rows]).reshape(len(rows), self.axes[0].terms, -1).sum(2)
         return sizes[:, -self.axes[0].terms // 4 :].sum(axis=1) + 1e-6 * sizes[:, 1:].sum(axis=1)
 
+    @cached_property
     def slope(self) -> Callable[[Array], Array]:
         """L′ for one parameter, read from a fine lattice: ten times faster than the series."""
         ((low, high),) = self.bounds

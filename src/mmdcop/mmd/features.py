@@ -9,51 +9,59 @@ from functools import lru_cache
 import numpy as np
 
 from mmdcop.blocks import LONE_THREAD, row_blocks
+from mmdcop.copulas.special import normal_rule
 from mmdcop.kernels import Kernel
 from mmdcop.mmd.placement import Placement
 from mmdcop.types import Array
 
 BUMPS_PER_GAMMA = 3.5  # their inner products are then within 1e-9 of the kernel
-LEAST_VARIANCE = 1e-7  # of a feature that is kept, as a share of the first that is not constant
+VECTOR_WIDTH = 8  # numbers; a product is quickest when its rows are a multiple of this
 
 
 class Features:
     """Gaussian bumps at even spacing, reduced to their principal components.
 
     Model and data both have uniform margins, so the components are those under a uniform
-    variable, given as a quadrature rule.
+    variable. One is kept if its variance is over `least_variance` times the largest but the mean's.
     """
 
-    def __init__(self, kernel: Kernel, u: Array, weights: Array) -> None:
-        self.kernel = kernel
+    def __init__(self, kernel: Kernel, least_variance: float) -> None:
+        self.kernel, (u, weights) = kernel, uniform_rule(kernel)
         bumps = self._bumps(kernel.transform.forward(u)) * np.sqrt(weights)[:, None]
         _, sizes, components = np.linalg.svd(bumps, full_matrices=False)  # eigh starts threads
-        self.components = components[sizes**2 > LEAST_VARIANCE * sizes[1] ** 2].T.copy()
+        self.components = components[sizes**2 > least_variance * sizes[1] ** 2].T.copy()
         self.count = self.components.shape[1]
         self._on_lattice = lru_cache(maxsize=2)(self._evaluate_lattice)
 
     def __call__(self, transformed: Array) -> Array:
         """f, in a row for each value of h(u)."""
-        blocks = row_blocks(len(transformed), self.components.size, LONE_THREAD)
-        return np.vstack([self._bumps(transformed[rows]) @ self.components for rows in blocks])
+        features = np.empty((len(transformed), self.count))
+        for rows in row_blocks(len(transformed), len(self.components), 2**12):
+            np.matmul(self._bumps(transformed[rows]), self.components, out=features[rows])
+        return features
 
     def moments(self, placement: Placement) -> Array:
         """M of each sample, of shape (samples, count, count)."""
         samples, (at_u, at_v) = placement.samples, placement.lattice_indices
-        lookup = self._on_lattice(placement.lattice_size)
-        moments = np.zeros((len(samples), self.count, self.count))
+        lookup, count = self._on_lattice(placement.lattice_size), self.count
+        width = lookup.shape[1]
+        moments = np.zeros((len(samples), count, width))
         # Short runs of points are summed in single precision, and the runs in double.
-        for points in row_blocks(samples.n, self.count**2, LONE_THREAD):
-            for rows in row_blocks(len(samples), (points.stop - points.start) * self.count, 2**16):
-                of_u, of_v = (lookup.take(at[rows, points], axis=0) for at in (at_u, at_v))
+        for points in row_blocks(samples.n, count * width, LONE_THREAD):
+            for rows in row_blocks(len(samples), (points.stop - points.start) * width, 2**16):
+                if rows.start == 0 or len(at_u) > 1:  # else all samples have the same u
+                    of_u = lookup.take(at_u[rows, points], axis=0)[..., :count].transpose(0, 2, 1)
+                of_v = lookup.take(at_v[rows, points], axis=0)
                 if samples.is_weighted:
-                    of_u *= samples.weights[rows, points, None].astype(np.float32)
-                moments[rows] += of_u.transpose(0, 2, 1) @ of_v
-        return moments / samples.n
+                    of_v *= samples.weights[rows, points, None].astype(np.float32)
+                moments[rows] += of_u @ of_v
+        return moments[..., :count] / samples.n
 
     def _evaluate_lattice(self, size: int) -> Array:
         u = np.clip(np.arange(size + 1), 0.5, size - 0.5) / size
-        return self(self.kernel.transform.forward(u)).astype(np.float32)
+        padded = np.zeros((size + 1, self.count + -self.count % VECTOR_WIDTH), dtype=np.float32)
+        padded[:, : self.count] = self(self.kernel.transform.forward(u))
+        return padded
 
     def _bumps(self, transformed: Array) -> Array:
         (low, high), gamma = self.kernel.transform.span, self.kernel.gamma
@@ -61,3 +69,8 @@ class Features:
         exponents = -2 * (transformed[:, None] / gamma - centres) ** 2
         height = np.sqrt(2 / BUMPS_PER_GAMMA / np.sqrt(np.pi))
         return height * np.exp(np.maximum(exponents, -40))  # subnormal numbers are very slow
+
+
+def uniform_rule(kernel: Kernel) -> tuple[Array, Array]:
+    """Points and weights for a uniform variable, as fine as the kernel needs."""
+    return normal_rule(min(0.3, 0.6 * kernel.gamma / kernel.transform.stretch))

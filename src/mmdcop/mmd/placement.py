@@ -4,11 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from mmdcop.blocks import row_blocks
 from mmdcop.mmd.grid import Grid, Spread
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
 
-LATTICE_SIZES = (2**12, 2**16)  # about the least, and the largest
+FINE_LATTICE, LARGEST_LATTICE = 2**12, 2**16
 
 
 class Placement:
@@ -23,12 +24,20 @@ class Placement:
 
     @property
     def lattice_size(self) -> int:
-        """Equal steps of [0, 1]. Unless n is huge, every rank and half-rank lies on one."""
-        half_ranks, (least, largest) = 2 * (self.samples.n + 1), LATTICE_SIZES
-        return min(half_ranks * max(1, least // half_ranks), largest)
+        """Equal steps of [0, 1]. Unless n is huge, every rank and half-rank lies on one.
+
+        Ranks under weights may lie anywhere, so they get a fine lattice however small n is.
+        """
+        half_ranks, least = 2 * (self.samples.n + 1), FINE_LATTICE * self.samples.is_weighted
+        return min(half_ranks * max(1, least // half_ranks), LARGEST_LATTICE)
 
     @cached_property
     def lattice_indices(self) -> tuple[Array, Array]:
-        """The step that is nearest to each u, and to each v."""
-        size, samples = self.lattice_size, self.samples
-        return (samples.u * size + 0.5).astype(np.intp), (samples.v * size + 0.5).astype(np.intp)
+        """The nearest step to each u, and to each v. With no ties, u has one row for all."""
+        size, (u, v) = self.lattice_size, (self.samples.u, self.samples.v)
+        u = u[:1] if (u == u[0]).all() else u
+        at_u, at_v = np.empty(u.shape, np.int32), np.empty(v.shape, np.int32)
+        for at, ranks in ((at_u, u), (at_v, v)):
+            for rows in row_blocks(*ranks.shape):
+                at[rows] = ranks[rows] * size + 0.5
+        return at_u, at_v

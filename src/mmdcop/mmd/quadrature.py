@@ -7,36 +7,28 @@ from mmdcop.blocks import row_blocks, small_product
 from mmdcop.copulas import Family
 from mmdcop.copulas.elliptical import Elliptical
 from mmdcop.copulas.family import inside
-from mmdcop.copulas.special import normal_rule
-from mmdcop.kernels import Kernel
-from mmdcop.mmd.features import Features
+from mmdcop.mmd.features import Features, uniform_rule
 from mmdcop.mmd.grid import Grid
+from mmdcop.mmd.resolution import grid_for_features
 from mmdcop.types import Array
 
 
-def uniform_rule(kernel: Kernel) -> tuple[Array, Array]:
-    """For a uniform variable, as fine as the kernel needs."""
-    return normal_rule(min(0.3, 0.6 * kernel.gamma / kernel.transform.stretch))
-
-
-def moments(family: Family, members: Array, features: Features, grid: Grid) -> Array:
+def moments(family: Family, members: Array, features: Features) -> Array:
     """M for the parameters in each row of `members`."""
     if isinstance(family, Elliptical):
         return _in_polar_coordinates(family, members, features)
-    return _by_conditional_quantiles(family, members, features, grid)
+    return _by_conditional_quantiles(family, members, features)
 
 
-def _by_conditional_quantiles(
-    family: Family, members: Array, features: Features, grid: Grid
-) -> Array:
-    """The rule runs over u, and over the quantiles of V given u. f(V) is read from the grid.
+def _by_conditional_quantiles(family: Family, members: Array, features: Features) -> Array:
+    """The rule runs over u, and over the quantiles of V given u. f(V) is read from a grid.
 
     Its points follow the mass, however strong the dependence is.
     """
-    u, weights = uniform_rule(features.kernel)
+    (u, weights), grid = uniform_rule(features.kernel), grid_for_features(features.kernel)
     of_u, of_grid = features(grid.transform.forward(u)).T * weights, features(grid.nodes)
     matrices = []
-    for block in row_blocks(len(members), len(u) ** 2):
+    for block in row_blocks(len(members), len(u) ** 2, 2**13):
         params = members[block].T[..., None, None]
         v, shares = family.conditional_rule(u[:, None], u, weights, *params)
         spread = _spread_cubic(grid, inside(v), shares)

@@ -17,6 +17,7 @@ NARROW = 55  # bandwidths; beyond them, L rises so steeply as |τ| → 1 that th
 
 GRID_SIZES = (256, 384, 512, 768, 1024, 1536)  # few, so that kernels share a batch's weights
 NODES_PER_BANDWIDTH = 1.4
+CUBIC_NODES_PER_BANDWIDTH = 16  # where features are read by cubics; τ then moves by about 1e-6
 # Clayton, Gumbel and Joe gather mass tightly in one corner, which a kernel with a peak resolves.
 CORNER_NODES_PER_BANDWIDTH, MOST_CORNER_NODES = 13, 384
 # Along a singular curve μ has a ridge. The error there goes as step²/γ, hence a square root.
@@ -26,6 +27,11 @@ LARGEST_TABLE = 2**26  # numbers; it binds only for two parameters and a small �
 
 def has_few_features(kernel: Kernel) -> bool:
     return kernel.profile == "gaussian" and _bandwidths_across(kernel) <= FEW_FEATURES
+
+
+def least_variance(family: Family) -> float:
+    """Of a feature that is kept. A second parameter shows in finer features than τ does."""
+    return 1e-5 if len(family.bounds) == 1 else 1e-7
 
 
 def choose_axes(family: Family, kernel: Kernel) -> tuple[Axis, ...]:
@@ -44,6 +50,11 @@ def choose_grid(family: Family, kernel: Kernel) -> Grid:
     largest = math.sqrt(LARGEST_TABLE / _terms(family, kernel))
     sizes = [size for size in GRID_SIZES if size <= max(largest, GRID_SIZES[0])]
     return Grid(kernel.transform, next((size for size in sizes if size >= wanted), sizes[-1]))
+
+
+def grid_for_features(kernel: Kernel) -> Grid:
+    wanted = round(CUBIC_NODES_PER_BANDWIDTH * _bandwidths_across(kernel))
+    return Grid(kernel.transform, min(max(wanted, 48), GRID_SIZES[0]))
 
 
 def table_bytes(family: Family, kernel: Kernel) -> int:

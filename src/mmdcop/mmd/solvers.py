@@ -40,7 +40,7 @@ def exact(curves: Curves) -> Array:
 
 def descent(curves: Curves, start: Array) -> Array:
     """The paper's schedule, with the exact gradient."""
-    return _follow_schedule(curves.slope(), start, curves.bounds[0])[:, None]
+    return _follow_schedule(curves.slope, start, curves.bounds[0])[:, None]
 
 
 def sgd(

@@ -19,7 +19,7 @@ from mmdcop.mmd.curves import Curves
 from mmdcop.mmd.features import Features
 from mmdcop.mmd.grid import Grid
 from mmdcop.mmd.placement import Placement
-from mmdcop.mmd.resolution import choose_axes, choose_grid, has_few_features
+from mmdcop.mmd.resolution import choose_axes, choose_grid, has_few_features, least_variance
 from mmdcop.mmd.series import Axis, basis_at, basis_slopes, interpolate, members
 from mmdcop.types import Array
 
@@ -31,8 +31,8 @@ class FeatureTable:
 
     def __init__(self, family: Family, kernel: Kernel) -> None:
         self.axes, self.grid = choose_axes(family, kernel), choose_grid(family, kernel)
-        self.features = Features(kernel, *quadrature.uniform_rule(kernel))
-        matrices = quadrature.moments(family, members(family, self.axes), self.features, self.grid)
+        self.features = _features(kernel, least_variance(family))
+        matrices = quadrature.moments(family, members(family, self.axes), self.features)
         entries = matrices.reshape(len(matrices), -1).T
         self.self_term = interpolate(np.sum(entries**2, axis=0)[None], self.axes)
         self.embedding = interpolate(entries, self.axes)  # (entries of M, terms)
@@ -91,14 +91,22 @@ Table: TypeAlias = FeatureTable | GridTable
 
 @lru_cache(maxsize=CACHED_TABLES)
 def tabulate(family: Family, kernel: Kernel) -> Table:
-    """The kind of table that is quicker for this kernel."""
+    """A and μ over the whole family, in the kind of table that is quicker for this kernel.
+
+    Either kind evaluates them at a few dozen members, and keeps their Chebyshev series. Its
+    `curves` then gives L = A − 2·mean μ(ûᵢ) for each sample, as such a series.
+    """
     return (FeatureTable if has_few_features(kernel) else GridTable)(family, kernel)
 
 
 def forget_tables() -> None:
     """Empty the caches, to free their memory or to time a first fit."""
     tabulate.cache_clear()
+    _features.cache_clear()
     _masses.cache_clear()
+
+
+_features = lru_cache(maxsize=CACHED_TABLES)(Features)  # families share them
 
 
 @lru_cache(maxsize=1)

@@ -37,3 +37,4 @@ def write_figure(figure: Figure, *paths: File) -> None:
     for path in paths:
         with atomic(path) as scratch:
             save(figure, scratch, Path(path).suffix.lstrip("."))
+        figure.set_layout_engine("none")  # the first file has settled it

@@ -1,6 +1,5 @@
 """Write results so that no reader ever sees half of one, and read them back."""
 
-import atexit
 import hashlib
 import json
 import os
@@ -10,6 +9,7 @@ import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -90,4 +90,5 @@ def log_to(path: File) -> None:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // unit
         print(f"{time.perf_counter() - started:.1f} s, {peak} MB")
 
-    atexit.register(report)
+    # A forked job leaves without calling `atexit`, but with these.
+    Finalize(None, report, exitpriority=0)

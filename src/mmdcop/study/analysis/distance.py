@@ -43,7 +43,7 @@ class Distances:
 def _distances(truth: Copula, fitted: str, params: Array) -> Array:
     """‖M(θ) − M_true‖, in the notation of `mmd/features.py`."""
     family, table = FAMILIES[fitted], _table(fitted)
-    true = quadrature.moments(truth.family, np.array([truth.values]), table.features, table.grid)
+    true = quadrature.moments(truth.family, np.array([truth.values]), table.features)
     series = table.self_term - 2 * true.reshape(1, -1) @ table.embedding
     coordinates = family.coordinates(*params.T[: len(table.axes)])
     first, *second = (

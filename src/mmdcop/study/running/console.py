@@ -58,7 +58,7 @@ class Console(logging.Filter):
             self.say("The job will be tried again.")
         elif record.levelno >= logging.WARNING:
             # These only repeat that a job's script failed; its own log says why.
-            repeats = ("CalledProcessError", "Exiting because a job", "At least one job did not")
+            repeats = ("JobFailed", "Exiting because a job", "At least one job did not")
             if not any(words in message for words in repeats):
                 self.say(message)
         return False

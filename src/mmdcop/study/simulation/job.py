@@ -1,7 +1,7 @@
 """A fitting job: draw some replicates, and apply every procedure to each."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice
 
 import numpy as np
@@ -86,7 +86,7 @@ class Job:
         slow = any(p.interval or p.estimator.solver == "sgd" for p in self.procedures)
         largest = 2 if not self.is_batched else 16 if slow else None
         for n, tasks in groupby(enumerate(self.tasks), lambda pair: pair[1].population.n):
-            pairs = ((k, replicate) for k, task in tasks for replicate in task.replicates)
+            pairs = _by_clean_points(tasks)
             while batch := list(islice(pairs, min(batch_size(n), largest or batch_size(n)))):
                 yield batch
 
@@ -120,6 +120,14 @@ class Job:
             parts.append(part)
         columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
         return pa.table(columns), batch.first_error
+
+
+def _by_clean_points(tasks: Iterable[tuple[int, Task]]) -> Iterator[tuple[int, int]]:
+    """Each (task, replicate), next to those that differ from it only in ε."""
+    for _, alike in groupby(tasks, lambda pair: replace(pair[1].population, epsilon=0)):
+        spans = {k: task.replicates for k, task in alike}
+        for replicate in range(max(span.stop for span in spans.values())):
+            yield from ((k, replicate) for k, span in spans.items() if replicate in span)
 
 
 def tables_of(procedures: Iterable[Procedure]) -> list[tuple[Family, Kernel]]:

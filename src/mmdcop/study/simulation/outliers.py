@@ -1,5 +1,6 @@
 """The shapes of outliers. Each is a block of the config, which replaces or edits clean points."""
 
+from functools import lru_cache
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
@@ -11,6 +12,8 @@ from mmdcop.study.simulation import user_code
 from mmdcop.types import Array
 
 Axis: TypeAlias = Annotated[str, among("uv", "coordinate")]
+
+_copula = lru_cache(maxsize=64)(copula)  # every replicate asks for it
 
 
 class Box(Block):
@@ -25,7 +28,7 @@ class Box(Block):
         return self
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
-        low, high = np.transpose([self.u, self.v])
+        low, high = np.array([self.u, self.v]).T
         return low + (high - low) * rng.random(points.shape)
 
 
@@ -60,7 +63,7 @@ class FromCopula(Block):
         return self._copula().rvs(len(points), rng=rng)
 
     def _copula(self) -> Copula:
-        return copula(**self.model_dump(exclude_none=True))
+        return _copula(**{key: value for key, value in vars(self).items() if value is not None})
 
 
 class Function(RootModel[str]):
@@ -176,7 +179,8 @@ class Shape(Block):
         return [user_code.source(own.root) for own in (self.function, self.edit) if own]
 
     def _given(self) -> dict[str, Any]:
-        return {key: shape for key, shape in self if key in Shape.model_fields and shape}
+        keys = Shape.model_fields
+        return {key: shape for key, shape in vars(self).items() if shape and key in keys}
 
 
 class Component(Shape):

@@ -6,6 +6,7 @@ outliers, so the curves of a figure share their noise, and differences along the
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 
@@ -51,9 +52,15 @@ class Replicates:
     def sample(self, replicate: int) -> Array:
         """Of shape (n, 2). The outliers come first, but in a time series at random times."""
         n, serial = self.population.n, self.population.serial
-        x = self.population.copula.rvs(n, rng=self.seed("clean", replicate), serial=serial)
+        x = _clean(self.population.copula, n, serial, self.seed("clean", replicate)).copy()
         if self.shape and self.count:
             rng = np.random.default_rng(self.seed("outliers", replicate))
             rows = rng.permutation(n)[: self.count] if serial else slice(self.count)
             x[rows] = self.shape.spoil(x[rows], rng)
         return x
+
+
+@lru_cache(maxsize=4)
+def _clean(model: Copula, n: int, serial: float, seed: int) -> Array:
+    """A job asks for the same points under each ε in turn."""
+    return model.rvs(n, rng=seed, serial=serial)

@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import OLS
 
 from mmdcop.copulas import FAMILIES
 from mmdcop.study.analysis.claims.checks import Check, measured, proportion
@@ -131,6 +130,8 @@ def mmd_is_far_more_robust(types: Evidence, families: Evidence) -> Iterator[Chec
 @claim("With no outliers every MSE falls as 1/n.", "fig4_sample_size", "sample_size")
 def mse_falls_as_one_over_n(sizes: Evidence) -> Iterator[Check]:
     """For each estimator, the least-squares slope of log MSE on log n is within 0.1 of −1."""
+    from statsmodels.regression.linear_model import OLS  # slow to import
+
     for estimator, mse in _pick(sizes.mse, epsilon=0).groupby("estimator"):
         design = np.vander(np.log(mse.index.get_level_values("n").to_numpy(float)), 2)
         slopes = OLS(np.log(mse.to_numpy()), design).fit().params[0]
