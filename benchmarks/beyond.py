@@ -112,8 +112,8 @@ def _cramer_von_mises(x: np.ndarray, family: str, seed: int) -> float:
     estimator = make_estimator(family, method="cml")
 
     def statistic(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
-        found = Batch(samples, [None] * len(samples)).fit(estimator).x
-        model = estimator.family.cdf(samples.u, samples.v, *estimator.family.params(found))
+        found = Batch(samples, [None] * len(samples)).fit(estimator).coordinates
+        model = estimator.family.cdf(samples.u, samples.v, *estimator.family.params_at(found))
         earlier = np.tri(samples.n, dtype=bool)  # points are sorted by u
         below = [np.count_nonzero(earlier & (v[:, None] >= v), axis=1) for v in samples.v]
         return np.sum((np.array(below) / samples.n - model) ** 2, axis=1), found[0]

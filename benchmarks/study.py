@@ -1,33 +1,87 @@
-"""The default run on two cores, in an empty folder."""
+"""Speed beside release 0.1.0, which is installed for the purpose. It needs this clone, and uv."""
 
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
 
-from benchmarks.results import Result
+from benchmarks.results import PAPER_FAMILIES, Result
+
+RELEASE = "2eb9504"
+SMALL = """\
+only: mine
+experiments:
+  mine: {family: clayton, tau: 0.5, outliers: [top_left, uniform], epsilon: [0, 0.02, 0.05],
+         n: 500, replications: 100}
+"""
+# Each prints its seconds, and runs under both releases.
+FIRST_FIT = """
+import mmdcop, time
+x, started = mmdcop.copula("{0}", tau=0.5).rvs(1000, rng=0), time.perf_counter()
+mmdcop.fit(x, "{0}")
+print(time.perf_counter() - started)
+"""
+IN_A_BATCH = """
+import mmdcop, numpy, timeit
+from mmdcop.estimation.batch import Batch
+from mmdcop.estimation.estimator import make_estimator
+from mmdcop.ranks import Samples
+model, estimator = mmdcop.copula("gaussian", tau=0.5), make_estimator("gaussian", transform="{0}")
+ranks = Samples.rank(numpy.array([model.rvs(1000, rng=k) for k in range(1000)]))
+print(min(timeit.repeat(lambda: Batch(ranks[:], range(1000)).fit(estimator), number=1)) / 1000)
+"""
 
 
 def measure() -> Iterator[Result]:
-    programs = Path(sys.executable).parent
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([programs / "mmdcop", "init", folder], check=True, capture_output=True)
-        started = time.perf_counter()
-        subprocess.run(
-            [programs / "snakemake", "--cores", "2"], cwd=folder, check=True, capture_output=True
-        )
-        yield Result("study: the whole run on two cores", time.perf_counter() - started, 600, "s")
+    with tempfile.TemporaryDirectory() as scratch:
+        old = Path(scratch, "release")
+        _run("git", "clone", Path(__file__).parents[1], old)
+        _run("git", "checkout", RELEASE, folder=old)
+        _run("uv", "sync", folder=old)
+        programs = old / ".venv" / "bin", Path(sys.executable).parent
+
+        def compare(what: str, seconds: Callable[[Path], float], runs: int, goal: float) -> Result:
+            """In turns, since a shared machine drifts."""
+            pairs = [[seconds(each) for each in programs] for _ in range(runs)]
+            before, now = map(median, zip(*pairs, strict=True))
+            return Result(f"{what}: {now:.3g} s, over {before:.3g} s", now / before, goal, "")
+
+        for family in (*PAPER_FAMILIES, "student"):
+            yield compare(f"a first fit, {family}", _printed(FIRST_FIT.format(family)), 5, 0.5)
+        for transform in ("identity", "probit"):
+            yield compare(
+                f"in a batch, {transform}", _printed(IN_A_BATCH.format(transform)), 3, 0.35
+            )
+        yield compare("a small experiment", lambda each: _study(each, scratch, SMALL), 3, 0.6)
+        yield compare("the default run", lambda each: _study(each, scratch), 1, 0.6)
+        logs = max(Path(scratch).glob("*/results/logs"), key=lambda path: path.stat().st_mtime)
         # Each log ends with its job's time and peak memory, as "12.3 s, 456 MB".
-        ends = {
-            log.stem: log.read_text().split()[-4:]
-            for log in Path(folder).glob("results/logs/**/*.log")
-        }
+        ends = {log.stem: log.read_text().split()[-4:] for log in logs.glob("**/*.log")}
     seconds = {name: float(end[0]) for name, end in ends.items()}
-    yield Result("study: the timing job, which runs alone", seconds.pop("timing"), None, "s")
-    yield Result(f"study: the {len(seconds)} other jobs together", sum(seconds.values()), None, "s")
-    yield Result("study: the longest of them", max(seconds.values()), None, "s")
+    yield Result("its timing job, which runs alone", seconds.pop("timing"), None, "s")
+    yield Result(f"its {len(seconds)} other jobs together", sum(seconds.values()), None, "s")
+    yield Result("the longest of them", max(seconds.values()), None, "s")
     yield Result(
-        "study: the most memory of a job", max(float(end[2]) for end in ends.values()), 2000, "MB"
+        "the most memory of a job", max(float(end[2]) for end in ends.values()), 2000, "MB"
     )
+
+
+def _printed(program: str) -> Callable[[Path], float]:
+    return lambda programs: float(_run(programs / "python", "-c", program))
+
+
+def _study(programs: Path, scratch: str, config: str = "seed: 2022") -> float:
+    """On two cores, in an empty folder."""
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    _run(programs / "mmdcop", "init", folder)
+    (folder / "mine.yaml").write_text(config)
+    started = time.perf_counter()
+    _run(programs / "snakemake", "--cores", "2", "--configfile", "mine.yaml", folder=folder)
+    return time.perf_counter() - started
+
+
+def _run(*command: str | Path, folder: Path | None = None) -> bytes:
+    return subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout

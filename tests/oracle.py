@@ -64,9 +64,11 @@ def criterion(x, name, kernel="gaussian", transform="identity", cells=500):
 
 def direct_tau(fit, x, cells, step=1e-3):
     """One Newton step on `criterion` from a fit. It stays there only if that is a minimum."""
-    family, kernel, at = fit.estimator.family, fit.estimator.kernel, fit.estimate.x[0, 0]
+    family, kernel, at = fit.estimator.family, fit.estimator.kernel, fit.estimate.coordinates[0, 0]
     direct = criterion(x, family.name, kernel.profile, kernel.transform.name, cells)
-    below, centre, above = (direct(family.params(at + h), kernel.gamma) for h in (-step, 0, step))
+    below, centre, above = (
+        direct(family.params_at(at + h), kernel.gamma) for h in (-step, 0, step)
+    )
     assert below + above > 2 * centre, "not a minimum"
     return family.tau_at(at - step / 2 * (above - below) / (above - 2 * centre + below))
 

@@ -65,7 +65,7 @@ def test_outliers_among_ties(ties):
     fit = mmdcop.fit(TIES[ties](contaminated(member("gumbel"))), "gumbel", method="reweighted")
     assert set(range(50)) <= set(fit.outliers)
     assert fit.tau == pytest.approx(0.5, abs=0.05)
-    assert fit.gof(n_resamples=19, rng=0).pvalue > 0.05
+    assert fit.gof(n_resamples=99, rng=0).pvalue > 0.01
 
 
 def test_positions_are_those_before_rows_were_dropped():

@@ -137,3 +137,13 @@ def test_bootstrap_copies_carry_the_tables_errors(tmp_path):
     mse = collect(experiment, estimates).mse.to_numpy()
     assert mse[:, 0] == pytest.approx(table["mse"].to_numpy())
     assert mse[:, 1:].std(axis=1) == pytest.approx(table["mse_se"].to_numpy(), rel=0.15)
+
+
+def test_the_thorough_study_has_the_papers_cells_for_its_claims():
+    paper, thorough = load(CONFIG), load(CONFIG, CONFIG.with_name("thorough.yaml"))
+    assert design.is_the_papers(thorough.experiments["intervals"])
+    for name in design.SLICES:
+        assert design.is_a_slice(thorough.experiments[name])
+        whole = design.paper_cells(cell_table(paper.experiments[name]))
+        wanted = whole.query("epsilon == 0.05 and start == 'random' and kernel == 'gaussian'")
+        assert wanted.reset_index(drop=True).equals(cell_table(thorough.experiments[name]))

@@ -58,8 +58,8 @@ def test_samples_follow_the_copula(name, strength):
 def test_score_is_the_slope_of_the_log_density(name, strength):
     model = member(name, strength)
     family, x = model.family, model.rvs(300, rng=2)
-    (at,) = family.x_from_tau(model.tau)
-    above, below = (family.logpdf(*x.T, *family.params(at + h)) for h in (1e-5, -1e-5))
+    (at,) = family.coordinates_from_tau(model.tau)
+    above, below = (family.logpdf(*x.T, *family.params_at(at + h)) for h in (1e-5, -1e-5))
     assert model.score(x) == pytest.approx((above - below) / 2e-5, rel=1e-4, abs=1e-4)
 
 

@@ -51,7 +51,7 @@ def test_cml_maximises_the_likelihood_of_pyvinecopulib(name):
     x = contaminated(member(name))
     u, family = oracle.pseudo_observations(x), mmdcop.FAMILIES[name]
     best = oracle.global_minimum(
-        lambda t: -oracle.bicop(name, *family.params(t)).loglik(u), 0.01, 0.85
+        lambda t: -oracle.bicop(name, *family.params_at(t)).loglik(u), 0.01, 0.85
     )
     assert mmdcop.fit(x, name, method="cml").tau == pytest.approx(best, abs=1e-6)
 

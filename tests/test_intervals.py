@@ -17,7 +17,7 @@ def true_sd(model, n, count=500, **options):
     return (
         Batch(Samples.rank(data), range(count))
         .fit(make_estimator(model.name, **options))
-        .x.std(axis=0)
+        .coordinates.std(axis=0)
     )
 
 

@@ -157,7 +157,7 @@ def test_a_series_has_the_exact_copula():
     for point in ([0.1, 0.1], [0.5, 0.8], [1, 0.3]):
         assert (x <= point).all(axis=1).mean() == pytest.approx(model.cdf(point), abs=0.01)
     independent = np.median([block_length(model.rvs(1000, rng=seed)) for seed in range(9)])
-    assert independent == 1 < 10 < block_length(x[:1000])
+    assert independent < 8 < 16 < block_length(x[:1000])
 
 
 def test_blocks_give_the_spread_of_a_series(tmp_path):

@@ -99,3 +99,15 @@ def test_a_folder_made_by_init_gives_the_same_tables(folder):
         then, now = read_table(path), read_table(folder / "results" / "tables" / path.name)
         assert list(now)[: len(then.columns)] == list(then)
         pd.testing.assert_frame_equal(now[then.columns], then, rtol=10 * ACCURACY, atol=ACCURACY)
+
+
+def test_a_family_written_for_the_release(monkeypatch):
+    class Mine(type(mmdcop.FAMILIES["clayton"])):
+        name = "mine"
+
+        def params(self, tau):
+            return (4 * tau / (1 - tau),)
+
+    monkeypatch.setitem(mmdcop.FAMILIES, "mine", Mine())
+    assert mmdcop.copula("mine", tau=0.5).params == {"theta": 4}
+    assert mmdcop.FAMILIES["gumbel_180"].params(*mmdcop.FAMILIES["gumbel"].x_from_tau(0.5)) == (2,)

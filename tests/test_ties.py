@@ -44,7 +44,7 @@ def test_cml_is_pyvinecopulibs_discrete_fit(ties, name):
         u[:, 1] = u[:, 3] = high[:, 1] / (len(x) + 1)
 
     def loss(tau):
-        theirs = oracle.bicop(name, *family.params(tau))
+        theirs = oracle.bicop(name, *family.params_at(tau))
         theirs.var_types = kinds
         return -theirs.loglik(u)
 

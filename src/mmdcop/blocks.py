@@ -10,6 +10,10 @@ from mmdcop.types import Array
 CACHED_POINTS = 2**14  # arrays of this size stay in the processor's cache
 LONE_THREAD = 2**18  # multiplications; OpenBLAS keeps a product of this size on one thread
 
+# glibc hands freed memory back to the system, and faults it in again for the next block, until it
+# has seen a larger one freed. This is never touched, and saves up to a fifth of a fit's time.
+np.empty(2**21)
+
 
 def row_blocks(rows: int, n: int, points: int = CACHED_POINTS) -> list[slice]:
     """Cut rows of n points into blocks of about `points` points."""

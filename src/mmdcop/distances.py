@@ -37,9 +37,26 @@ def mmd_distance(
 
     A copula is compared with tied data as `fit` compares them, after it is given the same ties.
 
-    The options are those of `fit`. By default, γ is the larger of the two families' values,
-    and the Gaussian family's for two data sets.
+    Parameters
+    ----------
+    first, second : Copula, Fit, or data of shape (n, 2)
+    kernel, transform, exponent, missing, ties
+        As in `fit`.
+    gamma : float, optional
+        By default, the larger of the two families' values, and the Gaussian family's for two data
+        sets. Give one value to compare several distances.
 
+    Returns
+    -------
+    float
+
+    Warns
+    -----
+    FitWarning
+        Of heavy ties.
+
+    Examples
+    --------
     >>> import mmdcop
     >>> a, b = mmdcop.copula("gaussian", rho=0.2), mmdcop.copula("gaussian", rho=0.6)
     >>> round(mmd_distance(a, b, transform="probit"), 3)
@@ -78,10 +95,32 @@ def mmd_distance(
 def lp_distance(
     first: Copula | Fit, second: Copula | Fit, *, p: float = 2, of: str = "cdf", trim: float = 0.0
 ) -> float:
-    """The Lp distance between two copulas' cdfs or densities (`of="pdf"`), for 1 ≤ p ≤ ∞.
+    """The Lp distance between two copulas.
 
-    The integral covers [trim, 1 − trim]². Most densities are unbounded in a corner; a warning
-    says when the distance may then be infinite.
+    Parameters
+    ----------
+    first, second : Copula or Fit
+    p : float, default 2
+        From 1 to infinity.
+    of : {"cdf", "pdf"}
+    trim : float, default 0
+        The integral covers [trim, 1 − trim]².
+
+    Returns
+    -------
+    float
+
+    Warns
+    -----
+    FitWarning
+        If the distance may be infinite, as most densities are unbounded in a corner.
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> a, b = mmdcop.copula("gaussian", tau=0.5), mmdcop.copula("independence")
+    >>> round(lp_distance(a, b, p=float("inf")), 3)
+    0.125
     """
     first, second = _copula_of(first), _copula_of(second)
     of = choose(of, ("cdf", "pdf"), "function")
@@ -119,6 +158,20 @@ def error_bound(
     the least MMD in the family by no more than this. It is infinite unless the kernel has
     bounded second derivatives, which of ours only the Gaussian one on the identity scale has.
 
+    Parameters
+    ----------
+    n : int
+    gamma, kernel, transform
+        As in `fit`; the kernel by name.
+    delta, nu : float, default 0.025
+        The theorem's δ and ν.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
     >>> round(error_bound(1000, gamma=0.25), 2)
     1.4
     """

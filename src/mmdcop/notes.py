@@ -5,7 +5,15 @@ from collections.abc import Iterable
 
 
 class FitWarning(UserWarning):
-    """The result stands, but something makes it less trustworthy than usual."""
+    """The result stands, but something makes it less trustworthy than usual.
+
+    Examples
+    --------
+    >>> import mmdcop, warnings
+    >>> with warnings.catch_warnings(action="ignore", category=mmdcop.FitWarning):
+    ...     mmdcop.fit([[k, k] for k in range(20)], "gumbel").status
+    'boundary'
+    """
 
 
 def warn(notes: Iterable[str]) -> None:

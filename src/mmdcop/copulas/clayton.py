@@ -14,7 +14,7 @@ class Clayton(PositiveFamily):
     def tau(self, theta: Values) -> Values:
         return theta / (theta + 2)
 
-    def params(self, tau: Values) -> tuple[Values]:
+    def params_at(self, tau: Values) -> tuple[Values]:
         return (2 * tau / (1 - tau),)
 
     def tail_dependence(self, theta: Values) -> Tails:
@@ -29,7 +29,7 @@ class Clayton(PositiveFamily):
         return np.log1p(theta) + (1 + theta) * (x + y) - (2 + 1 / theta) * _log_sum(x, y, theta)
 
     def score(self, u: Array, v: Array, tau: float) -> Array:
-        theta, x, y = off_zero(*self.params(tau)), -np.log(u), -np.log(v)
+        theta, x, y = off_zero(*self.params_at(tau)), -np.log(u), -np.log(v)
         log_sum = _log_sum(x, y, theta)
         slope = x * np.exp(theta * x - log_sum) + y * np.exp(theta * y - log_sum)
         in_theta = 1 / (1 + theta) + x + y + log_sum / theta**2 - (2 + 1 / theta) * slope

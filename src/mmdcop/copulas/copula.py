@@ -363,7 +363,10 @@ def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
             raise ValueError(
                 f"tau = {tau:g} is outside the range of {chosen.name}, {_span(low, high)}"
             )
-        params = dict(zip(ranges, chosen.params(*chosen.x_from_tau(tau)), strict=True)) | given
+        params = (
+            dict(zip(ranges, chosen.params_at(*chosen.coordinates_from_tau(tau)), strict=True))
+            | given
+        )
     if params.keys() != ranges.keys():
         raise ValueError(f"{chosen.name} needs tau, or else {' and '.join(ranges)}")
     for name, (low, high) in ranges.items():

@@ -50,7 +50,7 @@ class Gaussian(Elliptical):
     def margin(self, x: Array) -> Array:
         return ndtr(x)
 
-    def params(self, tau: Values) -> tuple[Values]:
+    def params_at(self, tau: Values) -> tuple[Values]:
         return (np.sin(np.pi / 2 * tau),)
 
     def cdf(self, u: Array, v: Array, rho: Values) -> Array:
@@ -61,7 +61,7 @@ class Gaussian(Elliptical):
         return _gaussian_logpdf((x + y) ** 2, (x - y) ** 2, rho)
 
     def score(self, u: Array, v: Array, tau: float) -> Array:
-        (rho,) = self.params(tau)
+        (rho,) = self.params_at(tau)
         x, y = ndtri(u), ndtri(v)
         in_rho = rho / (1 - rho**2) + (((x + y) / (1 + rho)) ** 2 - ((x - y) / (1 - rho)) ** 2) / 4
         return in_rho * (np.pi / 2 * np.cos(np.pi / 2 * tau))
@@ -98,13 +98,13 @@ class Student(Elliptical):
     def margin(self, x: Array, df: Values) -> Array:
         return stdtr(df, x)
 
-    def params(self, tau: Values, inverse_df: Values) -> tuple[Values, Values]:
+    def params_at(self, tau: Values, inverse_df: Values) -> tuple[Values, Values]:
         return np.sin(np.pi / 2 * tau), 1 / inverse_df
 
     def coordinates(self, rho: Values, df: Values) -> tuple[Values, Values]:
         return self.tau(rho), 1 / df
 
-    def x_from_tau(self, tau: Values) -> tuple[Values, Values]:
+    def coordinates_from_tau(self, tau: Values) -> tuple[Values, Values]:
         return tau, np.full_like(tau, 1 / 4, dtype=float)
 
     def cdf(self, u: Array, v: Array, rho: Values, df: Values) -> Array:

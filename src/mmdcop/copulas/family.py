@@ -11,6 +11,9 @@ from mmdcop.types import Array, Interval, Values
 
 TINY = 2.0**-53  # the least distance from 1 that a float can hold
 
+# Programs written for release 0.1 may call or define the old names.
+_RENAMED = {"params": "params_at", "x_from_tau": "coordinates_from_tau"}
+
 
 def inside(u: Values) -> Array:
     """Move values off 0 and 1, where logarithms and quantiles are infinite."""
@@ -29,21 +32,28 @@ class Tails(NamedTuple):
 class Family(ABC):
     """Formulas of one family. They hold no state, and their arguments broadcast.
 
-    A member has two descriptions: `params`, the usual parameters, and `x`, the bounded
-    coordinates in which estimators search. As in the paper, x is Kendall's τ unless a
-    family says otherwise.
+    A member has two descriptions: its usual `params`, and the bounded `coordinates` in which
+    estimators search. As in the paper, the first of those is Kendall's τ, unless a family says not.
     """
 
     name: str
     label: str
     param_ranges: dict[str, Interval]
     tau_range: Interval
-    bounds: tuple[Interval, ...]  # of x
-    start_range: Interval  # of a random start, in x
+    bounds: tuple[Interval, ...]  # of each search coordinate
+    start_range: Interval  # of a random start, in the first coordinate
     default_gamma: dict[str, float]  # by transform
-    nodes: tuple[int, ...]  # values of each x at which the MMD criterion is tabulated
-    steep_ends: tuple[tuple[bool, bool], ...]  # of each x: where the copula changes fastest
+    nodes: tuple[int, ...]  # values of each coordinate at which the MMD criterion is tabulated
+    steep_ends: tuple[
+        tuple[bool, bool], ...
+    ]  # of each coordinate: where the copula changes fastest
     has_density = True
+
+    def __init_subclass__(cls) -> None:
+        for old, new in _RENAMED.items():
+            if old in vars(cls):
+                setattr(cls, new, vars(cls)[old])
+            setattr(cls, old, getattr(cls, new))
 
     def __repr__(self) -> str:
         return f"<family {self.name}>"
@@ -53,8 +63,8 @@ class Family(ABC):
         """Kendall's τ."""
 
     @abstractmethod
-    def params(self, *x: Values) -> tuple[Values, ...]:
-        """The parameters at search coordinates x."""
+    def params_at(self, *coordinates: Values) -> tuple[Values, ...]:
+        """The parameters at these search coordinates."""
 
     @abstractmethod
     def cdf(self, u: Array, v: Array, *params: Values) -> Array:
@@ -72,7 +82,7 @@ class Family(ABC):
     def conditional_ppf(self, u: Array, w: Array, *params: Values) -> Array:
         """The w-quantile of V given U = u."""
 
-    def x_from_tau(self, tau: Values) -> tuple[Values, ...]:
+    def coordinates_from_tau(self, tau: Values) -> tuple[Values, ...]:
         """Search coordinates of a member with this τ."""
         return (tau,)
 
@@ -82,11 +92,11 @@ class Family(ABC):
 
     def nearest(self, tau: Values) -> Values:
         """The first search coordinate of the member whose τ is nearest."""
-        return np.clip(self.x_from_tau(np.clip(tau, *self.tau_range))[0], *self.bounds[0])
+        return np.clip(self.coordinates_from_tau(np.clip(tau, *self.tau_range))[0], *self.bounds[0])
 
-    def tau_at(self, *x: Values) -> Values:
-        """Kendall's τ at search coordinates x."""
-        return x[0]
+    def tau_at(self, *coordinates: Values) -> Values:
+        """Kendall's τ at these search coordinates."""
+        return coordinates[0]
 
     def transposed(self, *params: Values) -> tuple["Family", tuple[Values, ...]]:
         """The family and parameters of (V, U)."""
@@ -99,10 +109,10 @@ class Family(ABC):
         """Orders points from the most to the least suspect."""
         return self.logpdf(u, v, *params)
 
-    def score(self, u: Array, v: Array, x: float) -> Array:
-        """Derivative of `logpdf` in x, for a family with one parameter."""
+    def score(self, u: Array, v: Array, at: float) -> Array:
+        """Derivative of `logpdf` in the search coordinate, for a family with one parameter."""
         step = 1e-6
-        above, below = (self.logpdf(u, v, *self.params(x + shift)) for shift in (step, -step))
+        above, below = (self.logpdf(u, v, *self.params_at(at + shift)) for shift in (step, -step))
         return (above - below) / (2 * step)
 
     def draw(self, n: int, rng: np.random.Generator, *params: Values) -> tuple[Array, Array]:

@@ -29,7 +29,7 @@ class Frank(SignedFamily):
         closed = np.sign(theta) * (1 - 4 / size + 4 * integral / size**2)
         return np.where(np.abs(theta) < 0.3, series, closed)
 
-    def params(self, tau: Values) -> tuple[Values]:
+    def params_at(self, tau: Values) -> tuple[Values]:
         return (np.sign(tau) * self._theta(np.abs(tau)),)
 
     def cdf(self, u: Array, v: Array, theta: Values) -> Array:
@@ -45,7 +45,7 @@ class Frank(SignedFamily):
         return np.log(size * _rise(size) / _denominator(u, v, size) ** 2) - size * np.abs(u - v)
 
     def score(self, u: Array, v: Array, tau: float) -> Array:
-        u, size = _mirror(u, *self.params(tau))
+        u, size = _mirror(u, *self.params_at(tau))
         high, gap = np.maximum(u, v), np.abs(u - v)
         below, above, decay = _rise(size * high), _rise(size * (1 - high)), np.exp(-size * gap)
         slope = high * (1 - below) + decay * ((1 - high) * (1 - above) - gap * above)

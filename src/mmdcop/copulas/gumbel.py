@@ -14,7 +14,7 @@ class Gumbel(PositiveFamily):
     def tau(self, theta: Values) -> Values:
         return 1 - 1 / theta
 
-    def params(self, tau: Values) -> tuple[Values]:
+    def params_at(self, tau: Values) -> tuple[Values]:
         return (1 / (1 - tau),)
 
     def tail_dependence(self, theta: Values) -> Tails:
@@ -32,7 +32,7 @@ class Gumbel(PositiveFamily):
         return x + y - t + (theta - 1) * (log_ratio - 2 * growth) + np.log1p((theta - 1) / t)
 
     def score(self, u: Array, v: Array, tau: float) -> Array:
-        (theta,) = self.params(tau)
+        (theta,) = self.params_at(tau)
         x = -np.log(u)
         log_ratio = np.log(-np.log(v) / x)
         growth = _log_growth(log_ratio, theta)

@@ -16,7 +16,7 @@ class Independence(SignedFamily):
     def tau(self, *params: Values) -> Values:
         return 0.0
 
-    def params(self, *coordinates: Values) -> tuple[()]:
+    def params_at(self, *coordinates: Values) -> tuple[()]:
         return ()
 
     def cdf(self, u: Array, v: Array, *params: Values) -> Array:

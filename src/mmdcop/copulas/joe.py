@@ -21,7 +21,7 @@ class Joe(PositiveFamily):
         quotient = (digamma(2 + gap) - digamma(2)) / np.where(near_two, 1, gap)
         return 1 - 2 / theta * np.where(near_two, polygamma(1, 2 + gap / 2), quotient)
 
-    def params(self, tau: Values) -> tuple[Values]:
+    def params_at(self, tau: Values) -> tuple[Values]:
         return (self._theta(tau),)
 
     def tail_dependence(self, theta: Values) -> Tails:

@@ -26,17 +26,17 @@ class MarshallOlkin2(Family):
         alpha, beta = _alpha_beta(params)
         return alpha * beta / (alpha + beta - alpha * beta)
 
-    def params(self, *x: Values) -> tuple[Values, ...]:
-        return x
+    def params_at(self, *coordinates: Values) -> tuple[Values, ...]:
+        return coordinates
 
     def coordinates(self, *params: Values) -> tuple[Values, ...]:
         return params
 
-    def x_from_tau(self, tau: Values) -> tuple[Values, ...]:
+    def coordinates_from_tau(self, tau: Values) -> tuple[Values, ...]:
         return (2 * tau / (1 + tau),) * len(self.bounds)
 
-    def tau_at(self, *x: Values) -> Values:
-        return self.tau(*x)
+    def tau_at(self, *coordinates: Values) -> Values:
+        return self.tau(*coordinates)
 
     def transposed(self, *params: Values) -> tuple[Family, tuple[Values, ...]]:
         return self, params[::-1]

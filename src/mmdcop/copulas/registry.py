@@ -31,11 +31,11 @@ FAMILIES: dict[str, Family] = {
 
 # Apart from FAMILIES, all of which have a parameter to estimate.
 INDEPENDENCE = Independence()
-_BY_NAME = FAMILIES | {INDEPENDENCE.name: INDEPENDENCE}
 
 
 def get_family(name: str) -> Family:
-    return _BY_NAME[choose(name, _BY_NAME, "family")]
+    known = FAMILIES | {INDEPENDENCE.name: INDEPENDENCE}
+    return known[choose(name, known, "family")]
 
 
 def _pickle_by_name(family: Family) -> tuple[Callable[[str], Family], tuple[str]]:
@@ -43,5 +43,5 @@ def _pickle_by_name(family: Family) -> tuple[Callable[[str], Family], tuple[str]
     return get_family, (family.name,)
 
 
-for _family in _BY_NAME.values():
+for _family in (*FAMILIES.values(), INDEPENDENCE):
     copyreg.pickle(type(_family), _pickle_by_name)

@@ -26,8 +26,8 @@ class Rotated(Family):
     def tau(self, theta: Values) -> Values:
         return self.sign * self.base.tau(theta)
 
-    def params(self, tau: Values) -> tuple[Values, ...]:
-        return self.base.params(self.sign * tau)
+    def params_at(self, tau: Values) -> tuple[Values, ...]:
+        return self.base.params_at(self.sign * tau)
 
     def cdf(self, u: Array, v: Array, theta: Values) -> Array:
         base_u, base_v = self._flip(u, v)

@@ -39,6 +39,8 @@ def choose(batch: "Batch", estimator: "Estimator") -> Array:
     for index, option in enumerate(options):
         found = batch.fit(replace(option, solver="exact"))
         for row in np.flatnonzero(np.isfinite(found.tau + pilot)):
-            covariance, _ = sandwich.covariance(option, batch.samples[row : row + 1], found.x[row])
+            covariance, _ = sandwich.covariance(
+                option, batch.samples[row : row + 1], found.coordinates[row]
+            )
             risks[row, index] = (found.tau[row] - pilot[row]) ** 2 + covariance[0, 0]
     return np.nan_to_num(risks, nan=np.inf).argmin(axis=1)

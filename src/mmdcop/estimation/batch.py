@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -31,26 +32,34 @@ class Estimates:
     """An estimate for each sample. A failed fit holds NaN."""
 
     family: Family
-    x: Array  # search coordinates, of shape (samples, parameters)
+    coordinates: Array  # of the search, of shape (samples, parameters)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.1 pickled the coordinates as `x`."""
+        vars(self).update(
+            family=state["family"], coordinates=state.get("coordinates", state.get("x"))
+        )
 
     @property
     def tau(self) -> Array:
-        return self.family.tau_at(*self.x.T)
+        return self.family.tau_at(*self.coordinates.T)
 
     @property
     def params(self) -> dict[str, Array]:
-        return dict(zip(self.family.param_ranges, self.family.params(*self.x.T), strict=True))
+        return dict(
+            zip(self.family.param_ranges, self.family.params_at(*self.coordinates.T), strict=True)
+        )
 
     @property
     def on_boundary(self) -> Array:
         """By sample and parameter."""
         low, high = np.transpose(self.family.bounds)
-        return (self.x <= low + 1e-9) | (self.x >= high - 1e-9)
+        return (self.coordinates <= low + 1e-9) | (self.coordinates >= high - 1e-9)
 
     @property
     def status_code(self) -> Array:
         """Indices into `STATUSES`."""
-        return np.where(np.isnan(self.x[:, 0]), 2, self.on_boundary.any(axis=1))
+        return np.where(np.isnan(self.coordinates[:, 0]), 2, self.on_boundary.any(axis=1))
 
     @property
     def status(self) -> Array:
@@ -71,8 +80,8 @@ class Batch:
     def fit(self, estimator: Estimator) -> Estimates:
         if not estimator.family.param_ranges:
             return Estimates(estimator.family, np.zeros((len(self.samples), 1)))
-        x = estimator.definition.fit(self, estimator)
-        return Estimates(estimator.family, np.where(self._degenerate[:, None], np.nan, x))
+        found = estimator.definition.fit(self, estimator)
+        return Estimates(estimator.family, np.where(self._degenerate[:, None], np.nan, found))
 
     def kept(self, estimator: Estimator) -> Samples:
         """See `Method.kept`. No row is implausible under independence."""
@@ -104,14 +113,14 @@ class Batch:
             self._minimisers[key] = self.pin_perfect_dependence(estimator, found)
         return self._minimisers[key]
 
-    def pin_perfect_dependence(self, estimator: Estimator, x: Array) -> Array:
+    def pin_perfect_dependence(self, estimator: Estimator, found: Array) -> Array:
         """With no pair out of order, a criterion levels off or turns just short of the end."""
-        strength = np.abs(estimator.family.tau_at(*x.T))
+        strength = np.abs(estimator.family.tau_at(*found.T))
         for row in np.flatnonzero(strength > (0.2 if estimator.tied else 0.9)):
-            sign = np.sign(x[row, 0])
+            sign = np.sign(found[row, 0])
             if is_monotone(self.samples[row : row + 1], sign):
-                x[row, 0] = np.clip(sign, *estimator.family.bounds[0])
-        return x
+                found[row, 0] = np.clip(sign, *estimator.family.bounds[0])
+        return found
 
     @cached_property
     def cells(self) -> list[Cells]:

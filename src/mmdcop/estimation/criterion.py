@@ -97,7 +97,7 @@ def evaluate(estimator: Estimator, sample: Samples, tau: ArrayLike | None = None
         wanted, (low, high) = np.ravel(tau).astype(float), family.tau_at(axes[0][[0, -1]])
         if not np.all((wanted >= low) & (wanted <= high)):
             raise ValueError(f"tau must lie in [{low:.4g}, {high:.4g}] for {family.name}")
-        axes = list(family.x_from_tau(wanted))
+        axes = list(family.coordinates_from_tau(wanted))
     curves = Batch(sample, [None]).curves(estimator)
     values = curves(np.array([0]), [axis[None] for axis in axes])[0]
     members = Estimates(family, np.array(np.meshgrid(*axes, indexing="ij")).T)

@@ -63,7 +63,7 @@ def assess(
     generator, simulated = np.random.default_rng(rng), []
     for_starts = child_generator(generator)
     for size in counted(batch_sizes(count, tested.n), "Test of fit"):
-        drawn = simulate(estimator, tested, estimate.x[0], size, tested.n, generator)
+        drawn = simulate(estimator, tested, estimate.coordinates[0], size, tested.n, generator)
         batch = Batch(drawn, [for_starts] * size)
         simulated.append(_statistic(estimator, batch.kept(estimator), batch.fit(estimator)))
     statistics = np.concatenate(simulated)
@@ -78,10 +78,12 @@ def assess(
 def _statistic(estimator: Estimator, samples: Samples, estimates: Estimates) -> Array:
     family = estimator.family if estimator.family.param_ranges else FAMILIES["gaussian"]  # at τ = 0
     if estimator.tied:
-        pairs = zip(Cells.of_each(samples), estimates.x, strict=True)
-        squares = np.array([c.squared_mmd(family, family.params(*at), KERNEL) for c, at in pairs])
+        pairs = zip(Cells.of_each(samples), estimates.coordinates, strict=True)
+        squares = np.array(
+            [c.squared_mmd(family, family.params_at(*at), KERNEL) for c, at in pairs]
+        )
     else:
         table = tabulate(family, KERNEL)
         assert isinstance(table, FeatureTable)
-        squares = table.squared_mmd(Placement(samples), estimates.x)
+        squares = table.squared_mmd(Placement(samples), estimates.coordinates)
     return np.count_nonzero(samples.weights, axis=1) * squares

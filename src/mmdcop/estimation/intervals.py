@@ -43,8 +43,8 @@ class Uncertainty:
     Examples
     --------
     >>> import mmdcop
-    >>> x = mmdcop.copula("frank", tau=0.5).rvs(500, rng=0)
-    >>> list(mmdcop.fit(x, "frank").uncertainty().intervals)
+    >>> at = mmdcop.copula("frank", tau=0.5).rvs(500, rng=0)
+    >>> list(mmdcop.fit(at, "frank").uncertainty().intervals)
     ['tau', 'theta']
     """
 
@@ -88,12 +88,12 @@ def assess(
         spread = _by_sandwich(estimator, sample, estimate, tail)
     elif method == "inversion":
         count = max(n_resamples // 5, math.ceil(2 / tail))
-        ends = inversion.invert(estimator, sample, estimate.x[0], tail, count, generator)
+        ends = inversion.invert(estimator, sample, estimate.coordinates[0], tail, count, generator)
         ends = _quantities(Estimates(estimator.family, ends))
         spread = _Spread(ends, np.ptp(ends[:, 0]) / (2 * -ndtri(tail)))
     else:
         refits = resampling.refit(
-            method, estimator, sample, estimate.x[0], n_resamples, b, generator
+            method, estimator, sample, estimate.coordinates[0], n_resamples, b, generator
         )
         factor = resampling.spread_factor(method, n, b)
         if method == "block":  # there are few blocks, each worth 1.5 degrees of freedom
@@ -131,22 +131,25 @@ class _Spread:
 def _by_sandwich(
     estimator: Estimator, sample: Samples, estimate: Estimates, tail: float
 ) -> _Spread:
-    x, z = estimate.x[0], -ndtri(tail)
-    shifted = (Estimates(estimator.family, x + step * np.eye(len(x))) for step in (1e-6, -1e-6))
+    at, z = estimate.coordinates[0], -ndtri(tail)
+    shifted = (Estimates(estimator.family, at + step * np.eye(len(at))) for step in (1e-6, -1e-6))
     slopes = np.subtract(*map(_quantities, shifted)) / 2e-6
-    covariance, hessian = sandwich.covariance(estimator, sample, x)
+    covariance, hessian = sandwich.covariance(estimator, sample, at)
     errors = np.sqrt(np.diag(slopes.T @ covariance @ slopes))
     ends = _quantities(estimate) + np.outer([-z, z], errors)
-    if len(x) > 1:
-        low, high = profile.valley_ends(estimator, sample, x, hessian, z * errors[1:])
+    if len(at) > 1:
+        low, high = profile.valley_ends(estimator, sample, at, hessian, z * errors[1:])
         ends = np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])
     return _Spread(ends, errors[0], _off_the_minimum(estimator, sample, estimate, errors[0]))
 
 
 def _by_resampling(estimate: Estimates, refits: Estimates, factor: float, tail: float) -> _Spread:
-    good, count = Estimates(refits.family, refits.x[refits.status != "failed"]), len(refits.x)
-    failed, notes = count - len(good.x), []
-    if len(good.x) < 2:
+    good, count = (
+        Estimates(refits.family, refits.coordinates[refits.status != "failed"]),
+        len(refits.coordinates),
+    )
+    failed, notes = count - len(good.coordinates), []
+    if len(good.coordinates) < 2:
         raise TooFewResamples(f"{failed} of {count} resamples could not be fitted")
     if failed:
         notes.append(f"{failed} of {count} resamples failed; the rest give the interval.")
@@ -197,7 +200,7 @@ def _may_not_be_normal(estimator: Estimator) -> bool:
 
 
 def _quantities(estimates: Estimates) -> Array:
-    return np.column_stack([estimates.tau, estimates.x])
+    return np.column_stack([estimates.tau, estimates.coordinates])
 
 
 def _within_range(estimator: Estimator, ends: Array) -> dict[str, Interval]:

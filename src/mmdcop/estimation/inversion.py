@@ -35,7 +35,7 @@ def invert(
         candidate = np.where(np.arange(len(estimate)) == axis, value, estimate)
         same_numbers = np.random.default_rng(seed)
         samples = simulate(estimator, sample, candidate, count, n, same_numbers)
-        refits = Batch(samples, [same_numbers] * count).fit(estimator).x[:, axis]
+        refits = Batch(samples, [same_numbers] * count).fit(estimator).coordinates[:, axis]
         falls_short = np.sign(estimate[axis] - value) * (estimate[axis] - refits) > 1e-6
         return np.sum(~falls_short) + 1 > tail * (count + 1)
 

@@ -28,10 +28,10 @@ def maximise_likelihood(
 
     def objective(log_likelihood: Callable[..., Array]) -> Objective:
         def evaluate(rows: Array, axes: Sequence[Array]) -> Array:
-            x = list(axes) if tau is None else [tau[rows, None], *axes]
-            if len(x) == 2:
-                x = [x[0][:, :, None], x[1][:, None, :]]
-            values = -log_likelihood(rows, *family.params(*x))
+            at = list(axes) if tau is None else [tau[rows, None], *axes]
+            if len(at) == 2:
+                at = [at[0][:, :, None], at[1][:, None, :]]
+            values = -log_likelihood(rows, *family.params_at(*at))
             return values if tau is None else values[:, 0]
 
         return evaluate

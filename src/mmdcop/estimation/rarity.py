@@ -31,7 +31,7 @@ def of_tied_points(samples: Samples, family: Family, coordinates: Array) -> Arra
     """With ties, a row stands for its cell, and a cell is as plausible as its middle."""
     rarity = np.empty(samples.u.shape)
     for row, cells in enumerate(Cells.of_each(samples)):
-        params = np.array([family.params(*coordinates[row])])
+        params = np.array([family.params_at(*coordinates[row])])
         masses = cells.masses(family, params)[0]
         u, v = cells.middles
         order = np.argsort(family.plausibility(u[:, None], v, *params[0]), axis=None)
@@ -45,7 +45,7 @@ def of_tied_points(samples: Samples, family: Family, coordinates: Array) -> Arra
 def _law(family: Family, steps: tuple[float, ...]) -> tuple[tuple[float, ...], Array]:
     """The parameters of a rounded member, and the quantiles of its draws' plausibility."""
     coordinates = np.clip(np.tanh(np.array(steps) * STEP), *np.transpose(family.bounds))
-    params, (u, weights) = family.params(*coordinates), normal_rule(0.12)
+    params, (u, weights) = family.params_at(*coordinates), normal_rule(0.12)
     v = inside(family.conditional_ppf(u[:, None], u, *params))
     plausibility = family.plausibility(u[:, None], v, *params).ravel()
     order = np.argsort(plausibility)

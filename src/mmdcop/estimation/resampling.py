@@ -35,12 +35,12 @@ def refit(
     method: str,
     estimator: Estimator,
     sample: Samples,
-    x: Array,
+    at: Array,
     count: int,
     b: int,
     rng: np.random.Generator,
 ) -> Estimates:
-    """`count` estimates around the estimate x. A subsample or a block has b rows."""
+    """`count` estimates around the coordinates `at`. A subsample or a block has b rows."""
     n, family, points = sample.n, estimator.family, sample.points()
     for_starts = child_generator(rng)
 
@@ -57,13 +57,13 @@ def refit(
             weights = rng.standard_exponential((size, n))
             return sample.reweighted(weights / weights.mean(axis=1, keepdims=True))
         if method == "parametric":
-            return simulate(estimator, sample, x, size, n, rng)
+            return simulate(estimator, sample, at, size, n, rng)
         chosen = [rng.choice(n, b, replace=method == "published") for _ in range(size)]
         return Samples.rank(points[np.array(chosen)])
 
     sizes = counted(batch_sizes(count, n), "Interval")
     batches = (Batch(draw(size), [for_starts] * size) for size in sizes)
-    return Estimates(family, np.vstack([batch.fit(estimator).x for batch in batches]))
+    return Estimates(family, np.vstack([batch.fit(estimator).coordinates for batch in batches]))
 
 
 def batch_sizes(count: int, n: int) -> list[int]:
@@ -79,12 +79,12 @@ def _counts(drawn: Array) -> Array:
 
 
 def simulate(
-    estimator: Estimator, sample: Samples, x: Array, count: int, n: int, rng: np.random.Generator
+    estimator: Estimator, sample: Samples, at: Array, count: int, n: int, rng: np.random.Generator
 ) -> Samples:
-    """Samples of n points from the member at x. They get the ties of `sample`, if those count."""
-    if np.isnan(x).any():
+    """Samples of n points from the member `at`. They get the ties of `sample`, if those count."""
+    if np.isnan(at).any():
         raise TooFewResamples("a parameter is unknown, so nothing can be drawn from the fit")
-    params = estimator.family.params(*x)
+    params = estimator.family.params_at(*at)
     draws = np.array([estimator.family.draw(n, rng, *params) for _ in range(count)])
     ranked = Samples.rank(draws.transpose(0, 2, 1))
     return ranked.with_ties_of(sample) if estimator.tied else ranked

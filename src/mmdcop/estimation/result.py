@@ -307,12 +307,36 @@ class Fit:
         return remarks.summary(self, None if self.status == "failed" else self._default_uncertainty)
 
     def to_pyvinecopulib(self) -> Any:
-        """The fitted copula as a ``pyvinecopulib.Bicop``; see `Copula.to_pyvinecopulib`."""
+        """The fitted copula, as by `Copula.to_pyvinecopulib`.
+
+        Returns
+        -------
+        pyvinecopulib.Bicop
+
+        Examples
+        --------
+        >>> import mmdcop
+        >>> x = mmdcop.copula("frank", tau=0.5).rvs(500, rng=0)
+        >>> mmdcop.fit(x, "frank").to_pyvinecopulib().family.name
+        'frank'
+        """
         self._refuse_if_failed("model")
         return self.copula.to_pyvinecopulib()
 
     def to_json(self) -> str:
-        """The fitted copula as versioned JSON, without the data; see `Copula.to_json`."""
+        """The fitted copula as versioned JSON, without the data.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import mmdcop
+        >>> fit = mmdcop.fit(mmdcop.copula("frank", tau=0.5).rvs(500, rng=0), "frank")
+        >>> mmdcop.from_json(fit.to_json()) == fit.copula
+        True
+        """
         self._refuse_if_failed("model")
         return self.copula.to_json()
 

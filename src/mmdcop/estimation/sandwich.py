@@ -22,29 +22,29 @@ if TYPE_CHECKING:
     from mmdcop.estimation.estimator import Estimator
 
 
-def covariance(estimator: "Estimator", sample: Samples, x: Array) -> tuple[Array, Array]:
-    """Of the search coordinates, for one sample and its estimate x; and B."""
+def covariance(estimator: "Estimator", sample: Samples, at: Array) -> tuple[Array, Array]:
+    """Of the search coordinates, for one sample and its estimate, `at`; and B."""
     if estimator.tied:
-        hessian, variance = _of_cells(estimator, Cells.of_each(sample)[0], x)
+        hessian, variance = _of_cells(estimator, Cells.of_each(sample)[0], at)
     else:
-        hessian, variance = _of_points(estimator, sample, x)
+        hessian, variance = _of_points(estimator, sample, at)
     inverse = np.linalg.pinv(hessian)
     return inverse @ np.atleast_2d(variance) @ inverse.T / sample.n, hessian
 
 
-def _of_points(estimator: "Estimator", sample: Samples, x: Array) -> tuple[Array, Array]:
+def _of_points(estimator: "Estimator", sample: Samples, at: Array) -> tuple[Array, Array]:
     """B and Σ."""
     table = tabulate(estimator.family, estimator.kernel)
     grid, points = table.grid, sample.points().T
-    slopes = table.embedding_slopes(x)
+    slopes = table.embedding_slopes(at)
 
-    def gradient(at: Array) -> Array:
+    def gradient(where: Array) -> Array:
         """∇ℓ, but for the constant ∇A, which has no variance."""
-        return -2 * np.array([map_coordinates(s, grid.position(at), order=1) for s in slopes])
+        return -2 * np.array([map_coordinates(s, grid.position(where), order=1) for s in slopes])
 
-    def slope_in(margin: int, at: Array) -> Array:
-        shift = 1e-3 * at * (1 - at) * np.eye(2)[margin, :, None]
-        return (gradient(at + shift) - gradient(at - shift)) / (2 * shift[margin])
+    def slope_in(margin: int, where: Array) -> Array:
+        shift = 1e-3 * where * (1 - where) * np.eye(2)[margin, :, None]
+        return (gradient(where + shift) - gradient(where - shift)) / (2 * shift[margin])
 
     blocks = [points[:, rows] for rows in row_blocks(sample.n, 1)]
     influence = np.hstack([gradient(block) for block in blocks])
@@ -52,22 +52,22 @@ def _of_points(estimator: "Estimator", sample: Samples, x: Array) -> tuple[Array
         slopes_in_margin = np.hstack([slope_in(margin, block) for block in blocks])
         influence += _sum_at_or_above(slopes_in_margin, points[margin]) / sample.n
 
-    _, _, hessians = derivatives(table.curves(Placement(sample)), np.array([0]), x[None])
+    _, _, hessians = derivatives(table.curves(Placement(sample)), np.array([0]), at[None])
     return hessians[0], np.cov(influence)
 
 
-def _of_cells(estimator: "Estimator", cells: Cells, x: Array) -> tuple[Array, Array]:
+def _of_cells(estimator: "Estimator", cells: Cells, at: Array) -> tuple[Array, Array]:
     """B and Σ for tied data. A row adds to its cell's share, and lifts every edge above it."""
     family, kernel, step = estimator.family, estimator.kernel, 1e-4
-    shifts = step * np.vstack([np.eye(len(x)), -np.eye(len(x))])
+    shifts = step * np.vstack([np.eye(len(at)), -np.eye(len(at))])
 
     def slope(values: Array) -> Array:
         return np.subtract(*np.split(values, 2)) / (2 * step)
 
     def around(centre: Array) -> Array:
-        return np.column_stack(family.params(*(centre + shifts).T))
+        return np.column_stack(family.params_at(*(centre + shifts).T))
 
-    def gradient(table: Cells, centre: Array = x) -> Array:
+    def gradient(table: Cells, centre: Array = at) -> Array:
         return slope(table.criterion(family, around(centre), kernel))
 
     def with_edge_moved(margin: int, edge: int, by: float) -> Array:
@@ -75,17 +75,17 @@ def _of_cells(estimator: "Estimator", cells: Cells, x: Array) -> tuple[Array, Ar
         edges[margin][edge] += by
         return gradient(replace(cells, edges=(edges[0], edges[1])))
 
-    influence = -2 * slope(cells.embed(cells.masses(family, around(x)), kernel))
+    influence = -2 * slope(cells.embed(cells.masses(family, around(at)), kernel))
     for margin, edges in enumerate(cells.edges):
-        by_edge = np.zeros((len(edges) - 1, len(x)))
+        by_edge = np.zeros((len(edges) - 1, len(at)))
         for edge in range(1, len(edges) - 1):
             by = min(np.diff(edges[edge - 1 : edge + 2]).min() / 4, 0.005)
             up, down = with_edge_moved(margin, edge, by), with_edge_moved(margin, edge, -by)
             by_edge[:edge] += (up - down) / (2 * by)
         influence += np.expand_dims(by_edge.T, 2 - margin)
 
-    hessian = slope(np.array([gradient(cells, x + shift) for shift in shifts]))
-    return hessian, np.cov(influence.reshape(len(x), -1), aweights=cells.shares.ravel(), ddof=0)
+    hessian = slope(np.array([gradient(cells, at + shift) for shift in shifts]))
+    return hessian, np.cov(influence.reshape(len(at), -1), aweights=cells.shares.ravel(), ddof=0)
 
 
 def _sum_at_or_above(values: Array, u: Array) -> Array:

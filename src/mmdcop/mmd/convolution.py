@@ -16,35 +16,52 @@ from mmdcop.kernels import Kernel
 from mmdcop.mmd.grid import SHARPEN, Grid
 from mmdcop.types import Array
 
+# Gauss's rule with two points, as shares of the way across a cell of the grid.
+GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+
 
 def grid_masses(family: Family, params: Sequence[float], grid: Grid) -> Array:
-    """The expected bilinear weights of a draw from the copula, of shape (size, size)."""
-    gauss = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # two points in each cell
-    inner = grid.transform.inverse((grid.nodes[:-1, None] + grid.step * gauss).ravel())
-    u = inside(inner)[:, None]
+    """The expected bilinear weights of a draw from the copula, of shape (size, size).
 
-    # A node's weight is the difference between the means of a cdf over the cells beside it.
-    place, atom = family.atom(u, *params)
-    cdf = family.conditional_cdf(u, inner, *params)
-    if not family.has_density:
-        cdf = cdf - atom * (inner >= place)
-    means = (cdf[:, ::2] + cdf[:, 1::2]) / 2
-    if not family.has_density:  # two points cannot find a jump, so the atom is added exactly
-        means += atom * np.clip(np.arange(1, grid.size) - grid.position(inside(place)), 0, 1)
-    conditionals = np.diff(means, axis=1, prepend=0, append=1)
+    Node (i, j) gets E hatᵢ(U)·hatⱼ(V), where a hat is 1 at its node and falls to 0 at the next. The
+    expectation is taken over V given U = u first, and then over u.
+    """
+    points = grid.transform.inverse((grid.nodes[:-1, None] + grid.step * GAUSS_POINTS).ravel())
+    return _over_u(_given_u(family, params, grid, points), grid, points)
 
-    # The two points in a cell share its mass so that their mean position is the true one.
+
+def _given_u(family: Family, params: Sequence[float], grid: Grid, points: Array) -> Array:
+    """E[hatⱼ(V) | U = u], in a row for each of the Gauss points.
+
+    By parts, it is the mean of the conditional cdf over the cell above node j, less that below.
+    """
+    u = inside(points)[:, None]
+    cdf = family.conditional_cdf(u, points, *params)
+    if family.has_density:
+        cell_means = (cdf[:, ::2] + cdf[:, 1::2]) / 2
+    else:  # two points cannot find a jump, so the atom is taken out, and put back exactly
+        place, atom = family.atom(u, *params)
+        smooth = cdf - atom * (points >= place)
+        share_above = np.clip(np.arange(1, grid.size) - grid.position(inside(place)), 0, 1)
+        cell_means = (smooth[:, ::2] + smooth[:, 1::2]) / 2 + atom * share_above
+    return np.diff(cell_means, axis=1, prepend=0, append=1)
+
+
+def _over_u(given_u: Array, grid: Grid, points: Array) -> Array:
+    """Integrate each row's weights against hatᵢ(u), for a uniform u."""
     edges = grid.transform.inverse(grid.nodes)
     cell_mass = np.diff(edges)
-    centre = (edges[1:] - (inner[::2] + inner[1::2]) / 2) / cell_mass
-    second = (centre - gauss[0]) / (gauss[1] - gauss[0])
+    # h(U) is not uniform in a cell. Its two points share the mass so that their mean is right.
+    mean_place = (edges[1:] - (points[::2] + points[1::2]) / 2) / cell_mass
+    second_share = (mean_place - GAUSS_POINTS[0]) / (GAUSS_POINTS[1] - GAUSS_POINTS[0])
     masses = np.zeros((grid.size, grid.size))
-    for k, share in enumerate((1 - second, second)):
-        weighted = conditionals[k::2] * (cell_mass * share)[:, None]
-        masses[:-1] += (1 - gauss[k]) * weighted
-        masses[1:] += gauss[k] * weighted
-    masses[0] += edges[0] * conditionals[0]
-    masses[-1] += (1 - edges[-1]) * conditionals[-1]
+    for k, share in enumerate((1 - second_share, second_share)):
+        weighted = given_u[k::2] * (cell_mass * share)[:, None]
+        masses[:-1] += (1 - GAUSS_POINTS[k]) * weighted
+        masses[1:] += GAUSS_POINTS[k] * weighted
+    # What lies beyond the grid goes to its end nodes.
+    masses[0] += edges[0] * given_u[0]
+    masses[-1] += (1 - edges[-1]) * given_u[-1]
     return masses
 
 

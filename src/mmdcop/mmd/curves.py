@@ -55,8 +55,8 @@ class Curves:
         lattice = ((above - below) / 2e-6 @ self.coefficients[:, :, None]).ravel()
         first, scale = rows * SLOPE_POINTS, (SLOPE_POINTS - 1 - 1e-9) / (high - low)
 
-        def evaluate(x: Array) -> Array:
-            position = (x - low) * scale
+        def evaluate(at: Array) -> Array:
+            position = (at - low) * scale
             cell = position.astype(np.intp)
             index = first + cell
             left = lattice[index]

@@ -1,6 +1,7 @@
 """A square grid in transformed coordinates, on which μ is stored and samples are spread."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -51,20 +52,21 @@ class Spread:
 
     def __init__(self, samples: Samples, grid: Grid) -> None:
         count, n = samples.u.shape
-        segments = -(-n // SEGMENT)
-        rows, nodes = np.empty((2, n, 4, count), dtype=np.int32)
-        weights = np.empty((n, 4, count), dtype=np.float32)
+        # Each point gives its weight to the four corners of its cell: (point, corner, sample).
+        nodes, weights = np.empty((n, 4, count), np.int32), np.empty((n, 4, count), np.float32)
         for points in row_blocks(n, count):
             u, v, mass = (x[:, points].T.copy() for x in (samples.u, samples.v, samples.weights))
-            (i, s), (j, t) = grid.locate(u), grid.locate(v)
-            corner, far = i * grid.size + j, mass * s / n
-            for side, share in enumerate((mass / n - far, far)):
-                up = share * t
-                weights[points, 2 * side], weights[points, 2 * side + 1] = share - up, up
-                nodes[points, 2 * side] = corner + side * grid.size
-                nodes[points, 2 * side + 1] = corner + (side * grid.size + 1)
-        segment = np.arange(n, dtype=np.int32)[:, None, None] // SEGMENT
-        np.add(segment, segments * np.arange(count, dtype=np.int32), out=rows)
+            (left, to_right), (below, to_above) = grid.locate(u), grid.locate(v)
+            by_u, by_v = (mass / n * (1 - to_right), mass / n * to_right), (1 - to_above, to_above)
+            lower_left = left * grid.size + below
+            for corner, (right, above) in enumerate(product((0, 1), repeat=2)):
+                nodes[points, corner] = lower_left + (right * grid.size + above)
+                weights[points, corner] = by_u[right] * by_v[above]
+
+        # The matrix has a row for each segment of each sample, and a column for each node.
+        segments, rows = -(-n // SEGMENT), np.empty_like(nodes)
+        segment_of_point = np.arange(n, dtype=np.int32)[:, None, None] // SEGMENT
+        np.add(segment_of_point, segments * np.arange(count, dtype=np.int32), out=rows)
         self.count, self.grid = count, grid
         shape = (count * segments, grid.size**2)
         self.matrix = coo_array((weights.ravel(), (rows.ravel(), nodes.ravel())), shape)

@@ -25,7 +25,7 @@ def _by_conditional_quantiles(family: Family, members: Array, features: Features
 
     Its points follow the mass, however strong the dependence is.
     """
-    (u, weights), grid = uniform_rule(features.kernel), grid_for_features(features.kernel)
+    (u, weights), grid = uniform_rule(features.kernel), grid_for_features(family, features.kernel)
     of_u, of_grid = features(grid.transform.forward(u)).T * weights, features(grid.nodes)
     matrices = []
     for block in row_blocks(len(members), len(u) ** 2, 2**13):

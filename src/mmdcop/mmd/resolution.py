@@ -17,7 +17,7 @@ NARROW = 55  # bandwidths; beyond them, L rises so steeply as |τ| → 1 that th
 
 GRID_SIZES = (256, 384, 512, 768, 1024, 1536)  # few, so that kernels share a batch's weights
 NODES_PER_BANDWIDTH = 1.4
-CUBIC_NODES_PER_BANDWIDTH = 16  # where features are read by cubics; τ then moves by about 1e-6
+CUBIC_NODES_PER_BANDWIDTH = 16  # where features are read by cubics; τ then moves by about 1e-5
 # Clayton, Gumbel and Joe gather mass tightly in one corner, which a kernel with a peak resolves.
 CORNER_NODES_PER_BANDWIDTH, MOST_CORNER_NODES = 13, 384
 # Along a singular curve μ has a ridge. The error there goes as step²/γ, hence a square root.
@@ -52,7 +52,9 @@ def choose_grid(family: Family, kernel: Kernel) -> Grid:
     return Grid(kernel.transform, next((size for size in sizes if size >= wanted), sizes[-1]))
 
 
-def grid_for_features(kernel: Kernel) -> Grid:
+def grid_for_features(family: Family, kernel: Kernel) -> Grid:
+    if len(family.bounds) > 1:  # L can be flat in a second parameter, which magnifies any error
+        return choose_grid(family, kernel)
     wanted = round(CUBIC_NODES_PER_BANDWIDTH * _bandwidths_across(kernel))
     return Grid(kernel.transform, min(max(wanted, 48), GRID_SIZES[0]))
 

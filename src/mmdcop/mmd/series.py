@@ -55,7 +55,7 @@ def axes_of(family: Family, terms: Sequence[int]) -> tuple[Axis, ...]:
 def members(family: Family, axes: Sequence[Axis]) -> Array:
     """The parameters at every node, a member of the family in each row."""
     nodes = np.meshgrid(*(axis.nodes for axis in axes), indexing="ij")
-    return np.column_stack(family.params(*(coordinate.ravel() for coordinate in nodes)))
+    return np.column_stack(family.params_at(*(coordinate.ravel() for coordinate in nodes)))
 
 
 def interpolate(values: Array, axes: Sequence[Axis]) -> Array:

@@ -32,7 +32,9 @@ def exact(curves: Curves) -> Array:
         rows = np.flatnonzero(np.abs(found[:, 0] - end) < 0.01)
         if is_steep and len(rows):
             first, *others = found[rows].T[..., None]
-            at_end, inside_range = (curves(rows, [x, *others]) for x in (0 * first + end, first))
+            at_end, inside_range = (
+                curves(rows, [tau, *others]) for tau in (0 * first + end, first)
+            )
             is_level = (at_end - inside_range).ravel() < curves.error(rows)
             found[rows[is_level], 0] = end
     return found
@@ -59,32 +61,32 @@ def sgd(
     """
 
     def h(*point: Array) -> list[Array]:
-        return [kernel.transform.forward(x) for x in (cells.snap(*point) if cells else point)]
+        return [kernel.transform.forward(side) for side in (cells.snap(*point) if cells else point)]
 
     n, (data_u, data_v) = sample.n, h(sample.u, sample.v)
     # The paper uses no quasi-random points for Marshall–Olkin.
     next_points = _point_source(points if family.has_density else "random", n, rng)
 
-    def gradient(x: Array) -> Array:
-        params = family.params(x.item())
+    def gradient(at: Array) -> Array:
+        params = family.params_at(at.item())
         other_u, w = inside(next_points())
         other_u, other_v = h(other_u, inside(family.conditional_ppf(other_u, w, *params)))
         u, v = (draws.reshape(-1, n) for draws in family.draw(DRAWS_PER_STEP * n, rng, *params))
         model_u, model_v = h(u, v)
         to_model = kernel(model_u - other_u, model_v - other_v)
         to_data = kernel(model_u - data_u, model_v - data_v) * sample.weights
-        return 2 * np.mean(family.score(u, v, x.item()) * (to_model - to_data))
+        return 2 * np.mean(family.score(u, v, at.item()) * (to_model - to_data))
 
     return _follow_schedule(gradient, start, family.bounds[0])[:, None]
 
 
-def _follow_schedule(gradient: Callable[[Array], Array], x: Array, bounds: Interval) -> Array:
+def _follow_schedule(gradient: Callable[[Array], Array], at: Array, bounds: Interval) -> Array:
     low, high = bounds
-    total = np.zeros_like(x)
+    total = np.zeros_like(at)
     for t in range(1, STEPS + 1):
-        x = np.minimum(np.maximum(x - gradient(x) / t**0.5, low), high)
+        at = np.minimum(np.maximum(at - gradient(at) / t**0.5, low), high)
         if t > STEPS - AVERAGED_STEPS:
-            total += x
+            total += at
     return np.clip(total / AVERAGED_STEPS, low, high)
 
 

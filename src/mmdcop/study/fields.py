@@ -63,7 +63,7 @@ class Checked:
         return deepcopy(self.schema)
 
 
-class _GridSchema:
+class _SweepSchema:
     def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
         choices = [item := handler(core)["items"]]
         if not item or "number" in str(item):
@@ -178,11 +178,11 @@ Share: TypeAlias = Annotated[Number, AfterValidator(_share)]
 Coordinate: TypeAlias = Annotated[Number, AfterValidator(_in_square)]
 Pair: TypeAlias = Annotated[tuple[T, T], BeforeValidator(_two)]
 FamilyName: TypeAlias = Annotated[str, among(FAMILIES, "family")]
-Grid: TypeAlias = Annotated[
+Sweep: TypeAlias = Annotated[
     tuple[T, ...],
     BeforeValidator(_expand),
     AfterValidator(lambda x: tuple(dict.fromkeys(x))),
-    _GridSchema(),
+    _SweepSchema(),
 ]
 # Names become file names and table entries. Anything else belongs in a label.
 Name: TypeAlias = Annotated[

@@ -91,7 +91,7 @@ def _tied(family: Family, points: Array, types: Sequence[str]) -> tuple[Any, flo
 
 
 def _member(family: Family, coordinates: Array) -> Copula:
-    return Copula(family.name, tuple(map(float, family.params(*coordinates))))
+    return Copula(family.name, tuple(map(float, family.params_at(*coordinates))))
 
 
 def _is_noise(tau: float, n: int) -> bool:

@@ -26,7 +26,7 @@ from mmdcop.study.simulation.user_code import UserMethod
 NO_OUTLIERS = "none"
 TRIAL_SAMPLES = 8
 
-Grids: TypeAlias = dict[str, tuple[Any, ...]]
+Sweeps: TypeAlias = dict[str, tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -152,10 +152,10 @@ def _shapes(block: ExperimentBlock, config: Config) -> dict[str, Shape | None]:
     return shapes
 
 
-def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Grids]:
+def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Sweeps]:
     """For each estimator, the values that each option of `make_estimator` takes."""
     names = [choose(name, [*config.estimators, "all"], "estimator") for name in block.estimators]
-    grids: dict[str, Grids] = {}
+    grids: dict[str, Sweeps] = {}
     for name in config.estimators if "all" in names else names:
         estimator = config.estimators[name]
         grids[name] = {"method": (estimator.method,)}
@@ -171,7 +171,7 @@ def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Grids]
     return grids
 
 
-def _refuse_huge(block: ExperimentBlock, scenarios: int, grids: dict[str, Grids]) -> None:
+def _refuse_huge(block: ExperimentBlock, scenarios: int, grids: dict[str, Sweeps]) -> None:
     axes = [block.family, block.tau or [None], *block.params.values(), block.epsilon, block.n]
     axes += [block.serial, block.fitted_family]
     axes += [block.intervals.method] if block.intervals else []
@@ -198,7 +198,7 @@ def _intervals(block: ExperimentBlock) -> list[IntervalOptions] | list[None]:
 
 
 def _procedures(
-    family: str, grids: dict[str, Grids], intervals: Sequence[IntervalOptions | None]
+    family: str, grids: dict[str, Sweeps], intervals: Sequence[IntervalOptions | None]
 ) -> list[tuple[str, Procedure]]:
     """What cannot apply, such as CML to Marshall–Olkin, has no cell."""
     found, reasons = [], set()
@@ -223,7 +223,7 @@ def _procedures(
     return list(dict.fromkeys(found))  # `default` and its value are the same γ
 
 
-def _combinations(grids: Grids) -> list[dict[str, Any]]:
+def _combinations(grids: Sweeps) -> list[dict[str, Any]]:
     return [dict(zip(grids, values, strict=True)) for values in product(*grids.values())]
 
 

@@ -16,11 +16,11 @@ from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 from mmdcop.study.fields import (
     Block,
     FamilyName,
-    Grid,
     Name,
     Number,
     Pair,
     Share,
+    Sweep,
     Text,
     among,
     number,
@@ -96,12 +96,12 @@ class Scenario(Shape):
 class MmdOptions(Block):
     """Options of `mmdcop.fit`. An experiment's own take the place of its estimators'."""
 
-    kernel: Grid[Annotated[str, among(PROFILES, "kernel")]] = ("gaussian",)
-    transform: Grid[Annotated[str, among(TRANSFORMS, "transform")]] = ("identity",)
-    gamma: Grid[Annotated[float | str | None, word_or_number(GAMMA_WORDS, "gamma")]] = (None,)
-    exponent: Grid[Number] = (1.0,)
-    solver: Grid[Annotated[str, among(SOLVERS, "solver")]] = ("exact",)
-    start: Grid[Annotated[str | float, word_or_number({s: s for s in STARTS}, "start")]] = (
+    kernel: Sweep[Annotated[str, among(PROFILES, "kernel")]] = ("gaussian",)
+    transform: Sweep[Annotated[str, among(TRANSFORMS, "transform")]] = ("identity",)
+    gamma: Sweep[Annotated[float | str | None, word_or_number(GAMMA_WORDS, "gamma")]] = (None,)
+    exponent: Sweep[Number] = (1.0,)
+    solver: Sweep[Annotated[str, among(SOLVERS, "solver")]] = ("exact",)
+    start: Sweep[Annotated[str | float, word_or_number({s: s for s in STARTS}, "start")]] = (
         "random",
     )
     start_range: Pair[Number] | None = None
@@ -128,7 +128,7 @@ class EstimatorBlock(MmdOptions):
     color: Annotated[str, AfterValidator(_colour)] | None = None
 
     function: str | None = None
-    options: dict[Name, Grid[Annotated[Any, BeforeValidator(_option)]]] = Field(
+    options: dict[Name, Sweep[Annotated[Any, BeforeValidator(_option)]]] = Field(
         default_factory=dict
     )
 
@@ -150,7 +150,7 @@ class EstimatorBlock(MmdOptions):
 
 
 class Intervals(Block):
-    method: Grid[Annotated[str, among(INTERVAL_METHODS, "interval method")]]
+    method: Sweep[Annotated[str, among(INTERVAL_METHODS, "interval method")]]
     confidence_level: Annotated[Share, Field(gt=0)] = 0.95
     n_resamples: Annotated[int, whole(2, 100_000)] = 100
     subsample_size: Annotated[int, whole(3, MAX_N)] | None = None
@@ -162,10 +162,10 @@ class Plot(Block):
 
     x: Column | None = None
     y: Annotated[str, among(MEASURES, "measure")] | None = None
-    lines: Grid[Column] = ()
+    lines: Sweep[Column] = ()
     dashes: Column | None = None
-    panels: Grid[Column] = ()
-    where: dict[Column, Grid[Annotated[Any, BeforeValidator(str)]]] = Field(default_factory=dict)
+    panels: Sweep[Column] = ()
+    where: dict[Column, Sweep[Annotated[Any, BeforeValidator(str)]]] = Field(default_factory=dict)
     title: Text | None = None
 
     @property
@@ -180,22 +180,22 @@ class Drawing(Plot):
 
 
 class ExperimentBlock(MmdOptions):
-    family: Grid[FamilyName]
-    fitted_family: Grid[Annotated[str, among([*FAMILIES, SAME_FAMILY], "family")]] = (SAME_FAMILY,)
-    serial: Grid[Annotated[Number, Field(gt=-1, lt=1)]] = (0.0,)
-    tau: Grid[Number] | None = None
-    params: dict[str, Grid[Number]] = Field(default_factory=dict)
-    outliers: Grid[str] = ()
-    epsilon: Grid[Share] = (0.0,)
-    n: Grid[SampleSize] = (1000,)
-    estimators: Grid[str] = ("cml", "itau", "mmd_identity", "mmd_probit")
+    family: Sweep[FamilyName]
+    fitted_family: Sweep[Annotated[str, among([*FAMILIES, SAME_FAMILY], "family")]] = (SAME_FAMILY,)
+    serial: Sweep[Annotated[Number, Field(gt=-1, lt=1)]] = (0.0,)
+    tau: Sweep[Number] | None = None
+    params: dict[str, Sweep[Number]] = Field(default_factory=dict)
+    outliers: Sweep[str] = ()
+    epsilon: Sweep[Share] = (0.0,)
+    n: Sweep[SampleSize] = (1000,)
+    estimators: Sweep[str] = ("cml", "itau", "mmd_identity", "mmd_probit")
     replications: Annotated[int, whole(1, MAX_REPLICATIONS)] = 200
     intervals: Intervals | None = None
     plot: Plot | None = None
 
 
 class Timing(Block):
-    family: Grid[FamilyName]
+    family: Sweep[FamilyName]
     tau: Number = 0.5
     n: SampleSize = 1000
     replications: Annotated[int, whole(2, 10_000)] = 30
@@ -209,8 +209,8 @@ class Timing(Block):
 class Config(Block):
     seed: Annotated[int, whole(0, 2**63)]
     output: Annotated[Text, AfterValidator(_folder)] = "."
-    only: Grid[str] | None = None
-    skip: Annotated[Grid[str] | None, BeforeValidator(lambda names: names or None)] = None
+    only: Sweep[str] | None = None
+    skip: Annotated[Sweep[str] | None, BeforeValidator(lambda names: names or None)] = None
     outliers: dict[Name, Scenario] = Field(default_factory=dict)
     estimators: dict[Name, EstimatorBlock] = Field(default_factory=dict)
     experiments: dict[Name, ExperimentBlock] = Field(default_factory=dict)

@@ -21,6 +21,8 @@ OTHER_OUTPUTS = ("timing", "sgd_vs_descent", "best_gamma", "outlier_gallery", *P
 
 @dataclass(frozen=True)
 class Study:
+    """A config that has been checked. Made by `load`."""
+
     config: Config
     as_typed: dict[str, Any]  # all files merged
     experiments: dict[str, Experiment]  # those that run
@@ -57,7 +59,22 @@ class Study:
     ) -> tuple[Array, int]:
         """The sample of one replicate, and the `rng` with which `mmdcop.fit` repeats its fits.
 
-        The copula is given as in the config: by `tau`, or by its parameters.
+        Parameters
+        ----------
+        number : int
+            From 0.
+        family, n, outliers, epsilon, serial, **params
+            The cell, as in the config. The copula is given by `tau`, or by its parameters.
+
+        Returns
+        -------
+        sample : ndarray of shape (n, 2)
+        rng : int
+
+        Examples
+        --------
+        >>> load("config/config.yaml").replicate(7, family="frank", tau=0.5, n=100)[0].shape
+        (100, 2)
         """
         name = choose(outliers, [*self.config.outliers, NO_OUTLIERS], "scenario")
         population = Population(copula(family, **params), float(epsilon), int(n), float(serial))
@@ -66,7 +83,24 @@ class Study:
 
 
 def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
-    """Later files change earlier ones, and `overrides` change them all."""
+    """Read, check and expand a config.
+
+    Parameters
+    ----------
+    *files : str or Path
+        Later ones change earlier ones. The first is usually the paper's ``config.yaml``.
+    overrides : mapping, optional
+        Changes them all.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> list(load("config/config.yaml", overrides={"only": "families"}).experiments)
+    ['families']
+    """
     documents = [*map(reading.read, files), reading.Document(dict(overrides or {}), {})]
     try:
         return _checked(documents)

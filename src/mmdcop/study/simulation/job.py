@@ -148,7 +148,7 @@ def _intervals(
     ends, failed = np.full((len(seeds), 3), np.nan), np.zeros(len(seeds), dtype=np.int32)
     for row in np.flatnonzero(estimates.status != "failed"):
         one = slice(row, row + 1)
-        estimate = Estimates(estimator.family, estimates.x[one])
+        estimate = Estimates(estimator.family, estimates.coordinates[one])
         try:
             result = assess(estimator, samples[one], estimate, **vars(options), rng=seeds[row])
             ends[row] = *result.intervals["tau"], result.standard_error

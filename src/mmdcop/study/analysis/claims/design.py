@@ -25,6 +25,12 @@ PAPER = {
     "gamma_marshall_olkin": "1dfa0ddc1f099481e510",
     "intervals": "7f68349acf64233c8847",
 }
+# Cut to the cells that choose γ: 5 % outliers, a random start and the Gaussian kernel.
+SLICES = {
+    "gamma_gaussian": "5d19f95ae4dc2d766c53",
+    "gamma_families": "964b9d42521a89fdfa20",
+    "gamma_marshall_olkin": "382e6a285c28ced94a13",
+}
 
 
 def paper_cells(cells: pd.DataFrame) -> pd.DataFrame:
@@ -53,3 +59,7 @@ def fingerprint(experiment: Experiment) -> str:
 
 def is_the_papers(experiment: Experiment) -> bool:
     return experiment.name in PAPER and PAPER[experiment.name] == fingerprint(experiment)
+
+
+def is_a_slice(experiment: Experiment) -> bool:
+    return experiment.name in SLICES and SLICES[experiment.name] == fingerprint(experiment)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mmdcop.study.analysis.claims.design import paper_cells
+from mmdcop.study.analysis.claims.design import is_a_slice, paper_cells
 from mmdcop.study.analysis.estimates import cell_table, errors
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.files import File
@@ -26,6 +26,7 @@ class Evidence:
     bias: pd.DataFrame
     mse: pd.DataFrame
     counts: pd.DataFrame  # by cell, the intervals that were computed and that covered
+    is_slice: bool = False  # see `design.SLICES`
 
 
 def collect(experiment: Experiment, estimates: File) -> Evidence:
@@ -49,4 +50,6 @@ def collect(experiment: Experiment, estimates: File) -> Evidence:
         for by_group in sums.reshape(3, len(cells), groups)
     )
     counts = counts.loc[kept.index].set_index(index)
-    return Evidence(experiment.replications, total / count, squares / count, counts)
+    return Evidence(
+        experiment.replications, total / count, squares / count, counts, is_a_slice(experiment)
+    )

@@ -38,7 +38,7 @@ def gather_evidence(
     return {
         experiment.name: collect(experiment, path)
         for experiment, path in zip(experiments, estimates, strict=True)
-        if design.is_the_papers(experiment)
+        if design.is_the_papers(experiment) or design.is_a_slice(experiment)
     }
 
 
@@ -48,7 +48,10 @@ def judge(evidence: Mapping[str, Evidence]) -> pd.DataFrame:
     for number, claim in enumerate(CLAIMS, 1):
         rule = " ".join(str(claim.rule.__doc__).split())
         about = {"claim": number, "text": claim.text, "rule": rule, "figure": claim.figure}
-        if absent := [name for name in claim.experiments if name not in evidence]:
+        usable = [
+            name for name, each in evidence.items() if claim.takes_slices or not each.is_slice
+        ]
+        if absent := [name for name in claim.experiments if name not in usable]:
             reason = f"changed or not run: {', '.join(absent)}"
             rows.append(about | {"verdict": checks.NOT_TESTED, "check": reason})
             continue

@@ -30,6 +30,11 @@ class Claim:
     experiments: tuple[str, ...]
     rule: Rule  # takes the evidence of each experiment
 
+    @property
+    def takes_slices(self) -> bool:
+        """The rules over all the surfaces read only the cells of `design.SLICES`."""
+        return self.experiments == GAMMA_EXPERIMENTS
+
 
 CLAIMS: list[Claim] = []
 

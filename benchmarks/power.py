@@ -1,0 +1,55 @@
+"""The power calculation behind `config/thorough.yaml`. It needs a finished default run.
+
+Run it as `python -m benchmarks.power`. The default run stands in for the truth.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from mmdcop.study.analysis.claims import checks, rules
+from mmdcop.study.analysis.claims.evidence import Evidence, collect
+from mmdcop.study.config import load
+
+POWER, TRIALS, COPIES = 0.8, 40, 100
+
+
+def for_coverage(intervals: Evidence) -> int:
+    """Claim 10: replicates at each of two sample sizes, by the normal approximation."""
+    coverage = max(check.value for check in rules.bootstrap_undercovers(intervals))
+    both_families = ndtri(POWER**0.5) * math.sqrt(coverage * (1 - coverage))
+    return math.ceil(((1.96 * math.sqrt(0.95 * 0.05) + both_families) / (0.95 - coverage)) ** 2 / 2)
+
+
+def for_stability(pilots: list[Evidence], replications: int) -> float:
+    """Claim 3: the chance of a verdict. Its shares move in steps, so it is simulated."""
+    verdicts = []
+    for trial in range(1, TRIALS + 1):
+        runs = [_rerun(pilot, replications, trial) for pilot in pilots]
+        verdicts.append(checks.verdict(list(rules.best_gamma_is_stable(*runs)), replications))
+    return float(np.mean(np.array(verdicts) != checks.TOO_FEW))
+
+
+def _rerun(pilot: Evidence, replications: int, trial: int) -> Evidence:
+    """The pilot's bootstrap errors, shrunk: one moves the result, and others are its copies."""
+    mse = pilot.mse.query("epsilon == 0.05 and start == 'random' and kernel == 'gaussian'")
+    values = mse.to_numpy()
+    errors = (values - values[:, :1]) * math.sqrt(pilot.replications / replications)
+    moved = values[:, :1] + errors[:, [-trial]] + errors[:, : COPIES + 1]
+    return replace(pilot, mse=pd.DataFrame(moved, mse.index))
+
+
+if __name__ == "__main__":
+    study = load("config/config.yaml")
+    evidence = {
+        name: collect(study.experiments[name], study.results / "estimates" / f"{name}.parquet")
+        for name in (*rules.GAMMA_EXPERIMENTS, "intervals")
+    }
+    print(f"Claim 10 needs {for_coverage(evidence.pop('intervals'))} replicates.")
+    for count in (2000, 3000, 4000, 5000):
+        print(
+            f"Claim 3 with {count} replicates: power {for_stability([*evidence.values()], count)}"
+        )
