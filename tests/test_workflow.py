@@ -214,6 +214,17 @@ def test_run_works_from_any_folder_with_python_in_an_awkward_one(tmp_path):
     assert {path.stem for path in (tmp_path / "007" / "figures").iterdir()} == {"x"}
 
 
+def test_a_job_with_worker_processes_ends(tmp_path):
+    rival = "estimators={own: {function: 'mmdcop.examples.rivals:blomqvist'}}"
+    small = "experiments={x: {estimators: own, outliers: top_left, replications: 4}}"
+    process = Project(tmp_path).start(TABLE, "--config", rival, small)
+    try:
+        assert "x: 8 fits, 0 failed" in process.communicate(timeout=200)[0]  # workers idle for 300
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+
+
 def test_a_dry_run_describes_the_study(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["run", "--dry-run", str(ROOT / "tests" / "cases" / "silent.yaml"), "-c", "3"]) == 0

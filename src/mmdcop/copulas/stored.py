@@ -24,7 +24,7 @@ def read(text: str | bytes) -> dict[str, Any]:
         raise ValueError(f'this is no saved model: it lacks "format": "{FORMAT}"')
     if content.get("format_version") not in range(1, VERSION + 1):
         raise ValueError(
-            f"the model has format version {content.get('format_version')}; "
+            f"the model has format version {content.get('format_version')!r}; "
             f"this release of mmdcop reads up to {VERSION}"
         )
     return content

@@ -11,6 +11,7 @@ from importlib.machinery import ModuleSpec
 from types import SimpleNamespace
 from typing import Any
 
+from joblib.externals.loky import get_reusable_executor
 from threadpoolctl import threadpool_limits
 
 PARTS = ("input", "output", "log", "params", "wildcards")
@@ -42,8 +43,12 @@ def run_script(path: str, job: dict[str, Any]) -> None:
 
 
 def _run(path: str, snakemake: SimpleNamespace) -> None:
-    with threadpool_limits(1):
-        runpy.run_path(path, {"snakemake": snakemake}, "__main__")
+    try:
+        with threadpool_limits(1):
+            runpy.run_path(path, {"snakemake": snakemake}, "__main__")
+    finally:
+        if multiprocessing.active_children():  # joblib's idle workers, which a fork would wait for
+            get_reusable_executor(reuse=True).shutdown(kill_workers=True)
 
 
 def _plain(item: Any) -> Any:
