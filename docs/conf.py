@@ -21,6 +21,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme, html_title, html_copy_source = "furo", f"mmdcop {release}", False
 myst_heading_anchors = 3
 default_role = "py:obj"
+suppress_warnings = ["ref.python"]  # the n of a shape is no reference to an attribute
 autodoc_member_order, autodoc_typehints = "bysource", "none"
 napoleon_use_ivar, napoleon_use_rtype = True, False
 toc_object_entries_show_parents = "hide"

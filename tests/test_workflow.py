@@ -220,6 +220,8 @@ def test_a_job_with_worker_processes_ends(tmp_path):
     process = Project(tmp_path).start(TABLE, "--config", rival, small)
     try:
         assert "x: 8 fits, 0 failed" in process.communicate(timeout=200)[0]  # workers idle for 300
+        (log,) = tmp_path.glob("*/results/logs/fit/*.log")
+        assert log.read_text().endswith(" MB\n")
     finally:
         if process.poll() is None:
             os.killpg(process.pid, signal.SIGKILL)

@@ -1,5 +1,6 @@
 """Write results so that no reader ever sees half of one, and read them back."""
 
+import atexit
 import hashlib
 import json
 import os
@@ -9,7 +10,6 @@ import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -90,5 +90,4 @@ def log_to(path: File) -> None:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // unit
         print(f"{time.perf_counter() - started:.1f} s, {peak} MB")
 
-    # A forked job leaves without calling `atexit`, but with these.
-    Finalize(None, report, exitpriority=0)
+    atexit.register(report)

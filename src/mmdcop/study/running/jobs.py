@@ -4,6 +4,7 @@ Snakemake's `script:` starts a new interpreter for each job, and importing takes
 of our jobs do. A script sees the same `snakemake` object either way.
 """
 
+import atexit
 import multiprocessing
 import runpy
 import sys
@@ -49,6 +50,7 @@ def _run(path: str, snakemake: SimpleNamespace) -> None:
     finally:
         if multiprocessing.active_children():  # joblib's idle workers, which a fork would wait for
             get_reusable_executor(reuse=True).shutdown(kill_workers=True)
+        atexit._run_exitfuncs()  # which a fork skips
 
 
 def _plain(item: Any) -> Any:
