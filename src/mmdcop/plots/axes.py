@@ -51,7 +51,7 @@ def measure_y(axes: Sequence[Axes], key: str, label: str) -> None:
         low, high = ax.get_ylim()
         room = max(1, 5 * low / high) ** 0.5  # so that noise does not look like a trend
         ax.set_ylim(low / room, high * room)
-        steps = (1,) if high > 40 * low else (1, 3) if high > 12 * low else (1, 2, 5)
+        steps = (1,) if high > 100 * low else (1, 3) if high > 12 * low else (1, 2, 5)
         ax.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
         ax.yaxis.set_major_formatter(ticker.LogFormatterSciNotation(minor_thresholds=(np.inf,) * 2))
         ax.yaxis.set_minor_formatter(ticker.NullFormatter())
