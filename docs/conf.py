@@ -21,9 +21,10 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme, html_title, html_copy_source = "furo", f"mmdcop {release}", False
 myst_heading_anchors = 3
 default_role = "py:obj"
-suppress_warnings = ["ref.python"]  # the n of a shape is no reference to an attribute
+suppress_warnings = ["ref.python"]  # several classes have an attribute `tau` or `n`
 autodoc_member_order, autodoc_typehints = "bysource", "none"
-napoleon_use_ivar, napoleon_use_rtype = True, False
+napoleon_use_ivar, napoleon_use_param, napoleon_use_rtype = True, False, False
+smartquotes = False  # quoted words are values to type
 toc_object_entries_show_parents = "hide"
 
 

@@ -59,7 +59,7 @@ def mmd_distance(
     --------
     >>> import mmdcop
     >>> a, b = mmdcop.copula("gaussian", rho=0.2), mmdcop.copula("gaussian", rho=0.6)
-    >>> round(mmd_distance(a, b, transform="probit"), 3)
+    >>> round(mmdcop.mmd_distance(a, b, transform="probit"), 3)
     0.085
     """
     first, second = _copula_of(first), _copula_of(second)
@@ -119,7 +119,7 @@ def lp_distance(
     --------
     >>> import mmdcop
     >>> a, b = mmdcop.copula("gaussian", tau=0.5), mmdcop.copula("independence")
-    >>> round(lp_distance(a, b, p=float("inf")), 3)
+    >>> round(mmdcop.lp_distance(a, b, p=float("inf")), 3)
     0.125
     """
     first, second = _copula_of(first), _copula_of(second)
@@ -172,7 +172,8 @@ def error_bound(
 
     Examples
     --------
-    >>> round(error_bound(1000, gamma=0.25), 2)
+    >>> import mmdcop
+    >>> round(mmdcop.error_bound(1000, gamma=0.25), 2)
     1.4
     """
     chosen = make_kernel(FAMILIES["gaussian"], kernel, transform, gamma)

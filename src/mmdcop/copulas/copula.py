@@ -84,7 +84,8 @@ class Copula:
 
         Examples
         --------
-        >>> copula("frank", tau=0.5).rvs(5, rng=0).shape
+        >>> import mmdcop
+        >>> mmdcop.copula("frank", tau=0.5).rvs(5, rng=0).shape
         (5, 2)
         """
         generator = np.random.default_rng(rng)
@@ -113,7 +114,8 @@ class Copula:
 
         Examples
         --------
-        >>> round(float(copula("gaussian", tau=0.5).cdf([0.5, 0.5])), 4)
+        >>> import mmdcop
+        >>> round(float(mmdcop.copula("gaussian", tau=0.5).cdf([0.5, 0.5])), 4)
         0.375
         """
         u, v = _coordinates(points)
@@ -133,7 +135,8 @@ class Copula:
 
         Examples
         --------
-        >>> round(float(copula("gaussian", rho=0.6).logpdf([0.5, 0.5])), 4)
+        >>> import mmdcop
+        >>> round(float(mmdcop.copula("gaussian", rho=0.6).logpdf([0.5, 0.5])), 4)
         0.2231
         """
         u, v = _coordinates(points)
@@ -152,7 +155,8 @@ class Copula:
 
         Examples
         --------
-        >>> round(float(copula("gaussian", rho=0.6).pdf([0.5, 0.5])), 4)
+        >>> import mmdcop
+        >>> round(float(mmdcop.copula("gaussian", rho=0.6).pdf([0.5, 0.5])), 4)
         1.25
         """
         return np.exp(self.logpdf(points))
@@ -170,7 +174,8 @@ class Copula:
 
         Examples
         --------
-        >>> round(float(copula("gaussian", tau=0.5).score([0.5, 0.5])), 4)
+        >>> import mmdcop
+        >>> round(float(mmdcop.copula("gaussian", tau=0.5).score([0.5, 0.5])), 4)
         1.5708
         """
         if len(self.values) != 1:
@@ -198,7 +203,8 @@ class Copula:
 
         Examples
         --------
-        >>> round(float(copula("clayton", theta=2).conditional_cdf(0.1, u=0.1)), 4)
+        >>> import mmdcop
+        >>> round(float(mmdcop.copula("clayton", theta=2).conditional_cdf(0.1, u=0.1)), 4)
         0.3562
         """
         family, params, given, free = self._given(u, v, x)
@@ -221,7 +227,8 @@ class Copula:
 
         Examples
         --------
-        >>> copula("gumbel", tau=0.5).conditional_ppf([0.05, 0.95], u=0.99).round(3)
+        >>> import mmdcop
+        >>> mmdcop.copula("gumbel", tau=0.5).conditional_ppf([0.05, 0.95], u=0.99).round(3)
         array([0.843, 0.997])
         """
         family, params, given, level = self._given(u, v, q)
@@ -251,7 +258,8 @@ class Copula:
 
         Examples
         --------
-        >>> copula("gumbel", tau=0.5).conditional_rvs(100, u=[0.1, 0.9], rng=0).shape
+        >>> import mmdcop
+        >>> mmdcop.copula("gumbel", tau=0.5).conditional_rvs(100, u=[0.1, 0.9], rng=0).shape
         (100, 2)
         """
         shape = np.shape(np.asarray(v if u is None else u))
@@ -272,7 +280,8 @@ class Copula:
 
         Examples
         --------
-        >>> type(copula("frank", tau=0.5).to_statsmodels()).__name__
+        >>> import mmdcop
+        >>> type(mmdcop.copula("frank", tau=0.5).to_statsmodels()).__name__
         'FrankCopula'
         """
         theirs, notes = export.to_statsmodels(self)
@@ -293,7 +302,8 @@ class Copula:
 
         Examples
         --------
-        >>> copula("clayton_90", tau=-0.5).to_pyvinecopulib().rotation
+        >>> import mmdcop
+        >>> mmdcop.copula("clayton_90", tau=-0.5).to_pyvinecopulib().rotation
         90
         """
         return export.to_pyvinecopulib(self)
@@ -307,7 +317,8 @@ class Copula:
 
         Examples
         --------
-        >>> '"family": "frank"' in copula("frank", tau=0.5).to_json()
+        >>> import mmdcop
+        >>> '"family": "frank"' in mmdcop.copula("frank", tau=0.5).to_json()
         True
         """
         return stored.write({"family": self.name, "params": self.params})
@@ -347,9 +358,10 @@ def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
 
     Examples
     --------
-    >>> copula("clayton", tau=0.5)
+    >>> import mmdcop
+    >>> mmdcop.copula("clayton", tau=0.5)
     copula('clayton', theta=2)
-    >>> round(copula("student", rho=0.5, df=3).tau, 4)
+    >>> round(mmdcop.copula("student", rho=0.5, df=3).tau, 4)
     0.3333
     """
     chosen = get_family(family)

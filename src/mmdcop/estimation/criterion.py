@@ -31,7 +31,7 @@ class Criterion:
     --------
     >>> import mmdcop
     >>> x = mmdcop.copula("student", tau=0.5).rvs(200, rng=0)
-    >>> criterion(x, "student").values.shape
+    >>> mmdcop.criterion(x, "student").values.shape
     (201, 201)
     """
 
@@ -73,7 +73,7 @@ def criterion(
     --------
     >>> import mmdcop
     >>> x = mmdcop.copula("frank", tau=0.5).rvs(1000, rng=0)
-    >>> int(criterion(x, "frank", tau=[0.3, 0.5, 0.7]).values.argmin())
+    >>> int(mmdcop.criterion(x, "frank", tau=[0.3, 0.5, 0.7]).values.argmin())
     1
     """
     data = prepare(x, missing, ties=ties)

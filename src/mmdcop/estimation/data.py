@@ -55,6 +55,8 @@ def prepare(
     values, names = as_numbers(x)
     if values.ndim != 2 or values.shape[1] != 2:
         hint = "; transpose it" if values.ndim == 2 and len(values) == 2 else ""
+        if values.ndim == 2 and 2 < values.shape[1] < len(values):
+            hint = "; for more columns, use fit_vine"
         raise ValueError(f"the data must have shape (n, 2), not {values.shape}{hint}")
     columns = columns or names or ("column 1", "column 2")
     values, is_complete = complete_rows(values, columns, missing)

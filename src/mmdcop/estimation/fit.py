@@ -84,8 +84,8 @@ def fit(
     >>> import mmdcop
     >>> x = mmdcop.copula("clayton", tau=0.5).rvs(2000, rng=0)
     >>> x[:100] = [0, 1] + x[:100] * [0.001, -0.001]  # 5 % of outliers in a corner
-    >>> round(fit(x, "clayton").tau, 1), round(fit(x, "clayton", method="cml").tau, 1)
-    (0.5, 0.3)
+    >>> [round(mmdcop.fit(x, "clayton", method=name).tau, 1) for name in ("mmd", "cml")]
+    [0.5, 0.3]
     """
     estimator = make_estimator(
         family,

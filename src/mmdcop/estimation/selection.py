@@ -68,7 +68,7 @@ def select(
     >>> import mmdcop
     >>> x = mmdcop.copula("gumbel", tau=0.5).rvs(1000, rng=0)
     >>> x[:50] = [0, 1] + x[:50] * [0.001, -0.001]  # 5 % of outliers in a corner
-    >>> chosen = select(x)
+    >>> chosen = mmdcop.select(x)
     >>> chosen.best.copula.name, round(chosen.best.tau, 1)
     ('gumbel', 0.5)
     """

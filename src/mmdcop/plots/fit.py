@@ -41,6 +41,7 @@ def plot_fit(fit: Fit, *others: Fit, axes: Sequence[Axes] | None = None) -> Figu
 
     Examples
     --------
+    >>> from mmdcop.plots import plot_fit
     >>> import mmdcop
     >>> x = mmdcop.copula("gumbel", tau=0.5).rvs(300, rng=0)
     >>> figure = plot_fit(mmdcop.fit(x, "gumbel"))  # then figure.savefig("fit.png")

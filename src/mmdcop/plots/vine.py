@@ -29,6 +29,7 @@ def plot_vine(vine: VineFit) -> Figure:
 
     Examples
     --------
+    >>> from mmdcop.plots import plot_vine
     >>> import mmdcop, numpy as np
     >>> x = np.random.default_rng(0).normal(size=(200, 4)).cumsum(axis=1)
     >>> len(plot_vine(mmdcop.fit_vine(x)).axes)

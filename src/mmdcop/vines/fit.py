@@ -63,10 +63,11 @@ def fit_vine(
 
     Examples
     --------
+    >>> import mmdcop
     >>> import numpy as np
     >>> x = np.random.default_rng(0).normal(size=(500, 4)).cumsum(axis=1)
     >>> x[7] = [4, -6, 7, -8]
-    >>> vine = fit_vine(x)
+    >>> vine = mmdcop.fit_vine(x)
     >>> vine.vinecop.dim, 7 in vine.outliers
     (4, True)
     """

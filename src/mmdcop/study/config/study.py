@@ -73,6 +73,7 @@ class Study:
 
         Examples
         --------
+        >>> from mmdcop.study.config import load
         >>> load("config/config.yaml").replicate(7, family="frank", tau=0.5, n=100)[0].shape
         (100, 2)
         """
@@ -98,6 +99,7 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
 
     Examples
     --------
+    >>> from mmdcop.study.config import load
     >>> list(load("config/config.yaml", overrides={"only": "families"}).experiments)
     ['families']
     """
