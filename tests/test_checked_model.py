@@ -77,6 +77,11 @@ def test_positions_are_those_before_rows_were_dropped():
     assert not len(mmdcop.fit(x, "gaussian", missing="drop").outliers)
 
 
+def test_an_outlier_beside_perfect_dependence():
+    x = [*([k, k] for k in range(60)), [-1, 99]]
+    assert mmdcop.fit(x, "gaussian", method="reweighted").outliers.tolist() == [60]
+
+
 def test_a_wrong_family_is_noted():
     with pytest.warns(mmdcop.FitWarning, match="pilot"):
         mmdcop.fit(member("gumbel").rvs(3000, rng=0), "clayton", method="reweighted")

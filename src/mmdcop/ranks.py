@@ -130,6 +130,11 @@ def kendall_tau(samples: Samples) -> Array:
     return tau
 
 
+def strongest_resolved_tau(n: int) -> float:
+    """Beyond it, ranks bias an estimate, by about 1/(√n (1 − |τ|)²) standard errors."""
+    return 1 - 0.2 / n**0.25
+
+
 def is_monotone(sample: Samples, sign: float) -> bool:
     """Whether no two points of the first sample are discordant, or for sign −1, concordant."""
     has_weight = sample.weights[0] > 0

@@ -12,7 +12,7 @@ from mmdcop.estimation.batch import Batch, Estimates
 from mmdcop.estimation.estimator import Estimator
 from mmdcop.estimation.resampling import TooFewResamples
 from mmdcop.names import choose
-from mmdcop.ranks import Samples
+from mmdcop.ranks import Samples, strongest_resolved_tau
 from mmdcop.types import Array, Interval, Seed
 
 INTERVAL_METHODS = (
@@ -181,8 +181,7 @@ def check_options(n: int, level: float, n_resamples: int, b: int, block: int | N
 def _default_method(estimator: Estimator, estimate: Estimates, n: int) -> str:
     """The quickest that covers as it should; `benchmarks/coverage.py` is the evidence."""
     is_mmd, one_parameter = estimator.definition.takes_kernel, len(estimator.family.bounds) == 1
-    # The bias that ranks leave is about 1/(√n (1 − |τ|)²) standard errors, hence the fourth root.
-    is_nearly_perfect = 1 - abs(estimate.tau[0]) < 0.2 / n**0.25
+    is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(n)
     if is_mmd and estimator.solver != "exact":
         is_nearly_perfect = False  # the estimate may only be where the steps stopped
     if is_nearly_perfect and (one_parameter or estimator.tied):

@@ -17,7 +17,7 @@ from mmdcop.mmd.cells import Cells, curves_of_cells
 from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.table import tabulate
 from mmdcop.progress import counted
-from mmdcop.ranks import Samples
+from mmdcop.ranks import Samples, strongest_resolved_tau
 from mmdcop.types import Array
 
 PILOT_KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 0.8)
@@ -45,7 +45,9 @@ def screen(samples: Samples, families: Sequence[Family], tied: bool) -> Screened
         for index, (family, (found, distance)) in enumerate(zip(families, fits, strict=True)):
             if len(own := np.flatnonzero((nearest == index) & np.isfinite(distance))):
                 judge = rarity.of_tied_points if tied else rarity.of_points
-                rarities[own] = judge(moving[own], family, found[own])
+                rarities[own] = judge(
+                    moving[own], family, _within_reach_of_ranks(found[own], samples.n)
+                )
                 pilot[rows[own], : found.shape[1]] = found[own]
 
         passes = are_plausible(rarities, samples.weights[rows])
@@ -79,6 +81,12 @@ def are_plausible(rarities: Array, weights: Array) -> Array:
     passes = rarities > cuts[:, None]
     # If half the rows fail, the fault is the pilot's.
     return passes | (np.sum(weights * passes, axis=1, keepdims=True) <= n / 2)
+
+
+def _within_reach_of_ranks(pilots: Array, n: int) -> Array:
+    """Near perfect dependence, ranks are rougher than the model, and honest rows would fail."""
+    limit = strongest_resolved_tau(n)
+    return np.column_stack([np.clip(pilots[:, 0], -limit, limit), pilots[:, 1:]])
 
 
 def nearest_member(samples: Samples, family: Family, tied: bool) -> tuple[Array, Array]:
