@@ -17,7 +17,7 @@ from mmdcop.estimation.resampling import simulate
 from mmdcop.ranks import Samples
 from tests.helpers import contaminated, member
 
-FIRST_SEED = 500_000  # the methods were settled on seeds below 10,000
+FIRST_SEED, FIRST_SELECTION_SEED = 500_000, 600_000  # none of these helped to settle a method
 FAMILIES = PAPER_FAMILIES[:4]
 TRUTHS = (*FAMILIES, "student")
 EIGHT = (*TRUTHS, "joe", "clayton_180", "gumbel_180")
@@ -66,7 +66,7 @@ def _selection(parallel: Parallel) -> Iterator[Result]:
 def _choices(truth: str, among: str, epsilon: float, tau: float, n: int) -> np.ndarray:
     warnings.simplefilter("ignore", mmdcop.FitWarning)
     faults = []
-    for seed in range(FIRST_SEED, FIRST_SEED + SELECTIONS):
+    for seed in range(FIRST_SELECTION_SEED, FIRST_SELECTION_SEED + SELECTIONS):
         x = contaminated(member(truth, tau), n, epsilon, seed)
         chosen = mmdcop.select(x, families=EIGHT if among == "eight" else None)
         plain = min(chosen.table, key=lambda row: mmdcop.fit(x, row.family, method="cml").bic)

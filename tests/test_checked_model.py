@@ -96,6 +96,14 @@ def test_select_finds_the_family_under_outliers(name):
     assert len(chosen.table) == len(WITH_DENSITY) + 1
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_students_tails_take_no_outliers_in_when_dependence_is_weak(seed):
+    x = contaminated(member("student", 0.2), 1000, 0.05, seed)
+    assert set(range(50)) <= set(mmdcop.fit(x, "student", method="reweighted").outliers)
+    x = contaminated(member("clayton", 0.2), 1000, 0.05, seed)
+    assert mmdcop.select(x, families=["clayton", "student"]).leaders[0] == "clayton"
+
+
 def test_select_knows_independence_and_a_close_call():
     chosen = mmdcop.select(np.random.default_rng(1).random((400, 2)))
     assert (chosen.best.copula, chosen.best.params) == (mmdcop.copula("independence"), {})

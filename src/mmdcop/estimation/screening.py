@@ -22,7 +22,8 @@ from mmdcop.types import Array
 
 PILOT_KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 0.8)
 PILOT_TERMS = (12, 3)  # of the series for tied data, where every sample needs its own table
-MOST_ROUNDS = 4
+# Student's tails would take outliers in, so it waits. Then it lets honest extremes come back.
+ROUNDS_WITHOUT_STUDENT, ROUNDS_WITH_STUDENT = 4, 2
 LARGEST_BASE_CUT = 0.001
 WIDER_CUTS = 0.01 / np.sqrt(10) ** np.arange(12)
 
@@ -35,10 +36,25 @@ class Screened:
 
 def screen(samples: Samples, families: Sequence[Family], tied: bool) -> Screened:
     """The pilot of a round is the nearest member of any of the families."""
-    is_kept = np.ones(samples.u.shape, dtype=bool)
+    light_tailed = without_student(families)
+    first = _rounds(samples, samples, light_tailed, tied, ROUNDS_WITHOUT_STUDENT)
+    if light_tailed == tuple(families):
+        return first
+    return _rounds(samples, first.kept, families, tied, ROUNDS_WITH_STUDENT)
+
+
+def without_student(families: Sequence[Family]) -> tuple[Family, ...]:
+    """The Gaussian family stands in for it."""
+    return tuple(dict.fromkeys(FAMILIES["gaussian"] if len(f.bounds) > 1 else f for f in families))
+
+
+def _rounds(
+    samples: Samples, kept: Samples, families: Sequence[Family], tied: bool, most: int
+) -> Screened:
+    is_kept = kept.weights > 0
     pilot = np.full((len(samples), max(len(family.bounds) for family in families)), np.nan)
-    rows, moving = np.arange(len(samples)), samples  # those whose kept rows still change
-    for _ in counted(range(MOST_ROUNDS), "Outliers"):
+    rows, moving = np.arange(len(samples)), kept  # those whose kept rows still change
+    for _ in counted(range(most), "Outliers"):
         fits = [nearest_member(moving, family, tied) for family in families]
         nearest = np.argmin([distance for _, distance in fits], axis=0)
         rarities = np.ones(moving.u.shape)

@@ -11,27 +11,29 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
-from mmdcop.copulas import FAMILIES, Family
+from mmdcop.copulas import Family
 from mmdcop.copulas.family import inside
-from mmdcop.estimation.screening import are_plausible
+from mmdcop.estimation.screening import (
+    ROUNDS_WITH_STUDENT,
+    ROUNDS_WITHOUT_STUDENT,
+    are_plausible,
+    without_student,
+)
 from mmdcop.progress import counted
 from mmdcop.types import Array
 from mmdcop.vines import pairs
 from mmdcop.vines.engine import Layout
 
-# Student's tails would take outliers in, so it waits. Then it lets honest extremes come back.
-ROUNDS_WITHOUT_STUDENT, ROUNDS_WITH_STUDENT = 4, 2
-
 
 def screen(values: Array, layout: Layout, families: Sequence[Family]) -> Array:
     """By row, whether it is kept."""
-    light_tailed = tuple(FAMILIES["gaussian"] if len(f.bounds) > 1 else f for f in families)
-    rounds = [light_tailed] * ROUNDS_WITHOUT_STUDENT + [tuple(families)] * ROUNDS_WITH_STUDENT
+    rounds = [without_student(families)] * ROUNDS_WITHOUT_STUDENT
+    rounds += [tuple(families)] * ROUNDS_WITH_STUDENT
     is_kept, settled_under = np.ones(len(values), dtype=bool), None
     for pilots in counted(rounds, "Outliers"):
         if pilots != settled_under:
             u = ranks(values, is_kept, layout.types)
-            pilot = layout.fit(u[is_kept], partial(pairs.by_mmd, [*dict.fromkeys(pilots)]))
+            pilot = layout.fit(u[is_kept], partial(pairs.by_mmd, pilots))
             passes = are_plausible(_rarity(pilot, u)[None], np.ones((1, len(u))))[0]
             is_kept, settled_under = passes, pilots if np.array_equal(passes, is_kept) else None
     return is_kept
