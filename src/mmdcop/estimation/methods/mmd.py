@@ -61,7 +61,7 @@ class Mmd(Method):
             return 200.0
         if estimator.chooses_gamma:
             return 25.0
-        return 0.02 if len(estimator.family.bounds) == 1 else 1.0
+        return 0.01 if len(estimator.family.bounds) == 1 else 1.0
 
 
 def _starts(batch: "Batch", estimator: "Estimator") -> Array:

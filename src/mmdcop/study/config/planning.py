@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mmdcop.mmd.resolution import table_bytes
+from mmdcop.mmd.table import CACHED_TABLES
 from mmdcop.study.config.experiment import Experiment, Part
 from mmdcop.study.files import digest
 from mmdcop.study.provenance import code_version
@@ -19,8 +20,7 @@ from mmdcop.study.simulation.job import Job, Procedure, Task, tables_of
 JOB_START_SECONDS = 1.2
 JOB_SECONDS = 15
 MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer instead
-MAX_PROCEDURES = 48  # which keeps a job's tables within the library's cache
-MAX_TABLES = 12
+MAX_PROCEDURES = 96  # they share a job's draws, but their results wait in memory together
 MAX_TABLE_BYTES = 500e6
 
 
@@ -93,7 +93,7 @@ def _procedure_groups(part: Part) -> Iterator[list[int]]:
         group: list[int] = []
         for index in indices:
             tables = _tables(tuple(part.procedures[k] for k in (*group, index)))
-            too_many = len(group) == MAX_PROCEDURES or len(tables) > MAX_TABLES
+            too_many = len(group) == MAX_PROCEDURES or len(tables) > CACHED_TABLES
             if group and (too_many or sum(tables) > MAX_TABLE_BYTES):
                 yield group
                 group = []
@@ -131,7 +131,7 @@ def _tables(procedures: tuple[Procedure, ...]) -> list[int]:
 def _seconds(procedures: tuple[Procedure, ...], n: int) -> float:
     """A rough cost of one replicate, from times measured at n = 1000."""
     drawing = 0.2
-    milliseconds = drawing + 0.06 * len(_tables(procedures))
+    milliseconds = drawing + 0.05 * len(_tables(procedures))
     for procedure in procedures:
         fit = procedure.estimator.definition.milliseconds(procedure.estimator)
         milliseconds += fit

@@ -5,6 +5,7 @@ of our jobs do. A script sees the same `snakemake` object either way.
 """
 
 import atexit
+import gc
 import multiprocessing
 import runpy
 import sys
@@ -44,6 +45,7 @@ def run_script(path: str, job: dict[str, Any]) -> None:
 
 
 def _run(path: str, snakemake: SimpleNamespace) -> None:
+    gc.freeze()  # or the collector would walk, and so copy, every page of the parent
     try:
         with threadpool_limits(1):
             runpy.run_path(path, {"snakemake": snakemake}, "__main__")
