@@ -22,7 +22,7 @@ FAMILIES = PAPER_FAMILIES[:4]
 TRUTHS = (*FAMILIES, "student")
 EIGHT = (*TRUTHS, "joe", "clayton_180", "gumbel_180")
 SELECTIONS, TESTS, INTERVALS = 60, 100, 300  # replicates of each case
-TEST_RESAMPLES, INTERVAL_RESAMPLES = 99, 199
+TEST_RESAMPLES = 99
 
 
 def measure() -> Iterator[Result]:
@@ -129,6 +129,6 @@ def _misses(family: str, epsilon: float) -> float:
     for seed in range(FIRST_SEED, FIRST_SEED + INTERVALS):
         x = contaminated(member(family), 1000, epsilon, seed)
         fit = mmdcop.fit(x, family, method="reweighted")
-        low, high = fit.confint(n_resamples=INTERVAL_RESAMPLES, rng=seed + 10**6)
+        low, high = fit.confint(rng=seed + 10**6)
         misses.append(not low <= 0.5 <= high)
     return 100 * np.mean(misses)
