@@ -14,7 +14,7 @@ from benchmarks.library import fresh
 from benchmarks.results import Result
 from tests.helpers import SPOILERS, random_vine
 
-FIRST_SEED = 500_000  # the method was settled on seeds below 100
+FIRST_SEED = 600_000  # none of these helped to settle the method
 N, DRAWS = 1000, 20_000
 # (d, the decay of τ from tree to tree, spoilers, replicates). Each replicate has its own vine.
 # At a decay of 2, the strongest pairs are often not the true ones, whoever fits them.

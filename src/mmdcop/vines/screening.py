@@ -1,7 +1,7 @@
 """Set aside the rows that a vine of MMD pairs finds implausible.
 
-Under the vine, a row's Rosenblatt transform is d independent uniforms, so the sum of their squared
-normal scores is χ² with d degrees of freedom. That gives each row's rarity with no simulation.
+Under the vine, a row's Rosenblatt transform is d independent uniforms, so their squared normal
+scores are χ². That gives each row's rarity with no simulation.
 """
 
 from collections.abc import Sequence
@@ -57,5 +57,7 @@ def ranks(values: Array, is_kept: Array, types: Sequence[str]) -> Array:
 
 
 def _rarity(vinecop: Any, u: Array) -> Array:
+    """Bonferroni's bound on two tests: the sum shows a bad row, and the largest a bad cell."""
     residuals = vinecop.rosenblatt(u, seeds=[0])  # the seed spreads a tied value over its interval
-    return chdtrc(vinecop.dim, np.sum(ndtri(inside(residuals)) ** 2, axis=1))
+    squares, d = ndtri(inside(residuals)) ** 2, vinecop.dim
+    return 2 * np.minimum(chdtrc(d, squares.sum(axis=1)), d * chdtrc(1, squares.max(axis=1)))
