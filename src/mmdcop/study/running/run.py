@@ -3,6 +3,7 @@
 import os
 import shlex
 import sys
+import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -59,6 +60,8 @@ class Run:
             self.console.start(
                 len(costs), lambda: 1 - sum(costs[j] for j in costs if not dag.finished(j)) / total
             )
+        # Snakemake imports it when the first job ends. Now it delays nothing: jobs are warming up.
+        import pandas  # noqa: F401
 
     def succeed(self) -> None:
         from mmdcop.study.analysis.tables import failure_summary  # pandas is slow to import
@@ -74,6 +77,9 @@ class Run:
         lines = [failure_summary({name: path for name, path in tables.items() if path.exists()})]
         lines += [f"{what + ':':10}{path}" for what, path in places.items() if path.exists()]
         self._tell("\n".join(filter(None, lines)))
+        for thread in threading.enumerate():
+            if self.leads and isinstance(thread, threading.Timer):
+                thread.cancel()  # the scheduler's next look for jobs would delay the exit a second
 
     def fail(self, logs: list[str]) -> None:
         self.console.stop()
