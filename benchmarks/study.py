@@ -50,10 +50,10 @@ def measure() -> Iterator[Result]:
             return Result(f"{what}: {now:.3g} s, over {before:.3g} s", now / before, goal, "")
 
         for family in (*PAPER_FAMILIES, "student"):
-            yield compare(f"a first fit, {family}", _printed(FIRST_FIT.format(family)), 5, 0.5)
+            yield compare(f"a first fit, {family}", _printed(FIRST_FIT.format(family)), 11, 0.5)
         for transform in ("identity", "probit"):
             yield compare(
-                f"in a batch, {transform}", _printed(IN_A_BATCH.format(transform)), 3, 0.35
+                f"in a batch, {transform}", _printed(IN_A_BATCH.format(transform)), 5, 0.35
             )
         yield compare("a small experiment", lambda each: _study(each, scratch, SMALL), 3, 0.6)
         yield compare("the default run", lambda each: _study(each, scratch), 1, 0.6)

@@ -134,3 +134,14 @@ def test_quasi_random_points_are_scipys():
     assert np.allclose(halton(100).T, qmc.Halton(2, scramble=False).random(100))
     theirs = qmc.Sobol(2, scramble=False).random(256)  # the same points, in another order
     assert np.array_equal(np.unique(sobol(256).T, axis=0), np.unique(theirs, axis=0))
+
+
+@pytest.mark.parametrize("name", ["gaussian", "frank"])
+@pytest.mark.parametrize("tau", [-0.6, 0.6])
+def test_a_mirrored_table_is_the_table_built_in_full(name, tau):
+    def exp_l1(d1, d2):  # a user's kernel need not be symmetric, so it is never mirrored
+        return np.exp(-np.abs(d1) - np.abs(d2))
+
+    x = contaminated(mmdcop.copula(name, tau=tau))
+    mirrored, in_full = (mmdcop.fit(x, name, kernel=kernel) for kernel in ("exp_l1", exp_l1))
+    assert mirrored.tau == pytest.approx(in_full.tau, abs=1e-6)

@@ -21,6 +21,11 @@ def row_blocks(rows: int, n: int, points: int = CACHED_POINTS) -> list[slice]:
     return [slice(start, min(start + size, rows)) for start in range(0, rows, size)]
 
 
+def one_row_if_alike(rows: Array) -> Array:
+    """With no ties, all samples have the same sorted u, and work on it need not be repeated."""
+    return rows[:1] if (rows == rows[0]).all() else rows
+
+
 def small_product(left: Array, right: Array) -> Array:
     """left @ right, in pieces too small for BLAS to share among threads.
 

@@ -6,6 +6,8 @@ rule fit:
         LOGS / "fit" / "{key}.log",
     wildcard_constraints:
         key="[0-9a-f]+",
+    # The longest go first, so that no core waits for one at the end.
+    priority: lambda wildcards: JOBS[wildcards.key].seconds
     threads: lambda wildcards: JOBS[wildcards.key].threads(workflow.resource_settings.cores or 1)
     resources:
         mem_mb=lambda wildcards, threads, attempt: attempt * JOBS[wildcards.key].megabytes(threads),
@@ -37,7 +39,7 @@ if study.timed:
         log:
             LOGS / "timing.log",
         # It works on one core and holds the others idle. Going first, it waits for no job to end.
-        priority: 1
+        priority: 10**9
         threads: workflow.resource_settings.cores or 1
         resources:
             mem_mb=megabytes(2000),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import betaln, ndtr, ndtri, roots_sh_legendre, stdtr, stdtrit
 
-from mmdcop.blocks import mean_by_sample
+from mmdcop.blocks import mean_by_sample, one_row_if_alike
 from mmdcop.copulas.family import SignedFamily, Tails, inside
 from mmdcop.types import Array, Values
 
@@ -27,6 +27,7 @@ class Elliptical(SignedFamily):
     """
 
     angles = 64  # on a half circle, for a quadrature; heavier tails need more
+    negates_by_mirror = True
 
     def tau(self, rho: Values, *shape: Values) -> Values:
         return 2 / np.pi * np.arcsin(rho)
@@ -78,7 +79,7 @@ class Gaussian(Elliptical):
 
     def log_likelihood(self, u: Array, v: Array, weights: Array) -> Callable[..., Array]:
         # The log-density is linear in two statistics, so the data are read only once.
-        x, y = ndtri(u), ndtri(v)
+        x, y = ndtri(one_row_if_alike(u)), ndtri(v)
         along, across = ((weights * z**2).mean(axis=-1, keepdims=True) for z in (x + y, x - y))
         return lambda rows, rho: _gaussian_logpdf(along[rows], across[rows], rho)
 

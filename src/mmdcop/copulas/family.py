@@ -48,6 +48,7 @@ class Family(ABC):
         tuple[bool, bool], ...
     ]  # of each coordinate: where the copula changes fastest
     has_density = True
+    negates_by_mirror = False  # whether (1 − U, V) follows the member with the opposite τ
 
     def __init_subclass__(cls) -> None:
         for old, new in _RENAMED.items():

@@ -15,6 +15,7 @@ class Frank(SignedFamily):
     name, label = "frank", "Frank"
     param_ranges = {"theta": (-np.inf, np.inf)}
     bounds = ((-0.96, 0.96),)
+    negates_by_mirror = True
 
     def __init__(self) -> None:
         self._theta = TauInverse(self.tau, independence=0.0)

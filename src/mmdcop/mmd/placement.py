@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mmdcop.blocks import row_blocks
+from mmdcop.blocks import one_row_if_alike, row_blocks
 from mmdcop.mmd.grid import Grid, Spread
 from mmdcop.ranks import Samples
 from mmdcop.types import Array
@@ -34,8 +34,7 @@ class Placement:
     @cached_property
     def lattice_indices(self) -> tuple[Array, Array]:
         """The nearest step to each u, and to each v. With no ties, u has one row for all."""
-        size, (u, v) = self.lattice_size, (self.samples.u, self.samples.v)
-        u = u[:1] if (u == u[0]).all() else u
+        size, u, v = self.lattice_size, one_row_if_alike(self.samples.u), self.samples.v
         at_u, at_v = np.empty(u.shape, np.int32), np.empty(v.shape, np.int32)
         for at, ranks in ((at_u, u), (at_v, v)):
             for rows in row_blocks(*ranks.shape):

@@ -63,15 +63,22 @@ class GridTable:
 
     def __init__(self, family: Family, kernel: Kernel) -> None:
         self.axes, self.grid = choose_axes(family, kernel), choose_grid(family, kernel)
-        masses, convolve = _masses(family, self.axes, self.grid), Convolution(kernel, self.grid)
-        self_terms, means = np.empty(len(masses)), np.empty_like(masses)
-        for member, single_precision in enumerate(masses):
+        # A mirror leaves our own kernels as they are, so the negative τ then give the positive.
+        is_mirrored = family.negates_by_mirror and isinstance(kernel.profile, str)
+        masses = _masses(family, self.axes, self.grid, is_mirrored)
+        convolve = Convolution(kernel, self.grid)
+        shape = [axis.terms for axis in self.axes]
+        self_terms, means = np.empty(shape), np.empty((*shape, *masses.shape[1:]), np.float32)
+        for member, single_precision in zip(np.ndindex(*shape), masses, strict=False):
             mass = single_precision.astype(float)
             means[member] = mean = convolve(mass)
             self_terms[member] = np.sum(mass * mean)
-        self.self_term = interpolate(self_terms[None], self.axes)
+            if is_mirrored:
+                opposite = (-1 - member[0], *member[1:])
+                means[opposite], self_terms[opposite] = mean[::-1], self_terms[member]
+        self.self_term = interpolate(self_terms.reshape(1, -1), self.axes)
 
-        by_node = means.reshape(len(means), -1).T
+        by_node = means.reshape(self_terms.size, -1).T
         self.embedding = np.empty(by_node.shape, dtype=np.float32)  # (nodes, terms)
         for nodes in row_blocks(*by_node.shape, 2**18):
             self.embedding[nodes] = interpolate(by_node[nodes].astype(float), self.axes)
@@ -110,7 +117,8 @@ _features = lru_cache(maxsize=CACHED_TABLES)(Features)  # families share them
 
 
 @lru_cache(maxsize=1)
-def _masses(family: Family, axes: Sequence[Axis], grid: Grid) -> Array:
+def _masses(family: Family, axes: Sequence[Axis], grid: Grid, first_half: bool) -> Array:
     """Kernels that share a grid share these."""
-    by_member = (grid_masses(family, params, grid) for params in members(family, axes))
-    return np.array([masses.astype(np.float32) for masses in by_member])
+    every = members(family, axes)
+    needed = every[: len(every) // 2] if first_half else every
+    return np.array([grid_masses(family, params, grid).astype(np.float32) for params in needed])
