@@ -7,6 +7,7 @@ small matrix M = E f(U₁) f(U₂)ᵀ, and L = ‖M_model‖² − 2⟨M_model, 
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import svd
 
 from mmdcop.blocks import LONE_THREAD, row_blocks
 from mmdcop.copulas.special import normal_rule
@@ -28,7 +29,8 @@ class Features:
     def __init__(self, kernel: Kernel, least_variance: float) -> None:
         self.kernel, (u, weights) = kernel, uniform_rule(kernel)
         bumps = self._bumps(kernel.transform.forward(u)) * np.sqrt(weights)[:, None]
-        _, sizes, components = np.linalg.svd(bumps, full_matrices=False)  # eigh starts threads
+        # At the default γ, this driver alone starts no threads, which would wait on a busy core.
+        _, sizes, components = svd(bumps, full_matrices=False, lapack_driver="gesvd")
         self.components = components[sizes**2 > least_variance * sizes[1] ** 2].T.copy()
         self.count = self.components.shape[1]
         self._on_lattice = lru_cache(maxsize=2)(self._evaluate_lattice)
