@@ -1,4 +1,4 @@
-"""Times for tied data, for large files, and for a first fit on a busy machine."""
+"""Times for tied data, for large files, and for what a busy core would delay."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 import mmdcop
-from benchmarks.library import fresh, seconds
+from benchmarks.library import fresh
 from benchmarks.results import PAPER_FAMILIES, Result
 from tests.helpers import TIES, member
 
@@ -29,7 +29,9 @@ def measure() -> Iterator[Result]:
         elapsed, megabytes = fresh(_command, millions * 10**6, runs=1)
         yield Result(f"command: {millions} million rows", elapsed, 4 * millions, "s")
         yield Result("command: its peak memory", megabytes, 400 * millions, "MB")
-    yield from _beside_a_busy_core()
+    cases = product((*PAPER_FAMILIES, "student"), ("identity", "probit"))
+    most = max(fresh(_on_other_threads, *case, runs=1) for case in cases)
+    yield Result("a first fit: the most work on other threads", 1e3 * most, 1, "ms")
 
 
 def _tied(family: str, ties: str, method: str) -> tuple[float, float]:
@@ -54,15 +56,11 @@ def _command(rows: int) -> tuple[float, float]:
     return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
-def _beside_a_busy_core() -> Iterator[Result]:
-    with subprocess.Popen([sys.executable, "-c", "for _ in range(10**10): pass"]) as other:
-        try:
-            for family in ("gaussian", "clayton", "student"):
-                default = fresh(seconds, family, 1000, transform="probit")
-                os.environ["OPENBLAS_NUM_THREADS"] = "1"
-                one_thread = fresh(seconds, family, 1000, transform="probit")
-                del os.environ["OPENBLAS_NUM_THREADS"]
-                what = f"{family}: a first fit beside a busy core, over that with one thread"
-                yield Result(what, default / one_thread, 1.2, "")
-        finally:
-            other.kill()
+def _on_other_threads(family: str, transform: str) -> float:
+    """Seconds of processor time. A fit that has any waits for those threads when a core is busy."""
+    x = member(family).rvs(1000, rng=0)
+    time.sleep(0.5)  # BLAS's threads spin for a while after they start
+    before = time.process_time() - time.thread_time()
+    mmdcop.fit(x, family, transform=transform)
+    time.sleep(0.1)
+    return time.process_time() - time.thread_time() - before
