@@ -31,7 +31,7 @@ def measure() -> Iterator[Result]:
         slowest = max(fresh(_seconds, what, family, runs=1) for family in FAMILIES)
         yield Result(f"reweighted: {what}, the slowest of four families", slowest, 3, "s")
         yield Result(
-            f"reweighted: {what}, Student", fresh(_seconds, what, "student", runs=1), None, "s"
+            f"reweighted: {what}, Student", fresh(_seconds, what, "student", runs=1), 3, "s"
         )
     with Parallel(-1) as parallel:
         yield from _selection(parallel)
