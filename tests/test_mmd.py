@@ -9,6 +9,7 @@ import mmdcop
 from mmdcop.estimation.batch import Batch
 from mmdcop.estimation.estimator import make_estimator
 from mmdcop.mmd.points import halton, sobol
+from mmdcop.mmd.table import forget_tables
 from mmdcop.ranks import Samples
 from tests import oracle
 from tests.helpers import PAPER_FAMILIES, contaminated, member
@@ -137,8 +138,12 @@ def test_quasi_random_points_are_scipys():
 
 
 @pytest.mark.parametrize("name", ["gaussian", "frank"])
-@pytest.mark.parametrize("tau", [-0.6, 0.6])
-def test_a_mirrored_table_is_the_table_built_in_full(name, tau):
+@pytest.mark.parametrize(("tau", "nodes"), [(-0.6, 48), (0.6, 48), (0.1, 47)])
+def test_a_mirrored_table_is_the_table_built_in_full(name, tau, nodes, monkeypatch, request):
+    monkeypatch.setattr(type(mmdcop.FAMILIES[name]), "nodes", (nodes,))
+    forget_tables()
+    request.addfinalizer(forget_tables)
+
     def exp_l1(d1, d2):  # a user's kernel need not be symmetric, so it is never mirrored
         return np.exp(-np.abs(d1) - np.abs(d2))
 

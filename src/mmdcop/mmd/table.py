@@ -119,6 +119,7 @@ _features = lru_cache(maxsize=CACHED_TABLES)(Features)  # families share them
 @lru_cache(maxsize=1)
 def _masses(family: Family, axes: Sequence[Axis], grid: Grid, first_half: bool) -> Array:
     """Kernels that share a grid share these."""
-    every = members(family, axes)
-    needed = every[: len(every) // 2] if first_half else every
+    needed = members(family, axes)
+    if first_half:  # of the values of τ, with the middle one if their count is odd
+        needed = needed[: (axes[0].terms + 1) // 2 * (len(needed) // axes[0].terms)]
     return np.array([grid_masses(family, params, grid).astype(np.float32) for params in needed])
