@@ -121,3 +121,11 @@ def test_the_command(vine, tmp_path, capsys):
     assert "oil $a$" in plot.read_text()
     assert main(["fit", path]) == 1
     assert "mmdcop vine" in capsys.readouterr().err
+
+
+def test_one_bad_cell_shows_in_a_long_row():
+    rng = np.random.default_rng(0)
+    x = rng.random((500, 12))
+    x[:, :2] = mmdcop.copula("gaussian", tau=0.5).rvs(500, rng=rng)
+    x[0] = [0.05, 0.97, *[0.5] * 10]  # the sum of its squared scores is no surprise at d = 12
+    assert 0 in mmdcop.fit_vine(x, families=["gaussian"]).outliers
