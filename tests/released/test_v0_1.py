@@ -1,51 +1,28 @@
-"""What was written against a release, or stored by it, keeps working."""
+"""What was written against release 0.1.0, or stored by it, keeps working."""
 
 import json
 import pickle
 import re
-import subprocess
-import sys
-import tarfile
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import mmdcop
 from mmdcop.cli.main import main
 from mmdcop.plots import plot_fit
-from mmdcop.study.analysis.tables import read_table
 from mmdcop.study.config import load
 from mmdcop.study.config.planning import plan
-from tests import released
 from tests.helpers import CONFIG, ROOT
+from tests.released import v0_1 as released
+from tests.released.checks import assert_keeps, assert_same_tables, unpacked
 
 STORED = ROOT / "tests" / "stored" / "0.1.0"
 ANSWERS = json.loads((STORED / "answers.json").read_text())
-ACCURACY = 1e-4  # of an estimate, as the manual states it
-
-
-def assert_keeps(now, then, path=""):
-    """A later release may add keys."""
-    if isinstance(then, dict):
-        for key in then:
-            assert_keeps(now[key], then[key], f"{path}/{key}")
-    elif isinstance(then, list):
-        for index, pair in enumerate(zip(now, then, strict=True)):
-            assert_keeps(*pair, f"{path}/{index}")
-    elif isinstance(then, float):
-        assert now == pytest.approx(then, rel=5 * ACCURACY, abs=ACCURACY), path
-    else:
-        assert now == then, path
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """As that release's `mmdcop init` wrote it."""
-    path = tmp_path_factory.mktemp("released")
-    with tarfile.open(STORED / "init.tar.gz") as archive:
-        archive.extractall(path, filter="data")
-    return path
+    return unpacked(STORED, tmp_path_factory.mktemp("released"))
 
 
 @pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
@@ -91,14 +68,8 @@ def test_config_examples(folder, monkeypatch):
 
 
 def test_a_folder_made_by_init_gives_the_same_tables(folder):
-    command = [sys.executable, "-m", "snakemake", "-c", "2", "--configfile", STORED / "small.yaml"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert_same_tables(folder, STORED / "small.yaml", STORED)
     assert len(list((folder / "figures").iterdir())) == 13
-    for path in (STORED / "tables").iterdir():
-        then, now = read_table(path), read_table(folder / "results" / "tables" / path.name)
-        assert list(now)[: len(then.columns)] == list(then)
-        pd.testing.assert_frame_equal(now[then.columns], then, rtol=10 * ACCURACY, atol=ACCURACY)
 
 
 def test_a_family_written_for_the_release(monkeypatch):
