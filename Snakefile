@@ -2,13 +2,9 @@
 
 from snakemake.utils import min_version
 
+from mmdcop.study.workflow import PAPER_FIGURES, SURFACES, Run
+
 min_version("9.27")
-
-
-include: "workflow/rules/warm_up.smk"
-
-
-from mmdcop.study.running import Run
 
 this_run = Run(workflow, config, logger)
 study = this_run.study
@@ -22,20 +18,20 @@ include: "workflow/rules/fit.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/docs.smk"
+include: "workflow/rules/old_names.smk"
 
 
 rule all:
     default_target: True
     input:
         TABLES,
-        COMPACT_TABLES,
         FIGURE_FILES,
         rules.claims.output,
-        rules.provenance.output,
+        rules.summaries.output,
 
 
 onstart:
-    this_run.start(rough_seconds)
+    this_run.start(CORES)
 
 
 onsuccess:

@@ -11,10 +11,10 @@ from joblib import Parallel, delayed
 import mmdcop
 from benchmarks.library import fresh
 from benchmarks.results import PAPER_FAMILIES, Result
-from mmdcop.estimation.batch import Batch
-from mmdcop.estimation.estimator import make_estimator
-from mmdcop.estimation.resampling import simulate
-from mmdcop.ranks import Samples
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.registry import make_estimator
+from mmdcop.inference.simulation import simulate
 from tests.helpers import contaminated, member
 
 FIRST_SEED, FIRST_SELECTION_SEED = 500_000, 600_000  # none of these helped to settle a method
@@ -112,7 +112,7 @@ def _cramer_von_mises(x: np.ndarray, family: str, seed: int) -> float:
     estimator = make_estimator(family, method="cml")
 
     def statistic(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
-        found = Batch(samples, [None] * len(samples)).fit(estimator).coordinates
+        found = estimator.fit(Batch(samples, [None] * len(samples))).coordinates
         model = estimator.family.cdf(samples.u, samples.v, *estimator.family.params_at(found))
         earlier = np.tri(samples.n, dtype=bool)  # points are sorted by u
         below = [np.count_nonzero(earlier & (v[:, None] >= v), axis=1) for v in samples.v]
@@ -120,7 +120,9 @@ def _cramer_von_mises(x: np.ndarray, family: str, seed: int) -> float:
 
     sample, rng = Samples.rank(x[None]), np.random.default_rng(seed + 10**6)
     observed, estimate = statistic(sample)
-    resampled, _ = statistic(simulate(estimator, sample, estimate, TEST_RESAMPLES, len(x), rng))
+    resampled, _ = statistic(
+        simulate(estimator.family, estimate, sample, TEST_RESAMPLES, len(x), rng)
+    )
     return (np.sum(resampled >= observed) + 1) / (TEST_RESAMPLES + 1)
 
 

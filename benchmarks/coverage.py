@@ -45,7 +45,7 @@ def _series(model: Copula, serial: float) -> Iterator[Result]:
 
 def _models() -> Iterator[Copula]:
     for name, family in mmdcop.FAMILIES.items():
-        if len(family.bounds) == 1:
+        if family.parameter_count == 1:
             # A rotation mirrors its family, so its slow strong end is left to that.
             strong = [] if name.endswith("0") else [0.9, 0.95 if name == "frank" else 0.98]
             yield from (member(name, strength) for strength in (0.02, 0.5, *strong))

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable, Iterator
 from statistics import median
@@ -12,9 +13,9 @@ import pyvinecopulib as pv
 
 import mmdcop
 from benchmarks.results import PAPER_FAMILIES, Result
-from mmdcop.estimation.batch import Batch
-from mmdcop.estimation.estimator import make_estimator
-from mmdcop.ranks import Samples
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.registry import make_estimator
 
 RUNS = 5
 
@@ -32,6 +33,8 @@ def measure() -> Iterator[Result]:
     for n, goal in ((10**4, None), (10**5, None), (10**6, 3)):
         yield Result(f"gaussian: one fit, n = {n:,}", fresh(seconds, "gaussian", n), goal, "s")
         yield Result(f"gaussian: its peak memory, n = {n:,}", fresh(_megabytes, n), None, "MB")
+    for transform in ("identity", "probit"):
+        yield Result(f"MMD in a batch, {transform}", 1e6 * _mmd_seconds(transform), None, "µs")
     for family in PAPER_FAMILIES[:4]:
         ours, theirs = _cml_seconds(family)
         yield Result(
@@ -62,13 +65,25 @@ def _megabytes(n: int) -> float:
     return tracemalloc.get_traced_memory()[1] / 1e6
 
 
+def _mmd_seconds(transform: str, count: int = 1000) -> float:
+    """Per fit, from ranks."""
+    model, estimator = (
+        mmdcop.copula("gaussian", tau=0.5),
+        make_estimator("gaussian", transform=transform),
+    )
+    ranks = Samples.rank(np.array([model.rvs(1000, rng=k) for k in range(count)]))
+    return (
+        min(timeit.repeat(lambda: estimator.fit(Batch(ranks[:], range(count))), number=1)) / count
+    )
+
+
 def _cml_seconds(family: str, count: int = 200) -> tuple[float, float]:
     """Per fit, from the same ranks."""
     model = mmdcop.copula(family, tau=0.5)
     samples = Samples.rank(np.array([model.rvs(1000, rng=k) for k in range(count)]))
     points = [samples[k : k + 1].points() for k in range(count)]
     started = time.perf_counter()
-    Batch(samples, range(count)).fit(make_estimator(family, method="cml"))
+    make_estimator(family, method="cml").fit(Batch(samples, range(count)))
     between = time.perf_counter()
     for u in points:
         pv.Bicop(family=getattr(pv.BicopFamily, family)).fit(u)

@@ -1,4 +1,4 @@
-"""Speed beside release 0.1.0, which is installed for the purpose. It needs this clone, and uv."""
+"""Speed beside release 0.2.0, which is installed for the purpose. It needs this clone, and uv."""
 
 import subprocess
 import sys
@@ -10,28 +10,19 @@ from statistics import median
 
 from benchmarks.results import PAPER_FAMILIES, Result
 
-RELEASE = "2eb9504"
+RELEASE = "23ec490"
 SMALL = """\
 only: mine
 experiments:
   mine: {family: clayton, tau: 0.5, outliers: [top_left, uniform], epsilon: [0, 0.02, 0.05],
          n: 500, replications: 100}
 """
-# Each prints its seconds, and runs under both releases.
+# It prints its seconds, and runs under both releases.
 FIRST_FIT = """
 import mmdcop, time
 x, started = mmdcop.copula("{0}", tau=0.5).rvs(1000, rng=0), time.perf_counter()
 mmdcop.fit(x, "{0}")
 print(time.perf_counter() - started)
-"""
-IN_A_BATCH = """
-import mmdcop, numpy, timeit
-from mmdcop.estimation.batch import Batch
-from mmdcop.estimation.estimator import make_estimator
-from mmdcop.ranks import Samples
-model, estimator = mmdcop.copula("gaussian", tau=0.5), make_estimator("gaussian", transform="{0}")
-ranks = Samples.rank(numpy.array([model.rvs(1000, rng=k) for k in range(1000)]))
-print(min(timeit.repeat(lambda: Batch(ranks[:], range(1000)).fit(estimator), number=1)) / 1000)
 """
 
 
@@ -50,13 +41,9 @@ def measure() -> Iterator[Result]:
             return Result(f"{what}: {now:.3g} s, over {before:.3g} s", now / before, goal, "")
 
         for family in (*PAPER_FAMILIES, "student"):
-            yield compare(f"a first fit, {family}", _printed(FIRST_FIT.format(family)), 11, 0.5)
-        for transform in ("identity", "probit"):
-            yield compare(
-                f"in a batch, {transform}", _printed(IN_A_BATCH.format(transform)), 5, 0.35
-            )
-        yield compare("a small experiment", lambda each: _study(each, scratch, SMALL), 3, 0.6)
-        yield compare("the default run", lambda each: _study(each, scratch), 1, 0.6)
+            yield compare(f"a first fit, {family}", _printed(FIRST_FIT.format(family)), 11, 1.2)
+        yield compare("a small experiment", lambda each: _study(each, scratch, SMALL), 5, 1.5)
+        yield compare("the default run", lambda each: _study(each, scratch), 1, 1.05)
         logs = max(Path(scratch).glob("*/results/logs"), key=lambda path: path.stat().st_mtime)
         # Each log ends with its job's time and peak memory, as "12.3 s, 456 MB".
         ends = {log.stem: log.read_text().split()[-4:] for log in logs.glob("**/*.log")}

@@ -14,6 +14,7 @@ from mmdcop.study.config.planning import plan
 ROOT = Path(__file__).parent.parent
 CONFIG = ROOT / "config" / "config.yaml"
 PAPER_FAMILIES = ["gaussian", "clayton", "gumbel", "frank", "marshall_olkin"]
+WITH_DENSITY = [name for name, family in mmdcop.FAMILIES.items() if family.has_density]
 
 # The ties that real data have, each as a function of uniform columns.
 TIES = {

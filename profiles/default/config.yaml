@@ -10,5 +10,8 @@ rerun-triggers: [mtime, params, input, software-env]
 # The default scheduler solves an integer program at each step, and gains nothing here.
 scheduler: greedy
 
-# A rule only starts a process and waits for it, which needs no second Snakemake.
-force-use-threads: true
+# A progress bar and the errors, in place of an account of each job.
+logger: mmdcop
+
+# As many as by default, but over a short span, since Snakemake waits one out before it ends.
+max-jobs-per-timespan: 10/100ms

@@ -4,20 +4,23 @@ The method is that of Alquier, Chérief-Abdellatif, Derumigny and Fermanian, "Es
 via Maximum Mean Discrepancy", JASA, doi:10.1080/01621459.2021.2024836.
 """
 
+from importlib import import_module
 from importlib.metadata import version
 
+from mmdcop._utils.notes import FitWarning
+from mmdcop.bivariate.criterion import Criterion, criterion
+from mmdcop.bivariate.distances import error_bound, lp_distance, mmd_distance
+from mmdcop.bivariate.fit import fit
+from mmdcop.bivariate.result import Fit
+from mmdcop.bivariate.selection import Selection, select
 from mmdcop.copulas import FAMILIES, Copula, copula
-from mmdcop.distances import error_bound, lp_distance, mmd_distance
-from mmdcop.estimation.criterion import Criterion, criterion
-from mmdcop.estimation.fit import fit
-from mmdcop.estimation.goodness import GoodnessOfFit
-from mmdcop.estimation.intervals import Uncertainty
-from mmdcop.estimation.result import Fit
-from mmdcop.estimation.selection import Selection, select
+from mmdcop.inference.goodness import GoodnessOfFit
+from mmdcop.inference.uncertainty import Uncertainty
 from mmdcop.loading import from_json
-from mmdcop.notes import FitWarning
-from mmdcop.vines.fit import fit_vine
-from mmdcop.vines.result import VineFit
+from mmdcop.multivariate.vines.fit import fit_vine
+from mmdcop.multivariate.vines.result import VineFit
+
+import_module("mmdcop._compat")  # last, as it builds on all the rest
 
 __version__ = version("mmdcop")
 __all__ = [

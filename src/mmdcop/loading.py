@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from mmdcop._utils.extras import require
 from mmdcop.copulas import Copula, copula, stored
-from mmdcop.extras import require
 
 
 def from_json(text: str | bytes) -> Any:

@@ -1,21 +1,17 @@
+import hashlib
 import math
 import re
 from pathlib import Path
-
-from mmdcop.study.config.figures import PAPER_FIGURES, SURFACES
-from mmdcop.study.config.planning import JOB_START_SECONDS, plan
-from mmdcop.study.files import digest
-from mmdcop.study.provenance import code_version
-from mmdcop.study.running.jobs import run_script
 
 RESULTS, FIGURES = study.results, study.figures
 LOGS = RESULTS / "logs"
 SCRIPTS = Path(str(workflow.current_basedir)).parent / "scripts"
 CAPTION = "../report/caption.rst"
 
-PLANS = {name: plan(experiment) for name, experiment in study.experiments.items()}
-JOBS = {job.key: job for jobs in PLANS.values() for job in jobs}
+CONDA = "../../environment.yml"
+CORES = workflow.resource_settings.cores or 1
 
+PLANS, JOBS = this_run.plans, this_run.jobs
 SOURCES = study.sources
 GAMMA_EXPERIMENTS = [each for name in SURFACES for each in SOURCES.get(name, [])]
 
@@ -58,19 +54,12 @@ def minutes(seconds, attempt):
     return attempt * math.ceil(2 + 3 * seconds / 60)
 
 
-def run_job(name, job):
-    run_script(str(SCRIPTS / f"{name}.py"), job)
-
-
 def script_version(name):
     """Rules carry their script's content, so that its date alone reruns nothing."""
-    return digest((SCRIPTS / f"{name}.py").read_bytes())
+    return hashlib.sha256((SCRIPTS / f"{name}.py").read_bytes()).hexdigest()
 
 
-def rough_seconds(job):
-    """For the time that is left."""
-    if job.rule.name == "fit":
-        return JOB_START_SECONDS + JOBS[job.wildcards.key].seconds
-    if job.rule.name == "timing":
-        return study.config.timing.seconds * job.threads
-    return 2 * JOB_START_SECONDS * (job.rule.name != "all") + 1e-3
+def figure_caption(wildcards):
+    if wildcards.name in PAPER_FIGURES:
+        return PAPER_FIGURES[wildcards.name].caption
+    return f"The experiment ``{wildcards.name}``."

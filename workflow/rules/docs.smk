@@ -7,7 +7,9 @@ rule docs:
     log:
         LOGS / "docs.log",
     localrule: True
+    conda:
+        CONDA
     params:
-        folder=str(Path(study.config.output) / "docs"),
-    run:
-        run_job("docs", locals())
+        study=study,
+    script:
+        "../scripts/docs.py"

@@ -8,18 +8,20 @@ rule fit:
         key="[0-9a-f]+",
     # The longest go first, so that no core waits for one at the end.
     priority: lambda wildcards: JOBS[wildcards.key].seconds
-    threads: lambda wildcards: JOBS[wildcards.key].threads(workflow.resource_settings.cores or 1)
+    conda:
+        CONDA
+    threads: lambda wildcards: JOBS[wildcards.key].threads(CORES)
     resources:
         mem_mb=lambda wildcards, threads, attempt: attempt * JOBS[wildcards.key].megabytes(threads),
         runtime=lambda wildcards, attempt: minutes(JOBS[wildcards.key].seconds, attempt),
     params:
-        job=lambda wildcards: JOBS[wildcards.key].job,
+        job=lambda wildcards: JOBS[wildcards.key],
         about=lambda wildcards: JOBS[wildcards.key].description,
         script=script_version("fit"),
     message:
         "Fitting {params.about}"
-    run:
-        run_job("fit", locals())
+    script:
+        "../scripts/fit.py"
 
 
 if study.timed:
@@ -40,13 +42,15 @@ if study.timed:
             LOGS / "timing.log",
         # It works on one core and holds the others idle. Going first, it waits for no job to end.
         priority: 10**9
-        threads: workflow.resource_settings.cores or 1
+        conda:
+            CONDA
+        threads: CORES
         resources:
             mem_mb=megabytes(2000),
             runtime=lambda wildcards, attempt: minutes(study.config.timing.seconds, attempt),
         params:
-            options=lambda wildcards: dict(study.config.timing, seed=study.config.seed),
-            version=code_version("fits") + code_version("timing"),
+            study=study,
+            version=this_run.version("timing", study.config.timing, study.config.seed),
             script=script_version("timing"),
-        run:
-            run_job("timing", locals())
+        script:
+            "../scripts/timing.py"

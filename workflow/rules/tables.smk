@@ -1,6 +1,6 @@
 localrules:
     best_gamma,
-    provenance,
+    summaries,
 
 
 rule aggregate:
@@ -17,6 +17,8 @@ rule aggregate:
         LOGS / "aggregate" / "{name}.log",
     wildcard_constraints:
         name=one_of(PLANS),
+    conda:
+        CONDA
     threads: 1
     resources:
         mem_mb=megabytes(1500),
@@ -24,11 +26,11 @@ rule aggregate:
             study.experiments[wildcards.name].fits / 1e6, attempt
         ),
     params:
-        experiment=lambda wildcards: study.experiments[wildcards.name],
-        version=lambda wildcards: digest(study.experiments[wildcards.name], code_version("tables")),
+        study=study,
+        version=lambda wildcards: this_run.version("tables", study.experiments[wildcards.name]),
         script=script_version("aggregate"),
-    run:
-        run_job("aggregate", locals())
+    script:
+        "../scripts/aggregate.py"
 
 
 rule best_gamma:
@@ -42,11 +44,13 @@ rule best_gamma:
         ),
     log:
         LOGS / "best_gamma.log",
+    conda:
+        CONDA
     params:
-        version=code_version("tables"),
+        version=this_run.version("tables"),
         script=script_version("best_gamma"),
-    run:
-        run_job("best_gamma", locals())
+    script:
+        "../scripts/best_gamma.py"
 
 
 rule claims:
@@ -57,6 +61,8 @@ rule claims:
         table=report(RESULTS / "claims.csv", caption="../report/claims.rst", category="Verdicts"),
     log:
         LOGS / "claims.log",
+    conda:
+        CONDA
     threads: 1
     resources:
         mem_mb=megabytes(1500),
@@ -65,22 +71,28 @@ rule claims:
         ),
     params:
         study=study,
-        version=code_version("claims"),
+        version=this_run.version("claims"),
         script=script_version("claims"),
-    run:
-        run_job("claims", locals())
+    script:
+        "../scripts/claims.py"
 
 
-rule provenance:
+rule summaries:
     input:
-        TABLES,
+        tables=tables_of(PLANS),
+        others=TABLES,
     output:
-        report(RESULTS / "provenance.yaml", caption="../report/provenance.rst", category="Run"),
+        COMPACT_TABLES,
+        provenance=report(
+            RESULTS / "provenance.yaml", caption="../report/provenance.rst", category="Run"
+        ),
     log:
-        LOGS / "provenance.log",
+        LOGS / "summaries.log",
+    conda:
+        CONDA
     params:
         study=study,
-        version=digest(study.config),
-        script=script_version("provenance"),
-    run:
-        run_job("provenance", locals())
+        version=this_run.figure_version(study.config),
+        script=script_version("summaries"),
+    script:
+        "../scripts/summaries.py"

@@ -1,11 +1,9 @@
 from typing import TYPE_CHECKING
 
-from mmdcop.study.analysis.selection import best_gamma
-from mmdcop.study.analysis.tables import read_table, write_table
-from mmdcop.study.files import log_to
+from mmdcop.study import workflow
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-write_table(best_gamma([read_table(path) for path in snakemake.input]), snakemake.output[0])
+workflow.log_to(snakemake.log[0])
+workflow.write_best_gamma(snakemake.input, snakemake.output[0])

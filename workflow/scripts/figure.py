@@ -1,13 +1,15 @@
 from typing import TYPE_CHECKING
 
-from mmdcop.plots.labels import Labels
-from mmdcop.plots.study import draw, read_tables, write_figure
-from mmdcop.study.files import log_to
+from mmdcop.study import workflow
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-table, labels = read_tables(snakemake.input.table), Labels.of(snakemake.params.config)
-name, plot = snakemake.wildcards.name, snakemake.params.plot
-write_figure(draw(name, table, snakemake.input.estimates[0], plot, labels), *snakemake.output)
+workflow.log_to(snakemake.log[0])
+workflow.draw_figure(
+    snakemake.params.study,
+    snakemake.wildcards.name,
+    snakemake.input.tables,
+    snakemake.input.estimates[0],
+    snakemake.output,
+)

@@ -1,10 +1,9 @@
 from typing import TYPE_CHECKING
 
-from mmdcop.study.files import log_to
+from mmdcop.study import workflow
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-log_to(snakemake.log[0])
-print(snakemake.params.about)
-snakemake.params.job.run(snakemake.output[0], snakemake.threads)
+workflow.log_to(snakemake.log[0])
+workflow.fit(snakemake.params.job, snakemake.output[0], snakemake.threads)

@@ -8,11 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from mmdcop import progress
-from mmdcop.cli.reader import Columns, read_bounded, read_columns
-from mmdcop.estimation.data import TIES, MissingValues
-from mmdcop.extras import require
-from mmdcop.types import Array
+from mmdcop._utils import progress
+from mmdcop._utils.extras import require
+from mmdcop._utils.types import Array
+from mmdcop.data.files import Columns, read_bounded, read_columns
+from mmdcop.data.missing import MissingValues
+from mmdcop.data.ties import TIES
 
 PLOT_KINDS = (".png", ".pdf", ".svg")
 LINES_SHOWN = 12
@@ -67,7 +68,7 @@ def notes_on(columns: Columns, dropped: int) -> list[str]:
 def suspect_lines(lines: Array | list[int]) -> list[str]:
     if not len(lines):
         return []
-    more = f" and {len(lines) - LINES_SHOWN} more (see --json)" * (len(lines) > LINES_SHOWN)
+    more = f" and {len(lines) - LINES_SHOWN} more (see --json)" if len(lines) > LINES_SHOWN else ""
     return [f"Suspect lines: {', '.join(map(str, lines[:LINES_SHOWN]))}{more}"]
 
 

@@ -2,15 +2,16 @@
 
 import argparse
 
+from mmdcop.bivariate.result import Fit
+from mmdcop.bivariate.selection import Selection, candidates_among
 from mmdcop.cli import common
 from mmdcop.cli.report import Findings
 from mmdcop.copulas import FAMILIES
-from mmdcop.estimation.data import prepare
-from mmdcop.estimation.estimator import METHODS, Estimator, make_estimator, obstacle
-from mmdcop.estimation.intervals import INTERVAL_METHODS
-from mmdcop.estimation.result import Fit
-from mmdcop.estimation.selection import Selection, candidates_among
-from mmdcop.kernels import PROFILES, TRANSFORMS
+from mmdcop.data.prepared import prepare
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.registry import METHODS, make_estimator
+from mmdcop.inference.intervals.registry import INTERVAL_METHODS
+from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 
 MMD_OPTIONS = (
@@ -18,6 +19,7 @@ MMD_OPTIONS = (
     *("solver", "start", "start_range", "points"),
 )
 INTERVAL_OPTIONS = ("confidence_level", "subsample_size", "block_length")
+PAPER_METHODS = ("mmd", "cml", "itau")
 MANY_ROWS = 10_000
 
 EXAMPLES = """\
@@ -69,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
         estimators = _estimators(selection.best.copula.name if selection else args.family, args)
         main, *_ = fits = [Fit.of(data, estimator, args.seed) for estimator in estimators]
 
-        is_slow = selection and (data.tied or main.n > MANY_ROWS)
+        is_slow = selection and (data.sample.is_tied or main.n > MANY_ROWS)
         count = (199 if is_slow else 999) if args.n_resamples is None else args.n_resamples
         options = common.given(args, INTERVAL_OPTIONS)
         spread = main.uncertainty(args.interval, n_resamples=count, rng=args.seed, **options)
@@ -101,11 +103,10 @@ def _estimators(family: str, args: argparse.Namespace) -> list[Estimator]:
     main = make_estimator(family, method=method, **options)
     others = [
         make_estimator(family, method=name, **options)
-        for name, definition in METHODS.items()
-        if definition.is_in_the_paper
-        and name != main.method
-        and main.family.param_ranges
-        and not obstacle(main.family, name, main.solver)
+        for name in PAPER_METHODS
+        if name != main.method
+        and main.family.parameter_count
+        and not METHODS[name].obstacle(main.family, main.solver)
     ]
     return [main, *others]
 

@@ -4,11 +4,11 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 from typing import NoReturn
 
-from mmdcop import __version__
+from mmdcop._utils.extras import MissingExtra
 from mmdcop.cli import fit, init, run, vine
-from mmdcop.extras import MissingExtra
 
 COMMANDS = {
     "fit": (fit, "Choose, fit and test a copula for two columns of a file, and name outliers."),
@@ -33,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         epilog=fit.EXAMPLES,
         formatter_class=layout,
     )
-    parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument("--version", action="version", version=version("mmdcop"))
     commands = parser.add_subparsers(dest="command", required=True)
     for name, (module, about) in COMMANDS.items():
         texts = {"help": about, "description": about, "epilog": module.EXAMPLES}

@@ -5,14 +5,14 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from mmdcop._utils.text import aligned
+from mmdcop.bivariate.result import Fit
+from mmdcop.bivariate.selection import Selection
 from mmdcop.cli import common
-from mmdcop.cli.reader import Columns
-from mmdcop.estimation import remarks
-from mmdcop.estimation.goodness import GoodnessOfFit
-from mmdcop.estimation.intervals import Uncertainty
-from mmdcop.estimation.result import Fit
-from mmdcop.estimation.selection import Selection
-from mmdcop.text import aligned
+from mmdcop.data.files import Columns
+from mmdcop.inference.goodness import GoodnessOfFit
+from mmdcop.inference.uncertainty import Uncertainty
+from mmdcop.screening.rounds import set_aside
 
 FAMILIES_SHOWN = 5
 LEVEL = 0.05  # of the test
@@ -34,7 +34,7 @@ class Findings:
             "columns": self.columns.names,
             "n": main.n,
             "dropped": main.dropped,
-            "estimator": remarks.describe(main),
+            "estimator": main.description,
             "gamma": main.gamma,
             "estimates": {
                 fit.estimator.method: {"tau": fit.tau, "params": fit.params, "status": fit.status}
@@ -54,7 +54,7 @@ class Findings:
             report["selection"] = {"table": table, "leaders": self.selection.leaders}
         if self.test:
             report["gof"] = asdict(self.test)
-        if main.estimator.definition.sets_rows_aside:
+        if main.estimator.method == "reweighted":
             report["suspect_lines"] = self.columns.lines[main.outliers].tolist()
         return _without_nan(report | {"notes": self._notes()})
 
@@ -62,7 +62,7 @@ class Findings:
         main = self.fits[0]
         title = "{} copula of {} and {}".format(main.estimator.family.label, *self.columns.names)
         lines = [self.selection.summary(FAMILIES_SHOWN), ""] if self.selection else []
-        lines += [f"{title}, n = {main.n}", remarks.describe(main), "", *self._estimates()]
+        lines += [f"{title}, n = {main.n}", main.description, "", *self._estimates()]
         checks = []
         if self.test:
             verdict = "does not fit" if self.test.pvalue <= LEVEL else "is not rejected"
@@ -71,9 +71,9 @@ class Findings:
                 f"The family {verdict} at the {100 * LEVEL:g} % level."
             )
         if main.screened:
-            checks.append(f"Set aside: {remarks.set_aside(len(main.outliers), main.n)}.")
+            checks.append(f"Set aside: {set_aside(len(main.outliers), main.n)}.")
             checks += common.suspect_lines(self.columns.lines[main.outliers])
-        return "\n".join(lines + [""] * bool(checks) + checks)
+        return "\n".join([*lines, "", *checks] if checks else lines)
 
     def _estimates(self) -> list[str]:
         names = ["tau", *self.fits[0].params]
@@ -88,7 +88,7 @@ class Findings:
     def _notes(self) -> list[str]:
         main = self.fits[0]
         notes = common.notes_on(self.columns, main.dropped) + main.notes + self.spread.notes
-        notes += [fit.estimator.definition.note_on_ties for fit in self.fits if fit.data.tied]
+        notes += [fit.estimator.note_on_ties for fit in self.fits if fit.data.sample.is_tied]
         return list(dict.fromkeys(filter(None, notes)))
 
 

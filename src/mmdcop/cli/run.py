@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mmdcop._utils.extras import require
 from mmdcop.cli.init import template
-from mmdcop.extras import require
 
 if TYPE_CHECKING:
     from mmdcop.study.config import Study

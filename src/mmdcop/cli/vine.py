@@ -3,9 +3,9 @@
 import argparse
 import json
 
+from mmdcop._utils.extras import require
 from mmdcop.cli import common
-from mmdcop.extras import require
-from mmdcop.vines.fit import VINE_METHODS, vine_of
+from mmdcop.multivariate.vines.fit import VINE_METHODS, prepare_wide, vine_of
 
 EXAMPLES = """\
 examples:
@@ -26,8 +26,8 @@ def run(args: argparse.Namespace) -> None:
     if args.columns and len(args.columns) < 2:
         raise ValueError("--columns needs two names or more")
     with common.reading(args, many=True) as columns:
-        options = args.method, None, args.among, args.truncation, args.missing, args.ties
-        vine = vine_of(columns.values, columns.names, *options)
+        data = prepare_wide(columns.values, columns.names, args.missing, args.ties)
+        vine = vine_of(data, args.method, None, args.among, args.truncation)
     lines = columns.lines[vine.outliers].tolist()
     report = {
         "columns": vine.columns,

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import PositiveFamily, Tails
 from mmdcop.copulas.special import off_zero, softplus
-from mmdcop.types import Array, Values
 
 
 class Clayton(PositiveFamily):

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from mmdcop._utils.names import unknown
+from mmdcop._utils.notes import warn
+from mmdcop._utils.types import Array, Seed
 from mmdcop.copulas import export, stored
 from mmdcop.copulas.family import Family, Tails, inside
 from mmdcop.copulas.registry import get_family
 from mmdcop.copulas.special import normal_rule
-from mmdcop.names import unknown
-from mmdcop.notes import warn
-from mmdcop.types import Array, Seed
 
 
 @dataclass(frozen=True)
@@ -284,8 +284,10 @@ class Copula:
         >>> type(mmdcop.copula("frank", tau=0.5).to_statsmodels()).__name__
         'FrankCopula'
         """
-        theirs, notes = export.to_statsmodels(self)
-        warn(notes)
+        theirs, broken = export.to_statsmodels(self.family, self.values)
+        if broken:
+            fault = f"In statsmodels, {' and '.join(broken)} will fail or be wrong for {self!r}."
+            warn([f"{fault} Use the methods of mmdcop's copula."])
         return theirs
 
     def to_pyvinecopulib(self) -> Any:
@@ -306,7 +308,7 @@ class Copula:
         >>> mmdcop.copula("clayton_90", tau=-0.5).to_pyvinecopulib().rotation
         90
         """
-        return export.to_pyvinecopulib(self)
+        return export.to_pyvinecopulib(self.family, self.values)
 
     def to_json(self) -> str:
         """The family and parameters, with a format version, for `mmdcop.from_json`.

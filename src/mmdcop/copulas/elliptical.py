@@ -7,9 +7,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import betaln, ndtr, ndtri, roots_sh_legendre, stdtr, stdtrit
 
-from mmdcop.blocks import mean_by_sample, one_row_if_alike
+from mmdcop._utils.blocks import mean_by_sample, one_row_if_alike
+from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import SignedFamily, Tails, inside
-from mmdcop.types import Array, Values
 
 # Gauss's rule for the fifth root of an angle, since the integrand of the cdf climbs steeply at 0.
 _ROOTS, _WEIGHTS = roots_sh_legendre(64)
@@ -91,6 +91,7 @@ class Student(Elliptical):
     param_ranges = {"rho": (-1.0, 1.0), "df": (1.0, np.inf)}
     bounds = ((-0.999, 0.999), (1 / 50, 1 / 2))
     nodes, angles = (48, 7), 192
+    screens_after_gaussian = True
     steep_ends = ((True, True), (False, False))
 
     def radius(self, w: Array, df: Values) -> Array:

@@ -1,14 +1,14 @@
 """The same copula as an object of another library."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from mmdcop._utils.extras import require
+from mmdcop.copulas.elliptical import Elliptical
 from mmdcop.copulas.family import Family
-from mmdcop.extras import require
-
-if TYPE_CHECKING:
-    from mmdcop.copulas.copula import Copula
+from mmdcop.copulas.registry import FAMILIES, INDEPENDENCE
 
 STATSMODELS = {
     "gaussian": "GaussianCopula",
@@ -19,57 +19,57 @@ STATSMODELS = {
 }
 
 
-def to_statsmodels(model: "Copula") -> tuple[Any, list[str]]:
-    """Also gives a note if the object fails a trial, as it does at some parameters."""
+def to_statsmodels(family: Family, params: Sequence[float]) -> tuple[Any, list[str]]:
+    """Also names the object's methods that fail a trial, as they do at some parameters."""
     api = require("statsmodels.distributions.copula.api", "statsmodels")
-    if not model.values:
+    if params and family.name not in STATSMODELS:
+        raise ValueError(f"statsmodels has no {family.name}; it has {', '.join(STATSMODELS)}")
+    is_elliptical = isinstance(family, Elliptical)
+    if family.tau(*params) == 0 and not is_elliptical:
         return api.IndependenceCopula(), []
-    if model.name not in STATSMODELS:
-        raise ValueError(f"statsmodels has no {model.name}; it has {', '.join(STATSMODELS)}")
-    if model.tau == 0 and model.name not in ("gaussian", "student"):
-        return api.IndependenceCopula(), []
-    theirs, points = getattr(api, STATSMODELS[model.name])(*model.values), model.rvs(200, rng=0)
+    theirs = getattr(api, STATSMODELS[family.name])(*params)
+    u, v = family.draw(200, np.random.default_rng(0), *params)
+    points = np.column_stack([u, v])
     trials = {
         "rvs": lambda: np.all(np.abs(theirs.rvs(500, (), np.random.default_rng(0)) - 0.5) < 0.5),
-        "pdf": lambda: np.allclose(theirs.pdf(points), model.pdf(points), rtol=1e-4),
+        "pdf": lambda: np.allclose(theirs.pdf(points), np.exp(family.logpdf(u, v, *params)), 1e-4),
     }
-    if model.name not in ("gaussian", "student"):  # whose cdf is simulated there, or absent
-        trials["cdf"] = lambda: np.allclose(theirs.cdf(points), model.cdf(points), atol=1e-6)
-    if broken := [name for name, trial in trials.items() if not _passes(trial)]:
-        return theirs, [
-            f"In statsmodels, {' and '.join(broken)} will fail or be wrong for {model!r}. "
-            "Use the methods of mmdcop's copula."
-        ]
-    return theirs, []
+    if not is_elliptical:  # whose cdf is simulated there, or absent
+        trials["cdf"] = lambda: np.allclose(
+            theirs.cdf(points), family.cdf(u, v, *params), atol=1e-6
+        )
+    return theirs, [name for name, trial in trials.items() if not _passes(trial)]
 
 
-def to_pyvinecopulib(model: "Copula", clip: bool = False) -> Any:
+def to_pyvinecopulib(family: Family, params: Sequence[float], clip: bool = False) -> Any:
     """Its ranges are narrower than ours. With `clip`, a parameter beyond one goes to the end."""
-    if not model.values or (model.tau == 0 and model.name != "student"):
-        return require("pyvinecopulib", "vines").Bicop()
-    theirs = blank_bicop(model.family)
+    pv, base = require("pyvinecopulib", "vines"), family.unrotated
+    if family.tau(*params) == 0 and not any(family.tail_dependence(*params)):
+        return pv.Bicop()
+    if not family.has_density:
+        raise ValueError(f"pyvinecopulib has no {family.name}")
+    kind = getattr(pv.BicopFamily, base.vinecopulib_name or base.name)
+    theirs, values = pv.Bicop(family=kind, rotation=family.degrees), base.to_vinecopulib(*params)
     low, high = theirs.parameters_lower_bounds.ravel(), theirs.parameters_upper_bounds.ravel()
-    within = np.clip(model.values, low, high)
-    if not clip and tuple(within) != model.values:
+    within = np.clip(values, low, high)
+    if not clip and tuple(within) != values:
         ranges = " and ".join(map("[{:g}, {:g}]".format, low, high))
-        raise ValueError(f"{model!r} is outside pyvinecopulib's range for that family, {ranges}")
+        raise ValueError(f"{family.name} at {values} is outside pyvinecopulib's range, {ranges}")
     theirs.parameters = within[:, None]
     return theirs
 
 
-def blank_bicop(family: Family) -> Any:
-    """The family in pyvinecopulib, with that library's default parameters."""
-    pv = require("pyvinecopulib", "vines")
-    if not family.has_density:
-        raise ValueError(f"pyvinecopulib has no {family.name}")
-    name, _, degrees = family.name.replace("independence", "indep").partition("_")
-    return pv.Bicop(family=getattr(pv.BicopFamily, name), rotation=int(degrees or 0))
-
-
-def family_of(bicop: Any) -> str:
-    """Our name for the family of a ``pyvinecopulib.Bicop``."""
-    name = bicop.family.name.replace("indep", "independence")
-    return f"{name}_{bicop.rotation}" if bicop.rotation else name
+def from_pyvinecopulib(bicop: Any) -> tuple[str, tuple[float, ...]]:
+    """Our family's name and parameters, for a ``pyvinecopulib.Bicop`` that came from one."""
+    theirs = tuple(bicop.parameters.ravel().tolist())
+    for family in (INDEPENDENCE, *FAMILIES.values()):
+        base = family.unrotated
+        kind = base.vinecopulib_name or base.name, family.degrees
+        if kind == (bicop.family.name, bicop.rotation):
+            params = base.from_vinecopulib(*theirs)
+            if base.to_vinecopulib(*params) == theirs:
+                return family.name, params
+    raise ValueError(f"mmdcop has no family for {bicop.family.name} at {theirs}")
 
 
 def _passes(trial: Any) -> bool:

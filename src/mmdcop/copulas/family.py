@@ -6,13 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmdcop.blocks import mean_by_sample
-from mmdcop.types import Array, Interval, Values
+from mmdcop._utils.blocks import mean_by_sample
+from mmdcop._utils.types import Array, Interval, Values
 
 TINY = 2.0**-53  # the least distance from 1 that a float can hold
-
-# Programs written for release 0.1 may call or define the old names.
-_RENAMED = {"params": "params_at", "x_from_tau": "coordinates_from_tau"}
 
 
 def inside(u: Values) -> Array:
@@ -44,17 +41,27 @@ class Family(ABC):
     start_range: Interval  # of a random start, in the first coordinate
     default_gamma: dict[str, float]  # by transform
     nodes: tuple[int, ...]  # values of each coordinate at which the MMD criterion is tabulated
-    steep_ends: tuple[
-        tuple[bool, bool], ...
-    ]  # of each coordinate: where the copula changes fastest
+    # Of each coordinate: whether the copula changes fastest at its low end, and at its high end.
+    steep_ends: tuple[tuple[bool, bool], ...]
     has_density = True
     negates_by_mirror = False  # whether (1 − U, V) follows the member with the opposite τ
+    # A flexible family could explain outliers away, so the Gaussian family screens first.
+    screens_after_gaussian = False
+    vinecopulib_name = ""  # of the family in pyvinecopulib, if that is not `name`
+    degrees = 0  # of its rotation
 
-    def __init_subclass__(cls) -> None:
-        for old, new in _RENAMED.items():
-            if old in vars(cls):
-                setattr(cls, new, vars(cls)[old])
-            setattr(cls, old, getattr(cls, new))
+    @property
+    def parameter_count(self) -> int:
+        return len(self.param_ranges)
+
+    @property
+    def sign(self) -> int:
+        """Of the dependence that it is confined to, or 0 if it has both."""
+        return int(sum(self.tau_range))
+
+    @property
+    def unrotated(self) -> "Family":
+        return self
 
     def __repr__(self) -> str:
         return f"<family {self.name}>"
@@ -99,6 +106,21 @@ class Family(ABC):
         """Kendall's τ at these search coordinates."""
         return coordinates[0]
 
+    def scaled_at(self, *coordinates: Values) -> tuple[Values, ...]:
+        """Each parameter on a bounded scale of its own, on which its interval is computed."""
+        return coordinates
+
+    def unscaled(self, *scaled: Values) -> tuple[Values, ...]:
+        """The parameters, from those scales."""
+        return self.params_at(*scaled)
+
+    def to_vinecopulib(self, *params: float) -> tuple[float, ...]:
+        """The parameters as pyvinecopulib lists them."""
+        return params
+
+    def from_vinecopulib(self, *theirs: float) -> tuple[float, ...]:
+        return theirs
+
     def transposed(self, *params: Values) -> tuple["Family", tuple[Values, ...]]:
         """The family and parameters of (V, U)."""
         return self, params
@@ -140,11 +162,11 @@ class PositiveFamily(Family):
     """Ranges and bandwidths of the families that run from independence to comonotonicity."""
 
     tau_range = (0.0, 1.0)
-    bounds = ((0.001, 0.999),)
+    bounds: tuple[Interval, ...] = ((0.001, 0.999),)
     start_range = (0.05, 0.95)
     default_gamma = {"identity": 0.1, "probit": 0.4}
-    nodes = (32,)
-    steep_ends = ((False, True),)
+    nodes: tuple[int, ...] = (32,)
+    steep_ends: tuple[tuple[bool, bool], ...] = ((False, True),)
 
 
 class SignedFamily(Family):

@@ -6,9 +6,9 @@ Formulas are written for θ > 0. A negative θ mirrors u.
 import numpy as np
 from scipy.special import spence
 
+from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import SignedFamily
 from mmdcop.copulas.special import TauInverse, log1mexp, off_zero, softplus
-from mmdcop.types import Array, Values
 
 
 class Frank(SignedFamily):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import PositiveFamily, Tails, inside
 from mmdcop.copulas.special import log1mexp, softplus
-from mmdcop.types import Array, Values
 
 
 class Gumbel(PositiveFamily):

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import SignedFamily
-from mmdcop.types import Array, Values
 
 
 class Independence(SignedFamily):
     """It has no parameter. Its one search coordinate, τ, is always 0."""
 
     name, label = "independence", "Independence"
-    param_ranges = {}
+    param_ranges, vinecopulib_name = {}, "indep"
     tau_range = start_range = (0.0, 0.0)
 
     def tau(self, *params: Values) -> Values:

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import digamma, polygamma
 
+from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import PositiveFamily, Tails
 from mmdcop.copulas.special import TauInverse, log1mexp, softplus
-from mmdcop.types import Array, Values
 
 
 class Joe(PositiveFamily):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mmdcop._utils.types import Array, Interval, Values
 from mmdcop.copulas.family import Family, Tails
-from mmdcop.types import Array, Interval, Values
 
 
 class MarshallOlkin2(Family):

@@ -3,6 +3,7 @@
 import copyreg
 from collections.abc import Callable
 
+from mmdcop._utils.names import choose
 from mmdcop.copulas.clayton import Clayton
 from mmdcop.copulas.elliptical import Gaussian, Student
 from mmdcop.copulas.family import Family
@@ -11,10 +12,7 @@ from mmdcop.copulas.gumbel import Gumbel
 from mmdcop.copulas.independence import Independence
 from mmdcop.copulas.joe import Joe
 from mmdcop.copulas.marshall_olkin import MarshallOlkin, MarshallOlkin2
-from mmdcop.copulas.rotated import Rotated
-from mmdcop.names import choose
-
-_ROTATABLE = (Clayton(), Gumbel(), Joe())
+from mmdcop.copulas.rotated import with_rotations
 
 FAMILIES: dict[str, Family] = {
     family.name: family
@@ -22,8 +20,9 @@ FAMILIES: dict[str, Family] = {
         Gaussian(),
         Student(),
         Frank(),
-        *_ROTATABLE,
-        *(Rotated(base, degrees) for base in _ROTATABLE for degrees in (90, 180, 270)),
+        *with_rotations(Clayton()),
+        *with_rotations(Gumbel()),
+        *with_rotations(Joe()),
         MarshallOlkin(),
         MarshallOlkin2(),
     )

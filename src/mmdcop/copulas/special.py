@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr
 
-from mmdcop.types import Array, Values
+from mmdcop._utils.types import Array, Values
 
 LARGEST_SCORE = 5.8  # beyond it lies a mass of 7e-9
 

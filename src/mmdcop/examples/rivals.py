@@ -15,7 +15,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
 import mmdcop
-from mmdcop.estimation.bandwidth import GAMMAS
+from mmdcop.estimators.bandwidth import GAMMAS
 
 
 def blomqvist(u: np.ndarray, family: str) -> float:

@@ -13,13 +13,13 @@ from typing import Self
 
 import numpy as np
 
-from mmdcop.blocks import row_blocks
+from mmdcop._utils.blocks import row_blocks
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
-from mmdcop.kernels import Kernel
+from mmdcop.data.ranks import Samples
 from mmdcop.mmd.curves import Curves
+from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.series import axes_of, interpolate, members
-from mmdcop.ranks import Samples
-from mmdcop.types import Array
 
 BINS = 48  # of a margin with no ties: 3 % wide in the middle, and 0.1 % at the ends
 TERMS = (32, 32)  # at most, in each search coordinate; masses of cells are smoother than μ

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import convolve1d
 
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.copulas.family import inside
-from mmdcop.kernels import Kernel
 from mmdcop.mmd.grid import SHARPEN, Grid
-from mmdcop.types import Array
+from mmdcop.mmd.kernels import Kernel
 
 # Gauss's rule with two points, as shares of the way across a cell of the grid.
 GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
+from mmdcop._utils.types import Array, Interval
 from mmdcop.mmd.series import Axis
-from mmdcop.types import Array, Interval
 
 SLOPE_POINTS = 513
 

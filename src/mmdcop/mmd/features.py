@@ -9,11 +9,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import svd
 
-from mmdcop.blocks import LONE_THREAD, row_blocks
+from mmdcop._utils.blocks import LONE_THREAD, row_blocks
+from mmdcop._utils.types import Array
 from mmdcop.copulas.special import normal_rule
-from mmdcop.kernels import Kernel
+from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.placement import Placement
-from mmdcop.types import Array
 
 BUMPS_PER_GAMMA = 3.5  # their inner products are then within 1e-9 of the kernel
 VECTOR_WIDTH = 8  # numbers; a product is quickest when its rows are a multiple of this

@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 from scipy.sparse import coo_array
 
-from mmdcop.blocks import row_blocks
-from mmdcop.kernels import Transform
-from mmdcop.ranks import Samples
-from mmdcop.types import Array
+from mmdcop._utils.blocks import row_blocks
+from mmdcop._utils.types import Array
+from mmdcop.data.ranks import Samples
+from mmdcop.mmd.kernels import Transform
 
 # Reading a grid linearly blurs it, by a variance of step²/6 on average. This filter undoes that.
 SHARPEN = np.array([-1, 14, -1]) / 12

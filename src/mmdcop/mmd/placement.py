@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from mmdcop.blocks import one_row_if_alike, row_blocks
+from mmdcop._utils.blocks import one_row_if_alike, row_blocks
+from mmdcop._utils.types import Array
+from mmdcop.data.ranks import Samples
 from mmdcop.mmd.grid import Grid, Spread
-from mmdcop.ranks import Samples
-from mmdcop.types import Array
 
 FINE_LATTICE, LARGEST_LATTICE = 2**12, 2**16
 

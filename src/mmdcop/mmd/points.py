@@ -6,7 +6,7 @@ SciPy has them, in `scipy.stats`; but importing that adds half a second to every
 import numpy as np
 from scipy.special import comb
 
-from mmdcop.types import Array
+from mmdcop._utils.types import Array
 
 
 def halton(n: int) -> Array:

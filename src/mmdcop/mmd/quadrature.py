@@ -3,14 +3,14 @@
 import numpy as np
 from scipy import fft
 
-from mmdcop.blocks import row_blocks, small_product
+from mmdcop._utils.blocks import row_blocks, small_product
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.copulas.elliptical import Elliptical
 from mmdcop.copulas.family import inside
 from mmdcop.mmd.features import Features, uniform_rule
 from mmdcop.mmd.grid import Grid
 from mmdcop.mmd.resolution import grid_for_features
-from mmdcop.types import Array
 
 
 def moments(family: Family, members: Array, features: Features) -> Array:

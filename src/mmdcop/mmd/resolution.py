@@ -8,8 +8,8 @@ the default γ, and of 1e-3 over the paper's grid.
 import math
 
 from mmdcop.copulas import Family
-from mmdcop.kernels import Kernel
 from mmdcop.mmd.grid import Grid
+from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.series import Axis, axes_of
 
 FEW_FEATURES = 23  # bandwidths; beyond them, a sample's matrix of features costs more than a grid
@@ -31,7 +31,7 @@ def has_few_features(kernel: Kernel) -> bool:
 
 def least_variance(family: Family) -> float:
     """Of a feature that is kept. A second parameter shows in finer features than τ does."""
-    return 1e-5 if len(family.bounds) == 1 else 1e-7
+    return 1e-5 if family.parameter_count == 1 else 1e-7
 
 
 def choose_axes(family: Family, kernel: Kernel) -> tuple[Axis, ...]:
@@ -45,7 +45,7 @@ def choose_grid(family: Family, kernel: Kernel) -> Grid:
     wanted = NODES_PER_BANDWIDTH * bandwidths
     if not family.has_density:
         wanted = max(wanted, RIDGE_NODES["peaked" if peaked else "smooth"] * math.sqrt(bandwidths))
-    elif peaked and 0 in family.tau_range:
+    elif peaked and family.sign:
         wanted = max(wanted, min(MOST_CORNER_NODES, CORNER_NODES_PER_BANDWIDTH * bandwidths))
     largest = math.sqrt(LARGEST_TABLE / _terms(family, kernel))
     sizes = [size for size in GRID_SIZES if size <= max(largest, GRID_SIZES[0])]
@@ -53,7 +53,7 @@ def choose_grid(family: Family, kernel: Kernel) -> Grid:
 
 
 def grid_for_features(family: Family, kernel: Kernel) -> Grid:
-    if len(family.bounds) > 1:  # L can be flat in a second parameter, which magnifies any error
+    if family.parameter_count > 1:  # L can be flat in a second parameter, which magnifies any error
         return choose_grid(family, kernel)
     wanted = round(CUBIC_NODES_PER_BANDWIDTH * _bandwidths_across(kernel))
     return Grid(kernel.transform, min(max(wanted, 48), GRID_SIZES[0]))

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from mmdcop.blocks import small_product
+from mmdcop._utils.blocks import small_product
+from mmdcop._utils.types import Array, Interval
 from mmdcop.copulas import Family
-from mmdcop.types import Array, Interval
 
 # A series is in an angle, and the coordinate is an affine function of its sine. An end near π/2 is
 # stretched, which does the work of three times as many terms where L is steep. But the stretch

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mmdcop._utils.optimise import minimise
+from mmdcop._utils.types import Array, Interval
 from mmdcop.copulas import Family
 from mmdcop.copulas.family import inside
-from mmdcop.kernels import Kernel
+from mmdcop.data.ranks import Samples
 from mmdcop.mmd.cells import Cells
 from mmdcop.mmd.curves import Curves
+from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.points import halton, sobol
-from mmdcop.optimise import minimise
-from mmdcop.ranks import Samples
-from mmdcop.types import Array, Interval
 
 SOLVERS = ("exact", "descent", "sgd")
 POINT_SETS = ("sobol", "halton", "random")
@@ -52,13 +52,13 @@ def sgd(
     start: Array,
     points: str,
     rng: np.random.Generator,
-    cells: Cells | None = None,
 ) -> Array:
     """The paper's schedule for one sample, with its Monte Carlo gradient.
 
     The gradient is the mean of 2·s(Uᵢ)·(K(Uᵢ, Vᵢ) − K(Uᵢ, ûᵢ)) over i = 1…n and ten draws of U.
-    Given the `cells` of tied data, the kernel sees every point at the middle of its cell.
+    In tied data, the kernel sees every point at the middle of its cell.
     """
+    cells = Cells.of_each(sample)[0] if sample.is_tied else None
 
     def h(*point: Array) -> list[Array]:
         return [kernel.transform.forward(side) for side in (cells.snap(*point) if cells else point)]

@@ -10,18 +10,18 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mmdcop.blocks import row_blocks, small_product
+from mmdcop._utils.blocks import row_blocks, small_product
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
-from mmdcop.kernels import Kernel
 from mmdcop.mmd import quadrature
 from mmdcop.mmd.convolution import Convolution, grid_masses
 from mmdcop.mmd.curves import Curves
 from mmdcop.mmd.features import Features
 from mmdcop.mmd.grid import Grid
+from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.resolution import choose_axes, choose_grid, has_few_features, least_variance
 from mmdcop.mmd.series import Axis, basis_at, basis_slopes, interpolate, members
-from mmdcop.types import Array
 
 CACHED_TABLES = 24
 

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmdcop.estimation.result import Fit
-from mmdcop.estimation.tied_likelihood import rank_intervals
+from mmdcop._utils.types import Array
+from mmdcop.bivariate.result import Fit
+from mmdcop.data.ties import rank_intervals
 from mmdcop.plots.style import (
     DASHES,
     ESTIMATOR_COLOURS,
@@ -18,9 +19,9 @@ from mmdcop.plots.style import (
     literal,
     styled,
 )
-from mmdcop.types import Array
 
 MAX_POINTS = 20_000
+COLOURS = {"cml": 0, "itau": 1, "mmd": 2}  # as in the study's figures
 
 
 @styled()
@@ -75,7 +76,7 @@ def _draw_data(fit: Fit, ax: Axes) -> None:
     ax.figure.colorbar(image, ax=ax, label="Fitted density", format="%g", shrink=0.7)
 
     points, rng = fit.data.sample.points(), np.random.default_rng(0)
-    if fit.data.tied:
+    if fit.data.sample.is_tied:
         points = _spread_ties(points, ax, rng)
     is_kept = (fit.screened.kept if fit.screened else fit.data.sample).weights[0] > 0
     shown, aside = rng.permutation(points[is_kept])[:MAX_POINTS], points[~is_kept]
@@ -87,7 +88,7 @@ def _draw_data(fit: Fit, ax: Axes) -> None:
         ax.scatter(u, v, label=f"{len(aside):,} set aside", s=22, **OUTLIER_LOOK)
     part = f" ({len(shown):,} shown)" if len(shown) < is_kept.sum() else ""
     title = f"{fit.estimator.family.label}, n = {fit.n:,}{part}"
-    title += "\nTies are scattered over their ranks" if fit.data.tied else ""
+    title += "\nTies are scattered over their ranks" if fit.data.sample.is_tied else ""
     first, second = (literal(f"Rank of {name}", 45) for name in fit.data.columns)
     ax.set(xlim=(0, 1), ylim=(0, 1), xlabel=first, ylabel=second, title=title, aspect="equal")
     ax.grid(False)
@@ -122,15 +123,21 @@ def _draw_criterion(fits: Sequence[Fit], ax: Axes) -> None:
         )
         first, second = curve.params
         ax.set(xlabel=first, ylabel=second)
-        if second == "df":
-            ax.set_yscale("log")
-            ax.set_yticks([2, 5, 10, 20, 50], ["2", "5", "10", "20", "50"])
-            ax.minorticks_off()
+        for name, set_scale, axis in (
+            (first, ax.set_xscale, ax.xaxis),
+            (second, ax.set_yscale, ax.yaxis),
+        ):
+            if np.isinf(fits[0].estimator.family.param_ranges[name][1]):
+                set_scale("log")
+                axis.set_major_formatter("{x:g}")
     for index, fit in enumerate(fits):
-        method, colour = fit.estimator.method, ESTIMATOR_COLOURS[fit.estimator.definition.colour]
+        method, colour = (
+            fit.estimator.method,
+            ESTIMATOR_COLOURS[COLOURS.get(fit.estimator.method, 4)],
+        )
         look: dict[str, Any] = {"color": colour, "label": f"{method}: τ = {fit.tau:.3f}"}
         if curve.values.ndim == 1:
             ax.axvline(fit.tau, linestyle=DASHES[index % len(DASHES)], **look)
         else:
             ax.plot(*fit.params.values(), "o", markersize=6, **look)
-    ax.set(title="MMD criterion" + " of all rows" * bool(fits[0].screened), box_aspect=1)
+    ax.set(title="MMD criterion of all rows" if fits[0].screened else "MMD criterion", box_aspect=1)

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mmdcop._utils.types import Array
+from mmdcop.multivariate.vines.result import Pair, VineFit
 from mmdcop.plots.style import OUTLIER_LOOK, WIDTH, legend_below, literal, styled, title_above
-from mmdcop.types import Array
-from mmdcop.vines.result import Pair, VineFit
 
 MAX_POINTS = 2000
 COLUMNS = 4
@@ -36,7 +36,9 @@ def plot_vine(vine: VineFit) -> Figure:
     3
     """
     rng = np.random.default_rng(0)
-    order = np.lexsort((rng.random(vine.values.shape), vine.values), axis=0)  # ties are scattered
+    order = np.lexsort(
+        (rng.random(vine.data.values.shape), vine.data.values), axis=0
+    )  # ties are scattered
     u = (order.argsort(axis=0) + 1) / (vine.n + 1)
     kept, aside = (rng.permutation(u[rows])[:MAX_POINTS] for rows in (vine.is_kept, ~vine.is_kept))
 
@@ -49,7 +51,11 @@ def plot_vine(vine: VineFit) -> Figure:
         ax = figure.add_subplot(down, across, index + 1)
         _draw_pair(ax, pair, kept[:, place], aside[:, place])
 
-    part = f", of which {len(kept) + len(aside):,} are shown" * (len(kept) + len(aside) < vine.n)
+    part = (
+        f", of which {len(kept) + len(aside):,} are shown"
+        if len(kept) + len(aside) < vine.n
+        else ""
+    )
     title_above(figure, f"Ranks of the pairs in the first tree; n = {vine.n:,}{part}")
     if len(aside):
         legend_below(figure, figure.axes[0].collections[1:], [f"{len(vine.outliers):,} set aside"])

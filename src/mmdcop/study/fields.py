@@ -20,8 +20,8 @@ from pydantic import (
     model_validator,
 )
 
+from mmdcop._utils.names import choose, unknown
 from mmdcop.copulas import FAMILIES
-from mmdcop.names import choose, unknown
 
 MAX_RANGE = 10_000
 RANGE_KEYS = ("from", "to", "step")
@@ -46,7 +46,7 @@ class Block(BaseModel):
         for key in given:
             if key not in keys:
                 hint = ". A list needs [brackets], and text with a comma needs quotes"
-                raise ValueError(unknown(key, keys, "key") + hint * (given[key] is None))
+                raise ValueError(unknown(key, keys, "key") + (hint if given[key] is None else ""))
         return given
 
 
@@ -138,7 +138,7 @@ def _expand(given: Any) -> list[Any]:
         values += _range(item) if isinstance(item, dict) else [item]
     for value in values:
         if isinstance(value, str) and "," in value:
-            cure = "a decimal mark is a point; " * bool(re.search(r"\d,\d", value))
+            cure = "a decimal mark is a point; " if re.search(r"\d,\d", value) else ""
             raise ValueError(
                 f"{value!r} is read as one value: {cure}a list needs brackets, [{value}]"
             )

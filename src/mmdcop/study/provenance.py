@@ -16,13 +16,15 @@ PACKAGES = (
     *("matplotlib", "plotly", "pydantic", "snakemake"),
 )
 
+LIBRARY = ("_utils", "copulas", "data", "mmd", "likelihood", "screening", "estimators", "inference")
+NUMERICAL = tuple(f"{folder}/**/*.py" for folder in (*LIBRARY, "study/simulation"))
 # The source behind each stage. Snakemake does not watch imported code, so rules carry these.
 STAGES = {
-    "fits": ("*.py", "copulas/*.py", "mmd/*.py", "estimation/**/*.py", "study/simulation/*.py"),
-    "timing": ("study/analysis/timing.py",),
+    "fits": NUMERICAL,
+    "timing": (*NUMERICAL, "bivariate/*.py", "study/analysis/timing.py"),
     "tables": ("study/analysis/*.py",),
     "claims": ("study/analysis/**/*.py",),
-    "figures": ("plots/*.py", "study/analysis/*.py"),
+    "figures": ("plots/style.py", "study/figures/*.py", "study/analysis/*.py"),
 }
 
 

@@ -9,12 +9,12 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Copula
-from mmdcop.kernels import make_kernel
 from mmdcop.mmd import quadrature
+from mmdcop.mmd.kernels import make_kernel
 from mmdcop.mmd.table import FeatureTable
 from mmdcop.study.config.experiment import Experiment
-from mmdcop.types import Array
 
 KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "identity", 0.25)
 

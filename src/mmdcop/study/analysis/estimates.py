@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from mmdcop.estimation.batch import STATUSES
+from mmdcop.estimators.estimates import STATUSES
 from mmdcop.study import provenance
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.planning import plan

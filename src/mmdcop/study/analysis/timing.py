@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from mmdcop._utils.types import Array
+from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import copula
-from mmdcop.estimation.batch import Batch, batch_size
-from mmdcop.estimation.data import prepare
-from mmdcop.estimation.estimator import Estimator, make_estimator, obstacle
-from mmdcop.estimation.result import Fit
+from mmdcop.data.prepared import prepare
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import Batch, batch_size
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.registry import METHODS, make_estimator
 from mmdcop.mmd.solvers import SOLVERS
 from mmdcop.mmd.table import forget_tables
-from mmdcop.ranks import Samples
 from mmdcop.study.simulation.replicates import Population, Replicates
-from mmdcop.types import Array
 
 BATCHES = 3
 
@@ -46,7 +47,7 @@ def measure(
         model = copula(name, tau=tau)
         source, found = Replicates(seed, Population(model, 0.0, n), None), {}
         for method, solver in [*(("mmd", solver) for solver in SOLVERS), ("cml", None)]:
-            if obstacle(model.family, method, solver or "exact"):
+            if METHODS[method].obstacle(model.family, solver or "exact"):
                 continue
             estimator = make_estimator(name, method=method, solver=solver or "exact")
             with threadpool_limits(1):
@@ -78,7 +79,7 @@ def _per_fit_in_batches(estimator: Estimator, source: Replicates) -> list[float]
     seconds = []
     for _ in range(BATCHES):
         started = time.perf_counter()
-        Batch(Samples.rank(data), replicates).fit(estimator)
+        estimator.fit(Batch(Samples.rank(data), replicates))
         seconds.append((time.perf_counter() - started) / len(data))
     return seconds
 

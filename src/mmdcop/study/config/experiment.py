@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from numbers import Real
@@ -10,18 +10,20 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from mmdcop._utils.names import choose
 from mmdcop.copulas import FAMILIES, Copula, copula
-from mmdcop.estimation.estimator import METHODS, auto_obstacle, make_estimator
-from mmdcop.estimation.intervals import check_options, interval_obstacle
-from mmdcop.estimation.resampling import default_subsample_size
-from mmdcop.names import choose
-from mmdcop.ranks import Samples
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.bandwidth import AutoGamma
+from mmdcop.estimators.registry import METHODS, make_estimator
+from mmdcop.inference.intervals.registry import INTERVAL_METHODS
+from mmdcop.inference.intervals.subsampling import default_subsample_size
+from mmdcop.inference.uncertainty import check_options
 from mmdcop.study.config.errors import ConfigError, at
 from mmdcop.study.config.schema import MAX_CELLS, SAME_FAMILY, Config, ExperimentBlock, MmdOptions
 from mmdcop.study.simulation.job import IntervalOptions, Procedure
 from mmdcop.study.simulation.outliers import Shape
 from mmdcop.study.simulation.replicates import Population, Replicates
-from mmdcop.study.simulation.user_code import UserMethod
+from mmdcop.study.simulation.user_code import UserEstimator
 
 NO_OUTLIERS = "none"
 TRIAL_SAMPLES = 8
@@ -83,8 +85,7 @@ class Experiment:
 
 
 def _options(procedure: Procedure) -> tuple[tuple[str, Any], ...]:
-    own = procedure.estimator.own_method
-    return own.options if isinstance(own, UserMethod) else ()
+    return procedure.estimator.options if isinstance(procedure.estimator, UserEstimator) else ()
 
 
 def expand(name: str, config: Config) -> Experiment:
@@ -120,11 +121,11 @@ def expand(name: str, config: Config) -> Experiment:
 def _try_functions(procedures: list[tuple[str, Procedure]], replicates: Replicates) -> None:
     """Once for each estimator and family. To fail on some samples is allowed; on all, a mistake."""
     for (name, family), procedure in {(n, p.estimator.family): p for n, p in procedures}.items():
-        if isinstance(own := procedure.estimator.own_method, UserMethod):
+        if isinstance(own := procedure.estimator, UserEstimator):
             for replicate in range(TRIAL_SAMPLES):
                 u = Samples.rank(replicates.sample(replicate)[None]).as_given()
                 try:
-                    own.call(u, family, np.random.default_rng(replicate))
+                    own.call(u, np.random.default_rng(replicate))
                     break
                 except Exception as error:  # the user's own code may raise anything
                     problem = f"{type(error).__name__}: {error}"
@@ -160,8 +161,8 @@ def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Sweeps
         estimator = config.estimators[name]
         grids[name] = {"method": (estimator.method,)}
         if estimator.function:
-            own = (tuple(options.items()) for options in _combinations(estimator.options))
-            grids[name] = {"own_method": tuple(UserMethod(estimator.function, o) for o in own)}
+            own = tuple(tuple(options.items()) for options in _combinations(estimator.options))
+            grids[name] = {"reference": (estimator.function,), "options": own}
         elif estimator.takes_kernel:
             options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
             options |= block.typed_options()
@@ -204,17 +205,15 @@ def _procedures(
     found, reasons = [], set()
     for name, grid in grids.items():
         for options, interval in product(_combinations(grid), intervals):
-            own, method = options.get("own_method"), options.get("method")
-            definition = own or METHODS[str(method)]
-            reason = definition.obstacle(FAMILIES[family], options.get("solver", "exact"))
-            if options.get("gamma") == "auto":
-                reason = reason or auto_obstacle(FAMILIES[family])
-            if reason:
-                reasons.add(reason)
-                continue
-            estimator = make_estimator(family, **({} if own else options))
-            estimator = replace(estimator, method=definition.name, own_method=own)
-            if interval and (reason := interval_obstacle(estimator, interval.method)):
+            if "reference" in options:
+                estimator = make_estimator(family).as_method(UserEstimator, **options)
+            else:
+                kind = AutoGamma if options.get("gamma") == "auto" else METHODS[options["method"]]
+                if reason := kind.obstacle(FAMILIES[family], options.get("solver", "exact")):
+                    reasons.add(reason)
+                    continue
+                estimator = make_estimator(family, **options)
+            if interval and (reason := INTERVAL_METHODS[interval.method].obstacle(estimator)):
                 reasons.add(reason)
             else:
                 found.append((name, Procedure(estimator, interval)))
@@ -253,8 +252,4 @@ def _fit_columns(name: str, procedure: Procedure) -> dict[str, Any]:
         "start": str(estimator.start),
     }
     interval = {"interval": procedure.interval.method} if procedure.interval else {}
-    return (
-        {"estimator": name}
-        | (mmd if estimator.definition.takes_kernel else dict.fromkeys(mmd))
-        | interval
-    )
+    return {"estimator": name} | (mmd if estimator.takes_kernel else dict.fromkeys(mmd)) | interval

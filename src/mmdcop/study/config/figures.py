@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from mmdcop.names import choose
+from mmdcop._utils.names import choose
 from mmdcop.study.config.errors import at
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.schema import FIT_KEYS, INTERVAL_MEASURES, SAMPLE_KEYS, Plot

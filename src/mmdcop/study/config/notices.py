@@ -25,7 +25,7 @@ def rounded_outliers(experiment: Experiment) -> Iterator[str]:
         if len(shares - {0}) > (count > 0):
             listed = " or ".join(f"{share:g}" for share in sorted(shares - {0}))
             phrases.setdefault(n, []).append(
-                f"ε = {listed} gives {count or 'no'} outlier{'s' * (count != 1)}"
+                f"ε = {listed} gives {count or 'no'} outlier{'' if count == 1 else 's'}"
             )
     for n, found in list(phrases.items())[:3]:
         yield f"Warning: in {experiment.name}, at n = {n}, {'; '.join(found[:4])}"

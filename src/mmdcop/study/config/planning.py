@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.mmd.resolution import table_bytes
 from mmdcop.mmd.table import CACHED_TABLES
 from mmdcop.study.config.experiment import Experiment, Part
@@ -16,12 +18,15 @@ from mmdcop.study.files import digest
 from mmdcop.study.provenance import code_version
 from mmdcop.study.simulation import user_code
 from mmdcop.study.simulation.job import Job, Procedure, Task, tables_of
+from mmdcop.study.simulation.user_code import UserEstimator
 
 JOB_START_SECONDS = 1.2
 JOB_SECONDS = 15
 MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer instead
 MAX_PROCEDURES = 96  # they share a job's draws, but their results wait in memory together
 MAX_TABLE_BYTES = 500e6
+# Of a fit in a batch at n = 1000, with one parameter and with two. Any other method counts as CML.
+MILLISECONDS = {"mmd": (0.01, 1.0), "cml": (0.2, 4.0), "reweighted": (0.8, 5.0), "function": (2, 2)}
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,8 @@ class PlannedJob:
     @cached_property
     def key(self) -> str:
         """Names the job's result by everything that decides it."""
-        own = self.job.procedures[0].estimator.own_method
-        sources = user_code.source(own.reference) if isinstance(own, user_code.UserMethod) else ""
+        first = self.job.procedures[0].estimator
+        sources = user_code.source(first.reference) if isinstance(first, UserEstimator) else ""
         shape = self.job.shape
         return digest(self.job, shape and shape.sources(), sources, code_version("fits"))
 
@@ -62,7 +67,7 @@ class PlannedJob:
     def megabytes(self, threads: int) -> int:
         tables = _tables(self.job.procedures)
         n = max(task.population.n for task in self.job.tasks)
-        parameters = max(len(p.estimator.family.bounds) for p in self.job.procedures)
+        parameters = max(p.estimator.family.parameter_count for p in self.job.procedures)
         building, batch = 5 * max(tables, default=0) / 1e6, 250 + 7e-4 * n * parameters**2
         return round(400 + sum(tables) / 1e6 + threads * max(building, batch))
 
@@ -88,7 +93,9 @@ def _procedure_groups(part: Part) -> Iterator[list[int]]:
     """
     kinds: dict[str, list[int]] = {}
     for index, (name, procedure) in enumerate(zip(part.estimators, part.procedures, strict=True)):
-        kinds.setdefault(name if procedure.estimator.own_method else "", []).append(index)
+        kinds.setdefault(name if isinstance(procedure.estimator, UserEstimator) else "", []).append(
+            index
+        )
     for indices in kinds.values():
         group: list[int] = []
         for index in indices:
@@ -133,10 +140,19 @@ def _seconds(procedures: tuple[Procedure, ...], n: int) -> float:
     drawing = 0.2
     milliseconds = drawing + 0.05 * len(_tables(procedures))
     for procedure in procedures:
-        fit = procedure.estimator.definition.milliseconds(procedure.estimator)
+        fit = _milliseconds(procedure.estimator)
         milliseconds += fit
         if interval := procedure.interval:
-            by_method = {"sandwich": 15, "inversion": 16 * max(80, interval.n_resamples // 5)}
-            refits = by_method.get(interval.method, interval.n_resamples)
+            refits = INTERVAL_METHODS[interval.method].refits(interval.n_resamples)
             milliseconds += refits * (fit + drawing)
     return milliseconds * (0.1 + 0.9 * n / 1000) / 1000
+
+
+def _milliseconds(estimator: Estimator) -> float:
+    if estimator.takes_kernel and estimator.solver == "sgd":
+        return 200.0
+    if estimator.chooses_gamma:
+        return 25.0
+    return MILLISECONDS.get(estimator.method, MILLISECONDS["cml"])[
+        estimator.family.parameter_count - 1
+    ]

@@ -11,11 +11,11 @@ from typing import Any
 
 import yaml
 
+from mmdcop._utils.text import guess_encoding
 from mmdcop.study.config import syntax
 from mmdcop.study.config.errors import ConfigError
 from mmdcop.study.files import File
 from mmdcop.study.simulation.outliers import Shape
-from mmdcop.text import guess_encoding
 
 MERGE_KEY = "tag:yaml.org,2002:merge"
 REMOVABLE = ("output", "only", "skip", "timing")  # of the top-level keys

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from mmdcop.copulas import FAMILIES
-from mmdcop.estimation.data import MIN_ROWS
-from mmdcop.estimation.estimator import METHODS, STARTS
-from mmdcop.estimation.intervals import INTERVAL_METHODS
-from mmdcop.kernels import PROFILES, TRANSFORMS
+from mmdcop.data.missing import MIN_ROWS
+from mmdcop.estimators.registry import METHODS, STARTS
+from mmdcop.inference.intervals.registry import INTERVAL_METHODS
+from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 from mmdcop.study.fields import (
     Block,

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from mmdcop._utils.names import choose
+from mmdcop._utils.types import Array
 from mmdcop.copulas import copula
-from mmdcop.names import choose
 from mmdcop.study.config import notices, reading
 from mmdcop.study.config.errors import ConfigError, at
 from mmdcop.study.config.experiment import NO_OUTLIERS, Experiment, expand
@@ -14,7 +15,6 @@ from mmdcop.study.config.figures import PAPER_FIGURES, checked_plot
 from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot, Scenario
 from mmdcop.study.files import File
 from mmdcop.study.simulation.replicates import Population, Replicates
-from mmdcop.types import Array
 
 OTHER_OUTPUTS = ("timing", "sgd_vs_descent", "best_gamma", "outlier_gallery", *PAPER_FIGURES)
 

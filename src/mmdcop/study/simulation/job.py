@@ -9,17 +9,21 @@ import pyarrow as pa
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
+from mmdcop._utils.blocks import keep_freed_memory
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
-from mmdcop.estimation.batch import Batch, Estimates, batch_size
-from mmdcop.estimation.estimator import Estimator
-from mmdcop.estimation.intervals import TooFewResamples, assess
-from mmdcop.kernels import Kernel
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import Batch, batch_size
+from mmdcop.estimators.estimates import Estimates
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.inference.simulation import TooFewResamples
+from mmdcop.inference.uncertainty import uncertainty_of
+from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.table import tabulate
-from mmdcop.ranks import Samples
 from mmdcop.study.files import File, write_parquet
 from mmdcop.study.simulation.outliers import Shape
 from mmdcop.study.simulation.replicates import Population, Replicates
-from mmdcop.types import Array
+from mmdcop.study.simulation.user_code import UserEstimator
 
 
 @dataclass(frozen=True)
@@ -56,13 +60,14 @@ class Job:
 
     @property
     def is_batched(self) -> bool:
-        return all(procedure.estimator.definition.is_batched for procedure in self.procedures)
+        return not any(isinstance(each.estimator, UserEstimator) for each in self.procedures)
 
     def run(self, path: File, threads: int = 1) -> None:
         """Write a row for each task, replicate and procedure."""
         # Threads share the tables, and NumPy releases the interpreter. Plain Python does not.
         prefer = "threads" if self.is_batched else "processes"
         parallel = Parallel(threads, prefer=prefer, return_as="generator", batch_size=1)
+        keep_freed_memory()
         with threadpool_limits(1):
             tables = list(parallel(delayed(tabulate)(*key) for key in tables_of(self.procedures)))
             print(f"{len(tables)} tables built")
@@ -101,7 +106,7 @@ class Job:
 
         parts = []
         for index, procedure in enumerate(self.procedures):
-            estimates = batch.fit(procedure.estimator)
+            estimates = procedure.estimator.fit(batch)
             first, second, *_ = *estimates.params.values(), np.full(len(pairs), np.nan)
             part = {
                 "task": task,
@@ -133,7 +138,7 @@ def _by_clean_points(tasks: Iterable[tuple[int, Task]]) -> Iterator[tuple[int, i
 def tables_of(procedures: Iterable[Procedure]) -> list[tuple[Family, Kernel]]:
     """What the procedures' tables are of."""
     estimators = [procedure.estimator for procedure in procedures]
-    keys = [(each.family, kernel) for each in estimators for kernel in each.definition.tables(each)]
+    keys = [(each.family, kernel) for each in estimators for kernel in each.kernels()]
     return list(dict.fromkeys(keys))
 
 
@@ -150,7 +155,9 @@ def _intervals(
         one = slice(row, row + 1)
         estimate = Estimates(estimator.family, estimates.coordinates[one])
         try:
-            result = assess(estimator, samples[one], estimate, **vars(options), rng=seeds[row])
+            result = uncertainty_of(
+                estimator, samples[one], estimate, **vars(options), rng=seeds[row]
+            )
             ends[row] = *result.intervals["tau"], result.standard_error
             failed[row] = result.failed_resamples
         except TooFewResamples:

@@ -4,12 +4,12 @@ from functools import lru_cache
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, RootModel, model_validator
+from pydantic import Field, RootModel, create_model, model_validator
 
-from mmdcop.copulas import Copula, copula
+from mmdcop._utils.types import Array
+from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair, among
 from mmdcop.study.simulation import user_code
-from mmdcop.types import Array
 
 Axis: TypeAlias = Annotated[str, among("uv", "coordinate")]
 
@@ -45,14 +45,9 @@ class Point(RootModel[Pair[Coordinate]]):
         return np.tile(self.root, (len(points), 1))
 
 
-class FromCopula(Block):
+class _FromCopula(Block):
     family: FamilyName
     tau: Number | None = None
-    rho: Number | None = None
-    df: Number | None = None
-    theta: Number | None = None
-    alpha: Number | None = None
-    beta: Number | None = None
 
     @model_validator(mode="after")
     def _exists(self) -> Self:
@@ -64,6 +59,15 @@ class FromCopula(Block):
 
     def _copula(self) -> Copula:
         return _copula(**{key: value for key, value in vars(self).items() if value is not None})
+
+
+_PARAMETERS: dict[str, Any] = {
+    name: (Number | None, None) for family in FAMILIES.values() for name in family.param_ranges
+}
+
+
+class FromCopula(create_model("Parameters", __base__=_FromCopula, **_PARAMETERS)):  # type: ignore[misc]
+    """With a key for each parameter of any family."""
 
 
 class Function(RootModel[str]):
@@ -163,10 +167,6 @@ class Shape(Block):
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         (shape,) = self._given().values()
         return shape.spoil(points, rng)
-
-    def draw(self, n: int, rng: np.random.Generator) -> Array:
-        """n outliers. A shape that edits is given points in the middle of the square."""
-        return self.spoil(np.full((n, 2), 0.5), rng)
 
     def definition(self) -> str:
         """All that decides the draws, but for the code of a user's function."""

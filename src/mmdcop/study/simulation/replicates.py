@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Copula
 from mmdcop.study.files import digest
 from mmdcop.study.simulation.outliers import Shape
-from mmdcop.types import Array
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from mmdcop.copulas import Family, copula
-from mmdcop.estimation.batch import Batch
-from mmdcop.estimation.estimator import Estimator
-from mmdcop.estimation.methods import Method
-from mmdcop.seeds import child_generator
-from mmdcop.types import Array
+from mmdcop._utils.seeds import child_generator
+from mmdcop._utils.types import Array
+from mmdcop.copulas import copula
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.estimator import Estimator
 
 
 def load(reference: str) -> Callable[..., Any]:
@@ -35,31 +34,27 @@ def source(reference: str) -> str:
 
 
 @dataclass(frozen=True)
-class UserMethod(Method):
+class UserEstimator(Estimator):
     """function(u, family, **options), with `rng` if it takes one, gives τ or the parameters."""
 
     reference: str
     options: tuple[tuple[str, Any], ...]
 
-    name, description = "function", "A user's function"
-    takes_weights = is_batched = False
+    method, description, takes_weights = "function", "A user's function", False
 
-    def fit(self, batch: Batch, estimator: Estimator) -> Array:
-        found = np.full((len(batch.samples), len(estimator.family.bounds)), np.nan)
+    def search(self, batch: Batch) -> Array:
+        found = np.full((len(batch.samples), self.family.parameter_count), np.nan)
         for row, seed in enumerate(batch.seeds):
             u = batch.samples[row : row + 1].as_given()
             try:
-                found[row] = self.call(u, estimator.family, child_generator(seed))
+                found[row] = self.call(u, child_generator(seed))
             except Exception:  # the user's own code may raise anything
                 batch.first_error = batch.first_error or traceback.format_exc()
         return found
 
-    def milliseconds(self, estimator: Estimator) -> float:
-        return 2.0
-
-    def call(self, u: Array, family: Family, rng: np.random.Generator) -> Array:
+    def call(self, u: Array, rng: np.random.Generator) -> Array:
         """Search coordinates. As for `itau`, a τ beyond the family's range goes to its end."""
-        function, options = load(self.reference), dict(self.options)
+        function, options, family = load(self.reference), dict(self.options), self.family
         if "rng" in inspect.signature(function).parameters:
             options["rng"] = rng
         result = function(u, family.name, **options)
@@ -69,12 +64,12 @@ class UserMethod(Method):
         values = {name: float(np.ravel(value)[0]) for name, value in named.items()}
 
         if np.isnan(list(values.values())).any():
-            return np.full(len(family.bounds), np.nan)
+            return np.full(family.parameter_count, np.nan)
         if values.keys() != {"tau"}:
             first, *others = family.coordinates(*copula(family.name, **values).values)
             return np.array([np.clip(first, *family.bounds[0]), *others])
         if abs(values["tau"]) > 1:
             raise ValueError(f"it returned τ = {values['tau']:g}; give other parameters in a dict")
         first = family.nearest(values["tau"])
-        # τ leaves Student's df unknown, and stands for α = β in Marshall–Olkin.
-        return np.array([first, np.nan if family.has_density else first])[: len(family.bounds)]
+        # τ leaves a second parameter unknown, but stands for α = β in Marshall–Olkin.
+        return np.array([first, np.nan if family.has_density else first])[: family.parameter_count]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mmdcop._utils.types import Interval
 from mmdcop.study.analysis.tables import wilson
-from mmdcop.types import Interval
 
 MIN_REPLICATIONS = 20  # with fewer, the standard errors themselves are not to be trusted
 

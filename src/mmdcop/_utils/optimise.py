@@ -1,0 +1,90 @@
+"""Minimise many smooth functions of one or two bounded variables at once.
+
+No function's path depends on the others, so a batch gives the same bits as lone calls.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from mmdcop._utils.types import Array, Interval
+
+# (rows, axes) → the values of the functions `rows` on the product of the axes. Each axis has
+# shape (len(rows), k), or (1, k) if it is the same for all.
+Objective: TypeAlias = Callable[[Array, Sequence[Array]], Array]
+
+STEP = 1e-5  # of finite differences
+TOLERANCE = 1e-6  # a Newton step this short leaves an error of about its square
+MAX_ITERATIONS = 100
+
+
+def minimise(
+    objective: Objective, count: int, bounds: Sequence[Interval], scan: Sequence[int]
+) -> Array:
+    """Scan `scan` points per axis, then `polish` the best.
+
+    Returns an array (count, len(bounds)), with NaN where there is no convergence.
+    """
+    low, high = np.transpose(bounds)
+    axes = [np.linspace(a, b, 2 * k + 1)[1::2] for a, b, k in zip(low, high, scan, strict=True)]
+    rows = np.arange(count)
+    values = objective(rows, [axis[None] for axis in axes]).reshape(count, -1)
+    best = np.unravel_index(values.argmin(axis=1), scan)
+    x = np.column_stack([axis[index] for axis, index in zip(axes, best, strict=True)])
+    return polish(objective, x, bounds, np.max((high - low) / scan))
+
+
+def polish(objective: Objective, start: Array, bounds: Sequence[Interval], reach: float) -> Array:
+    """Newton's method from each row of `start`, in a trust region that begins at `reach`."""
+    (low, high), x, rows = np.transpose(bounds), start.copy(), np.arange(len(start))
+    radius = np.full(len(x), reach)
+    value, gradient, hessian = derivatives(objective, rows, x)
+    result = np.full_like(x, np.nan)
+    for _ in range(MAX_ITERATIONS):
+        rows = rows[np.isfinite(hessian[rows]).all(axis=(1, 2))]
+        pinned = np.where(gradient[rows] > 0, x[rows] <= low, x[rows] >= high)
+        step = _newton_step(gradient[rows], hessian[rows], pinned)
+        length = np.abs(step).max(axis=1, initial=0)
+        step *= (radius[rows] / np.maximum(length, radius[rows]))[:, None]
+        length = np.minimum(length, radius[rows])
+        trial = np.clip(x[rows] + step, low, high)
+
+        done = length < TOLERANCE
+        result[rows[done]] = trial[done]
+        rows, trial, length = rows[~done], trial[~done], length[~done]
+        if not len(rows):
+            break
+        new = derivatives(objective, rows, trial)
+        better = new[0] < value[rows]
+        for state, update in zip((x, value, gradient, hessian), (trial, *new), strict=True):
+            state[rows[better]] = update[better]
+        radius[rows[~better]] = length[~better] / 4
+    return result
+
+
+def derivatives(objective: Objective, rows: Array, x: Array) -> tuple[Array, Array, Array]:
+    """Value, gradient and Hessian at x, by central differences."""
+    values = objective(rows, [column[:, None] + [-STEP, 0, STEP] for column in x.T])
+    unit = np.eye(x.shape[1], dtype=int)
+
+    def difference(orders: Array) -> Array:
+        result = values
+        for order in orders:
+            below, centre, above = np.moveaxis(result, 1, 0)
+            result = (centre, (above - below) / 2, above - 2 * centre + below)[order] / STEP**order
+        return result
+
+    gradient = np.stack([difference(i) for i in unit], axis=-1)
+    hessian = np.stack([np.stack([difference(i + j) for j in unit], -1) for i in unit], -1)
+    return difference(0 * unit[0]), gradient, hessian
+
+
+def _newton_step(gradient: Array, hessian: Array, pinned: Array) -> Array:
+    """Along the free coordinates. Negative curvature is mirrored, so the step goes downhill."""
+    identity = np.eye(gradient.shape[1])
+    curvature, basis = np.linalg.eigh(
+        np.where(pinned[:, None] | pinned[..., None], identity, hessian)
+    )
+    slopes = (basis * np.where(pinned, 0, gradient)[..., None]).sum(axis=1)
+    return -(basis * (slopes / np.maximum(np.abs(curvature), 1e-12))[:, None]).sum(axis=2)

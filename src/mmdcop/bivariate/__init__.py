@@ -1,0 +1,1 @@
+"""What users call for two columns, and the results that they get."""

@@ -1,0 +1,104 @@
+"""Fit one data set."""
+
+from typing import Any
+
+from mmdcop._utils.notes import warn
+from mmdcop._utils.types import Interval, Seed
+from mmdcop.bivariate.result import Fit
+from mmdcop.data.prepared import prepare
+from mmdcop.estimators.registry import make_estimator
+from mmdcop.mmd.kernels import Profile
+
+
+def fit(
+    x: Any,
+    family: str,
+    *,
+    method: str = "mmd",
+    kernel: str | Profile = "gaussian",
+    transform: str = "identity",
+    gamma: float | str | None = None,
+    exponent: float = 1.0,
+    solver: str = "exact",
+    start: str | float = "random",
+    start_range: Interval | None = None,
+    points: str = "sobol",
+    missing: str = "raise",
+    ties: str = "auto",
+    rng: Seed = None,
+) -> Fit:
+    """Estimate a copula from two columns of data.
+
+    Parameters
+    ----------
+    x : array_like or data frame, of shape (n, 2)
+        On any scale. It is ranked here.
+    family : str
+        A name in `mmdcop.FAMILIES`. To have it chosen, see `select`.
+    method : {"mmd", "cml", "itau", "reweighted"}
+        The paper's estimator; maximum likelihood at the ranks; Kendall's τ inverted; or ours,
+        which is CML on the rows that an MMD pilot finds plausible. The next eight options are
+        those of "mmd" alone.
+    kernel : {"gaussian", "exp_l2", "exp_l1", "inv_l2", "inv_l1"} or callable
+        A function takes two arrays, the coordinates of (h(u) − h(v))/γ.
+    transform : {"identity", "probit"}
+        The map h.
+    gamma : float or "auto", optional
+        The bandwidth γ. By default, the paper's value for the family and transform. "auto" is our
+        rule for choosing it from the data.
+    exponent : float, default 1
+        The power a of the ``inv_*`` kernels.
+    solver : {"exact", "descent", "sgd"}
+        The global minimiser; the paper's schedule with the exact gradient; or its algorithm.
+    start : {"random", "kendall"} or float
+        Of "descent" and "sgd". A number is a value of τ.
+    start_range : (float, float), optional
+        Of a random start, in τ (in α for Marshall–Olkin).
+    points : {"sobol", "halton", "random"}
+        The second draws of "sgd".
+    missing : {"raise", "drop"}
+        What to do with rows that hold a missing or infinite value.
+    ties : {"auto", "intervals", "average"}
+        Whether a tied value counts as its interval of ranks, or as their average. "auto" takes
+        intervals if over 2 % of the pairs in a column are tied.
+    rng : int or numpy.random.Generator, optional
+        Seeds a random start and "sgd". The defaults use no random numbers.
+
+    Returns
+    -------
+    Fit
+
+    Warns
+    -----
+    FitWarning
+        Of heavy ties, an estimate on a boundary, a failed fit, dependence of a sign that the family
+        lacks, and a reweighted estimate that is far from its pilot.
+
+    References
+    ----------
+    Alquier, Chérief-Abdellatif, Derumigny and Fermanian (2022), "Estimation of copulas via Maximum
+    Mean Discrepancy", JASA, doi:10.1080/01621459.2021.2024836.
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> x = mmdcop.copula("clayton", tau=0.5).rvs(2000, rng=0)
+    >>> x[:100] = [0, 1] + x[:100] * [0.001, -0.001]  # 5 % of outliers in a corner
+    >>> [round(mmdcop.fit(x, "clayton", method=name).tau, 1) for name in ("mmd", "cml")]
+    [0.5, 0.3]
+    """
+    estimator = make_estimator(
+        family,
+        method=method,
+        kernel=kernel,
+        transform=transform,
+        gamma=gamma,
+        exponent=exponent,
+        solver=solver,
+        start=start,
+        start_range=start_range,
+        points=points,
+    )
+    result = Fit.of(prepare(x, missing, ties=ties), estimator, rng)
+    warn(result.notes)
+    return result

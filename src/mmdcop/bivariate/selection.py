@@ -1,0 +1,184 @@
+"""Choose the family, in spite of outliers. This is not in the paper.
+
+Outliers are set aside with the nearest of all the families as the pilot. BIC then compares the
+families on the same kept rows.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from mmdcop._utils.notes import warn
+from mmdcop._utils.progress import counted
+from mmdcop._utils.text import aligned
+from mmdcop._utils.types import Array
+from mmdcop.bivariate.result import Fit
+from mmdcop.copulas import FAMILIES, INDEPENDENCE, Copula, Family, get_family
+from mmdcop.data.prepared import Data, prepare
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.registry import make_estimator
+from mmdcop.likelihood.maximum import log_likelihood
+from mmdcop.screening.pairs import screen_pairs
+
+CLOSE_BIC = 6.0  # the leader is then under 20 times as probable
+
+
+class Candidate(NamedTuple):
+    """A row of `Selection.table`. A failed fit has NaN, and comes last."""
+
+    family: str
+    tau: float
+    params: dict[str, float]
+    loglik: float
+    bic: float
+    status: str
+
+
+def select(
+    x: Any, *, families: Iterable[str] | None = None, missing: str = "raise", ties: str = "auto"
+) -> "Selection":
+    """Choose a family for two columns of data, and fit it, in spite of outliers.
+
+    The method is ours, and rests on simulation. It finds the best of the candidates, which need
+    not be good: test it with `Fit.gof`.
+
+    Parameters
+    ----------
+    x : array_like or data frame, of shape (n, 2)
+    families : iterable of str, optional
+        By default, every family with a density, and "independence".
+    missing, ties
+        As in `fit`.
+
+    Returns
+    -------
+    Selection
+
+    Warns
+    -----
+    FitWarning
+        Of all that `fit` warns of, for the best family.
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> x = mmdcop.copula("gumbel", tau=0.5).rvs(1000, rng=0)
+    >>> x[:50] = [0, 1] + x[:50] * [0.001, -0.001]  # 5 % of outliers in a corner
+    >>> chosen = mmdcop.select(x)
+    >>> chosen.best.copula.name, round(chosen.best.tau, 1)
+    ('gumbel', 0.5)
+    """
+    candidates = candidates_among(families)
+    selection = Selection.of(prepare(x, missing, ties=ties), candidates)
+    warn(selection.best.notes)
+    return selection
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Selection:
+    """Families ranked by BIC. Made by `mmdcop.select`.
+
+    Attributes
+    ----------
+    best : Fit
+        The reweighted fit of the first family. It judges the rows by that family alone, so its
+        outliers and τ can differ a little from those here.
+    table : list of named tuples
+        `family`, `tau`, `params`, `loglik`, `bic` and `status`, best first. pandas and polars
+        make a frame of it.
+    outliers : ndarray
+        Positions of the rows that the comparison leaves out, as in `Fit.outliers`.
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> x = mmdcop.copula("frank", tau=0.5).rvs(500, rng=0)
+    >>> [row.family for row in mmdcop.select(x, families=["joe", "frank"]).table]
+    ['frank', 'joe']
+    """
+
+    best: Fit
+    table: list[Candidate]
+    outliers: Array
+
+    @classmethod
+    def of(cls, data: Data, families: Sequence[Family]) -> Self:
+        pilots = [family for family in families if family.param_ranges]
+        kept = screen_pairs(data.sample, pilots).kept if pilots else data.sample
+        table = rank_by_bic(kept, families)
+        best = Fit.of(data, make_estimator(table[0].family, method="reweighted"))
+        return cls(best, table, data.positions(kept.weights_as_given() == 0))
+
+    @property
+    def leaders(self) -> list[str]:
+        """The families whose BIC is within 6 of the best, and so too close to tell apart."""
+        return [row.family for row in self.table if row.bic - self.table[0].bic < CLOSE_BIC]
+
+    def summary(self, rows: int | None = None) -> str:
+        """The ranking, and whether the leader is clear.
+
+        Parameters
+        ----------
+        rows : int, optional
+            Show only so many families.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import mmdcop
+        >>> x = mmdcop.copula("frank", tau=0.5).rvs(500, rng=0)
+        >>> mmdcop.select(x, families=["joe", "frank"]).summary().splitlines()[-1]
+        'frank is clearly ahead.'
+        """
+        first, shown = self.table[0], self.table[:rows]
+        lines = [["family", "   tau", "BIC - best", ""]]
+        for row in shown:
+            numbers = f"{row.tau:6.3f}", f"{row.bic - first.bic:10.1f}"
+            lines.append([row.family, *numbers, row.status.removeprefix("ok")])
+        which = f"The best {len(shown)} of " if len(shown) < len(self.table) else ""
+        kept = f"on {self.best.n - len(self.outliers)} of {self.best.n} rows"
+        return "\n".join(
+            [f"{which}{len(self.table)} families by BIC, {kept}", *aligned(lines), self._verdict()]
+        )
+
+    def __repr__(self) -> str:
+        return f"<Selection among {len(self.table)} families: {', '.join(self.leaders)}>"
+
+    def _verdict(self) -> str:
+        leaders = self.leaders
+        if len(leaders) > 1:
+            more = f" and {len(leaders) - 4} more" if len(leaders) > 4 else ""
+            return f"Too close to tell apart: {', '.join(leaders[:4])}{more}."
+        lead = "clearly ahead" if len(self.table) > 1 else "the only candidate"
+        return f"{self.table[0].family} is {lead}."
+
+
+def candidates_among(names: Iterable[str] | None) -> list[Family]:
+    if names is None:
+        return [INDEPENDENCE, *(family for family in FAMILIES.values() if family.has_density)]
+    families = list(dict.fromkeys(map(get_family, [names] if isinstance(names, str) else names)))
+    if not families:
+        raise ValueError("families is empty; name one or more, or leave it out")
+    for family in families:
+        if not family.has_density:
+            raise ValueError(f"{family.name} has no density, so BIC cannot rank it; fit it by mmd")
+    return families
+
+
+def rank_by_bic(sample: Samples, families: Sequence[Family]) -> list[Candidate]:
+    """Each family by CML, on the rows of one sample that have weight."""
+    batch, penalty, table = Batch(sample, [None]), math.log(np.count_nonzero(sample.weights)), []
+    for family in counted(families, "Families"):
+        found = make_estimator(family.name, method="cml").fit(batch)
+        params = {name: float(values[0]) for name, values in found.params.items()}
+        loglik = log_likelihood(sample, Copula(family.name, tuple(params.values())))
+        bic, status = len(params) * penalty - 2 * loglik, str(found.status[0])
+        table.append(Candidate(family.name, float(found.tau[0]), params, loglik, bic, status))
+    return sorted(table, key=lambda row: np.nan_to_num(row.bic, nan=np.inf))

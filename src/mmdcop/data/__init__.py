@@ -1,0 +1,1 @@
+"""From a user's array, frame or file to checked values and their ranks."""

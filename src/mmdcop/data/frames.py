@@ -1,0 +1,70 @@
+"""Columns of numbers from an array, or from a frame of pandas, polars or pyarrow.
+
+None of these is imported: each is known by what it offers.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+
+
+def as_numbers(x: Any) -> tuple[Array, tuple[str, ...]]:
+    """Floats, with NaN for what is marked as missing; and the columns' names, if they have any."""
+    if hasattr(x, "collect_schema") and hasattr(x, "collect"):  # a lazy frame of polars
+        x = x.collect()
+    if hasattr(x, "column_names"):
+        names, columns, convert = x.column_names, x.columns, _from_pyarrow
+    elif hasattr(x, "get_columns"):
+        names, columns, convert = x.columns, x.get_columns(), _from_polars
+    elif hasattr(x, "columns") and hasattr(x, "iloc"):
+        names, columns, convert = x.columns, [column for _, column in x.items()], _from_pandas
+    else:
+        return _converted("the data", x, _from_array), ()
+    names = tuple(map(str, names))
+    named = zip(names, columns, strict=True)
+    return np.transpose([_converted(f"column {n!r}", c, convert) for n, c in named]), names
+
+
+def _converted(what: str, values: Any, convert: Any) -> Array:
+    try:
+        return convert(values)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{what} must hold real numbers or ordered levels: {error}") from error
+
+
+def _from_array(values: Any) -> Array:
+    array = np.ma.asarray(values)
+    _refuse_if(array.dtype.kind in "mM", "dates or durations")
+    _refuse_if(array.dtype.kind == "c", "complex numbers")
+    return np.ma.filled(array.astype(float), np.nan)
+
+
+def _from_pandas(column: Any) -> Array:
+    if getattr(column.dtype, "ordered", False):
+        return np.where(column.isna(), np.nan, column.cat.codes)
+    if hasattr(column.dtype, "pyarrow_dtype"):
+        return _from_pyarrow(column.array.__arrow_array__())
+    _refuse_if(column.dtype.kind in "mM", "dates or durations")
+    return _from_array(np.where(column.isna(), np.nan, column))
+
+
+def _from_polars(column: Any) -> Array:
+    _refuse_if(column.dtype.is_temporal(), "dates or durations")
+    is_ordered = type(column.dtype).__name__ == "Enum"
+    return _from_array((column.to_physical() if is_ordered else column).to_numpy())
+
+
+def _from_pyarrow(column: Any) -> Array:
+    if hasattr(column, "combine_chunks"):
+        column = column.combine_chunks()
+    _refuse_if(str(column.type).startswith(("date", "time", "duration")), "dates or durations")
+    if hasattr(column, "dictionary"):
+        column = column.indices if column.type.ordered else column.dictionary_decode()
+    return _from_array(column.to_numpy(zero_copy_only=False))
+
+
+def _refuse_if(found: bool, what: str) -> None:
+    if found:
+        raise TypeError(f"found {what}")

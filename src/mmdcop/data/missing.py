@@ -1,0 +1,41 @@
+"""Rows that lack a value."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mmdcop._utils.names import choose
+from mmdcop._utils.types import Array
+
+MIN_ROWS = 5
+
+
+class MissingValues(ValueError):
+    """The command words it in its own way, with the line."""
+
+    def __init__(self, count: int, total: int, first: int, column: str) -> None:
+        super().__init__(count, total, first, column)
+        self.first = first
+
+    def __str__(self) -> str:
+        return f"{self.at(f'at position {self.first}')}; pass missing='drop' to leave them out"
+
+    def at(self, place: str) -> str:
+        count, total, _, column = self.args
+        what = "hold a missing or infinite value"
+        return f"{count} of {total} rows {what}, the first {place}, in {column}"
+
+
+def complete_rows(values: Array, columns: Sequence[str], missing: str) -> tuple[Array, Array]:
+    """Those rows, and by row whether it is one."""
+    missing = choose(missing, ("raise", "drop"), "choice for missing")
+    is_complete = np.asarray(np.isfinite(values).all(axis=1))
+    if (dropped := int(np.sum(~is_complete))) and missing == "raise":
+        first = int(is_complete.argmin())
+        column = columns[np.isfinite(values[first]).argmin()]
+        raise MissingValues(dropped, len(values), first, column)
+    if (count := len(values) - dropped) < MIN_ROWS:
+        gaps = np.sum(~np.isfinite(values), axis=0)
+        why = f"; {columns[gaps.argmax()]} lacks {gaps.max()} values" if dropped else ""
+        raise ValueError(f"a fit needs at least {MIN_ROWS} complete rows, not {count}{why}")
+    return values[is_complete], is_complete

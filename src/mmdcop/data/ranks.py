@@ -1,0 +1,170 @@
+"""Pseudo-observations, for many samples at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from mmdcop._utils.blocks import row_blocks
+from mmdcop._utils.types import Array
+
+
+class Ordering:
+    """Rows of values, sorted once, so that they can be ranked under any weights."""
+
+    def __init__(self, values: Array) -> None:
+        self.order = np.argsort(values)
+        self.first, self.after = np.empty((2, *values.shape), np.intp)
+        first, after = _tied_runs(_take(values, self.order))
+        _put(self.first, self.order, first)
+        _put(self.after, self.order, after)
+
+    def weight_around(self, weights: Array) -> tuple[Array, Array]:
+        """For each value: the weight of the smaller ones, and of those that are not larger."""
+        below = np.zeros((len(weights), weights.shape[1] + 1))
+        np.cumsum(_take(weights, self.order), axis=1, out=below[:, 1:])
+        return _take(below, self.first), _take(below, self.after)
+
+    def ranks(self, weights: Array) -> Array:
+        """Average ranks, over the total weight plus 1."""
+        below, up_to = self.weight_around(weights)
+        return (below + up_to + 1) / (2 * weights.sum(axis=1, keepdims=True) + 2)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Pseudo-observations rank/(n + 1), a sample in each row.
+
+    Points are sorted by (u, v), so that no result depends on the order of the data. Weights
+    have mean 1 in each row.
+    """
+
+    u: Array
+    v: Array
+    weights: Array
+    order: Array  # the position of each point in the data as given
+    is_tied: bool = False  # whether a tied value counts as its whole interval of ranks
+
+    @classmethod
+    def rank(cls, data: Array, is_tied: bool = False) -> Self:
+        """From finite data of shape (samples, n, 2). Ties get their average rank."""
+        (u, v), given = np.empty((2, *data.shape[:2])), np.empty(data.shape[:2], dtype=np.int32)
+        for rows in row_blocks(*u.shape):
+            x, y = data[rows, :, 0], data[rows, :, 1]
+            order = np.argsort(x)
+            x, y = _take(x, order), _take(y, order)
+            if (x[:, 1:] == x[:, :-1]).any():
+                within_ties = np.lexsort((y, x))
+                y, order = (_take(each, within_ties) for each in (y, order))
+            given[rows] = order
+            order = np.argsort(y)
+            u[rows] = _sorted_ranks(x)
+            _put(v[rows], order, _sorted_ranks(_take(y, order)))
+        return cls(u, v, np.broadcast_to(1.0, u.shape), given, is_tied)
+
+    def reweighted(self, weights: Array) -> Self:
+        """Ranked afresh under each row of weights. One sample may serve all the rows.
+
+        Whole weights give the ranks of the sample in which each point is repeated so often. A
+        point of no weight is placed between its neighbours.
+        """
+        u, v = (ordering.ranks(weights) for ordering in self._orderings)
+        scaled = weights * (self.n / weights.sum(axis=1, keepdims=True))
+        return type(self)(u, v, scaled, np.broadcast_to(self.order, weights.shape), self.is_tied)
+
+    @cached_property
+    def _orderings(self) -> list[Ordering]:
+        return [Ordering(self.u), Ordering(self.v)]
+
+    def with_ties_of(self, sample: Self) -> Self:
+        """These samples, which have no ties, put through the quantile functions of `sample`."""
+        u, v = (
+            np.sort(theirs[0])[((ours * (self.n + 1) - 0.5) * sample.n / self.n).astype(np.intp)]
+            for ours, theirs in ((self.u, sample.u), (self.v, sample.v))
+        )
+        return self.rank(np.stack([u, v], axis=-1), sample.is_tied)
+
+    @property
+    def n(self) -> int:
+        return self.u.shape[1]
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        is_one_number = not any(self.weights.strides)
+        return bool(((self.weights[:1, :1] if is_one_number else self.weights) != 1).any())
+
+    def __len__(self) -> int:
+        return len(self.u)
+
+    def __getitem__(self, rows: slice | Array) -> Self:
+        parts = self.u, self.v, self.weights, self.order
+        u, v, weights, order = (part[rows] for part in parts)
+        return type(self)(u, v, weights, order, self.is_tied)
+
+    def points(self) -> Array:
+        """The first sample, of shape (n, 2)."""
+        return np.column_stack([self.u[0], self.v[0]])
+
+    def as_given(self) -> Array:
+        """The first sample in the order of the data, each point as often as its whole weight."""
+        back = np.argsort(self.order[0])
+        return np.repeat(self.points()[back], self.weights[0, back].astype(int), axis=0)
+
+    def weights_as_given(self) -> Array:
+        """Those of the first sample, in the order of the data."""
+        return self.weights[0, np.argsort(self.order[0])]
+
+    def has_constant_column(self) -> Array:
+        """By sample: whether a column has one value only, over the points that carry weight."""
+        # All its ranks are then the middle one, so a single point rules most samples out.
+        rows = np.arange(len(self))
+        heaviest = self.weights.argmax(axis=1) if self.is_weighted else 0
+        is_constant = np.zeros(len(self), dtype=bool)
+        for ranks in (self.u, self.v):
+            for row in rows[ranks[rows, heaviest] == 0.5]:
+                is_constant[row] |= (ranks[row, self.weights[row] > 0] == 0.5).all()
+        return is_constant
+
+
+def strongest_resolved_tau(n: int) -> float:
+    """Beyond it, ranks bias an estimate, by about 1/(√n (1 − |τ|)²) standard errors."""
+    return 1 - 0.2 / n**0.25
+
+
+def is_monotone(sample: Samples, sign: float) -> bool:
+    """Whether no two points of the first sample are discordant, or for sign −1, concordant."""
+    has_weight = sample.weights[0] > 0
+    u, v = sample.u[0, has_weight], sign * sample.v[0, has_weight]
+    if np.any((u[1:] - u[:-1]) * (v[1:] - v[:-1]) < 0):  # a quick answer, nearly always
+        return False
+    return bool(np.all(np.diff(v[np.lexsort((v, u))]) >= 0))
+
+
+def _take(values: Array, places: Array) -> Array:
+    """From each row of values, at its row of places. A single row of those serves all."""
+    if len(places) == 1:
+        return values.take(places[0], axis=1)
+    return values.take(places + values.shape[1] * np.arange(len(values))[:, None])
+
+
+def _put(target: Array, places: Array, values: Array) -> None:
+    """The reverse of `_take`, into a contiguous target."""
+    target.ravel()[places + target.shape[1] * np.arange(len(target))[:, None]] = values
+
+
+def _sorted_ranks(x: Array) -> Array:
+    """rank/(n + 1) of rows that are already sorted."""
+    first, after = _tied_runs(x)
+    return (first + after + 1) / (2 * x.shape[1] + 2)
+
+
+def _tied_runs(x: Array) -> tuple[Array, Array]:
+    """For sorted rows: the first place of each value, and the place after its last."""
+    n, tied = x.shape[1], x[:, 1:] == x[:, :-1]
+    place = np.arange(n)
+    if not tied.any():
+        return place, place + 1
+    first = np.maximum.accumulate(np.where(np.pad(tied, [(0, 0), (1, 0)]), 0, place), axis=1)
+    after = np.where(np.pad(tied, [(0, 0), (0, 1)]), n, place + 1)
+    return first, np.minimum.accumulate(after[:, ::-1], axis=1)[:, ::-1]

@@ -1,0 +1,44 @@
+"""When a tied value counts as its whole interval of ranks, and not as their average."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mmdcop._utils.names import choose
+from mmdcop._utils.types import Array
+from mmdcop.copulas.family import inside
+
+TIES = ("auto", "intervals", "average")
+HEAVY_TIES = 0.02  # of all pairs of rows: as many as in a column of 50 equally common values
+LEAST_BLOCK = 0.005  # of the rows; even in a tied column, a smaller block is as good as a point
+
+
+def treat_ties(
+    values: Array, columns: Sequence[str], ties: str
+) -> tuple[tuple[bool, ...], tuple[str, ...]]:
+    """By column, whether its ties count as intervals of ranks; and a note on any heavy ones."""
+    ties, tied, heavy = choose(ties, TIES, "treatment of ties"), [], []
+    for name, column in zip(columns, values.T, strict=True):
+        counts = np.unique(column, return_counts=True)[1].astype(float)
+        if len(counts) == 1:
+            raise ValueError(f"{name} is constant ({column[0]:g}), so it has no ranks")
+        tied_pairs = counts @ (counts - 1) / 2
+        if is_heavy := tied_pairs > max(1, HEAVY_TIES * len(column) * (len(column) - 1) / 2):
+            heavy.append(f"{name}: {len(counts)} distinct values")
+        tied.append(ties == "intervals" or (ties == "auto" and bool(is_heavy)))
+    treatment = (
+        "Each tied value is treated as an interval of ranks."
+        if any(tied)
+        else "They are given average ranks, which can bias the estimate badly."
+    )
+    note = f"Heavy ties in {', and in '.join(heavy)} in {len(values)} rows. {treatment}"
+    return tuple(tied), (note,) if heavy else ()
+
+
+def rank_intervals(ranks: Array, weights: Array) -> tuple[Array, ...]:
+    """For one column: the number of each row's block, and the low and high end of each block."""
+    middles, block = np.unique(ranks, return_inverse=True)
+    shares = np.bincount(block, weights) / weights.sum()
+    high = np.cumsum(shares)
+    is_tied = (shares > LEAST_BLOCK) & (np.bincount(block) > 1)
+    return block, *(np.where(is_tied, inside(end), middles) for end in (high - shares, high))

@@ -1,0 +1,1 @@
+"""The methods of estimation, each applied to a batch of samples."""

@@ -1,0 +1,83 @@
+"""Samples that estimators are fitted to together. A lone fit is a batch of one."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from mmdcop._utils.blocks import keep_freed_memory
+from mmdcop._utils.types import Array, Seed
+from mmdcop.copulas import Family
+from mmdcop.data.kendall import kendall_tau
+from mmdcop.data.ranks import Samples, is_monotone
+from mmdcop.mmd import solvers
+from mmdcop.mmd.criteria import Criteria
+from mmdcop.mmd.curves import Curves
+from mmdcop.mmd.kernels import Kernel
+from mmdcop.screening.pairs import Screened, screen_pairs
+
+
+def batch_size(n: int) -> int:
+    """Samples of n points in a batch: enough to spread NumPy's overhead, in bounded memory."""
+    return max(1, 2**20 // max(n, 1024))
+
+
+class Batch:
+    """Samples, each with a seed, and the work on them that estimators can share."""
+
+    def __init__(self, samples: Samples, seeds: Sequence[Seed]) -> None:
+        keep_freed_memory()
+        self.samples, self.seeds, self.criteria = samples, seeds, Criteria(samples)
+        self.first_error = ""  # the traceback of a user's function
+        self._curves: dict[tuple[Family, Kernel], Curves] = {}
+        self._minimisers: dict[tuple[Family, Kernel], Array] = {}
+        self._screened: dict[Family, Screened] = {}
+
+    def screened(self, family: Family) -> Screened:
+        if family not in self._screened:
+            self._screened[family] = screen_pairs(self.samples, [family])
+        return self._screened[family]
+
+    def curves(self, family: Family, kernel: Kernel) -> Curves:
+        """The criterion L of each sample."""
+        if (family, kernel) not in self._curves:
+            self._curves[family, kernel] = self.criteria.curves(family, kernel)
+        return self._curves[family, kernel]
+
+    def minimisers(self, family: Family, kernel: Kernel) -> Array:
+        """Where each L is least. Estimators that differ only in their start share these."""
+        if (family, kernel) not in self._minimisers:
+            found = solvers.exact(self.curves(family, kernel))
+            self._minimisers[family, kernel] = self.pin_perfect_dependence(family, found)
+        return self._minimisers[family, kernel]
+
+    def pin_perfect_dependence(self, family: Family, found: Array) -> Array:
+        """With no pair out of order, a criterion levels off or turns just short of the end."""
+        strength = np.abs(family.tau_at(*found.T))
+        for row in np.flatnonzero(strength > (0.2 if self.samples.is_tied else 0.9)):
+            sign = np.sign(found[row, 0])
+            if is_monotone(self.samples[row : row + 1], sign):
+                found[row, 0] = np.clip(sign, *family.bounds[0])
+        return found
+
+    @cached_property
+    def uniforms(self) -> Array:
+        """A number for each sample, from its seed."""
+        # Samples that differ only in their outliers share a seed, and a generator is slow to make.
+        whole = {seed for seed in self.seeds if isinstance(seed, int)}
+        known = {seed: np.random.default_rng(seed).random() for seed in whole}
+        return np.array(
+            [
+                known[s] if isinstance(s, int) else np.random.default_rng(s).random()
+                for s in self.seeds
+            ]
+        )
+
+    @cached_property
+    def kendall(self) -> Array:
+        # τ is undefined only for a degenerate sample, whose fits are marked as failed.
+        return np.nan_to_num(kendall_tau(self.samples))
+
+    @cached_property
+    def is_degenerate(self) -> Array:
+        return self.samples.has_constant_column()

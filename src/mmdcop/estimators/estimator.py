@@ -1,0 +1,67 @@
+"""What every method of estimation provides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mmdcop._utils.types import Array, Interval
+from mmdcop.copulas import Family
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.estimates import Estimates
+from mmdcop.mmd.kernels import Kernel
+from mmdcop.screening.pairs import Screened
+
+
+@dataclass(frozen=True)
+class Estimator(ABC):
+    """A method, with its family and options. The library, command and study read all here."""
+
+    family: Family
+    kernel: Kernel  # every fit can show the MMD criterion, but only MMD reads the other options
+    solver: str
+    start: str | float
+    start_range: Interval
+    points: str
+
+    method: ClassVar[str]
+    description: ClassVar[str]
+    takes_kernel: ClassVar[bool] = False  # and with it a solver, and the sandwich
+    takes_weights: ClassVar[bool] = True  # fractional ones, as the multiplier interval gives
+    chooses_gamma: ClassVar[bool] = False  # for each sample; the kernel's own is a placeholder
+    note_on_ties: ClassVar[str] = ""  # if heavy ties bias it
+
+    @abstractmethod
+    def search(self, batch: Batch) -> Array:
+        """Search coordinates of shape (samples, parameters), with NaN where a fit fails."""
+
+    def fit(self, batch: Batch) -> Estimates:
+        if not self.family.parameter_count:
+            return Estimates(self.family, np.zeros((len(batch.samples), 1)))
+        found = self.search(batch)
+        return Estimates(self.family, np.where(batch.is_degenerate[:, None], np.nan, found))
+
+    @classmethod
+    def obstacle(cls, family: Family, solver: str = "exact") -> str | None:
+        """Why it cannot fit this family, if it cannot."""
+        return None
+
+    def screened(self, batch: Batch) -> Screened | None:
+        """The rows that it keeps, if it sets any aside."""
+        return None
+
+    def settled(self, batch: Batch) -> "Estimator":
+        """With any choice that it takes from the data fixed, for the first sample."""
+        return self
+
+    def kernels(self) -> list[Kernel]:
+        """Those whose tables it reads."""
+        return []
+
+    def describe(self) -> str:
+        return self.description
+
+    def as_method(self, kind: type["Estimator"], **changes: Any) -> "Estimator":
+        """The same family and options, under another method."""
+        return kind(**vars(self) | changes)

@@ -1,0 +1,51 @@
+"""The paper's estimator."""
+
+import numpy as np
+
+from mmdcop._utils.seeds import child_generator
+from mmdcop._utils.types import Array
+from mmdcop.copulas import Family
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.mmd import solvers
+from mmdcop.mmd.kernels import Kernel
+
+
+class Mmd(Estimator):
+    method, description, takes_kernel = "mmd", "Maximum Mean Discrepancy", True
+
+    def search(self, batch: Batch) -> Array:
+        family, kernel = self.family, self.kernel
+        if self.solver == "exact":
+            return batch.minimisers(family, kernel)
+        starts = self._starts(batch)
+        if self.solver == "descent":
+            return solvers.descent(batch.curves(family, kernel), starts)
+        runs = []
+        for row, seed in enumerate(batch.seeds):
+            sample, rng = batch.samples[row : row + 1], child_generator(seed)
+            runs.append(solvers.sgd(sample, family, kernel, starts[[row]], self.points, rng))
+        return np.vstack(runs)
+
+    @classmethod
+    def obstacle(cls, family: Family, solver: str = "exact") -> str | None:
+        if family.parameter_count < 2 or solver == "exact":
+            return None
+        return f"solver {solver!r} moves one parameter, and {family.name} has two; use 'exact'"
+
+    def kernels(self) -> list[Kernel]:
+        return [] if self.solver == "sgd" else [self.kernel]
+
+    def describe(self) -> str:
+        kernel = self.kernel
+        name = kernel.profile if isinstance(kernel.profile, str) else "custom"
+        choices = f"{kernel.transform.name}, gamma = {kernel.gamma:g}, {self.solver} solver"
+        return f"MMD: {name} kernel, {choices}"
+
+    def _starts(self, batch: Batch) -> Array:
+        if self.start == "random":
+            low, high = self.start_range
+            return np.clip(low + (high - low) * batch.uniforms, *self.family.bounds[0])
+        if self.start == "kendall":
+            return self.family.nearest(batch.kendall)
+        return self.family.nearest(np.full(len(batch.samples), self.start, dtype=float))

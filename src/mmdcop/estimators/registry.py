@@ -1,0 +1,62 @@
+"""The methods of estimation, by name."""
+
+from numbers import Real
+
+from mmdcop._utils.names import choose
+from mmdcop._utils.types import Interval
+from mmdcop.copulas import get_family
+from mmdcop.estimators.bandwidth import AutoGamma
+from mmdcop.estimators.cml import Cml
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.inverse_tau import InverseTau
+from mmdcop.estimators.mmd import Mmd
+from mmdcop.estimators.reweighted import Reweighted
+from mmdcop.mmd.kernels import Profile, make_kernel
+from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
+
+METHODS: dict[str, type[Estimator]] = {
+    "mmd": Mmd,
+    "cml": Cml,
+    "itau": InverseTau,
+    "reweighted": Reweighted,
+}
+STARTS = ("random", "kendall")
+
+
+def make_estimator(
+    family: str,
+    *,
+    method: str = "mmd",
+    kernel: str | Profile = "gaussian",
+    transform: str = "identity",
+    gamma: float | str | None = None,
+    exponent: float = 1.0,
+    solver: str = "exact",
+    start: str | float = "random",
+    start_range: Interval | None = None,
+    points: str = "sobol",
+) -> Estimator:
+    """Check the options of `mmdcop.fit`."""
+    chosen = get_family(family)
+    kind, solver = METHODS[choose(method, METHODS, "method")], choose(solver, SOLVERS, "solver")
+    if reason := kind.obstacle(chosen, solver):
+        raise ValueError(reason)
+
+    low, high = chosen.tau_range
+    span = f"[{low:g}, {high:g}] for {chosen.name}"
+    if not isinstance(start, Real):
+        start = choose(start, STARTS, "start")
+    elif not (low <= float(start) <= high and abs(float(start)) < 1):
+        raise ValueError(f"start = {start} is outside the range of tau, {span}")
+    first, last = chosen.start_range if start_range is None else start_range
+    if not low <= first <= last <= high:
+        raise ValueError(f"start_range {[first, last]} must run upwards within {span}")
+
+    if isinstance(gamma, str) and gamma.strip().isalpha():
+        choose(gamma, ["auto"], "rule for gamma")
+        if reason := AutoGamma.obstacle(chosen):
+            raise ValueError(reason)
+        gamma, kind = None, AutoGamma if kind is Mmd and chosen.parameter_count else kind
+    checked_kernel = make_kernel(chosen, kernel, transform, gamma, exponent)
+    points = choose(points, POINT_SETS, "point set")
+    return kind(chosen, checked_kernel, solver, start, (first, last), points)

@@ -1,0 +1,56 @@
+"""The circular block bootstrap, for rows in the order of time. This is not in the paper."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+from scipy.special import ndtri, stdtrit
+
+from mmdcop._utils.types import Array
+from mmdcop.data.ranks import Samples
+from mmdcop.inference.intervals.method import Outcome
+from mmdcop.inference.intervals.resampling import Resampling, occurrences
+
+
+class BlockBootstrap(Resampling):
+    @cached_property
+    def length(self) -> int:
+        return self.block_length or block_length(self.sample.as_given())
+
+    def draw(self, count: int) -> Samples:
+        n = self.sample.n
+        starts = self.rng.integers(n, size=(count, -(-n // self.length), 1))
+        times = (starts + np.arange(self.length)).reshape(count, -1)[:, :n] % n
+        return self.sample.reweighted(occurrences(times)[:, self.sample.order[0]])
+
+    @property
+    def factor(self) -> float:
+        """A block's variance falls short by 1 − b/n, and each is worth 1.5 degrees of freedom."""
+        blocks = self.sample.n / self.length
+        return stdtrit(1.5 * blocks, self.tail) / ndtri(self.tail) / np.sqrt(1 - 1 / blocks)
+
+    def spread(self) -> Outcome:
+        return replace(super().spread(), block_length=self.length)
+
+
+def block_length(u: Array) -> int:
+    """For pseudo-observations in the order of time.
+
+    A circular block bootstrap's variance has the least MSE at (1.5·n·(Σ|k|·rₖ / Σrₖ)²)^⅓. This is
+    twice that, since for coverage a bias is worse than noise, which Student's quantiles allow for.
+    The rₖ are autocorrelations of the product of the centred ranks, under a flat-topped window that
+    ends at twice the last lag that is clear of noise.
+    """
+    n, series = len(u), np.prod(u - 0.5, axis=1)
+    longest = int(min(3 * np.sqrt(n), n / 3))
+    covariances = fft.irfft(np.abs(fft.rfft(series - series.mean(), 2 * n)) ** 2)[: longest + 1]
+    if covariances[0] < 1e-12:
+        return 1
+    correlations = covariances[1:] / covariances[0]
+    is_noise = np.append(np.abs(correlations) < 2 * np.sqrt(np.log10(n) / n), [True] * 5)
+    last = next(lag for lag in range(longest + 1) if is_noise[lag : lag + 5].all())
+    lags = np.arange(1, longest + 1)
+    windowed = correlations * np.clip(2 - lags / max(last, 1), 0, 1)
+    ratio = 2 * lags @ windowed / max(1 + 2 * windowed.sum(), 0.1)
+    return int(np.clip(np.ceil(2 * (1.5 * n * ratio**2) ** (1 / 3)), 1, longest))

@@ -1,0 +1,54 @@
+"""An interval by inverting a simulated test: the values under which the estimate is no surprise.
+
+Near perfect dependence the estimate is biased, piles up on the end of its range, and has a spread
+that changes quickly with the truth. Simulation at each candidate value allows for all three.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import ndtri
+
+from mmdcop._utils.progress import counted
+from mmdcop.estimators.batch import Batch
+from mmdcop.inference.intervals.method import IntervalMethod, Outcome
+from mmdcop.inference.simulation import simulate
+
+BISECTIONS = 7
+LARGEST_N = 2000  # of a simulated sample; for more rows, the interval is longer than it need be
+
+
+class Inversion(IntervalMethod):
+    """While one search coordinate is tried, any other is held at its estimate."""
+
+    holds_on_a_boundary = True
+
+    def spread(self) -> Outcome:
+        seed = int(self.rng.integers(2**63))
+        limits = [(axis, end) for axis, bounds in enumerate(self.family.bounds) for end in bounds]
+        found = [self._farthest(*limit, seed) for limit in counted(limits, "Interval")]
+        ends = self.over_box(np.reshape(found, (-1, 2)).T)
+        return Outcome(ends, np.ptp(ends[:, 0]) / (2 * -ndtri(self.tail)))
+
+    @classmethod
+    def refits(cls, n_resamples: int) -> int:
+        return 2 * (BISECTIONS + 1) * max(80, n_resamples // 5)
+
+    def _farthest(self, axis: int, bound: float, seed: int) -> float:
+        near, far, way = 0.0, 1.0, bound - self.at[axis]
+        if abs(way) < 1e-9 or self._is_plausible(axis, bound, seed):
+            return bound
+        for _ in range(BISECTIONS):  # in the cube root of the way, to be finest near the estimate
+            middle = (near + far) / 2
+            is_plausible = self._is_plausible(axis, self.at[axis] + way * middle**3, seed)
+            near, far = (middle, far) if is_plausible else (near, middle)
+        return self.at[axis] + way * far**3
+
+    def _is_plausible(self, axis: int, value: float, seed: int) -> bool:
+        count = max(self.n_resamples // 5, math.ceil(2 / self.tail))
+        candidate = np.where(np.arange(len(self.at)) == axis, value, self.at)
+        same_numbers, n = np.random.default_rng(seed), min(self.sample.n, LARGEST_N)
+        samples = simulate(self.family, candidate, self.sample, count, n, same_numbers)
+        refits = self.estimator.fit(Batch(samples, [same_numbers] * count)).coordinates[:, axis]
+        falls_short = np.sign(self.at[axis] - value) * (self.at[axis] - refits) > 1e-6
+        return np.sum(~falls_short) + 1 > self.tail * (count + 1)

@@ -1,0 +1,74 @@
+"""What every kind of interval provides.
+
+An interval is computed for each *quantity*: τ, and then each parameter on its bounded scale.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from itertools import product
+from typing import ClassVar
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+from mmdcop.copulas import Family
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.estimator import Estimator
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ends: Array  # the low and the high end (rows) of each quantity
+    error: float  # the standard error of τ
+    notes: list[str] = field(default_factory=list)
+    failed: int = 0
+    block_length: int | None = None
+
+
+@dataclass
+class IntervalMethod(ABC):
+    """One sample, its estimate, and the options of `Fit.confint`."""
+
+    estimator: Estimator
+    sample: Samples
+    at: Array  # the estimate's search coordinates
+    tail: float  # the chance of missing on each side
+    n_resamples: int
+    subsample_size: int
+    block_length: int | None
+    rng: np.random.Generator
+
+    assumes_normal_limit: ClassVar[bool] = False
+    holds_on_a_boundary: ClassVar[bool] = False
+
+    @abstractmethod
+    def spread(self) -> Outcome: ...
+
+    @classmethod
+    def obstacle(cls, estimator: Estimator) -> str | None:
+        """Why this estimator cannot have it, if it cannot."""
+        return None
+
+    @classmethod
+    def refits(cls, n_resamples: int) -> int:
+        """About as much work as so many fits."""
+        return n_resamples
+
+    @property
+    def family(self) -> Family:
+        return self.estimator.family
+
+    def quantities(self, coordinates: Array) -> Array:
+        """In a row for each row of search coordinates."""
+        columns = np.atleast_2d(coordinates).T
+        return np.column_stack([self.family.tau_at(*columns), *self.family.scaled_at(*columns)])
+
+    def slopes(self) -> Array:
+        """Of each quantity (columns) in each search coordinate (rows), at the estimate."""
+        steps = 1e-6 * np.eye(len(self.at))
+        return (self.quantities(self.at + steps) - self.quantities(self.at - steps)) / 2e-6
+
+    def over_box(self, ends: Array) -> Array:
+        """The ends of each quantity, while each search coordinate runs between its own ends."""
+        corners = self.quantities(np.array(list(product(*ends.T))))
+        return np.array([corners.min(axis=0), corners.max(axis=0)])

@@ -1,0 +1,58 @@
+"""The basic interval, from refits to resamples that are each ranked afresh."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from mmdcop._utils.progress import counted
+from mmdcop._utils.seeds import child_generator
+from mmdcop._utils.types import Array
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.estimates import Estimates
+from mmdcop.inference.intervals.method import IntervalMethod, Outcome
+from mmdcop.inference.simulation import TooFewResamples, batch_sizes
+
+
+class Resampling(IntervalMethod):
+    @abstractmethod
+    def draw(self, count: int) -> Samples: ...
+
+    @property
+    def factor(self) -> float:
+        """Takes the spread of the refits to the spread of the estimate."""
+        return 1.0
+
+    def spread(self) -> Outcome:
+        refits, count, notes = self._refit(), self.n_resamples, []
+        good = Estimates(self.family, refits.coordinates[refits.status != "failed"])
+        failed = count - len(good.coordinates)
+        if len(good.coordinates) < 2:
+            raise TooFewResamples(f"{failed} of {count} resamples could not be fitted")
+        if failed:
+            notes.append(f"{failed} of {count} resamples failed; the rest give the interval.")
+        gaps = self.factor * (self.quantities(good.coordinates) - self.quantities(self.at))
+        reach = np.quantile(gaps, [1 - self.tail, self.tail], axis=0)
+        # A bound cuts one tail off the refits, which would collapse the basic interval.
+        piled = good.on_boundary.mean(axis=0) > self.tail
+        if piled.any():
+            cut = self.slopes()[piled].any(axis=0)
+            reach[:, cut] = np.outer([1, -1], np.abs(reach[:, cut]).max(axis=0))
+            notes.append(
+                f"{np.sum(good.status == 'boundary')} of {count} resamples end on a "
+                "boundary, so the interval mirrors its longer side. Its coverage is approximate."
+            )
+        return Outcome(self.quantities(self.at) - reach, gaps[:, 0].std(ddof=1), notes, failed)
+
+    def _refit(self) -> Estimates:
+        for_starts = child_generator(self.rng)
+        sizes = counted(batch_sizes(self.n_resamples, self.sample.n), "Interval")
+        fits = (self.estimator.fit(Batch(self.draw(size), [for_starts] * size)) for size in sizes)
+        return Estimates(self.family, np.vstack([fit.coordinates for fit in fits]))
+
+
+def occurrences(drawn: Array) -> Array:
+    """How often each number from 0 to n − 1 occurs, in each row of n."""
+    size, n = drawn.shape
+    apart = drawn + n * np.arange(size)[:, None]
+    return np.bincount(apart.ravel(), minlength=size * n).reshape(size, n)

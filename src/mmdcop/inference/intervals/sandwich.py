@@ -1,0 +1,84 @@
+"""The paper's normal limit of the MMD estimator.
+
+With two parameters, L is often nearly flat along a valley, or has a second minimum nearly as low.
+The sandwich sees only the curvature at the estimate, so we then widen it by following L itself.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from mmdcop._utils.types import Array
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.inference.intervals.method import IntervalMethod, Outcome
+from mmdcop.mmd.covariance import covariance
+from mmdcop.mmd.criteria import Criteria
+
+POINTS = 101  # in each coordinate, over the whole range and again near the estimate
+RANK_BIAS = 0.5  # ranks stop short of 0 and 1, which moves a sample by an MMD of about this over n
+
+
+class Sandwich(IntervalMethod):
+    assumes_normal_limit = True
+
+    def spread(self) -> Outcome:
+        z, slopes = -ndtri(self.tail), self.slopes()
+        variance, hessian = covariance(self.family, self.estimator.kernel, self.sample, self.at)
+        errors = np.sqrt(np.diag(slopes.T @ variance @ slopes))
+        ends = self.quantities(self.at) + np.outer([-z, z], errors)
+        if self.family.parameter_count > 1:
+            low, high = self._valley(hessian, z * errors, z * np.sqrt(np.diag(variance)))
+            ends = np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])
+        return Outcome(ends, errors[0], self._off_the_minimum(errors[0]))
+
+    @classmethod
+    def obstacle(cls, estimator: Estimator) -> str | None:
+        if estimator.takes_kernel:
+            return None
+        return f"the sandwich is for MMD only; for {estimator.method}, use 'bootstrap'"
+
+    @classmethod
+    def refits(cls, n_resamples: int) -> int:
+        return 15
+
+    def _valley(self, hessian: Array, reaches: Array, coordinate_reaches: Array) -> Array:
+        """The ends of each quantity over the members at which L has not risen beyond chance.
+
+        `reaches` are the half-lengths of the sandwich's intervals, which a quadratic L gives back.
+        """
+        curvatures, directions = np.linalg.eigh(hessian)
+        flatness = (self.slopes().T @ directions) ** 2 @ (1 / np.maximum(np.abs(curvatures), 1e-12))
+        allowances = (reaches / np.sqrt(2 * flatness) + RANK_BIAS / self.sample.n) ** 2
+        if not self.family.has_density:  # L ripples as the singular curve sweeps over single points
+            allowances[:] = allowances[1:].max()
+
+        lattice = [
+            np.clip([*np.linspace(*ends, POINTS), *np.linspace(at - far, at + far, POINTS)], *ends)
+            for ends, at, far in zip(
+                self.family.bounds, self.at, 2 * coordinate_reaches, strict=True
+            )
+        ]
+        curve, first = (
+            Criteria(self.sample).curves(self.family, self.estimator.kernel),
+            np.array([0]),
+        )
+        least = curve(first, [*self.at[:, None, None]])
+        rises = (curve(first, [axis[None] for axis in lattice]) - least)[0]
+        is_near = rises <= allowances.max()
+        members = np.stack(np.meshgrid(*lattice, indexing="ij"), axis=-1)[is_near]
+        values = self.quantities(np.vstack([self.at, members]))
+        values[np.append(0, rises[is_near])[:, None] > allowances] = np.nan
+        return np.array([np.nanmin(values, axis=0), np.nanmax(values, axis=0)])
+
+    def _off_the_minimum(self, error: float) -> list[str]:
+        if (solver := self.estimator.solver) == "exact":
+            return []
+        minimiser = replace(self.estimator, solver="exact").fit(Batch(self.sample, [None])).tau[0]
+        if abs(minimiser - self.family.tau_at(*self.at)) < min(error, 0.05):
+            return []
+        return [
+            f"{solver!r} stopped short of the minimum, at tau = {minimiser:.3f}, which is "
+            "where the sandwich holds. Use solver='exact'."
+        ]

@@ -1,0 +1,43 @@
+"""Subsampling: b of the n rows. It needs no normal limit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mmdcop.data.ranks import Samples
+from mmdcop.inference.intervals.method import Outcome
+from mmdcop.inference.intervals.resampling import Resampling
+
+
+def default_subsample_size(n: int) -> int:
+    """n/ln n, which gives the paper's 144 at n = 1000 and 263 at n = 2000."""
+    return int(n / np.log(n))
+
+
+class Subsampling(Resampling):
+    replaces = False
+
+    def draw(self, count: int) -> Samples:
+        n, b = self.sample.n, self.subsample_size
+        chosen = [self.rng.choice(n, b, replace=self.replaces) for _ in range(count)]
+        return Samples.rank(self.sample.points()[np.array(chosen)], self.sample.is_tied)
+
+    @property
+    def factor(self) -> float:
+        share = self.subsample_size / self.sample.n
+        return np.sqrt(share) / np.sqrt(1 - share)
+
+
+class Published(Subsampling):
+    """As in the authors' scripts, which draw with replacement and leave out √(b/n)."""
+
+    replaces = True
+
+    @property
+    def factor(self) -> float:
+        return 1 / np.sqrt(1 - self.subsample_size / self.sample.n)
+
+    def spread(self) -> Outcome:
+        found = super().spread()
+        note = "'published' intervals are about √(n/b) times too long; see 'subsampling'."
+        return replace(found, notes=[note, *found.notes])

@@ -1,0 +1,129 @@
+"""Standard errors and confidence intervals, for τ and for each parameter."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from mmdcop._utils.names import choose
+from mmdcop._utils.types import Interval, Seed
+from mmdcop.data.ranks import Samples, strongest_resolved_tau
+from mmdcop.estimators.estimates import Estimates
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.inference.intervals.registry import INTERVAL_METHODS
+from mmdcop.inference.intervals.subsampling import default_subsample_size
+
+FIXED_BY_THE_MODEL = (
+    "Independence fixes tau at 0. For the range that the data allow, fit 'gaussian'."
+)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """All that one set of resamples says about a fit. Made by `Fit.uncertainty`.
+
+    Attributes
+    ----------
+    method : str
+    intervals : dict
+        (low, high) for "tau", and for each parameter.
+    standard_error : float
+        Of τ.
+    failed_resamples : int
+    notes : list of str
+        What `Fit.confint` would warn of.
+    block_length : int or None
+
+    Examples
+    --------
+    >>> import mmdcop
+    >>> at = mmdcop.copula("frank", tau=0.5).rvs(500, rng=0)
+    >>> list(mmdcop.fit(at, "frank").uncertainty().intervals)
+    ['tau', 'theta']
+    """
+
+    method: str
+    intervals: dict[str, Interval]
+    standard_error: float
+    failed_resamples: int
+    notes: list[str]
+    block_length: int | None = None
+
+
+def uncertainty_of(
+    estimator: Estimator,
+    sample: Samples,
+    estimate: Estimates,
+    method: str | None = None,
+    *,
+    confidence_level: float = 0.95,
+    n_resamples: int = 999,
+    subsample_size: int | None = None,
+    block_length: int | None = None,
+    rng: Seed = None,
+) -> Uncertainty:
+    """For one sample and its estimate. The options are those of `Fit.confint`."""
+    family, n = estimator.family, sample.n
+    method = method or _default_method(estimator, estimate, sample)
+    method = choose(method, INTERVAL_METHODS, "interval method")
+    b = default_subsample_size(n) if subsample_size is None else subsample_size
+    check_options(n, confidence_level, n_resamples, b, block_length)
+    kind = INTERVAL_METHODS[method]
+    if reason := kind.obstacle(estimator):
+        raise ValueError(reason)
+    if not family.parameter_count:
+        return Uncertainty("by the model", {"tau": (0.0, 0.0)}, 0.0, 0, [FIXED_BY_THE_MODEL])
+
+    options = (1 - confidence_level) / 2, n_resamples, b, block_length, np.random.default_rng(rng)
+    interval = kind(estimator, sample, estimate.coordinates[0], *options)
+    spread = interval.spread()
+    tau, *scaled = np.clip(spread.ends, *interval.over_box(np.transpose(family.bounds))).T
+    named = zip(["tau", *family.param_ranges], [tau, *family.unscaled(*scaled)], strict=True)
+    intervals = {name: (float(min(ends)), float(max(ends))) for name, ends in named}
+
+    notes = []
+    if estimate.on_boundary.any() and not kind.holds_on_a_boundary:
+        notes.append("The estimate is on a boundary, where no theory supports this interval.")
+    follows_criterion = method == "sandwich" and family.parameter_count > 1
+    if (
+        kind.assumes_normal_limit
+        and _may_not_be_normal(estimator, sample)
+        and not follows_criterion
+    ):
+        notes.append(
+            f"For Marshall–Olkin the limit need not be normal, and {method!r} assumes that it is. "
+            "'subsampling' does not."
+        )
+    notes += spread.notes
+    return Uncertainty(
+        method, intervals, float(spread.error), spread.failed, notes, spread.block_length
+    )
+
+
+def check_options(n: int, level: float, n_resamples: int, b: int, block: int | None) -> None:
+    if not (block is None or (isinstance(block, Integral) and 1 <= block <= n // 2)):
+        raise ValueError(f"block_length must be a whole number from 1 to {n // 2}, not {block}")
+    if not 0 < level < 1:
+        raise ValueError(f"confidence_level must lie between 0 and 1, as 0.95 does, not {level}")
+    if not (isinstance(n_resamples, Integral) and n_resamples >= 2):
+        raise ValueError(f"n_resamples must be a whole number, 2 or more, not {n_resamples}")
+    if not (isinstance(b, Integral) and 3 <= b < n):
+        raise ValueError(f"subsample_size must be a whole number from 3 to {n - 1}, not {b}")
+
+
+def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) -> str:
+    """The quickest that covers as it should; `benchmarks/coverage.py` is the evidence."""
+    is_mmd, one_parameter = estimator.takes_kernel, estimator.family.parameter_count < 2
+    is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
+    if is_mmd and estimator.solver != "exact":
+        is_nearly_perfect = False  # the estimate may only be where the steps stopped
+    if is_nearly_perfect and (one_parameter or sample.is_tied):
+        return "inversion"
+    if not is_mmd:
+        return "inversion" if one_parameter and estimate.on_boundary.any() else "bootstrap"
+    return "subsampling" if _may_not_be_normal(estimator, sample) and one_parameter else "sandwich"
+
+
+def _may_not_be_normal(estimator: Estimator, sample: Samples) -> bool:
+    """As the paper shows for Marshall–Olkin. Tied data have no singular curve left to see."""
+    return estimator.takes_kernel and not (estimator.family.has_density or sample.is_tied)

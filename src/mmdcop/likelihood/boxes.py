@@ -1,0 +1,81 @@
+"""The likelihood of data with ties: a tied value counts as its interval of ranks.
+
+A row that is tied in one column contributes the conditional probability of that interval, and a
+row that is tied in both, the probability of its rectangle.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from scipy.special import expit, logsumexp
+
+from mmdcop._utils.blocks import mean_by_sample
+from mmdcop._utils.types import Array
+from mmdcop.copulas import Family
+from mmdcop.data.ties import rank_intervals
+
+LEAST_PROBABILITY = 1e-7  # below it, a difference of cdfs is too much rounding error
+
+# The tanh-sinh rule on [0, 1]. It is dense at the ends, where an unlikely box has its mass.
+_STEPS = np.linspace(-2.4, 2.4, 25)
+NODES = expit(np.pi * np.sinh(_STEPS))
+WEIGHTS = np.cosh(_STEPS) * NODES * (1 - NODES) / np.sum(np.cosh(_STEPS) * NODES * (1 - NODES))
+
+
+def boxes_log_likelihood(family: Family, boxes: Sequence[Array], n: int) -> Callable[..., Array]:
+    """As `Family.log_likelihood`. A sample is rows of (u_low, u_high, v_low, v_high, weight)."""
+    parts = []
+    for tied in [(False, False), (False, True), (True, False), (True, True)]:
+        of_this_kind = [
+            rows[((rows[:, [1, 3]] > rows[:, [0, 2]]) == tied).all(1)] for rows in boxes
+        ]
+        if width := max(map(len, of_this_kind)):
+            # Shorter samples are filled up with a harmless box of no weight.
+            padded = np.tile([0.4, 0.6, 0.4, 0.6, 0], (len(boxes), width, 1))
+            for target, rows in zip(padded, of_this_kind, strict=True):
+                target[: len(rows)] = rows
+            *ends, weights = np.ascontiguousarray(padded.transpose(2, 0, 1))
+            term = partial(log_mean_density, family, tied)
+            parts.append(mean_by_sample(term, ends, weights * width / n))
+    return lambda rows, *params: np.sum([part(rows, *params) for part in parts], axis=0)
+
+
+def log_mean_density(family: Family, tied: tuple[bool, bool], *ends_and_params: Array) -> Array:
+    """Over boxes (u_low, u_high, v_low, v_high). A side that is not tied is its low end."""
+    u_low, u_high, v_low, v_high, *params = ends_and_params
+    if not any(tied):
+        return family.logpdf(u_low, v_low, *params)
+    if not tied[1]:
+        mirror, mirrored = family.transposed(*params)
+        return log_mean_density(mirror, tied[::-1], v_low, v_high, u_low, u_high, *mirrored)
+
+    v_ends, size = np.array([v_low, v_high]), v_high - v_low
+    if tied[0]:
+        corners = family.cdf(np.array([u_low, u_high])[:, None], v_ends, *params)
+        (below, above), size = corners[1] - corners[0], size * (u_high - u_low)
+    else:
+        below, above = family.conditional_cdf(u_low, v_ends, *params)
+    result = np.log(np.maximum(above - below, LEAST_PROBABILITY) / size)
+
+    # CML owes its fragility to these rows, so they are integrated, and not cut off.
+    if (unlikely := above - below < LEAST_PROBABILITY).any():
+        u_low, u_high, v_low, v_high, *params = (
+            np.broadcast_to(values, result.shape)[unlikely][:, None, None]
+            for values in ends_and_params
+        )
+        u = u_low + (u_high - u_low) * NODES[:, None] if tied[0] else u_low
+        density = family.logpdf(u, v_low + (v_high - v_low) * NODES, *params)
+        weights = np.outer(WEIGHTS if tied[0] else 1, WEIGHTS)
+        result[unlikely] = logsumexp(density, axis=(1, 2), b=weights)
+    return result
+
+
+def distinct_boxes(u: Array, v: Array, weights: Array) -> Array:
+    """The boxes of one sample."""
+    (row, *u_ends), (column, *v_ends) = rank_intervals(u, weights), rank_intervals(v, weights)
+    pairs, box = np.unique(row * len(u) + column, return_inverse=True)
+    row, column = np.divmod(pairs, len(u))
+    ends = [end[row] for end in u_ends] + [end[column] for end in v_ends]
+    boxes = np.column_stack([*ends, np.bincount(box, weights)])
+    return boxes[boxes[:, -1] > 0]

@@ -1,0 +1,85 @@
+"""Canonical maximum likelihood (CML): maximise the copula's likelihood at the ranks."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from mmdcop._utils.optimise import Objective, minimise, polish
+from mmdcop._utils.types import Array
+from mmdcop.copulas import Copula, Family
+from mmdcop.data.ranks import Samples
+from mmdcop.likelihood.boxes import boxes_log_likelihood, distinct_boxes
+
+SCAN = (5, 3)  # starting values tried for the first and second coordinate
+
+
+def maximise_likelihood(
+    samples: Samples, family: Family, tau: Array | None = None, start: Array | None = None
+) -> Array:
+    """Search coordinates by sample. Given `tau`, only those after the first are searched.
+
+    A `start` near the maximum spares the scan for one.
+    """
+    if start is None:
+        at_ranks = family.log_likelihood(samples.u, samples.v, samples.weights)
+        start = scan(at_ranks, family, len(samples), tau)
+        if not samples.is_tied:  # for ties, average ranks only give a start at a small cost
+            return start
+    return climb(mean_log_likelihood(samples, family), family, start, tau)
+
+
+def scan(mean: Callable[..., Array], family: Family, count: int, tau: Array | None = None) -> Array:
+    """The maximum of a mean log-likelihood, searched over the whole family."""
+    held = 0 if tau is None else 1
+    points = SCAN[held : family.parameter_count]
+    return _beside(
+        tau, minimise(_objective(mean, family, tau), count, family.bounds[held:], points)
+    )
+
+
+def climb(
+    mean: Callable[..., Array], family: Family, start: Array, tau: Array | None = None
+) -> Array:
+    """The maximum that is nearest to each start."""
+    held = 0 if tau is None else 1
+    start = np.where(np.isnan(start), np.mean(family.bounds, axis=1), start)[:, held:]
+    return _beside(tau, polish(_objective(mean, family, tau), start, family.bounds[held:], 0.2))
+
+
+def mean_log_likelihood(samples: Samples, family: Family) -> Callable[..., Array]:
+    """As `Family.log_likelihood`. With ties, as pyvinecopulib counts them."""
+    if not samples.is_tied:
+        return family.log_likelihood(samples.u, samples.v, samples.weights)
+    boxes = list(map(distinct_boxes, samples.u, samples.v, samples.weights))
+    return boxes_log_likelihood(family, boxes, samples.n)
+
+
+def log_likelihood(sample: Samples, model: Copula) -> float:
+    """Of the rows of one sample that have weight."""
+    if not model.family.has_density:
+        raise ValueError(f"{model.name} has no density, and so no likelihood")
+    if not model.values:
+        return 0.0
+    mean = mean_at(mean_log_likelihood(sample, model.family), np.array([model.values]).T)
+    return mean.item() * int(np.count_nonzero(sample.weights))
+
+
+def mean_at(mean: Callable[..., Array], params: Sequence[Array] | Array) -> Array:
+    """A mean log-likelihood, with each parameter given for each sample."""
+    shape = (-1, *[1] * len(params))
+    return mean(np.arange(len(params[0])), *(np.reshape(p, shape) for p in params)).ravel()
+
+
+def _objective(mean: Callable[..., Array], family: Family, tau: Array | None) -> Objective:
+    def evaluate(rows: Array, axes: Sequence[Array]) -> Array:
+        at = list(axes) if tau is None else [tau[rows, None], *axes]
+        if len(at) == 2:
+            at = [at[0][:, :, None], at[1][:, None, :]]
+        values = -mean(rows, *family.params_at(*at))
+        return values if tau is None else values[:, 0]
+
+    return evaluate
+
+
+def _beside(tau: Array | None, found: Array) -> Array:
+    return found if tau is None else np.column_stack([tau + 0 * found[:, 0], found])  # NaN spreads

@@ -1,0 +1,1 @@
+"""Models for more than two columns."""

@@ -1,0 +1,108 @@
+"""Choose and fit the pairs of one tree, by MMD or by likelihood."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+from mmdcop.copulas import INDEPENDENCE, Family
+from mmdcop.copulas.export import to_pyvinecopulib
+from mmdcop.data.ranks import Samples
+from mmdcop.data.ties import LEAST_BLOCK
+from mmdcop.likelihood.boxes import boxes_log_likelihood
+from mmdcop.likelihood.maximum import climb, mean_at, scan
+from mmdcop.screening.pairs import nearest_members
+
+# About the most that a needless second parameter takes off n·L, over ln n, as BIC's is 1.
+SECOND_PARAMETER = 0.015
+
+_NO_PAIR: tuple[Family, Array] = INDEPENDENCE, np.zeros(1)
+
+
+def by_mmd(
+    families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
+) -> list[Any]:
+    """The nearest member of any family. A pair whose τ is within noise of 0 is independence."""
+    n, chosen = data.shape[1], [_NO_PAIR] * len(data)
+    fitted = [family for family in families if family.parameter_count]
+    # Only in the first tree do tied rows form blocks. Later each is the middle of its interval.
+    middles = (data[..., :2] + data[..., -2:]) / 2
+    in_blocks = np.array([tree == 0 and "d" in each for each in types])
+    for is_tied in set(in_blocks.tolist()):
+        rows = np.flatnonzero(in_blocks == is_tied)
+        samples, least = Samples.rank(middles[rows], is_tied), np.full(len(rows), np.inf)
+        for family, (found, distances) in zip(
+            fitted, nearest_members(samples, fitted), strict=True
+        ):
+            distances += (family.parameter_count - 1) * SECOND_PARAMETER * math.log(n) / n
+            for k in np.flatnonzero(distances < least):
+                is_weak = INDEPENDENCE in families and _is_noise(found[k, 0], n)
+                least[k], chosen[rows[k]] = (
+                    distances[k],
+                    _NO_PAIR if is_weak else (family, found[k]),
+                )
+    return _as_bicops(chosen, types)
+
+
+def by_likelihood(
+    families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
+) -> list[Any]:
+    """The family with the least BIC."""
+    n, chosen = data.shape[1], [_NO_PAIR] * len(data)
+    least = np.full(len(data), 0.0 if INDEPENDENCE in families else np.inf)
+    signs = np.sign([np.cov((points[:, :2] + points[:, -2:]).T)[0, 1] for points in data])
+    has_a_family = np.isin(signs, [family.tau_range for family in families]) & (signs != 0)
+    for family in (family for family in families if family.parameter_count):
+        rows = np.flatnonzero(np.isin(signs, family.tau_range) | ~has_a_family)
+        if len(rows):
+            found, means = _maximum(family, data[rows])
+            bics = family.parameter_count * math.log(n) - 2 * n * means
+            for k in np.flatnonzero(bics < least[rows]):
+                least[rows[k]], chosen[rows[k]] = bics[k], (family, found[k])
+    return _as_bicops(chosen, types)
+
+
+def by_mmd_where_it_applies(
+    families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
+) -> list[Any]:
+    """Past the first tree, MMD on the middles of intervals is biased; the likelihood is not."""
+    pairs = by_mmd(families, tree, data, types)
+    for k, each in enumerate(types):
+        if tree > 0 and "d" in each:
+            (pairs[k],) = by_likelihood(families, tree, data[k : k + 1], [each])
+    return pairs
+
+
+def _maximum(family: Family, data: Array) -> tuple[Array, Array]:
+    """Each pair's search coordinates, and its mean log-likelihood there."""
+    middles = np.clip((data[..., :2] + data[..., -2:]) / 2, 1e-8, 1 - 1e-8)
+    u, v = np.ascontiguousarray(middles.transpose(2, 0, 1))
+    mean = family.log_likelihood(u, v, np.ones_like(u))
+    found = scan(mean, family, len(data))
+    if (data[..., :2] != data[..., -2:]).any():  # then the middles only gave a start
+        mean = boxes_log_likelihood(family, list(map(_boxes, data)), data.shape[1])
+        found = climb(mean, family, found)
+    return found, mean_at(mean, family.params_at(*found.T))
+
+
+def _boxes(points: Array) -> Array:
+    """Past the first tree, each row has an interval of its own. A narrow one is a point."""
+    high, low = np.hsplit(np.clip(points, 1e-10, 1 - 1e-10), 2)  # as pyvinecopulib trims them
+    is_narrow = high - low < np.clip(np.minimum(low, 1 - high) / 10, 5e-5, LEAST_BLOCK)
+    low, high = (np.where(is_narrow, (low + high) / 2, end) for end in (low, high))
+    boxes = np.stack([low, high], axis=-1).reshape(-1, 4)
+    return np.column_stack(np.unique(boxes, axis=0, return_counts=True))
+
+
+def _as_bicops(chosen: Sequence[tuple[Family, Array]], types: Sequence[Sequence[str]]) -> list[Any]:
+    return [
+        to_pyvinecopulib(family, family.params_at(*at), clip=True).with_var_types([*each])
+        for (family, at), each in zip(chosen, types, strict=True)
+    ]
+
+
+def _is_noise(tau: float, n: int) -> bool:
+    """By BIC's threshold of √(ln n) standard errors; that of τ under independence is 2/(3√n)."""
+    return abs(tau) < 2 / 3 * math.sqrt(math.log(n) / n)

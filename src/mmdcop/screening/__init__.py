@@ -1,0 +1,1 @@
+"""Which rows are set aside, and why. None of this is in the paper."""

@@ -1,0 +1,58 @@
+"""How rare a row is under a fitted copula: the chance that a draw is no more plausible than it."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+from mmdcop.copulas import Family
+from mmdcop.copulas.family import inside
+from mmdcop.copulas.special import normal_rule
+from mmdcop.data.ranks import Samples
+from mmdcop.mmd.cells import Cells
+
+CHANCES = np.geomspace(1e-8, 0.1, 57)  # at which the law of the plausibility is tabulated
+STEP = 0.025  # a pilot is rounded to it, in artanh of each coordinate, to share those laws
+
+
+def of_rows(samples: Samples, family: Family, coordinates: Array) -> Array:
+    """Of shape (samples, n), under each sample's own member of the family."""
+    return (_of_cells if samples.is_tied else _of_points)(samples, family, coordinates)
+
+
+def _of_points(samples: Samples, family: Family, coordinates: Array) -> Array:
+    steps = np.rint(np.arctanh(coordinates) / STEP)
+    rarity = np.empty(samples.u.shape)
+    for member in np.unique(steps, axis=0):
+        rows = np.flatnonzero((steps == member).all(axis=1))
+        params, levels = _law(family, tuple(member))
+        plausibility = family.plausibility(samples.u[rows], samples.v[rows], *params)
+        rarity[rows] = np.interp(plausibility, levels, CHANCES, right=1)
+    return rarity
+
+
+def _of_cells(samples: Samples, family: Family, coordinates: Array) -> Array:
+    """With ties, a row stands for its cell, and a cell is as plausible as its middle."""
+    rarity = np.empty(samples.u.shape)
+    for row, cells in enumerate(Cells.of_each(samples)):
+        params = np.array([family.params_at(*coordinates[row])])
+        masses = cells.masses(family, params)[0]
+        u, v = cells.middles
+        order = np.argsort(family.plausibility(u[:, None], v, *params[0]), axis=None)
+        by_cell = np.empty_like(masses)
+        by_cell.flat[order] = np.cumsum(masses.flat[order])
+        rarity[row] = by_cell[cells.locate(samples.u[row], samples.v[row])]
+    return rarity
+
+
+@lru_cache(maxsize=4096)
+def _law(family: Family, steps: tuple[float, ...]) -> tuple[tuple[float, ...], Array]:
+    """The parameters of a rounded member, and the quantiles of its draws' plausibility."""
+    coordinates = np.clip(np.tanh(np.array(steps) * STEP), *np.transpose(family.bounds))
+    params, (u, weights) = family.params_at(*coordinates), normal_rule(0.12)
+    v = inside(family.conditional_ppf(u[:, None], u, *params))
+    plausibility = family.plausibility(u[:, None], v, *params).ravel()
+    order = np.argsort(plausibility)
+    below = np.cumsum(np.outer(weights, weights).ravel()[order])
+    # The margin keeps rounding error from ordering the points of a flat density.
+    return params, np.interp(CHANCES, below, plausibility[order]) - 1e-6

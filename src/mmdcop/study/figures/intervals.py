@@ -1,0 +1,121 @@
+"""Lengths and coverages of confidence intervals."""
+
+from collections.abc import Iterator, Sized
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from mmdcop.inference.intervals.registry import INTERVAL_METHODS
+from mmdcop.plots.style import (
+    OTHER_COLOURS,
+    WIDTH,
+    legend_below,
+    literal,
+    mark_level,
+    panel_grid,
+    styled,
+    title_above,
+)
+from mmdcop.study.analysis.estimates import errors
+from mmdcop.study.analysis.selection import first_solver
+from mmdcop.study.figures import layout
+from mmdcop.study.figures.labels import Labels, footing
+from mmdcop.study.files import File
+
+WILSON = "Bars: 95 % Wilson intervals. Dashed: the nominal level."
+MAX_COLUMNS = 12
+COLOURS = dict(zip(INTERVAL_METHODS, OTHER_COLOURS, strict=False))
+
+
+@styled()
+def draw_lengths(table: pd.DataFrame, estimates: File, labels: Labels) -> Figure:
+    """Box plots by n and method."""
+    lengths = pd.concat(fits[["cell", "length"]] for fits in errors(estimates, table)).dropna()
+    figure, places = _by_n_and_method(table, labels, "length", "Boxes: quartiles.")
+    for ax, position, width, row in places:
+        ax.boxplot(
+            lengths["length"][lengths["cell"] == row.name],
+            positions=[position],
+            widths=0.85 * width,
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": COLOURS[row["interval"]], "linewidth": 0.6},
+            medianprops={"color": "black"},
+            flierprops={"markersize": 2.5, "markeredgewidth": 0.5},
+        )
+    figure.axes[0].set_ylim(bottom=0)
+    return figure
+
+
+@styled()
+def draw_coverage(table: pd.DataFrame, labels: Labels) -> Figure:
+    """Bars by n and method."""
+    figure, places = _by_n_and_method(table, labels, "coverage", WILSON)
+    for ax, position, width, row in places:
+        ax.bar(position, row["coverage"], 0.9 * width, color=COLOURS[row["interval"]])
+        ax.vlines(position, row["coverage_low"], row["coverage_high"], color="black")
+        ax.text(position, 0.04, f"{row['coverage']:.2f}", ha="center")
+    level = table["level"].iloc[0]
+    for ax in figure.axes:
+        mark_level(ax, level)
+        ax.set_ylim(0, 1.02)
+    return figure
+
+
+@styled()
+def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
+    """Coverage above length, with a column for each kind of data."""
+    table = first_solver(table)
+    keys = layout.varying(table, ["interval"])
+    groups, methods = list(layout.groups(table, keys)), table["interval"].unique()
+    columns = groups[:MAX_COLUMNS]
+    figure = Figure((WIDTH * max(1, len(columns) / 4), 5.2), layout="constrained")
+    axes = figure.subplots(2, len(columns), squeeze=False, sharex=True, sharey="row")
+    for (top, bottom), rows in zip(axes.T, columns, strict=True):
+        for _, row in rows.iterrows():
+            place, colour = list(methods).index(row["interval"]), COLOURS[row["interval"]]
+            top.vlines(place, row["coverage_low"], row["coverage_high"], color=colour)
+            top.plot(place, row["coverage"], "o", color=colour, markersize=5)
+            bottom.bar(place, row["length"], 0.7, yerr=2 * row["length_se"], color=colour)
+        mark_level(top, table["level"].iloc[0])
+        top.set_title(literal(labels.row(rows.iloc[0], keys), 22))
+        bottom.set_xticks(
+            range(len(methods)), methods, rotation=45, ha="right", rotation_mode="anchor"
+        )
+    axes[0, 0].set_ylabel("Coverage")
+    axes[1, 0].set_ylabel("Mean length")
+    marks = f"{WILSON} Lengths: ± 2 Monte Carlo standard errors.{_left_out(columns, groups)}"
+    title_above(figure, f"{labels.constants(table, keys)}\n{footing(table, marks)}")
+    return figure
+
+
+def _left_out(shown: Sized, panels: Sized) -> str:
+    return f" Shown: {len(shown)} of {len(panels)} panels." if len(shown) < len(panels) else ""
+
+
+def _by_n_and_method(
+    table: pd.DataFrame, labels: Labels, y: str, marks: str
+) -> tuple[Figure, Iterator[tuple[Axes, float, float, pd.Series]]]:
+    """An empty figure, and for each row its panel, position and width."""
+    table = first_solver(table)
+    keys = layout.varying(table, ["n", "interval"])
+    panels = list(layout.groups(table, keys))
+    sizes, methods = sorted(table["n"].unique()), list(table["interval"].unique())
+    figure, axes = panel_grid(len(panels), 2.0, sharey=True)
+    width, places = 0.8 / len(methods), []
+    for ax, rows in zip(axes, panels, strict=False):
+        ax.set_xticks(np.arange(len(sizes)), [labels.value("n", n) for n in sizes])
+        ax.set(title=literal(labels.row(rows.iloc[0], keys), 30), xlim=(-0.55, len(sizes) - 0.45))
+        ax.grid(False, axis="x")
+        for _, row in rows.iterrows():
+            shift = (methods.index(row["interval"]) + 0.5) * width - 0.4
+            places.append((ax, sizes.index(row["n"]) + shift, width, row))
+    axes[0].set_ylabel(labels.axis(y))
+    marks += _left_out(axes, panels)
+    title_above(figure, f"{labels.constants(table, keys)}\n{footing(table, marks)}")
+    handles = [Patch(color=COLOURS[method]) for method in methods]
+    legend_below(figure, handles, [labels.value("interval", method) for method in methods])
+    return figure, iter(places)

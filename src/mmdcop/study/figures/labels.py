@@ -1,0 +1,158 @@
+"""What to call the columns of a table and their values, and how each estimator is drawn."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from mmdcop._utils.text import symbol
+from mmdcop.copulas import FAMILIES
+from mmdcop.plots.style import ESTIMATOR_COLOURS, MARKERS
+from mmdcop.study.config.experiment import NO_OUTLIERS
+from mmdcop.study.config.schema import Config
+
+AXES = {
+    "epsilon": "Share of outliers, ε",
+    "n": "Sample size, n",
+    "gamma": "Bandwidth, γ",
+    "tau": "Kendall's τ",
+    "mse": "MSE of τ",
+    "bias": "Bias of τ",
+    "variance": "Variance of τ",
+    "parameter": "{parameter}",
+    "parameter2": "{parameter2}",
+    "parameter_mse": "MSE of {parameter}",
+    "parameter2_mse": "MSE of {parameter2}",
+    "parameter_bias": "Bias of {parameter}",
+    "parameter2_bias": "Bias of {parameter2}",
+    "rmse": "RMSE of τ",
+    "distance": "MMD to the true copula",
+    "standard_error": "Mean standard error of τ",
+    "serial": "AR(1) coefficient",
+    "fitted_family": "Fitted family",
+    "length": "Length of the interval",
+}
+TEMPLATES = {
+    "epsilon": "ε = {}",
+    "n": "n = {}",
+    "gamma": "γ = {}",
+    "tau": "τ = {}",
+    "parameter": "{parameter} = {}",
+    "parameter2": "{parameter2} = {}",
+    "exponent": "exponent {}",
+    "serial": "AR(1) {}",
+    "interval": "{}",
+    "kernel": "{} kernel",
+    "transform": "{} transform",
+    "solver": "{} solver",
+    "start": "{} start",
+}
+IN_FULL = {"family": "{} copula", "outliers": "outliers: {}"}
+PROPER_NAMES = {
+    ("kernel", "gaussian"): "Gaussian kernel",
+    ("start", "kendall"): "Kendall start",
+    ("interval", "published"): "subsampling, as published",
+}
+
+
+@dataclass(frozen=True)
+class Labels:
+    scenarios: Mapping[str, str]
+    estimators: Mapping[str, str]
+    looks: Mapping[str, dict[str, str]]  # by estimator, the same in every figure
+    families: tuple[str, ...] = ()  # of the figure, which give parameters their names
+
+    @classmethod
+    def of(cls, config: Config) -> Self:
+        looks = {
+            name: {
+                "color": block.color or ESTIMATOR_COLOURS[index % len(ESTIMATOR_COLOURS)],
+                "marker": MARKERS[(index + index // len(MARKERS)) % len(MARKERS)],
+            }
+            for index, (name, block) in enumerate(config.estimators.items())
+        }
+        scenarios = {name: block.label or name for name, block in config.outliers.items()}
+        estimators = {name: block.label or name for name, block in config.estimators.items()}
+        return cls(scenarios | {NO_OUTLIERS: "No outliers"}, estimators, looks)
+
+    def about(self, table: pd.DataFrame) -> Self:
+        return replace(self, families=tuple(table["family"].unique()))
+
+    def axis(self, key: str) -> str:
+        return AXES.get(key, key.capitalize()).format(**self._parameters())
+
+    def _parameters(self) -> dict[str, str]:
+        by_family = [[symbol(p) for p in FAMILIES[f].param_ranges] for f in self.families]
+        return {
+            key: " or ".join(
+                dict.fromkeys(name for names in by_family for name in names[k : k + 1])
+            )
+            for k, key in enumerate(("parameter", "parameter2"))
+        }
+
+    def value(self, key: str, value: Any) -> str:
+        if key == "family":
+            return FAMILIES[value].label
+        if key == "fitted_family":
+            return f"fitting {FAMILIES[value].label}"
+        if key in ("outliers", "estimator"):
+            return (self.scenarios if key == "outliers" else self.estimators)[value]
+        text = value if isinstance(value, str) else f"{value:.7g}"
+        template = TEMPLATES.get(key, f"{key} = {{}}")  # an option of a user's function
+        return PROPER_NAMES.get((key, value)) or template.format(text, **self._parameters())
+
+    def plain(self, key: str, value: Any) -> str:
+        """Under a heading that names the key."""
+        if pd.isna(value):
+            return "–"
+        if key in ("family", "fitted_family"):
+            return FAMILIES[value].label
+        if key in ("outliers", "estimator"):
+            return self.value(key, value)
+        return value if isinstance(value, str) else f"{value:.7g}".replace("-", "−")
+
+    def row(self, row: pd.Series, keys: Iterable[str]) -> str:
+        """Beside anything else, a scenario says that it is one: it may be named as a family is."""
+        known, own = [key for key in keys if pd.notna(row[key])], self.about(row.to_frame().T)
+        if "outliers" not in known or len(known) == 1:
+            return ", ".join(own.value(key, row[key]) for key in known)
+        model = [
+            IN_FULL.get(k, "{}").format(own.value(k, row[k])) for k in known if k != "outliers"
+        ]
+        return f"{', '.join(model)}\noutliers: {own.value('outliers', row['outliers'])}"
+
+    def constants(self, table: pd.DataFrame, shown: Iterable[str] = ()) -> str:
+        """What all rows have in common, to say above a figure."""
+        keys = [
+            "family",
+            "tau",
+            "parameter2",
+            "n",
+            "serial",
+            "outliers",
+            "epsilon",
+            "estimator",
+            "fitted_family",
+            "kernel",
+            "solver",
+            "start",
+        ]
+        if table["epsilon"].max() == 0:
+            keys.remove("outliers")
+        if set(table["solver"].dropna()) == {"exact"}:
+            keys.remove("start")
+        return "; ".join(
+            IN_FULL.get(key, "{}").format(self.about(table).value(key, table[key].dropna().iloc[0]))
+            for key in keys
+            if key in table and key not in shown and table[key].nunique() == 1
+        )
+
+
+def footing(table: pd.DataFrame, marks: str = "") -> str:
+    """What a figure rests on: its replicates, what its marks of error are, and its failures."""
+    least, most = table["replications"].agg(["min", "max"])
+    text = f"{least:,}" + (f" to {most:,}" if most > least else "") + f" replicates a cell. {marks}"
+    if failures := table["failures"].sum():
+        text += f" Left out: {failures:,} failed fits."
+    return text.strip()

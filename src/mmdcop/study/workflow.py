@@ -1,0 +1,139 @@
+"""All that a Snakefile, its rules and its scripts import from mmdcop.
+
+A folder made by `mmdcop init` keeps its own copy of those files, so these names stay in every later
+release. Each step imports what it needs when it is called, since every job is a new interpreter.
+"""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import yaml
+
+from mmdcop.study.config import Study
+from mmdcop.study.config.figures import PAPER_FIGURES, SURFACES
+from mmdcop.study.config.planning import PlannedJob
+from mmdcop.study.files import FORMAT_VERSION, File, log_to, write_text
+from mmdcop.study.provenance import describe
+from mmdcop.study.run import Run
+
+__all__ = [
+    "PAPER_FIGURES",
+    "SURFACES",
+    "Run",
+    "aggregate",
+    "draw_figure",
+    "draw_gallery",
+    "draw_surfaces",
+    "fit",
+    "log_to",
+    "refresh_docs",
+    "time_estimators",
+    "write_best_gamma",
+    "write_claims",
+    "write_summaries",
+]
+
+
+def fit(job: PlannedJob, output: File, threads: int) -> None:
+    """Run one of `Run.jobs`."""
+    print(job.description)
+    job.job.run(output, threads)
+
+
+def time_estimators(study: Study, times: File, gaps: File) -> None:
+    """Write the paper's Table 1, and how far `sgd` is from `descent`."""
+    from mmdcop.study.analysis import tables, timing
+
+    measured = timing.measure(study.config.seed, **dict(study.config.timing or {}))
+    for table, path in zip(measured, (times, gaps), strict=True):
+        tables.write_table(table, path)
+
+
+def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, table: File) -> None:
+    """Gather the files of an experiment's jobs, in the order of its plan, and summarise them."""
+    from mmdcop.study.analysis.estimates import gather
+    from mmdcop.study.analysis.tables import summarise, write_table
+
+    gather(study.experiments[name], fits, estimates)
+    write_table(summarise(study.experiments[name], estimates), table)
+
+
+def write_best_gamma(tables: Sequence[File], output: File) -> None:
+    """The γ with the least worst-case MSE, from the tables of the experiments over γ."""
+    from mmdcop.study.analysis.selection import best_gamma
+    from mmdcop.study.analysis.tables import read_table, write_table
+
+    write_table(best_gamma([read_table(path) for path in tables]), output)
+
+
+def write_claims(study: Study, estimates: Sequence[File], page: File, table: File) -> None:
+    """Judge the paper's claims, from the estimates of each experiment in turn."""
+    from mmdcop.study.analysis.claims.report import as_markdown, gather_evidence, judge
+    from mmdcop.study.analysis.tables import write_table
+
+    verdicts = judge(gather_evidence(list(study.experiments.values()), estimates))
+    write_table(verdicts, table)
+    write_text(as_markdown(verdicts), page)
+
+
+def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> None:
+    """Write each experiment's table for a paper beside its CSV file, and the record of the run."""
+    from mmdcop.study.analysis.tables import failure_summary, read_table
+    from mmdcop.study.figures.compact import compact
+    from mmdcop.study.figures.labels import Labels
+
+    paths = dict(zip(study.experiments, map(Path, tables), strict=True))
+    for name, path in paths.items():
+        table = compact(read_table(path), study.plots.get(name), Labels.of(study.config))
+        write_text(table.as_markdown(), path.with_suffix(".md"))
+        write_text(table.as_latex(), path.with_suffix(".tex"))
+    record = {"format_version": FORMAT_VERSION, "seed": study.config.seed, **describe()}
+    record |= {"fits": failure_summary(paths).splitlines(), "config": study.as_typed}
+    write_text(yaml.safe_dump(record, sort_keys=False, allow_unicode=True), provenance)
+
+
+def draw_figure(
+    study: Study, name: str, tables: Sequence[File], estimates: File, outputs: Sequence[File]
+) -> None:
+    """One of `Study.sources` that is not among the `SURFACES`."""
+    from mmdcop.study.figures.drawing import draw, read_tables, write_figure
+    from mmdcop.study.figures.labels import Labels
+
+    plot, labels = study.plots.get(name), Labels.of(study.config)
+    write_figure(draw(name, read_tables(tables), estimates, plot, labels), *outputs)
+
+
+def draw_surfaces(
+    study: Study, name: str, tables: Sequence[File], stills: Sequence[File], page: File
+) -> None:
+    """One of the `SURFACES`, as still pictures and as a page to turn by hand."""
+    from mmdcop.study.figures import drawing, labels, surfaces
+
+    found = surfaces.select(
+        drawing.read_tables(tables), SURFACES[name], labels.Labels.of(study.config)
+    )
+    drawing.write_figure(surfaces.draw_still(found), *stills)
+    write_text(surfaces.as_page(found), page)
+
+
+def draw_gallery(study: Study, outputs: Sequence[File]) -> None:
+    """A sample from each outlier scenario of the run."""
+    from mmdcop.study.figures import drawing, gallery, labels
+
+    scenarios, config = study.scenarios or study.config.outliers, study.config
+    drawing.write_figure(
+        gallery.draw_gallery(scenarios, config.seed, labels.Labels.of(config)), *outputs
+    )
+
+
+def refresh_docs(docs: File, copies: Mapping[str, Sequence[File]], claims: File) -> None:
+    """Copy files into the folders of the manual that `copies` names, and write its verdicts."""
+    from mmdcop.study.analysis.claims.report import as_markdown
+    from mmdcop.study.analysis.tables import read_table
+
+    for folder, paths in copies.items():
+        Path(docs, folder).mkdir(parents=True, exist_ok=True)
+        for path in paths:
+            shutil.copy(path, Path(docs, folder))
+    write_text(as_markdown(read_table(claims), "figures"), Path(docs, "claims.md"))

@@ -1,0 +1,115 @@
+"""A logger plugin for Snakemake: progress and errors, in place of its account of each job.
+
+`profiles/default` turns it on. It reads the events of Snakemake's logger interface, and the
+records that the Snakefile marks with `seconds` or `outcome`. Snakemake's own log file keeps all.
+"""
+
+import logging
+import sys
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+from tqdm import tqdm
+
+LOG_LINES = 12  # of a failed job
+
+
+class LogHandler(LogHandlerBase):
+    writes_to_file = needs_rulegraph = False
+    has_filter = has_formatter = True
+
+    def __post_init__(self) -> None:
+        self.left: Counter[str] = Counter()  # jobs that have not finished, by rule
+        self.seconds: dict[str, dict[str, float]] = {}  # their rough cost, by rule and wildcard
+        self.jobs: dict[int, tuple[str, str]] = {}  # the rule and wildcard of each started job
+        self.failed: set[int] = set()
+        self.done, self.tenths = 0.0, 0
+        self.bar: tqdm | None = None
+
+    @property
+    def writes_to_stream(self) -> bool:
+        """If not, Snakemake keeps its own console."""
+        given: Any = self.common_settings
+        return not (given.dryrun or given.verbose or given.printshellcmds or given.quiet)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not self.writes_to_stream:
+            return
+        facts, text = vars(record), record.getMessage()
+        match facts.get("event"):
+            case LogEvent.RUN_INFO:
+                self.left = Counter(facts.get("stats", {}))
+                del self.left["total"]
+            case LogEvent.JOB_INFO:
+                self._start(
+                    facts["jobid"], facts["rule_name"], "".join(facts["wildcards"].values())
+                )
+            case LogEvent.JOB_FINISHED if facts["job_id"] in self.jobs:
+                rule, wildcard = self.jobs[facts["job_id"]]
+                self.left[rule] -= 1
+                self.done += self.seconds.get(rule, {}).pop(wildcard, self._typical(rule))
+            case LogEvent.PROGRESS:
+                self._advance(f"{facts['done']} of {facts['total']} jobs")
+            case LogEvent.JOB_ERROR if facts["jobid"] not in self.failed:
+                self._explain(facts)
+            case LogEvent.ERROR if not (self.seconds and facts.get("exception") == "RuleException"):
+                _say(text)  # a rule's exception only repeats its command; the job's log says why
+            case None if "seconds" in facts:
+                self._begin(facts["seconds"])
+            case None if "outcome" in facts:
+                self._end(facts["outcome"], text)
+            case None if record.levelno >= logging.WARNING or not self.seconds:
+                _say(text)
+
+    def _begin(self, seconds: dict[str, dict[str, float]]) -> None:
+        self.seconds, jobs = seconds, self.left.total()
+        if sys.stderr.isatty():
+            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
+            self.bar = tqdm(desc=f"0 of {jobs} jobs", total=1, bar_format=layout, smoothing=0)
+        else:
+            _say(f"Running {jobs} jobs.")
+
+    def _start(self, job: int, rule: str, wildcard: str) -> None:
+        if job in self.failed:
+            self.failed.remove(job)
+            _say("The job is tried again.")
+        self.jobs[job] = rule, wildcard
+
+    def _typical(self, rule: str) -> float:
+        return mean(self.seconds.get(rule, {}).values() or [0.0 if rule == "all" else 2.0])
+
+    def _advance(self, count: str) -> None:
+        """By the cost of the jobs, and not by their number."""
+        left = sum(jobs * self._typical(rule) for rule, jobs in self.left.items())
+        share = self.done / (self.done + left) if left else 1.0
+        if self.bar is not None:
+            self.bar.desc, self.bar.n = count, share
+            self.bar.refresh()
+        elif self.tenths < int(10 * share) < 10:
+            self.tenths = int(10 * share)
+            _say(f"{share:4.0%} done ({count})")
+
+    def _explain(self, job: dict[str, Any]) -> None:
+        self.failed.add(job["jobid"])
+        lines = [f"Error in rule {job['rule_name']}. {job.get('rule_msg') or ''}".strip()]
+        for log in job.get("log") or []:
+            with suppress(OSError):
+                ending = Path(log).read_text(errors="replace").splitlines()[-LOG_LINES:]
+                lines += [f"{log} ends:", *(f"    {line}" for line in ending)]
+        _say("\n".join(lines))
+
+    def _end(self, outcome: str, text: str) -> None:
+        if self.bar is not None:
+            self.bar.close()
+        if outcome == "stopped":
+            text = f"{'Stopped' if self.failed else 'Interrupted'}. {text}"
+        _say(text)
+
+
+def _say(text: str) -> None:
+    tqdm.write(text, file=sys.stderr)

@@ -1,0 +1,259 @@
+"""Snakemake, run as a user runs it, in a folder made by `mmdcop init`."""
+
+import errno
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections import Counter
+
+import pytest
+import yaml
+
+from mmdcop.cli.main import main
+from mmdcop.study import guard
+from tests.helpers import ROOT
+
+MINE = """\
+output: my $out; dir
+only: x
+outliers:
+  ring: {function: "shapes:ring"}
+experiments:
+  x: {family: frank, tau: 0.5, outliers: [top_left, ring], epsilon: [0, 0.1], n: 50,
+      replications: 1100}
+"""
+SHAPES = "def ring(n, rng):\n    return rng.random((n, 2))\n"
+STALLS = """\
+import pathlib, sys, time
+
+def ring(n, rng):
+    if sys.argv[0].endswith("fit.py"):
+        pathlib.Path("stalled").touch()
+        time.sleep(100)
+    return rng.random((n, 2))
+"""
+TINY = "only: x\nexperiments: {x: {family: frank, tau: 0.5, n: 20, replications: 2}}\n"
+TABLE = "my $out; dir/results/tables/x.csv"
+
+
+class Project:
+    """It has its own copy of the library, so that tests can edit the code."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        main(["init", str(folder)])
+        shutil.copytree(ROOT / "src", folder / "src")
+        (folder / "mine.yaml").write_text(MINE)
+        (folder / "shapes.py").write_text(SHAPES)
+
+    def start(self, *arguments):
+        return subprocess.Popen(
+            [
+                sys.executable,
+                "-m",
+                "snakemake",
+                "--cores",
+                "2",
+                *arguments,
+                "--configfile",
+                "mine.yaml",
+            ],
+            cwd=self.folder,
+            env=os.environ | {"PYTHONPATH": str(self.folder / "src")},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, code=0):
+        process = self.start(*arguments)
+        output = process.communicate()[0]
+        assert process.returncode == code, output
+        return output
+
+    def pending(self):
+        """The jobs that a run would start, by rule."""
+        counts = re.findall(r"^(\w+) +(\d+)$", self.run("--dry-run"), re.MULTILINE)
+        return Counter({rule: int(n) for rule, n in counts if rule not in ("all", "total")})
+
+    def read(self, name):
+        return (self.folder / name).read_text()
+
+
+@pytest.fixture(scope="module")
+def done(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("done"))
+    project.output = project.run()
+    return project
+
+
+def test_a_small_file_gives_every_output(done):
+    out = done.folder / "my $out; dir"
+    assert {path.name for path in (out / "figures").iterdir()} == {
+        "x.pdf",
+        "x.png",
+        "outlier_gallery.pdf",
+        "outlier_gallery.png",
+    }
+    assert "x: 26,400 fits, 0 failed" in done.output
+    assert (out / "results" / "claims.csv").read_text().count("not tested") == 12
+    record = yaml.safe_load((out / "results" / "provenance.yaml").read_text())
+    assert (record["seed"], record["config"]["only"]) == (2022, "x")
+    assert {"numpy", "snakemake"} <= record["packages"].keys()
+
+
+def test_a_second_run_does_nothing(done):
+    assert "Nothing to be done" in done.run()
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "fits", "tables"),
+    [
+        ("mine.yaml", "ring: {", "ring: {label: Round, ", 0, 0),
+        ("config/config.yaml", "label: CML", "label: CML, color: black", 0, 0),
+        ("src/mmdcop/plots/style.py", "WIDTH = 7.2", "WIDTH = 7.25", 0, 0),
+        ("mine.yaml", "top_left, ring", "top_left, ring, uniform", 1, 1),
+        ("shapes.py", "(n, 2))", "(n, 2)) / 2", 1, 1),
+        ("config/config.yaml", "seed: 2022", "seed: 1", 2, 1),
+        ("src/mmdcop/mmd/solvers.py", "STEPS = 200", "STEPS = 2000", 2, 1),
+    ],
+)
+def test_a_change_reruns_what_depends_on_it(done, file, old, new, fits, tables):
+    before = done.read(file)
+    (done.folder / file).write_text(before.replace(old, new))
+    try:
+        pending = done.pending()
+    finally:
+        (done.folder / file).write_text(before)
+    assert (pending["fit"], pending["aggregate"], pending["figure"]) == (fits, tables, 1)
+
+
+@pytest.mark.parametrize(
+    "arguments", [["--cores", "1"], ["--cores", "16"], ["--set-threads", "fit=2"]]
+)
+def test_tables_do_not_depend_on_the_cores(done, tmp_path, arguments):
+    project = Project(tmp_path)
+    project.run(TABLE, *arguments)
+    assert project.read(TABLE) == done.read(TABLE)
+
+
+def test_a_killed_run_resumes(done, tmp_path):
+    project = Project(tmp_path)
+    process = project.start(TABLE)
+    while process.poll() is None and not list(tmp_path.glob("*/results/fits/.*.partial")):
+        time.sleep(0.005)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    assert not (tmp_path / TABLE).exists()
+    project.run(TABLE)
+    assert project.read(TABLE) == done.read(TABLE)
+
+
+def test_the_run_says_little_and_ends_with_its_outputs(done):
+    lines = done.output.splitlines()
+    assert len(lines) < 20
+    assert lines[-1].split(":")[0] == "Verdicts"
+    assert "on a boundary" in lines[-4]
+
+
+def test_a_script_reruns_by_its_content_and_not_its_date(done):
+    script = done.folder / "workflow" / "scripts" / "fit.py"
+    before = script.read_text()
+    script.write_text(before + "print()\n")
+    assert done.pending()["fit"] == 2
+    script.write_text(before)
+    assert not done.pending()
+
+
+def test_a_second_run_is_refused_and_ctrl_c_says_how_to_resume(tmp_path):
+    project = Project(tmp_path)
+    (tmp_path / "shapes.py").write_text(STALLS)
+    first = project.start(TABLE)
+    try:
+        while first.poll() is None and not (tmp_path / "stalled").exists():
+            time.sleep(0.05)
+        assert "Another run (process" in project.run(TABLE, "--config", "seed=2", code=1)
+        assert project.pending()
+    finally:
+        os.killpg(first.pid, signal.SIGINT)
+    output = first.communicate()[0]
+    assert "Interrupted. Finished jobs are kept, and the same command resumes" in output
+    assert "Error" not in output
+
+
+def test_a_file_system_without_locks_is_no_obstacle(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(guard.fcntl, "flock", refuse)
+    assert guard.claim(tmp_path) is False
+
+
+def test_a_failed_job_shows_its_cause(tmp_path):
+    project = Project(tmp_path)
+    (tmp_path / "shapes.py").write_text(
+        SHAPES.replace("\n", "\n    assert n == 5, 'too many'\n", 1)
+    )
+    output = project.run(TABLE, "--config", "experiments={x: {n: 90, outliers: ring}}", code=1)
+    assert output.count("AssertionError: too many") == 1
+    assert len(output.splitlines()) < 25
+
+
+def test_run_works_from_any_folder_with_python_in_an_awkward_one(tmp_path):
+    (tmp_path / "my é env").symlink_to(sys.prefix)
+    (tmp_path / "a b.yaml").write_bytes(f"output: out\n{TINY}".encode("utf-16"))
+    python = tmp_path / "my é env" / "bin" / "python"
+    front = [python, "-c", "from mmdcop.cli.main import main; main()", "run", "a b.yaml"]
+    done = subprocess.run([*front, "--config", "output=007"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    assert {path.stem for path in (tmp_path / "007" / "figures").iterdir()} == {"x"}
+
+
+def test_a_job_with_worker_processes_ends(tmp_path):
+    rival = "estimators={own: {function: 'mmdcop.examples.rivals:blomqvist'}}"
+    small = "experiments={x: {estimators: own, outliers: top_left, replications: 4}}"
+    process = Project(tmp_path).start(TABLE, "--config", rival, small)
+    try:
+        assert "x: 8 fits, 0 failed" in process.communicate(timeout=200)[0]  # workers idle for 300
+        (log,) = tmp_path.glob("*/results/logs/fit/*.log")
+        assert log.read_text().endswith(" MB\n")
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def test_a_dry_run_describes_the_study(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["run", "--dry-run", str(ROOT / "tests" / "cases" / "silent.yaml"), "-c", "3"]) == 0
+    out = capsys.readouterr().out
+    assert re.search(r"^g +600  mmd_identity$", out, re.MULTILINE)
+    assert re.search(r"inherits .*: outliers, epsilon\nRoughly \d+ s on 3 core", out)
+    assert main(["run", str(ROOT / "tests" / "cases" / "colon.yaml")]) == 1
+    assert "colon.yaml, line 5" in capsys.readouterr().err
+
+
+def test_another_snakefile_can_use_it_as_a_module(tmp_path):
+    config = yaml.safe_load(TINY) | {"output": "inner"}
+    module = f"module study:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {config}\n"
+    (tmp_path / "Snakefile").write_text(f"{module}\nuse rule * from study as mmd_*\n")
+    command = [sys.executable, "-m", "snakemake", "inner/results/tables/x.csv", "-c", "1"]
+    done = subprocess.run([*command, "--config", "theirs=1"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    assert "frank" in (tmp_path / "inner" / "results" / "tables" / "x.csv").read_text()
+
+
+def test_a_mistake_stops_the_run_with_no_traceback(done):
+    output = done.run("--config", "experiments={x: {epsilon: 5}}", code=1)
+    assert "experiments.x.epsilon: 5 is not a share" in output
+    assert "Traceback" not in output
+    assert "Building DAG" not in output
+
+
+def test_the_report_has_captions(done):
+    done.run("--report", "report.html")
+    assert "A sample from each outlier scenario" in done.read("report.html")

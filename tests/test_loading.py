@@ -1,0 +1,24 @@
+"""Saved models."""
+
+import pytest
+
+import mmdcop
+
+pytestmark = pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+
+
+def test_saved_models():
+    text = (
+        '{"format": "mmdcop model", "format_version": 1, "family": "joe", "params": {"theta": 2}}'
+    )
+    for saved in (text, "\ufeff" + text, text.encode("utf-16")):
+        assert mmdcop.from_json(saved) == mmdcop.copula("joe", theta=2)
+    for saved, cause in [
+        ("model.json", "not JSON"),
+        ("[]", "no saved model"),
+        (text.replace(": 1,", ": 9,"), "version 9"),
+        (text.replace("params", "p"), "damaged"),
+        (text.replace("2}", "0.5}"), "outside the range"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            mmdcop.from_json(saved)

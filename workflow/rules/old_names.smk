@@ -1,0 +1,9 @@
+# Targets of release 0.2, whose work is now that of `summaries`.
+rule compact:
+    input:
+        rules.summaries.output,
+
+
+rule provenance:
+    input:
+        rules.summaries.output,

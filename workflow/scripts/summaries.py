@@ -1,0 +1,11 @@
+from typing import TYPE_CHECKING
+
+from mmdcop.study import workflow
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+workflow.log_to(snakemake.log[0])
+workflow.write_summaries(
+    snakemake.params.study, snakemake.input.tables, snakemake.output.provenance
+)
