@@ -1,6 +1,7 @@
 import hashlib
 import math
 import re
+import sys
 from pathlib import Path
 
 RESULTS, FIGURES = study.results, study.figures
@@ -8,7 +9,6 @@ LOGS = RESULTS / "logs"
 SCRIPTS = Path(str(workflow.current_basedir)).parent / "scripts"
 CAPTION = "../report/caption.rst"
 
-CONDA = "../../environment.yml"
 CORES = workflow.resource_settings.cores or 1
 
 PLANS, JOBS = this_run.plans, this_run.jobs
@@ -42,6 +42,16 @@ FIGURE_FILES = [
 def one_of(names):
     """A constraint that lets a wildcard take these names only."""
     return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def own_environment(wildcards):
+    """A result is named by the code that Snakemake imported, so jobs must import the same.
+
+    With `--sdm conda`, they activate Snakemake's conda environment, if it runs in one.
+    """
+    methods = {method.name for method in workflow.deployment_settings.deployment_method}
+    is_conda = (Path(sys.prefix) / "conda-meta").is_dir()
+    return sys.prefix if is_conda and "CONDA" in methods else None
 
 
 def megabytes(need):

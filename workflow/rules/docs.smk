@@ -8,7 +8,7 @@ rule docs:
         LOGS / "docs.log",
     localrule: True
     conda:
-        CONDA
+        own_environment
     params:
         study=study,
     script:

@@ -16,7 +16,7 @@ rule figure:
     wildcard_constraints:
         name=one_of(SOURCES.keys() - SURFACES),
     conda:
-        CONDA
+        own_environment
     params:
         study=study,
         caption=figure_caption,
@@ -38,7 +38,7 @@ rule surfaces:
     wildcard_constraints:
         name=one_of(SOURCES.keys() & SURFACES),
     conda:
-        CONDA
+        own_environment
     params:
         study=study,
         caption=figure_caption,
@@ -55,7 +55,7 @@ rule gallery:
     log:
         LOGS / "figures" / "outlier_gallery.log",
     conda:
-        CONDA
+        own_environment
     params:
         study=study,
         scenarios=list(study.scenarios),

@@ -9,7 +9,7 @@ rule fit:
     # The longest go first, so that no core waits for one at the end.
     priority: lambda wildcards: JOBS[wildcards.key].seconds
     conda:
-        CONDA
+        own_environment
     threads: lambda wildcards: JOBS[wildcards.key].threads(CORES)
     resources:
         mem_mb=lambda wildcards, threads, attempt: attempt * JOBS[wildcards.key].megabytes(threads),
@@ -43,7 +43,7 @@ if study.timed:
         # It works on one core and holds the others idle. Going first, it waits for no job to end.
         priority: 10**9
         conda:
-            CONDA
+            own_environment
         threads: CORES
         resources:
             mem_mb=megabytes(2000),

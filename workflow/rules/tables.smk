@@ -18,7 +18,7 @@ rule aggregate:
     wildcard_constraints:
         name=one_of(PLANS),
     conda:
-        CONDA
+        own_environment
     threads: 1
     resources:
         mem_mb=megabytes(1500),
@@ -45,7 +45,7 @@ rule best_gamma:
     log:
         LOGS / "best_gamma.log",
     conda:
-        CONDA
+        own_environment
     params:
         version=this_run.version("tables"),
         script=script_version("best_gamma"),
@@ -62,7 +62,7 @@ rule claims:
     log:
         LOGS / "claims.log",
     conda:
-        CONDA
+        own_environment
     threads: 1
     resources:
         mem_mb=megabytes(1500),
@@ -89,7 +89,7 @@ rule summaries:
     log:
         LOGS / "summaries.log",
     conda:
-        CONDA
+        own_environment
     params:
         study=study,
         version=this_run.figure_version(study.config),
