@@ -12,6 +12,3 @@ scheduler: greedy
 
 # A progress bar and the errors, in place of an account of each job.
 logger: mmdcop
-
-# As many as by default, but over a short span, since Snakemake waits one out before it ends.
-max-jobs-per-timespan: 10/100ms
