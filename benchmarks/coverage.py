@@ -16,6 +16,14 @@ REPLICATIONS, RESAMPLES, FIRST_SEED = 300, 199, 10_000
 MOST_MISSES = 10  # per cent; the Monte Carlo standard error is 1.3 to 1.7
 
 STUDENT = [(0.5, 2.2), (0.5, 4), (0.5, 8), (0.5, 20), (0.5, 45), (0, 4), (0.9, 4), (0.98, 8)]
+BB1 = [(0.8, 1.4), (0.1, 2), (2, 1.05), (0.2, 1.1), (3, 3)]
+TAWN = [
+    ("tawn", 4, 0.6),
+    ("tawn", 2, 0.3),
+    ("tawn2", 2, 0.95),
+    ("tawn2", 1.2, 0.5),
+    ("tawn", 8, 0.9),
+]
 ALPHA_BETA = [(0.3, 0.7), (0.5, 0.5), (0.1, 0.1), (0.05, 0.9), (0.5, 0.97), (0.95, 0.95)]
 
 
@@ -49,6 +57,8 @@ def _models() -> Iterator[Copula]:
             # A rotation mirrors its family, so its slow strong end is left to that.
             strong = [] if name.endswith("0") else [0.9, 0.95 if name == "frank" else 0.98]
             yield from (member(name, strength) for strength in (0.02, 0.5, *strong))
+    yield from (copula("bb1", theta=theta, delta=delta) for theta, delta in BB1)
+    yield from (copula(name, theta=theta, psi=psi) for name, theta, psi in TAWN)
     yield from (copula("student", tau=tau, df=df) for tau, df in STUDENT)
     yield from (copula("marshall_olkin_2", alpha=alpha, beta=beta) for alpha, beta in ALPHA_BETA)
 

@@ -18,6 +18,9 @@ KERNELS = {
 
 def bicop(name, *params):
     base, _, degrees = name.partition("_")
+    if base.startswith("tawn"):
+        theta, psi = params
+        base, params = "tawn", (psi, 1, theta) if base == "tawn" else (1, psi, theta)
     return pv.Bicop(
         family=getattr(pv.BicopFamily, base),
         rotation=int(degrees or 0),

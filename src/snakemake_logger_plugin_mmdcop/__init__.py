@@ -5,7 +5,9 @@ records that the Snakefile marks with `seconds` or `outcome`. Snakemake's own lo
 """
 
 import logging
+import signal
 import sys
+import threading
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +32,15 @@ class LogHandler(LogHandlerBase):
         self.failed: set[int] = set()
         self.done, self.tenths = 0.0, 0
         self.bar: tqdm | None = None
+        self.is_interrupted = False
+        is_main = threading.current_thread() is threading.main_thread()
+        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._interrupt)
+
+    def _interrupt(self, *_: Any) -> None:
+        """Ctrl-C also ends the running jobs, which is then no error of theirs."""
+        self.is_interrupted = True
+        raise KeyboardInterrupt
 
     @property
     def writes_to_stream(self) -> bool:
@@ -42,6 +53,8 @@ class LogHandler(LogHandlerBase):
             return
         facts, text = vars(record), record.getMessage()
         match facts.get("event"):
+            case LogEvent.JOB_ERROR | LogEvent.ERROR if self.is_interrupted:
+                pass
             case LogEvent.RUN_INFO:
                 self.left = Counter(facts.get("stats", {}))
                 del self.left["total"]
@@ -107,7 +120,7 @@ class LogHandler(LogHandlerBase):
         if self.bar is not None:
             self.bar.close()
         if outcome == "stopped":
-            text = f"{'Stopped' if self.failed else 'Interrupted'}. {text}"
+            text = f"{'Interrupted' if self.is_interrupted else 'Stopped'}. {text}"
         _say(text)
 
 

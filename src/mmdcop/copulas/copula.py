@@ -350,9 +350,10 @@ def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
     family : str
         A name in `mmdcop.FAMILIES`, or "independence".
     tau : float, optional
-        With it, Student takes `df` too (4 by default), and "marshall_olkin_2" has α = β.
+        A family with two parameters may take one of them too. By default Student has `df` = 4,
+        "marshall_olkin_2" has α = β, BB1 has δ = 1/√(1 − τ), and Tawn has θ = 2/(1 − τ).
     **params : float
-        `rho`, `df`, `theta`, `alpha` or `beta`, as the family has them.
+        `rho`, `df`, `theta`, `delta`, `psi`, `alpha` or `beta`, as the family has them.
 
     Returns
     -------
@@ -377,10 +378,7 @@ def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
             raise ValueError(
                 f"tau = {tau:g} is outside the range of {chosen.name}, {_span(low, high)}"
             )
-        params = (
-            dict(zip(ranges, chosen.params_at(*chosen.coordinates_from_tau(tau)), strict=True))
-            | given
-        )
+        params = _member_with(chosen, tau, given)
     if params.keys() != ranges.keys():
         raise ValueError(f"{chosen.name} needs tau, or else {' and '.join(ranges)}")
     for name, (low, high) in ranges.items():
@@ -392,6 +390,26 @@ def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
     if tau is not None and given and abs(result.tau - tau) > 1e-8:
         raise ValueError(f"tau = {tau:g} conflicts with {given}; give one or the other")
     return result
+
+
+def _member_with(family: Family, tau: float, given: dict[str, float]) -> dict[str, float]:
+    """The family's usual member at this τ. If a given parameter moves τ, the other makes up."""
+    usual = family.params_at(*family.coordinates_from_tau(tau))
+    params = dict(zip(family.param_ranges, map(float, usual), strict=True)) | given
+    free = params.keys() - given.keys()
+    with np.errstate(all="ignore"):  # a given value may be out of range, which the caller reports
+        if not (given and free and abs(family.tau(*np.array([*params.values()])) - tau) > 1e-8):
+            return params
+        from scipy.optimize import brentq  # slow to import
+
+        (name,) = free
+        low, high = np.clip(family.param_ranges[name], -1e6, 1e6)
+
+        def gap(value: float) -> float:
+            return float(family.tau(*np.array([*(params | {name: value}).values()])) - tau)
+
+        is_reached = gap(low) * gap(high) <= 0
+        return params | {name: brentq(gap, low, high)} if is_reached else params
 
 
 def _span(low: float, high: float) -> str:

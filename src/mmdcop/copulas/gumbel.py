@@ -22,12 +22,12 @@ class Gumbel(PositiveFamily):
 
     def cdf(self, u: Array, v: Array, theta: Values) -> Array:
         x, y = -np.log(u), -np.log(v)
-        return np.exp(-x * np.exp(_log_growth(np.log(y) - np.log(x), theta)))
+        return np.exp(-x * np.exp(log_growth(np.log(y) - np.log(x), theta)))
 
     def logpdf(self, u: Array, v: Array, theta: Values) -> Array:
         x, y = -np.log(u), -np.log(v)
         log_ratio = np.log(y / x)
-        growth = _log_growth(log_ratio, theta)
+        growth = log_growth(log_ratio, theta)
         t = x * np.exp(growth)
         return x + y - t + (theta - 1) * (log_ratio - 2 * growth) + np.log1p((theta - 1) / t)
 
@@ -35,7 +35,7 @@ class Gumbel(PositiveFamily):
         (theta,) = self.params_at(tau)
         x = -np.log(u)
         log_ratio = np.log(-np.log(v) / x)
-        growth = _log_growth(log_ratio, theta)
+        growth = log_growth(log_ratio, theta)
         t = x * np.exp(growth)
         slope = (np.exp(theta * (log_ratio - growth)) * log_ratio - growth) / theta  # of log t
         in_theta = log_ratio - 2 * growth - (t + 2 * (theta - 1)) * slope
@@ -43,19 +43,12 @@ class Gumbel(PositiveFamily):
 
     def conditional_cdf(self, u: Array, v: Array, theta: Values) -> Array:
         x, y = -np.log(u), -np.log(v)
-        growth = _log_growth(np.log(y) - np.log(x), theta)
+        growth = log_growth(np.log(y) - np.log(x), theta)
         return np.exp(-x * np.expm1(growth) - (theta - 1) * growth)
 
     def conditional_ppf(self, u: Array, w: Array, theta: Values) -> Array:
-        # Halley's method on x(eᵍ − 1) + (θ − 1)g = −ln w, for g = log(t/x), from above.
-        x, target = -np.log(u), -np.log(w)
-        growth = np.minimum(np.log1p(target / x), target / (x + (theta - 1)))
-        for _ in range(4):
-            rise = x * np.expm1(growth)
-            error, t = rise + (theta - 1) * growth - target, x + rise
-            slope = t + (theta - 1)
-            growth = growth - error / (slope - error * t / (2 * slope))
-        return np.exp(-x * np.exp(growth + log1mexp(theta * growth) / theta))
+        x = -np.log(u)
+        return np.exp(-x * np.exp(log_ratio_at(solve_growth(x, -np.log(w), theta), theta)))
 
     def draw(self, n: int, rng: np.random.Generator, theta: Values) -> tuple[Array, Array]:
         # No root to find: t is a mixture of Gamma(1) and Gamma(2), and (x/t)^θ is uniform.
@@ -66,6 +59,22 @@ class Gumbel(PositiveFamily):
         return u, v
 
 
-def _log_growth(log_ratio: Array, theta: Values) -> Array:
+def log_growth(log_ratio: Array, theta: Values) -> Array:
     """log(t/x), from log(y/x)."""
     return softplus(theta * log_ratio) / theta
+
+
+def log_ratio_at(growth: Array, theta: Values) -> Array:
+    """The inverse of `log_growth`."""
+    return growth + log1mexp(theta * growth) / theta
+
+
+def solve_growth(x: Array, target: Array, theta: Values) -> Array:
+    """The g = log(t/x) at which x(eᵍ − 1) + (θ − 1)g meets the target, by Halley's method."""
+    growth = np.minimum(np.log1p(target / x), target / (x + (theta - 1)))
+    for _ in range(4):
+        rise = x * np.expm1(growth)
+        error, t = rise + (theta - 1) * growth - target, x + rise
+        slope = t + (theta - 1)
+        growth = growth - error / (slope - error * t / (2 * slope))
+    return growth

@@ -4,6 +4,7 @@ import copyreg
 from collections.abc import Callable
 
 from mmdcop._utils.names import choose
+from mmdcop.copulas.bb1 import BB1
 from mmdcop.copulas.clayton import Clayton
 from mmdcop.copulas.elliptical import Gaussian, Student
 from mmdcop.copulas.family import Family
@@ -13,6 +14,7 @@ from mmdcop.copulas.independence import Independence
 from mmdcop.copulas.joe import Joe
 from mmdcop.copulas.marshall_olkin import MarshallOlkin, MarshallOlkin2
 from mmdcop.copulas.rotated import with_rotations
+from mmdcop.copulas.tawn import Tawn, Tawn2
 
 FAMILIES: dict[str, Family] = {
     family.name: family
@@ -25,6 +27,9 @@ FAMILIES: dict[str, Family] = {
         *with_rotations(Joe()),
         MarshallOlkin(),
         MarshallOlkin2(),
+        *with_rotations(BB1()),
+        *with_rotations(Tawn()),
+        *with_rotations(Tawn2()),
     )
 }
 

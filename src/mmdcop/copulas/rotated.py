@@ -85,6 +85,12 @@ class Rotated(Family):
         v = self.unflipped.conditional_ppf(*self._flip(u, w), *params)
         return 1 - v if self.flips_v else v
 
+    def conditional_rule(
+        self, u: Array, w: Array, weights: Array, *params: Values
+    ) -> tuple[Array, Array]:
+        v, shares = self.unflipped.conditional_rule(*self._flip(u, w), weights, *params)
+        return 1 - v if self.flips_v else v, shares
+
     def draw(self, n: int, rng: np.random.Generator, *params: Values) -> tuple[Array, Array]:
         return self._flip(*self.unflipped.draw(n, rng, *params))
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import expit, ndtr
 
 from mmdcop._utils.types import Array, Values
 
@@ -49,3 +49,11 @@ def normal_rule(step: float) -> tuple[Array, Array]:
     scores = np.linspace(-LARGEST_SCORE, LARGEST_SCORE, int(2 * LARGEST_SCORE / step) + 2)
     density = np.exp(-(scores**2) / 2)
     return ndtr(scores), density / density.sum()
+
+
+def tanh_sinh_rule(points: int, reach: float) -> tuple[Array, Array]:
+    """Points and weights on [0, 1] that are dense at both ends."""
+    steps = np.linspace(-reach, reach, points)
+    nodes = expit(np.pi * np.sinh(steps))
+    weights = np.cosh(steps) * nodes * (1 - nodes)
+    return nodes, weights / weights.sum()

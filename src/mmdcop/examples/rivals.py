@@ -48,12 +48,12 @@ def density_power(u: np.ndarray, family: str, power: float = 0.5) -> float:
 
 def vinecopulib(u: np.ndarray, family: str) -> dict[str, float]:
     """Maximum likelihood by pyvinecopulib, which is in the `vines` extra."""
-    import pyvinecopulib as pv
-
-    name, _, degrees = family.partition("_")
-    model = pv.Bicop(family=getattr(pv.BicopFamily, name), rotation=int(degrees or 0))
+    chosen = mmdcop.FAMILIES[family]
+    model = mmdcop.copula(family, tau=0.5 * (chosen.sign or 1)).to_pyvinecopulib()
     model.fit(u)
-    return dict(zip(mmdcop.FAMILIES[family].param_ranges, model.parameters.ravel(), strict=True))
+    if len(model.parameters) != chosen.parameter_count:
+        raise ValueError(f"pyvinecopulib fits {family} with {len(model.parameters)} parameters")
+    return dict(zip(chosen.param_ranges, model.parameters.ravel(), strict=True))
 
 
 def least_variance(u: np.ndarray, family: str, scale: str = "probit") -> float:

@@ -8,19 +8,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-from scipy.special import expit, logsumexp
+from scipy.special import logsumexp
 
 from mmdcop._utils.blocks import mean_by_sample
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
+from mmdcop.copulas.special import tanh_sinh_rule
 from mmdcop.data.ties import rank_intervals
 
 LEAST_PROBABILITY = 1e-7  # below it, a difference of cdfs is too much rounding error
 
-# The tanh-sinh rule on [0, 1]. It is dense at the ends, where an unlikely box has its mass.
-_STEPS = np.linspace(-2.4, 2.4, 25)
-NODES = expit(np.pi * np.sinh(_STEPS))
-WEIGHTS = np.cosh(_STEPS) * NODES * (1 - NODES) / np.sum(np.cosh(_STEPS) * NODES * (1 - NODES))
+NODES, WEIGHTS = tanh_sinh_rule(25, 2.4)  # an unlikely box has its mass at its ends
 
 
 def boxes_log_likelihood(family: Family, boxes: Sequence[Array], n: int) -> Callable[..., Array]:

@@ -33,6 +33,8 @@ class Features:
         _, sizes, components = svd(bumps, full_matrices=False, lapack_driver="gesvd")
         self.components = components[sizes**2 > least_variance * sizes[1] ** 2].T.copy()
         self.count = self.components.shape[1]
+        values = bumps @ self.components
+        self.parities = np.sign(np.sum(values * values[::-1], axis=0))  # f(1 − u) = ±f(u)
         self._on_lattice = lru_cache(maxsize=2)(self._evaluate_lattice)
 
     def __call__(self, transformed: Array) -> Array:

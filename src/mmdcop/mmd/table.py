@@ -12,7 +12,8 @@ import numpy as np
 
 from mmdcop._utils.blocks import row_blocks, small_product
 from mmdcop._utils.types import Array
-from mmdcop.copulas import Family
+from mmdcop.copulas import Family, get_family
+from mmdcop.copulas.rotated import Rotated
 from mmdcop.mmd import quadrature
 from mmdcop.mmd.convolution import Convolution, grid_masses
 from mmdcop.mmd.curves import Curves
@@ -23,7 +24,7 @@ from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.resolution import choose_axes, choose_grid, has_few_features, least_variance
 from mmdcop.mmd.series import Axis, basis_at, basis_slopes, interpolate, members
 
-CACHED_TABLES = 24
+CACHED_TABLES = 40
 
 
 class FeatureTable:
@@ -32,10 +33,21 @@ class FeatureTable:
     def __init__(self, family: Family, kernel: Kernel) -> None:
         self.axes, self.grid = choose_axes(family, kernel), choose_grid(family, kernel)
         self.features = _features(kernel, least_variance(family))
-        matrices = quadrature.moments(family, members(family, self.axes), self.features)
-        entries = matrices.reshape(len(matrices), -1).T
+        if isinstance(family, Rotated):
+            self.matrices = self._by_flipping(family, kernel)
+        else:
+            self.matrices = quadrature.moments(family, members(family, self.axes), self.features)
+        entries = self.matrices.reshape(len(self.matrices), -1).T
         self.self_term = interpolate(np.sum(entries**2, axis=0)[None], self.axes)
         self.embedding = interpolate(entries, self.axes)  # (entries of M, terms)
+
+    def _by_flipping(self, family: Rotated, kernel: Kernel) -> Array:
+        """To flip a coordinate only changes the sign of its odd features."""
+        table, odd = tabulate(get_family(family.unflipped.name), kernel), self.features.parities
+        assert isinstance(table, FeatureTable)
+        flipped = table.matrices * np.outer(odd**family.flips_u, odd**family.flips_v)
+        by_tau = flipped.reshape(self.axes[0].terms, -1)[:: family.sign]
+        return by_tau.reshape(flipped.shape)
 
     def curves(self, placement: Placement) -> Curves:
         moments = self.features.moments(placement)
