@@ -35,6 +35,7 @@ def measure() -> Iterator[Result]:
         )
     with Parallel(-1) as parallel:
         yield from _selection(parallel)
+        yield from _flexible_families(parallel)
         yield from _tests(parallel)
         cases = list(product(FAMILIES, (0, 0.05)))
         misses = parallel(delayed(_misses)(*case) for case in cases)
@@ -53,7 +54,7 @@ def _seconds(what: str, family: str) -> float:
 
 def _selection(parallel: Parallel) -> Iterator[Result]:
     cases = [("eight", epsilon, 0.5, 1000, 5) for epsilon in (0, 0.01, 0.05)]
-    cases += [("all", 0.05, 0.5, 1000, None), ("eight", 0.05, 0.2, 1000, None)]
+    cases += [("all", 0.05, 0.5, 1000, 9), ("eight", 0.05, 0.2, 1000, None)]
     for among, epsilon, tau, n, goal in [*cases, ("eight", 0.05, 0.5, 150, None)]:
         jobs = (delayed(_choices)(truth, among, epsilon, tau, n) for truth in TRUTHS)
         wrong, absent, plain = 100 * np.mean(parallel(jobs), axis=0)
@@ -73,6 +74,14 @@ def _choices(truth: str, among: str, epsilon: float, tau: float, n: int) -> np.n
         wrong = chosen.best.copula.name != truth
         faults.append([wrong, truth not in chosen.leaders, plain.family != truth])
     return np.mean(faults, axis=0)
+
+
+def _flexible_families(parallel: Parallel) -> Iterator[Result]:
+    truths = ("bb1", "tawn")
+    found = parallel(delayed(_choices)(truth, "all", 0.05, 0.5, 1000) for truth in truths)
+    for truth, (wrong, absent, _) in zip(truths, 100 * np.array(found), strict=True):
+        yield Result(f"select among all, on {truth} data: wrong", wrong, None, "%")
+        yield Result(f"select among all, on {truth} data: truth not a leader", absent, None, "%")
 
 
 def _tests(parallel: Parallel) -> Iterator[Result]:

@@ -40,3 +40,19 @@ def test_select_knows_independence_and_a_close_call():
     ]:
         with pytest.raises(ValueError, match=cause):
             mmdcop.select(member("frank").rvs(50, rng=0), families=families)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        mmdcop.copula("bb1", theta=0.8, delta=1.5),
+        mmdcop.copula("tawn", theta=4, psi=0.6),
+        mmdcop.copula("tawn2_90", theta=3, psi=0.5),
+    ],
+    ids=repr,
+)
+def test_a_flexible_family_is_named_on_its_own_data_and_keeps_its_rows(model):
+    chosen = mmdcop.select(contaminated(model, 3000, 0.02))
+    assert chosen.best.copula.name == model.name
+    assert chosen.best.params == pytest.approx(model.params, rel=0.15)
+    assert set(range(60)) <= set(chosen.best.outliers) and len(chosen.best.outliers) < 68

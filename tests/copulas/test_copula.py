@@ -22,7 +22,9 @@ def test_uses_of_a_copula_match_pyvinecopulib(name):
     assert np.allclose(model.conditional_ppf(u, v=v), theirs.hinv2(x), atol=1e-6)
     assert np.allclose(model.tail_dependence, theirs.taildep[[0, 1, 0, 1], [0, 1, 1, 0]])
     ranks = pv.to_pseudo_obs(x)
-    expected = theirs.loglik(ranks), theirs.aic(ranks), theirs.bic(ranks)
+    spare = theirs.npars - len(fit.params)  # its Tawn counts the ψ that is fixed at 1
+    criteria = theirs.aic(ranks) - 2 * spare, theirs.bic(ranks) - np.log(len(x)) * spare
+    expected = theirs.loglik(ranks), *criteria
     assert (fit.loglik, fit.aic, fit.bic) == pytest.approx(expected, rel=1e-6)
     draws = theirs.sample(2**13, qrng=True, seeds=[0])
     assert model.spearman_rho == pytest.approx(stats.spearmanr(draws)[0], abs=0.003)

@@ -21,10 +21,9 @@ from mmdcop.data.prepared import Data, prepare
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.registry import make_estimator
+from mmdcop.likelihood.choice import CLOSE_BIC, handicapped
 from mmdcop.likelihood.maximum import log_likelihood
 from mmdcop.screening.pairs import screen_pairs
-
-CLOSE_BIC = 6.0  # the leader is then under 20 times as probable
 
 
 class Candidate(NamedTuple):
@@ -50,7 +49,8 @@ def select(
     ----------
     x : array_like or data frame, of shape (n, 2)
     families : iterable of str, optional
-        By default, every family with a density, and "independence".
+        By default, every family with a density, and "independence". BB1 and Tawn can mimic other
+        families, so they are chosen only if their BIC is lower by 6, and their |τ| is over 0.1.
     missing, ties
         As in `fit`.
 
@@ -153,6 +153,11 @@ class Selection:
 
     def _verdict(self) -> str:
         leaders = self.leaders
+        if (rival := min(self.table, key=lambda row: row.bic)) is not self.table[0]:
+            return (
+                f"Too close to tell apart: {', '.join(leaders[:4])}. "
+                f"{rival.family} can mimic other families, so it is chosen only with a clear lead."
+            )
         if len(leaders) > 1:
             more = f" and {len(leaders) - 4} more" if len(leaders) > 4 else ""
             return f"Too close to tell apart: {', '.join(leaders[:4])}{more}."
@@ -181,4 +186,6 @@ def rank_by_bic(sample: Samples, families: Sequence[Family]) -> list[Candidate]:
         loglik = log_likelihood(sample, Copula(family.name, tuple(params.values())))
         bic, status = len(params) * penalty - 2 * loglik, str(found.status[0])
         table.append(Candidate(family.name, float(found.tau[0]), params, loglik, bic, status))
-    return sorted(table, key=lambda row: np.nan_to_num(row.bic, nan=np.inf))
+    table.sort(key=lambda row: np.nan_to_num(row.bic, nan=np.inf))
+    best = min(table, key=lambda row: handicapped(row.bic, get_family(row.family), row.tau))
+    return [best, *(row for row in table if row is not best)]

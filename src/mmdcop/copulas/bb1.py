@@ -19,7 +19,7 @@ class BB1(PositiveFamily):
     param_ranges = {"theta": (0.0, np.inf), "delta": (1.0, np.inf)}
     bounds = ((0.001, 0.999), (0.001, 0.999))
     nodes, steep_ends = (32, 8), ((False, True), (False, False))
-    screens_after_gaussian = True
+    screens_after_gaussian = needs_clear_lead = True
 
     def tau(self, theta: Values, delta: Values) -> Values:
         return 1 - 2 / (delta * (theta + 2))

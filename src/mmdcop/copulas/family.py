@@ -47,6 +47,8 @@ class Family(ABC):
     negates_by_mirror = False  # whether (1 − U, V) follows the member with the opposite τ
     # A flexible family could explain outliers away, so the Gaussian family screens first.
     screens_after_gaussian = False
+    # One that can mimic the others, and their outliers, is chosen only if it is clearly better.
+    needs_clear_lead = False
     vinecopulib_name = ""  # of the family in pyvinecopulib, if that is not `name`
     degrees = 0  # of its rotation
 

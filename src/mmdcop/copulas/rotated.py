@@ -24,6 +24,7 @@ class Rotated(Family):
         self.name, self.label = f"{base.name}_{degrees}", f"{base.label} {degrees}°"
         self.param_ranges, self.default_gamma = base.param_ranges, base.default_gamma
         self.screens_after_gaussian = base.screens_after_gaussian
+        self.needs_clear_lead = base.needs_clear_lead
         self.tau_range = (0.0, 1.0) if degrees == 180 else (-1.0, 0.0)
         self.start_range = self._signed(base.start_range)
         self.bounds = (self._signed(base.bounds[0]), *base.bounds[1:])

@@ -7,6 +7,7 @@ x = −ψ ln u, y = −ln v and t = (x^θ + y^θ)^(1/θ), so that G = e^−t.
 import numpy as np
 
 from mmdcop._utils.types import Array, Values
+from mmdcop.copulas.elliptical import Gaussian
 from mmdcop.copulas.family import Family, PositiveFamily, Tails, inside
 from mmdcop.copulas.gumbel import Gumbel, log_growth, log_ratio_at, solve_growth
 from mmdcop.copulas.special import off_zero, tanh_sinh_rule
@@ -21,7 +22,7 @@ class Tawn(PositiveFamily):
     param_ranges = {"theta": (1.0, np.inf), "psi": (0.0, 1.0)}
     bounds = ((0.001, 0.999), (0.001, 0.95))
     nodes, steep_ends = (32, 8), ((False, True), (False, False))
-    screens_after_gaussian = True
+    screens_after_gaussian = needs_clear_lead = True
 
     def tau(self, theta: Values, psi: Values) -> Values:
         """(1 − 1/θ)·∫ dw/(1 + k·w^(1/θ)) over [0, 1], for the odds k = (1 − ψ)/ψ."""
@@ -31,7 +32,7 @@ class Tawn(PositiveFamily):
 
     def params_at(self, tau: Values, asymmetry: Values) -> tuple[Values, Values]:
         power = (1 - tau) * (1 - asymmetry)
-        target, powers = (1 - power) / off_zero(tau), _NODES ** np.expand_dims(power, -1)
+        target, powers = (1 - power) / np.maximum(tau, 1e-12), _NODES ** np.expand_dims(power, -1)
         odds = target - 1
         for _ in range(6):  # Newton's method on 1 over the integral of `tau`, nearly linear in k
             terms = 1 / (1 + np.expand_dims(odds, -1) * powers)
@@ -76,6 +77,11 @@ class Tawn(PositiveFamily):
         t = x * np.exp(growth)
         joint = psi * np.exp((1 - theta) * growth) * (1 + (theta - 1) / t)
         return x + y - t + (theta - 1) * (log_ratio - growth) + np.log(1 - psi + joint)
+
+    def plausibility(self, u: Array, v: Array, theta: Values, psi: Values) -> Array:
+        # Its own density stays near 1 − ψ in one corner that goes against the dependence.
+        gaussian = Gaussian().logpdf(u, v, *Gaussian().params_at(self.tau(theta, psi)))
+        return np.minimum(self.logpdf(u, v, theta, psi), gaussian)
 
     def conditional_cdf(self, u: Array, v: Array, theta: Values, psi: Values) -> Array:
         x = -off_zero(psi) * np.log(u)

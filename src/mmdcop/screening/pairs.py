@@ -8,6 +8,7 @@ import numpy as np
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Family
 from mmdcop.data.ranks import Samples, strongest_resolved_tau
+from mmdcop.likelihood.choice import WEAK_TAU
 from mmdcop.mmd import solvers
 from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.kernels import make_kernel
@@ -16,6 +17,7 @@ from mmdcop.screening.rounds import screen
 
 PILOT_KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 0.8)
 PILOT_TERMS = (12, 3)  # of the series for tied data, where every sample needs its own table
+CLEAR_LEAD = 0.03  # in n·L, over ln n; a needless parameter gains at most about half of it
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,29 @@ def screen_pairs(samples: Samples, families: Sequence[Family]) -> Screened:
 
 
 def nearest_members(samples: Samples, families: Sequence[Family]) -> list[tuple[Array, Array]]:
-    """For each family: the search coordinates of its nearest member, and L there, by sample."""
-    criteria, fits = Criteria(samples), []
-    for family in families:
+    """For each family: the search coordinates of its nearest member, and L there, by sample.
+
+    A family that needs a clear lead has that added to L. Where the others find weak dependence, or
+    the other sign, it is not tried, and its L is infinite.
+    """
+    criteria, count = Criteria(samples), len(samples)
+
+    def nearest(family: Family) -> tuple[Array, Array]:
         curves = criteria.curves(family, PILOT_KERNEL, PILOT_TERMS)
         found = solvers.exact(curves)
-        least = curves(np.arange(len(samples)), list(found.T[..., None])).ravel()
-        fits.append((found, np.nan_to_num(least, nan=np.inf)))
-    return fits
+        least = curves(np.arange(count), list(found.T[..., None])).ravel()
+        return found, np.nan_to_num(least, nan=np.inf)
+
+    usual = [family for family in families if not family.needs_clear_lead] or families
+    fits = {family: nearest(family) for family in usual}
+    best = np.argmin([least for _, least in fits.values()], axis=0)
+    taus = np.array([found[:, 0] for found, _ in fits.values()])[best, np.arange(count)]
+    for family in set(families) - set(usual):
+        is_tried = family.sign * taus > WEAK_TAU
+        found, least = nearest(family) if is_tried.any() else (np.zeros((count, 2)), 0)
+        lead = CLEAR_LEAD * np.log(samples.n) / samples.n
+        fits[family] = found, np.where(is_tried, least + lead, np.inf)
+    return [fits[family] for family in families]
 
 
 def _within_reach_of_ranks(pilots: Array, n: int) -> Array:

@@ -48,6 +48,7 @@ def fit_vine(
         default, each tree joins the most dependent pairs.
     families : iterable of str, optional
         As in `select`. Weak pairs become independence only if "independence" is among them.
+        Under "mmd", BB1 and Tawn are candidates only if they are named.
     truncation : int, optional
         The number of trees to fit. Later pairs are independence.
     missing, ties
@@ -108,6 +109,8 @@ def vine_of(
         )
     else:
         is_kept, fit_tree = np.ones(data.n, dtype=bool), pairs.by_mmd_where_it_applies
+        if families is None:  # with every row kept, these would fit the outliers
+            candidates = [family for family in candidates if not family.needs_clear_lead]
         if any(data.is_tied) and trees > 1:
             notes += (
                 "Past the first tree, tied pairs are fitted by likelihood, which is fragile.",

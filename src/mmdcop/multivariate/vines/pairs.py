@@ -12,6 +12,7 @@ from mmdcop.copulas.export import to_pyvinecopulib
 from mmdcop.data.ranks import Samples
 from mmdcop.data.ties import LEAST_BLOCK
 from mmdcop.likelihood.boxes import boxes_log_likelihood
+from mmdcop.likelihood.choice import WEAK_TAU, handicapped
 from mmdcop.likelihood.maximum import climb, mean_at, scan
 from mmdcop.screening.pairs import nearest_members
 
@@ -54,13 +55,16 @@ def by_likelihood(
     least = np.full(len(data), 0.0 if INDEPENDENCE in families else np.inf)
     signs = np.sign([np.cov((points[:, :2] + points[:, -2:]).T)[0, 1] for points in data])
     has_a_family = np.isin(signs, [family.tau_range for family in families]) & (signs != 0)
-    for family in (family for family in families if family.parameter_count):
-        rows = np.flatnonzero(np.isin(signs, family.tau_range) | ~has_a_family)
-        if len(rows):
-            found, means = _maximum(family, data[rows])
-            bics = family.parameter_count * math.log(n) - 2 * n * means
-            for k in np.flatnonzero(bics < least[rows]):
-                least[rows[k]], chosen[rows[k]] = bics[k], (family, found[k])
+    fitted = [family for family in families if family.parameter_count]
+    for family in sorted(fitted, key=lambda family: family.needs_clear_lead):
+        is_tried = np.isin(signs, family.tau_range) | ~has_a_family
+        if family.needs_clear_lead:  # it could not win a weak pair
+            is_tried &= np.isinf(least) | [abs(at[0]) > WEAK_TAU / 2 for _, at in chosen]
+        if len(rows := np.flatnonzero(is_tried)):
+            for row, at, mean in zip(rows, *_maximum(family, data[rows]), strict=True):
+                bic = family.parameter_count * math.log(n) - 2 * n * mean
+                if (score := handicapped(bic, family, at[0])) < least[row]:
+                    least[row], chosen[row] = score, (family, at)
     return _as_bicops(chosen, types)
 
 
