@@ -26,7 +26,6 @@ rule all:
     input:
         TABLES,
         FIGURE_FILES,
-        rules.claims.output,
         rules.summaries.output,
 
 

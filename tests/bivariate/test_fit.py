@@ -41,9 +41,8 @@ def test_mmd_resists_outliers(name):
     fit = mmdcop.fit(x, name, transform="probit")
     # Tawn has mass in one of the corners against its dependence, so it leans to outliers there.
     assert fit.tau == pytest.approx(model.tau, abs=0.06 if "tawn" in name else 0.04)
-    assert (
-        abs(fit.tau - model.tau) < abs(mmdcop.fit(x, "gaussian", method="itau").tau - model.tau) / 2
-    )
+    bias_of_itau = abs(mmdcop.fit(x, "gaussian", method="itau").tau - model.tau)
+    assert abs(fit.tau - model.tau) < bias_of_itau * (2 / 3 if "tawn" in name else 1 / 2)
     if len(model.values) == 2:
         assert fit.params == pytest.approx(model.params, rel=0.5 if name == "student" else 0.2)
 

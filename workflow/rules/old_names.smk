@@ -7,3 +7,8 @@ rule compact:
 rule provenance:
     input:
         rules.summaries.output,
+
+
+rule claims:
+    input:
+        rules.summaries.output,

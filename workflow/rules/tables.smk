@@ -1,6 +1,5 @@
 localrules:
     best_gamma,
-    summaries,
 
 
 rule aggregate:
@@ -53,14 +52,20 @@ rule best_gamma:
         "../scripts/best_gamma.py"
 
 
-rule claims:
+# One job writes all these small files, as starting Python takes longer than any of them.
+rule summaries:
     input:
-        estimates_of(PLANS),
+        tables=tables_of(PLANS),
+        estimates=estimates_of(PLANS),
     output:
+        COMPACT_TABLES,
         page=report(RESULTS / "claims.md", caption="../report/claims.rst", category="Verdicts"),
         table=report(RESULTS / "claims.csv", caption="../report/claims.rst", category="Verdicts"),
+        provenance=report(
+            RESULTS / "provenance.yaml", caption="../report/provenance.rst", category="Run"
+        ),
     log:
-        LOGS / "claims.log",
+        LOGS / "summaries.log",
     conda:
         own_environment
     threads: 1
@@ -71,28 +76,7 @@ rule claims:
         ),
     params:
         study=study,
-        version=this_run.version("claims"),
-        script=script_version("claims"),
-    script:
-        "../scripts/claims.py"
-
-
-rule summaries:
-    input:
-        tables=tables_of(PLANS),
-        others=TABLES,
-    output:
-        COMPACT_TABLES,
-        provenance=report(
-            RESULTS / "provenance.yaml", caption="../report/provenance.rst", category="Run"
-        ),
-    log:
-        LOGS / "summaries.log",
-    conda:
-        own_environment
-    params:
-        study=study,
-        version=this_run.figure_version(study.config),
+        version=[this_run.figure_version(study.config), *map(this_run.version, ["claims", "timing"])],
         script=script_version("summaries"),
     script:
         "../scripts/summaries.py"

@@ -6,6 +6,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 workflow.log_to(snakemake.log[0])
-workflow.write_summaries(
-    snakemake.params.study, snakemake.input.tables, snakemake.output.provenance
-)
+study, output = snakemake.params.study, snakemake.output
+workflow.write_claims(study, snakemake.input.estimates, output.page, output.table)
+workflow.write_summaries(study, snakemake.input.tables, output.provenance)

@@ -7,8 +7,8 @@ criterion of a slightly different kernel, and the grid adds no bias under the mo
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.ndimage import convolve1d
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
@@ -73,7 +73,7 @@ class Convolution:
         gaps = np.arange(-size - 2, size + 2) * grid.step
         values = kernel(gaps[:, None], gaps)
         for axis in (0, 0, 1, 1):  # both arguments of the kernel are spread, in both coordinates
-            values = convolve1d(values, SHARPEN, axis=axis)
+            values = scipy.ndimage.convolve1d(values, SHARPEN, axis=axis)
         self.by_gap = fft.ifftshift(values[2:-2, 2:-2])
         self.spectrum = fft.rfft2(self.by_gap).real
 

@@ -7,7 +7,7 @@ each margin, because ranks stand in for the unknown marginal cdfs.
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import map_coordinates
+import scipy
 
 from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.optimise import derivatives
@@ -38,7 +38,9 @@ def _of_points(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tu
 
     def gradient(where: Array) -> Array:
         """∇ℓ, but for the constant ∇A, which has no variance."""
-        return -2 * np.array([map_coordinates(s, grid.position(where), order=1) for s in slopes])
+        return -2 * np.array(
+            [scipy.ndimage.map_coordinates(s, grid.position(where), order=1) for s in slopes]
+        )
 
     def slope_in(margin: int, where: Array) -> Array:
         shift = 1e-3 * where * (1 - where) * np.eye(2)[margin, :, None]

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mmdcop._utils.palette import ESTIMATOR_COLOURS
 from mmdcop._utils.types import Array
 from mmdcop.bivariate.result import Fit
 from mmdcop.data.ties import rank_intervals
 from mmdcop.plots.style import (
     DASHES,
-    ESTIMATOR_COLOURS,
     OUTLIER_LOOK,
     WIDTH,
     legend_below,

@@ -1,6 +1,7 @@
 """Write results so that no reader ever sees half of one, and read them back."""
 
 import atexit
+import gc
 import hashlib
 import json
 import os
@@ -91,3 +92,6 @@ def log_to(path: File) -> None:
         print(f"{time.perf_counter() - started:.1f} s, {peak} MB")
 
     atexit.register(report)
+    # Collecting the imported modules' objects, during the job and at its end, frees nothing.
+    gc.freeze()
+    atexit.register(gc.freeze)

@@ -24,7 +24,7 @@ STAGES = {
     "timing": (*NUMERICAL, "bivariate/*.py", "study/analysis/timing.py"),
     "tables": ("study/analysis/*.py",),
     "claims": ("study/analysis/**/*.py",),
-    "figures": ("plots/style.py", "study/figures/*.py", "study/analysis/*.py"),
+    "figures": ("plots/style.py", "_utils/palette.py", "study/figures/*.py", "study/analysis/*.py"),
 }
 
 

@@ -1,5 +1,6 @@
 """One call of Snakemake, from reading the config to its last lines."""
 
+import compileall
 import os
 import shlex
 import sys
@@ -12,7 +13,7 @@ from mmdcop.study.config import ConfigError, load
 from mmdcop.study.config.planning import JOB_START_SECONDS, plan
 from mmdcop.study.config.reading import from_command_line
 from mmdcop.study.files import digest
-from mmdcop.study.provenance import code_version
+from mmdcop.study.provenance import PACKAGE, code_version
 
 
 class Run:
@@ -76,6 +77,7 @@ class Run:
                 self.logger.warning("This file system has no locks: start no other run here.")
         except guard.FolderInUse as error:
             sys.exit(str(error))
+        compileall.compile_dir(PACKAGE, quiet=2)  # as an install does; else every job may have to
         to_do = [job for job in self.jobs.values() if not (self.study.results / job.file).exists()]
         seconds = {"fit": {job.key: JOB_START_SECONDS + job.seconds for job in to_do}}
         if timing := self.study.config.timing:

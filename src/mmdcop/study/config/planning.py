@@ -21,7 +21,7 @@ from mmdcop.study.simulation.job import Job, Procedure, Task, tables_of
 from mmdcop.study.simulation.user_code import UserEstimator
 
 JOB_START_SECONDS = 1.2
-JOB_SECONDS = 15
+JOB_SECONDS = 30
 MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer instead
 MAX_PROCEDURES = 96  # they share a job's draws, but their results wait in memory together
 MAX_TABLE_BYTES = 500e6

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
+from mmdcop._utils.palette import OTHER_COLOURS
 from mmdcop.copulas import copula
-from mmdcop.plots.style import OTHER_COLOURS, legend_below, literal, panel_grid, styled
+from mmdcop.plots.style import legend_below, literal, panel_grid, styled
 from mmdcop.study.figures.labels import Labels
 from mmdcop.study.simulation.outliers import Shape
 from mmdcop.study.simulation.replicates import Population, Replicates

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import pandas as pd
 
+from mmdcop._utils.palette import ESTIMATOR_COLOURS, MARKERS
 from mmdcop._utils.text import symbol
 from mmdcop.copulas import FAMILIES
-from mmdcop.plots.style import ESTIMATOR_COLOURS, MARKERS
 from mmdcop.study.config.experiment import NO_OUTLIERS
 from mmdcop.study.config.schema import Config
 

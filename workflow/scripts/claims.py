@@ -1,9 +1,0 @@
-from typing import TYPE_CHECKING
-
-from mmdcop.study import workflow
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
-
-workflow.log_to(snakemake.log[0])
-workflow.write_claims(snakemake.params.study, snakemake.input, *snakemake.output)
