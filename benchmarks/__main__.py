@@ -1,11 +1,11 @@
 import argparse
 import sys
 
-from benchmarks import accuracy, beyond, coverage, library, real_data, study, vines
+from benchmarks import accuracy, beyond, coverage, dirt, library, real_data, study, vines
 
 SUITES = {
     module.__name__.split(".")[-1]: module.measure
-    for module in (library, real_data, study, accuracy, coverage, beyond, vines)
+    for module in (library, real_data, study, accuracy, coverage, beyond, dirt, vines)
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -29,6 +29,10 @@ def measure() -> Iterator[Result]:
         elapsed, megabytes = fresh(_command, millions * 10**6, runs=1)
         yield Result(f"command: {millions} million rows", elapsed, 4 * millions, "s")
         yield Result("command: its peak memory", megabytes, 400 * millions, "MB")
+    for rows, goal in ((10**5, 10), (10**6, 40)):
+        elapsed, megabytes = fresh(_command, rows, (), runs=1)
+        yield Result(f"command with no family: {rows:,} rows", elapsed, goal, "s")
+        yield Result("command with no family: its peak memory", megabytes, 1000, "MB")
     cases = product((*PAPER_FAMILIES, "student"), ("identity", "probit"))
     most = max(fresh(_on_other_threads, *case, runs=1) for case in cases)
     yield Result("a first fit: the most work on other threads", 1e3 * most, 1, "ms")
@@ -43,13 +47,13 @@ def _tied(family: str, ties: str, method: str) -> tuple[float, float]:
     return fitted - started, time.perf_counter() - fitted
 
 
-def _command(rows: int) -> tuple[float, float]:
+def _command(rows: int, flags: tuple[str, ...] = ("--family", "clayton")) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "data.csv"
         for part in range(rows // 10**5):  # in parts, as a child starts with its parent's memory
             frame = pd.DataFrame(member("clayton").rvs(10**5, rng=part), columns=["x", "y"])
             frame.to_csv(path, mode="a", header=part == 0, index=False)
-        command = [Path(sys.executable).parent / "mmdcop", "fit", path, "--family", "clayton"]
+        command = [Path(sys.executable).parent / "mmdcop", "fit", path, *flags]
         started = time.perf_counter()
         _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
     assert status == 0

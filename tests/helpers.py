@@ -6,6 +6,7 @@ import yaml
 from scipy import stats
 
 import mmdcop
+from mmdcop.screening.clusters import CORNERS
 from mmdcop.study.analysis.estimates import gather
 from mmdcop.study.analysis.tables import summarise
 from mmdcop.study.config import load
@@ -38,6 +39,14 @@ def contaminated(model, n=1000, epsilon=0.05, rng=0):
     """With outliers in the corner that goes most against the model."""
     x, count = model.rvs(n, rng=rng), round(epsilon * n)
     x[:count] = [0, 1] + x[:count] * [0.001, -0.001] if model.tau >= 0 else x[:count] * 0.001
+    return x
+
+
+def clustered(model, share, corner="lower", rng=0):
+    """1000 rows, the first of them within 0.001 of a corner, as the paper's outliers are."""
+    generator, count = np.random.default_rng(rng), round(1000 * share)
+    x = model.rvs(1000, rng=generator)
+    x[:count] = np.abs(np.array(CORNERS[corner]) - 0.001 * generator.random((count, 2)))
     return x
 
 

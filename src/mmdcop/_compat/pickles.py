@@ -11,7 +11,8 @@ import mmdcop
 from mmdcop.data import prepared, ranks
 from mmdcop.estimators import estimates
 from mmdcop.estimators.registry import METHODS
-from mmdcop.screening import pairs
+from mmdcop.screening import pairs, rarity
+from mmdcop.screening.verdicts import Verdicts
 
 
 class Fields:
@@ -41,7 +42,8 @@ class Fit:
         if screened := state.get("screened"):
             kept = screened.kept
             kept = ranks.Samples(kept.u, kept.v, kept.weights, kept.order, old.tied)
-            screened = pairs.Screened(kept, screened.pilot)
+            rarities = rarity.of_rows(kept, chosen.family, screened.pilot)
+            screened = pairs.Screened(kept, screened.pilot, rarities, rarities < 0, [()])
         kind = mmdcop.Fit if has_values else FitWithoutValues
         _become(
             self, kind(data, estimator, estimate, screened, state.get("is_gamma_chosen", False))
@@ -67,7 +69,8 @@ class VineFit:
         data = prepared.Data(
             state["values"], columns, state["is_complete"], is_tied, state["data_notes"]
         )
-        _become(self, mmdcop.VineFit(state["vinecop"], state["method"], data, state["is_kept"]))
+        verdicts = Verdicts.of(state["is_kept"], np.full(data.n, np.nan))  # rarity was not kept
+        _become(self, mmdcop.VineFit(state["vinecop"], state["method"], data, verdicts))
 
 
 def _become(old: object, new: object) -> None:

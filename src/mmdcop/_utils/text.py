@@ -31,3 +31,9 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """A table as lines of text."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def listed(items: Sequence[str], most: int = 4) -> str:
+    """As in a sentence: "a, b and c"."""
+    shown = [*items[:most], f"{len(items) - most} more"] if len(items) > most else [*items]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

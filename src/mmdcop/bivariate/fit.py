@@ -5,8 +5,9 @@ from typing import Any
 from mmdcop._utils.notes import warn
 from mmdcop._utils.types import Interval, Seed
 from mmdcop.bivariate.result import Fit
+from mmdcop.data.codes import NaValues
 from mmdcop.data.prepared import prepare
-from mmdcop.estimators.registry import make_estimator
+from mmdcop.estimators.registry import make_estimator, unused_options
 from mmdcop.mmd.kernels import Profile
 
 
@@ -24,6 +25,7 @@ def fit(
     start_range: Interval | None = None,
     points: str = "sobol",
     missing: str = "raise",
+    na_values: NaValues = None,
     ties: str = "auto",
     rng: Seed = None,
 ) -> Fit:
@@ -58,9 +60,13 @@ def fit(
         The second draws of "sgd".
     missing : {"raise", "drop"}
         What to do with rows that hold a missing or infinite value.
+    na_values : float or list of float, optional
+        Codes for a missing value, such as -999. Rows that hold one are dropped, and counted. Any
+        other likely code is named in a warning, and "reweighted" sets its rows aside. An empty
+        list says that the data have no codes.
     ties : {"auto", "intervals", "average"}
         Whether a tied value counts as its interval of ranks, or as their average. "auto" takes
-        intervals if over 2 % of the pairs in a column are tied.
+        intervals if a column has heavy ties, a floor or a cap.
     rng : int or numpy.random.Generator, optional
         Seeds a random start and "sgd". The defaults use no random numbers.
 
@@ -71,8 +77,7 @@ def fit(
     Warns
     -----
     FitWarning
-        Of heavy ties, an estimate on a boundary, a failed fit, dependence of a sign that the family
-        lacks, and a reweighted estimate that is far from its pilot.
+        Of each of `Fit.notes`, and of an option that has no effect.
 
     References
     ----------
@@ -87,18 +92,10 @@ def fit(
     >>> [round(mmdcop.fit(x, "clayton", method=name).tau, 1) for name in ("mmd", "cml")]
     [0.5, 0.3]
     """
-    estimator = make_estimator(
-        family,
-        method=method,
-        kernel=kernel,
-        transform=transform,
-        gamma=gamma,
-        exponent=exponent,
-        solver=solver,
-        start=start,
-        start_range=start_range,
-        points=points,
-    )
-    result = Fit.of(prepare(x, missing, ties=ties), estimator, rng)
-    warn(result.notes)
+    options: dict[str, Any] = {"kernel": kernel, "transform": transform, "gamma": gamma}
+    options |= {"exponent": exponent, "solver": solver, "start": start}
+    options |= {"start_range": start_range, "points": points}
+    estimator = make_estimator(family, method=method, **options)
+    result = Fit.of(prepare(x, missing, ties, na_values), estimator, rng)
+    warn(unused_options(estimator, **options) + result.notes)
     return result

@@ -10,7 +10,7 @@ from mmdcop.screening.pairs import Screened
 ALLOWED_GAP = 0.03  # in τ, between a reweighted estimate and its pilot, beyond their noise
 
 
-def notes(
+def on_estimate(
     data: Data, estimator: Estimator, estimate: Estimates, screened: Screened | None
 ) -> list[str]:
     found, tau = list(data.notes), estimate.tau[0]
@@ -26,7 +26,8 @@ def notes(
     if estimator.family.sign and abs(tau) <= 0.05:
         found += wrong_sign(estimator.family, kendall_tau(data.sample)[0])
     # On clean data of the right family, the two differ by about 0.3/√n.
-    if screened and abs((pilot := screened.pilot[0, 0]) - tau) > ALLOWED_GAP + 1 / data.n**0.5:
+    pilot = screened.pilot[0, 0] if screened and estimate.params else tau
+    if abs(pilot - tau) > ALLOWED_GAP + 1 / data.n**0.5:
         found.append(
             f"The MMD pilot gives tau = {pilot:.3f}, far from the final {tau:.3f}. Either the "
             "family is wrong, or outliers remain among the kept rows."

@@ -1,10 +1,11 @@
 """A fitted copula, and all that can be asked of it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from mmdcop._utils.names import choose
@@ -13,20 +14,27 @@ from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.bivariate import remarks
 from mmdcop.bivariate.criterion import Criterion, evaluate
 from mmdcop.copulas import Copula
-from mmdcop.data.prepared import Data, on_scale_of
+from mmdcop.data.margins import Margins, Scales
+from mmdcop.data.prepared import Data
 from mmdcop.data.ranks import Samples
+from mmdcop.data.serial import notes_on_order
 from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.registry import make_estimator
+from mmdcop.inference.corners import Corner, check_corners, notes_on_corners
 from mmdcop.inference.goodness import GoodnessOfFit, goodness_of_fit
 from mmdcop.inference.uncertainty import Uncertainty, uncertainty_of
 from mmdcop.likelihood.maximum import log_likelihood
-from mmdcop.screening.pairs import Screened
-from mmdcop.screening.rounds import set_aside
+from mmdcop.screening import rarity
+from mmdcop.screening import remarks as row_remarks
+from mmdcop.screening.pairs import Screened, within_reach_of_ranks
+from mmdcop.screening.verdicts import JudgedRows, Verdicts
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit:
+class Fit(JudgedRows):
     """A copula fitted to data. Made by `mmdcop.fit`, or found as `Selection.best`.
 
     Examples
@@ -47,7 +55,7 @@ class Fit:
 
     @classmethod
     def of(cls, data: Data, estimator: Estimator, rng: Seed = None) -> Self:
-        batch = Batch(data.sample, [rng])
+        batch = Batch((data.uncoded if estimator.sets_rows_aside else data).sample, [rng])
         settled = estimator.settled(batch)
         return cls(
             data, settled, settled.fit(batch), settled.screened(batch), estimator.chooses_gamma
@@ -85,28 +93,30 @@ class Fit:
         chosen = "; gamma chosen from the data" if self.is_gamma_chosen else ""
         return self.estimator.describe() + chosen
 
-    @property
-    def n(self) -> int:
-        """The number of complete rows, outliers included."""
-        return self.data.n
+    @cached_property
+    def corners(self) -> list[Corner]:
+        """The joint exceedances in the data, beside those that the fitted copula expects.
 
-    @property
-    def dropped(self) -> int:
-        """The number of rows left out for a missing value."""
-        return self.data.dropped
-
-    @property
-    def outliers(self) -> Array:
-        """Positions, from 0, of the rows set aside, in the data before any row was dropped.
-
-        Only the method "reweighted" sets rows aside; for the others this is empty.
+        There is a named tuple for each `corner` ("lower", "upper", "top_left", "bottom_right") and
+        each `share` (1, 5, 10, 25 %). `seen` counts the rows that are within that share of the end
+        of both columns, `expected` is the model's count, and `pvalue` is a two-sided binomial
+        test. Rows that are set aside count too, unless they hold a code.
         """
-        return self.data.positions(self._kept.weights_as_given() == 0)
+        self._refuse_if_failed("corners")
+        return check_corners(self.data.uncoded.values, self.columns, self.copula)
 
     @cached_property
     def notes(self) -> list[str]:
         """What to know about the data and the estimate. `fit` also gives each as a warning."""
-        return remarks.notes(self.data, self.estimator, self.estimate, self.screened)
+        notes = row_remarks.on_codes(self.data, self.estimator.sets_rows_aside)
+        notes += remarks.on_estimate(self._fitted, self.estimator, self.estimate, self.screened)
+        if self.status == "failed":
+            return notes
+        if self.screened:
+            notes += row_remarks.on_groups(self.data, self._verdicts)
+        if self.screened and row_remarks.are_many(self._verdicts):
+            notes.append(row_remarks.on_many(self.data, self._verdicts, self._with_and_without()))
+        return notes + notes_on_corners(self.corners)
 
     @property
     def loglik(self) -> float:
@@ -142,6 +152,7 @@ class Fit:
         n_resamples: int = 999,
         subsample_size: int | None = None,
         block_length: int | None = None,
+        contamination: float | None = None,
         rng: Seed = None,
     ) -> Interval:
         """A confidence interval.
@@ -158,9 +169,13 @@ class Fit:
         confidence_level : float, default 0.95
         n_resamples : int, default 999
         subsample_size : int, optional
-            By default, n/ln n.
+            By default, n/ln n. Without a `method`, it asks for "subsampling".
         block_length : int, optional
-            By default, it is taken from the data.
+            By default, it is taken from the data. Without a `method`, it asks for "block".
+        contamination : float, optional
+            A share of the rows, such as 0.05, that may be bad wherever they lie. The interval then
+            spans the estimates that leaving out so many rows can give, and the usual margin for
+            noise. Rows that the reweighted fit sets aside count towards the share; codes do not.
         rng : int or numpy.random.Generator, optional
 
         Returns
@@ -170,7 +185,8 @@ class Fit:
         Warns
         -----
         FitWarning
-            Where theory does not support the interval, and if resamples fail.
+            Where theory does not support the interval, if resamples fail, if the rows look like a
+            time series, and if an option has no effect.
 
         Examples
         --------
@@ -187,6 +203,7 @@ class Fit:
             n_resamples=n_resamples,
             subsample_size=subsample_size,
             block_length=block_length,
+            contamination=contamination,
             rng=rng,
         )
         warn(uncertainty.notes)
@@ -212,7 +229,11 @@ class Fit:
         ['tau', 'rho', 'df']
         """
         self._refuse_if_failed("interval")
-        return uncertainty_of(self.estimator, self.data.sample, self.estimate, method, **options)
+        found = uncertainty_of(
+            self.estimator, self._fitted.sample, self.estimate, method, **options
+        )
+        is_for_series = found.block_length is not None
+        return found if is_for_series else replace(found, notes=found.notes + self._notes_on_order)
 
     def gof(self, *, n_resamples: int = 999, rng: Seed = None) -> GoodnessOfFit:
         """Test whether the rows are independent draws from this family. The test is ours.
@@ -234,7 +255,7 @@ class Fit:
         Warns
         -----
         FitWarning
-            If resamples fail.
+            If resamples fail, or if the rows look like a time series.
 
         Examples
         --------
@@ -247,22 +268,26 @@ class Fit:
         test = goodness_of_fit(self.estimator, self._kept, self.estimate, n_resamples, rng)
         if test.failed_resamples:
             warn([f"{test.failed_resamples} resamples failed, which raises the p-value."])
+        warn(self._notes_on_order)
         return test
 
-    def rvs(self, n: int, *, rng: Seed = None) -> Array:
+    def rvs(self, n: int, *, margins: Margins = "all", rng: Seed = None) -> Array:
         """Draw rows on the scale of the data. For the unit square, see `Copula.rvs`.
-
-        Each margin is that of the kept rows, so only values that occur there are drawn. Ordered
-        levels come as their numbers, from 0.
 
         Parameters
         ----------
         n : int
+        margins : {"all", "kept"}, SciPy distribution, or a list or dict of these, default "all"
+            "all" is the column's own distribution, over every row but the codes, so that honest
+            extremes are drawn even if the copula does not explain them. "kept" leaves out the rows
+            set aside. Both draw only values that occur in the data, and a distribution can exceed
+            them. A list has an entry for each column, and a dict names the columns.
         rng : int or numpy.random.Generator, optional
 
         Returns
         -------
         ndarray of shape (n, 2)
+            Ordered levels come by name, and the array then holds objects.
 
         Examples
         --------
@@ -272,8 +297,7 @@ class Fit:
         True
         """
         self._refuse_if_failed("draws")
-        kept = self.data.values[self._kept.weights_as_given() > 0]
-        return on_scale_of(kept, self.copula.rvs(n, rng=rng))
+        return Scales(self.data, self._kept_cells, margins).quantiles(self.copula.rvs(n, rng=rng))
 
     def criterion(self, tau: ArrayLike | None = None) -> Criterion:
         """The MMD criterion of all the rows, under this fit's kernel.
@@ -294,7 +318,7 @@ class Fit:
         >>> mmdcop.fit(x, "frank").criterion([0.4, 0.6]).values.shape
         (2,)
         """
-        return evaluate(self.estimator, self.data.sample, tau)
+        return evaluate(self.estimator, self._fitted.sample, tau)
 
     def summary(self) -> str:
         """The estimates, with their default 95 % intervals and the notes.
@@ -321,7 +345,7 @@ class Fit:
             lines.append(f"{name:6}{value:10.4f}   {low:.4f} to {high:.4f}")
         lines += ["", f"standard error of tau: {spread.standard_error:.4f}"]
         if self.screened:
-            lines.append(f"set aside: {set_aside(len(self.outliers), self.n)}")
+            lines.append(f"set aside: {row_remarks.set_aside(len(self.outliers), self.n)}")
         return "\n".join(lines + self.notes + spread.notes)
 
     def to_pyvinecopulib(self) -> Any:
@@ -361,6 +385,34 @@ class Fit:
     def __repr__(self) -> str:
         name, method = self.copula.name, self.estimator.method
         return f"<Fit of {name} by {method}: tau = {self.tau:.4f}, {self.status}>"
+
+    @property
+    def _fitted(self) -> Data:
+        """The rows that the estimator was given."""
+        return self.data.uncoded if self.screened else self.data
+
+    @cached_property
+    def _verdicts(self) -> Verdicts:
+        if self.screened:
+            return self.screened.verdicts().beside_codes(self.data.is_coded)
+        family, sample, scores = self.estimator.family, self.data.sample, np.full(self.n, np.nan)
+        if family.has_density and self.params and self.status != "failed":
+            at = within_reach_of_ranks(self.estimate.coordinates, self.n)
+            scores[sample.order[0]] = rarity.of_rows(sample, family, at)[0]
+        return Verdicts.of(np.ones(self.n, dtype=bool), scores)
+
+    @cached_property
+    def _notes_on_order(self) -> list[str]:
+        return notes_on_order(self._kept.only(self._kept.weights[0] > 0).as_given())
+
+    def _with_and_without(self) -> str:
+        method = (
+            self.estimator.as_method(Cml)
+            if self.params
+            else make_estimator("gaussian", method="cml")
+        )
+        with_them = Fit.of(self._fitted, method).tau
+        return f"By CML, tau is {with_them:.3f} with them, and {self.tau:.3f} without."
 
     @property
     def _kept(self) -> Samples:

@@ -17,13 +17,17 @@ from mmdcop._utils.text import aligned
 from mmdcop._utils.types import Array
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import FAMILIES, INDEPENDENCE, Copula, Family, get_family
+from mmdcop.data.codes import NaValues
 from mmdcop.data.prepared import Data, prepare
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.registry import make_estimator
 from mmdcop.likelihood.choice import CLOSE_BIC, handicapped
 from mmdcop.likelihood.maximum import log_likelihood
+from mmdcop.screening.clusters import find_clusters
 from mmdcop.screening.pairs import screen_pairs
+
+MOST_ROWS = 20_000  # more would take long, and seldom change the choice
 
 
 class Candidate(NamedTuple):
@@ -38,7 +42,12 @@ class Candidate(NamedTuple):
 
 
 def select(
-    x: Any, *, families: Iterable[str] | None = None, missing: str = "raise", ties: str = "auto"
+    x: Any,
+    *,
+    families: Iterable[str] | None = None,
+    missing: str = "raise",
+    na_values: NaValues = None,
+    ties: str = "auto",
 ) -> "Selection":
     """Choose a family for two columns of data, and fit it, in spite of outliers.
 
@@ -51,7 +60,7 @@ def select(
     families : iterable of str, optional
         By default, every family with a density, and "independence". BB1 and Tawn can mimic other
         families, so they are chosen only if their BIC is lower by 6, and their |τ| is over 0.1.
-    missing, ties
+    missing, na_values, ties
         As in `fit`.
 
     Returns
@@ -73,7 +82,7 @@ def select(
     ('gumbel', 0.5)
     """
     candidates = candidates_among(families)
-    selection = Selection.of(prepare(x, missing, ties=ties), candidates)
+    selection = Selection.of(prepare(x, missing, ties, na_values), candidates)
     warn(selection.best.notes)
     return selection
 
@@ -92,6 +101,9 @@ class Selection:
         make a frame of it.
     outliers : ndarray
         Positions of the rows that the comparison leaves out, as in `Fit.outliers`.
+    subsample : int or None
+        Of over 20,000 rows, the families are compared on a random subsample of this size.
+        `best` is still fitted to all the rows, and `outliers` are then its own.
 
     Examples
     --------
@@ -104,14 +116,19 @@ class Selection:
     best: Fit
     table: list[Candidate]
     outliers: Array
+    subsample: int | None = None
 
     @classmethod
     def of(cls, data: Data, families: Sequence[Family]) -> Self:
-        pilots = [family for family in families if family.param_ranges]
-        kept = screen_pairs(data.sample, pilots).kept if pilots else data.sample
-        table = rank_by_bic(kept, families)
+        compared = data.uncoded.at_most(MOST_ROWS)
+        screened = screen_pairs(compared.sample, families, [find_clusters(compared.sample)])
+        table = rank_by_bic(screened.kept, families)
         best = Fit.of(data, make_estimator(table[0].family, method="reweighted"))
-        return cls(best, table, data.positions(kept.weights_as_given() == 0))
+        if compared is not data.uncoded:
+            return cls(best, table, best.outliers, compared.n)
+        return cls(
+            best, table, data.positions(~screened.verdicts().beside_codes(data.is_coded).is_kept)
+        )
 
     @property
     def leaders(self) -> list[str]:
@@ -144,6 +161,8 @@ class Selection:
             lines.append([row.family, *numbers, row.status.removeprefix("ok")])
         which = f"The best {len(shown)} of " if len(shown) < len(self.table) else ""
         kept = f"on {self.best.n - len(self.outliers)} of {self.best.n} rows"
+        if self.subsample:
+            kept = f"on a random subsample of {self.subsample} of the {self.best.n} rows"
         return "\n".join(
             [f"{which}{len(self.table)} families by BIC, {kept}", *aligned(lines), self._verdict()]
         )

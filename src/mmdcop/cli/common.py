@@ -10,13 +10,12 @@ from typing import Any
 
 from mmdcop._utils import progress
 from mmdcop._utils.extras import require
-from mmdcop._utils.types import Array
 from mmdcop.data.files import Columns, read_bounded, read_columns
+from mmdcop.data.files.numerals import is_number, parse
 from mmdcop.data.missing import MissingValues
 from mmdcop.data.ties import TIES
 
 PLOT_KINDS = (".png", ".pdf", ".svg")
-LINES_SHOWN = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser, **columns: Any) -> None:
@@ -24,11 +23,18 @@ def add_arguments(parser: argparse.ArgumentParser, **columns: Any) -> None:
     add("file", help="delimited text (.gz too), .xlsx or Parquet; - is standard input")
     add("--json", action="store_true", help="print the results as JSON")
     add("--plot", type=Path, metavar="FILE", help=f"as {', '.join(PLOT_KINDS)}")
+    add("--rows", type=Path, metavar="FILE.csv", help="write each row's rarity and reason")
     add("--among", nargs="+", metavar="FAMILY", help="choose among these only")
 
-    add = parser.add_argument_group("the file (all but --missing are detected)").add_argument
+    add = parser.add_argument_group("the file (its layout is detected)").add_argument
     add("--columns", help="by name, or by number from 1", **columns)
     add("--missing", choices=("raise", "drop"), default="raise", help="stop at such rows, or drop")
+    add(
+        "--na-values",
+        nargs="*",
+        metavar="CODE",
+        help="numbers or words that mean missing, such as -999; none: the file has no codes",
+    )
     add("--ties", default="auto", help=f"as intervals of ranks, or averaged: {', '.join(TIES)}")
     add("--sheet", help="of a workbook: by name, or by number from 1")
     add("--separator", type=_separator, help="one character, or: tab, space")
@@ -44,9 +50,12 @@ def reading(args: argparse.Namespace, many: bool = False) -> Iterator[Columns]:
         if args.plot.suffix.lower() not in PLOT_KINDS:
             kinds = ", ".join(PLOT_KINDS)
             raise ValueError(f"--plot needs a name that ends in {kinds}: {args.plot}")
-        if not args.plot.parent.is_dir():
-            raise ValueError(f"--plot: there is no folder {args.plot.parent}")
         require("matplotlib", "plot")
+    for flag, path in {"--plot": args.plot, "--rows": args.rows}.items():
+        if path and not path.parent.is_dir():
+            raise ValueError(f"{flag}: there is no folder {path.parent}")
+        if path and path.exists() and args.file != "-" and path.samefile(args.file):
+            raise ValueError(f"{flag} would overwrite the data, {args.file}")
     columns = _read(args, many)
     try:
         with progress.shown(sys.stderr.isatty()):
@@ -65,15 +74,19 @@ def notes_on(columns: Columns, dropped: int) -> list[str]:
     return notes
 
 
-def suspect_lines(lines: Array | list[int]) -> list[str]:
-    if not len(lines):
-        return []
-    more = f" and {len(lines) - LINES_SHOWN} more (see --json)" if len(lines) > LINES_SHOWN else ""
-    return [f"Suspect lines: {', '.join(map(str, lines[:LINES_SHOWN]))}{more}"]
+def numeric_codes(args: argparse.Namespace) -> list[float] | None:
+    """Those of --na-values. Its words are read as empty fields."""
+    codes = [
+        min(parse(code, "."), parse(code, ",")) for code in filter(is_number, args.na_values or ())
+    ]
+    return codes if codes or args.na_values == [] else None
 
 
 def show(report: dict[str, Any], text: str, args: argparse.Namespace) -> None:
-    print(json.dumps(report, indent=2) if args.json else text, flush=True)
+    if args.json:
+        without_nan = json.loads(json.dumps(report), parse_constant=lambda _: None)
+        text = json.dumps(without_nan, indent=2)
+    print(text, flush=True)
     for note in report["notes"]:
         print(f"note: {note}", file=sys.stderr)
 
@@ -88,7 +101,8 @@ def _read(args: argparse.Namespace, many: bool) -> Columns:
         content = read_bounded(file)
     try:
         hints = given(args, ("sheet", "encoding", "separator", "decimal", "header"))
-        return read_columns(content, args.columns, many=many, **hints)
+        words = [code for code in args.na_values or () if not is_number(code)]
+        return read_columns(content, args.columns, many=many, blanks=words, **hints)
     except ValueError as error:
         raise ValueError(f"{args.file}: {error}") from None
 

@@ -1,16 +1,22 @@
 """`mmdcop fit`: from a file to a checked model."""
 
 import argparse
+import warnings
+from dataclasses import replace
 
+from mmdcop._utils.notes import FitWarning
+from mmdcop._utils.text import listed
 from mmdcop.bivariate.result import Fit
 from mmdcop.bivariate.selection import Selection, candidates_among
-from mmdcop.cli import common
+from mmdcop.cli import common, rows
 from mmdcop.cli.report import Findings
 from mmdcop.copulas import FAMILIES
 from mmdcop.data.prepared import prepare
 from mmdcop.estimators.estimator import Estimator
-from mmdcop.estimators.registry import METHODS, make_estimator
+from mmdcop.estimators.registry import METHODS, make_estimator, unused_options
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
+from mmdcop.inference.intervals.subsampling import default_subsample_size
+from mmdcop.inference.uncertainty import Uncertainty
 from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 
@@ -18,9 +24,9 @@ MMD_OPTIONS = (
     *("kernel", "transform", "gamma", "exponent"),
     *("solver", "start", "start_range", "points"),
 )
-INTERVAL_OPTIONS = ("confidence_level", "subsample_size", "block_length")
+INTERVAL_OPTIONS = ("confidence_level", "subsample_size", "block_length", "contamination")
 PAPER_METHODS = ("mmd", "cml", "itau")
-MANY_ROWS = 10_000
+MANY_ROWS, TESTED_ROWS, RIVALS_ROWS = 10_000, 3000, 20_000
 
 EXAMPLES = """\
 examples:
@@ -59,6 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for the test too (default: 999; 199 for a chosen family with ties or many rows)",
     )
     add("--subsample-size", type=int, metavar="B", help="default: n / ln n")
+    add("--contamination", type=float, metavar="SHARE", help="allow for so many bad rows, as 0.05")
     add("--block-length", type=int, metavar="L", help="default: from the data")
 
 
@@ -66,25 +73,60 @@ def run(args: argparse.Namespace) -> None:
     _check(args)
     families = candidates_among(args.among)
     with common.reading(args) as columns:
-        data = prepare(columns.values, args.missing, columns.names, args.ties)
+        data = prepare(columns.frame, args.missing, args.ties, common.numeric_codes(args))
         selection = None if args.family else Selection.of(data, families)
-        estimators = _estimators(selection.best.copula.name if selection else args.family, args)
-        main, *_ = fits = [Fit.of(data, estimator, args.seed) for estimator in estimators]
+        first, *rivals = _estimators(selection.best.copula.name if selection else args.family, args)
+        is_fitted = selection and selection.best.estimator == first
+        main = selection.best if selection and is_fitted else Fit.of(data, first, args.seed)
+        findings = Findings(
+            columns, [main], _interval(main, args), args.confidence_level, selection
+        )
+        findings.notes += unused_options(first, **common.given(args, MMD_OPTIONS))
+        _add_rivals_and_test(findings, rivals, args)
 
-        is_slow = selection and (data.sample.is_tied or main.n > MANY_ROWS)
-        count = (199 if is_slow else 999) if args.n_resamples is None else args.n_resamples
-        options = common.given(args, INTERVAL_OPTIONS)
-        spread = main.uncertainty(args.interval, n_resamples=count, rng=args.seed, **options)
-        is_tested = bool(selection) if args.check is None else args.check
-        test = main.gof(n_resamples=count, rng=args.seed) if is_tested else None
-
-    findings = Findings(columns, fits, spread, args.confidence_level, selection, test)
+    if args.rows:
+        rows.write(main, columns, args.rows)
     if args.plot:
         from mmdcop.plots import plot_fit
         from mmdcop.plots.style import save
 
-        save(plot_fit(*fits), args.plot)
+        save(plot_fit(*findings.fits[: None if first.takes_kernel else 1]), args.plot)
     common.show(findings.as_dict(), findings.as_text(), args)
+
+
+def _interval(main: Fit, args: argparse.Namespace) -> Uncertainty:
+    method, options = args.interval, common.given(args, INTERVAL_OPTIONS)
+    is_open = not (method or args.block_length or args.subsample_size or args.family)
+    if is_open and main.n > MANY_ROWS and not main.estimator.takes_kernel:
+        options["subsample_size"] = size = min(default_subsample_size(main.n), TESTED_ROWS)
+        found = main.uncertainty(n_resamples=_resamples(main, args), rng=args.seed, **options)
+        note = f"To save time, the interval comes from subsamples of {size} rows; see --interval."
+        return replace(found, notes=[*found.notes, note])
+    return main.uncertainty(method, n_resamples=_resamples(main, args), rng=args.seed, **options)
+
+
+def _add_rivals_and_test(
+    findings: Findings, rivals: list[Estimator], args: argparse.Namespace
+) -> None:
+    """With no family named, a large file has these steps done on a random subsample."""
+    (main,) = findings.fits
+    data = main.data if args.family else main.data.at_most(RIVALS_ROWS)
+    findings.fits += [Fit.of(data, estimator, args.seed) for estimator in rivals]
+    if rivals and data is not main.data:
+        names = listed([estimator.method for estimator in rivals])
+        findings.notes.append(f"{names} are fitted to a random subsample of {data.n} rows.")
+    if bool(findings.selection) if args.check is None else args.check:
+        tested = main
+        if not args.family and main.n > MANY_ROWS:
+            tested = Fit.of(main.data.uncoded.at_most(TESTED_ROWS), main.estimator, args.seed)
+            findings.notes.append(f"The test of fit uses a random subsample of {tested.n} rows.")
+        with warnings.catch_warnings(action="ignore", category=FitWarning):  # they become notes
+            findings.test = tested.gof(n_resamples=_resamples(main, args), rng=args.seed)
+
+
+def _resamples(main: Fit, args: argparse.Namespace) -> int:
+    is_slow = not args.family and (any(main.data.uncoded.is_tied) or main.n > MANY_ROWS)
+    return (199 if is_slow else 999) if args.n_resamples is None else args.n_resamples
 
 
 def _check(args: argparse.Namespace) -> None:

@@ -2,30 +2,31 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from mmdcop._utils.text import aligned
 from mmdcop.bivariate.result import Fit
 from mmdcop.bivariate.selection import Selection
-from mmdcop.cli import common
+from mmdcop.cli import common, rows
 from mmdcop.data.files import Columns
 from mmdcop.inference.goodness import GoodnessOfFit
 from mmdcop.inference.uncertainty import Uncertainty
-from mmdcop.screening.rounds import set_aside
+from mmdcop.screening.remarks import set_aside
 
 FAMILIES_SHOWN = 5
 LEVEL = 0.05  # of the test
 
 
-@dataclass(frozen=True)
+@dataclass
 class Findings:
     columns: Columns
     fits: list[Fit]  # the first has the interval and the test
     spread: Uncertainty
     confidence_level: float
     selection: Selection | None
-    test: GoodnessOfFit | None
+    test: GoodnessOfFit | None = None
+    notes: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         main = self.fits[0]
@@ -45,6 +46,7 @@ class Findings:
                 "method": self.spread.method,
                 "confidence_level": self.confidence_level,
                 "standard_error": self.spread.standard_error,
+                "contamination": self.spread.contamination,
                 **self.spread.intervals,
             },
             "model": json.loads(main.to_json()),
@@ -55,8 +57,9 @@ class Findings:
         if self.test:
             report["gof"] = asdict(self.test)
         if main.estimator.method == "reweighted":
-            report["suspect_lines"] = self.columns.lines[main.outliers].tolist()
-        return _without_nan(report | {"notes": self._notes()})
+            report |= rows.as_dict(main, self.columns)
+        report["corners"] = [row._asdict() for row in main.corners]
+        return report | {"notes": self._notes()}
 
     def as_text(self) -> str:
         main = self.fits[0]
@@ -72,26 +75,27 @@ class Findings:
             )
         if main.screened:
             checks.append(f"Set aside: {set_aside(len(main.outliers), main.n)}.")
-            checks += common.suspect_lines(self.columns.lines[main.outliers])
+            checks += rows.as_text(main, self.columns)
         return "\n".join([*lines, "", *checks] if checks else lines)
 
     def _estimates(self) -> list[str]:
         names = ["tau", *self.fits[0].params]
-        rows = [["", *names, "status"]]
+        table = [["", *names, "status"]]
         for fit in self.fits:
             values = ("-" if math.isnan(x) else f"{x:.4f}" for x in (fit.tau, *fit.params.values()))
-            rows.append([fit.estimator.method, *values, fit.status])
+            table.append([fit.estimator.method, *values, fit.status])
         ends = ("{:.4f} to {:.4f}".format(*self.spread.intervals[name]) for name in names)
-        rows.insert(2, [f"  {100 * self.confidence_level:g} %", *ends, self.spread.method])
-        return aligned(rows)
+        method, share = self.spread.method, self.spread.contamination
+        method += f", allowing for {100 * share:g} % of bad rows" if share else ""
+        table.insert(2, [f"  {100 * self.confidence_level:g} %", *ends, method])
+        return aligned(table)
 
     def _notes(self) -> list[str]:
         main = self.fits[0]
         notes = common.notes_on(self.columns, main.dropped) + main.notes + self.spread.notes
-        notes += [fit.estimator.note_on_ties for fit in self.fits if fit.data.sample.is_tied]
-        return list(dict.fromkeys(filter(None, notes)))
-
-
-def _without_nan(value: Any) -> Any:
-    """JSON has null for it."""
-    return json.loads(json.dumps(value), parse_constant=lambda _: None)
+        notes += [fit.estimator.note_on_ties for fit in self.fits if any(fit.data.is_tied)]
+        if self.test and self.test.failed_resamples:
+            notes.append(
+                f"{self.test.failed_resamples} resamples failed, which raises the p-value."
+            )
+        return list(dict.fromkeys(filter(None, notes + self.notes)))

@@ -4,8 +4,8 @@ import argparse
 import json
 
 from mmdcop._utils.extras import require
-from mmdcop.cli import common
-from mmdcop.multivariate.vines.fit import VINE_METHODS, prepare_wide, vine_of
+from mmdcop.cli import common, rows
+from mmdcop.multivariate.vines.fit import VINE_METHODS, prepare_for_vine, vine_of
 
 EXAMPLES = """\
 examples:
@@ -26,9 +26,8 @@ def run(args: argparse.Namespace) -> None:
     if args.columns and len(args.columns) < 2:
         raise ValueError("--columns needs two names or more")
     with common.reading(args, many=True) as columns:
-        data = prepare_wide(columns.values, columns.names, args.missing, args.ties)
+        data = prepare_for_vine(columns.frame, args.missing, args.ties, common.numeric_codes(args))
         vine = vine_of(data, args.method, None, args.among, args.truncation)
-    lines = columns.lines[vine.outliers].tolist()
     report = {
         "columns": vine.columns,
         "n": vine.n,
@@ -36,13 +35,16 @@ def run(args: argparse.Namespace) -> None:
         "method": vine.method,
         "status": vine.status,
         "model": json.loads(vine.to_json()),
-        "suspect_lines": lines,
+        **rows.as_dict(vine, columns),
+        "corners": [row._asdict() for row in vine.corners],
         "notes": common.notes_on(columns, vine.dropped) + vine.notes,
     }
+    if args.rows:
+        rows.write(vine, columns, args.rows)
     if args.plot:
         from mmdcop.plots import plot_vine
         from mmdcop.plots.style import save
 
         save(plot_vine(vine), args.plot)
-    text = "\n".join([vine.summary(notes=False), *common.suspect_lines(lines)])
+    text = "\n".join([vine.summary(notes=False), *rows.as_text(vine, columns)])
     common.show(report, text, args)

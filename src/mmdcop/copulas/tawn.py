@@ -54,10 +54,12 @@ class Tawn(PositiveFamily):
     def unscaled(self, gumbel: Values, psi: Values) -> tuple[Values, Values]:
         return 1 / (1 - gumbel), psi
 
-    def to_vinecopulib(self, theta: float, psi: float) -> tuple[float, ...]:
+    def to_vinecopulib(self, *params: float) -> tuple[float, ...]:
+        theta, psi = params
         return psi, 1.0, theta
 
-    def from_vinecopulib(self, psi: float, _: float, theta: float) -> tuple[float, ...]:
+    def from_vinecopulib(self, *theirs: float) -> tuple[float, ...]:
+        psi, _, theta = theirs
         return theta, psi
 
     def transposed(self, *params: Values) -> tuple[Family, tuple[Values, ...]]:
@@ -117,10 +119,12 @@ class Tawn(PositiveFamily):
 class Tawn2(Tawn):
     name, label, vinecopulib_name = "tawn2", "Tawn type 2", "tawn"
 
-    def to_vinecopulib(self, theta: float, psi: float) -> tuple[float, ...]:
+    def to_vinecopulib(self, *params: float) -> tuple[float, ...]:
+        theta, psi = params
         return 1.0, psi, theta
 
-    def from_vinecopulib(self, _: float, psi: float, theta: float) -> tuple[float, ...]:
+    def from_vinecopulib(self, *theirs: float) -> tuple[float, ...]:
+        _, psi, theta = theirs
         return theta, psi
 
     def transposed(self, *params: Values) -> tuple[Family, tuple[Values, ...]]:

@@ -3,15 +3,32 @@
 None of these is imported: each is known by what it offers.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
 from mmdcop._utils.types import Array
 
 
-def as_numbers(x: Any) -> tuple[Array, tuple[str, ...]]:
-    """Floats, with NaN for what is marked as missing; and the columns' names, if they have any."""
+@dataclass(frozen=True)
+class Frame:
+    values: Array  # floats, with NaN for what is marked as missing
+    names: tuple[str, ...]
+    levels: tuple[tuple[Any, ...], ...]  # by column: any ordered levels, which `values` numbers
+
+    @classmethod
+    def of(cls, values: Array, names: Sequence[str] = ()) -> Self:
+        width = values.shape[1] if values.ndim == 2 else 0
+        return cls(
+            values, (*names,) or (*(f"column {k + 1}" for k in range(width)),), ((),) * width
+        )
+
+
+def as_frame(x: Any) -> Frame:
+    if isinstance(x, Frame):
+        return x
     if hasattr(x, "collect_schema") and hasattr(x, "collect"):  # a lazy frame of polars
         x = x.collect()
     if hasattr(x, "column_names"):
@@ -21,10 +38,21 @@ def as_numbers(x: Any) -> tuple[Array, tuple[str, ...]]:
     elif hasattr(x, "columns") and hasattr(x, "iloc"):
         names, columns, convert = x.columns, [column for _, column in x.items()], _from_pandas
     else:
-        return _converted("the data", x, _from_array), ()
+        return Frame.of(_converted("the data", x, _from_array))
     names = tuple(map(str, names))
     named = zip(names, columns, strict=True)
-    return np.transpose([_converted(f"column {n!r}", c, convert) for n, c in named]), names
+    values = np.transpose([_converted(f"column {n!r}", c, convert) for n, c in named])
+    return Frame(values, names, tuple(map(_levels, columns)))
+
+
+def _levels(column: Any) -> tuple[Any, ...]:
+    kind = getattr(column, "dtype", None)
+    if hasattr(kind, "pyarrow_dtype"):
+        column = column.array.__arrow_array__()
+    if getattr(getattr(column, "type", None), "ordered", False):
+        return tuple(column.combine_chunks().dictionary.to_pylist())
+    is_ordered = getattr(kind, "ordered", False) or type(kind).__name__ == "Enum"
+    return tuple(column.dtype.categories) if is_ordered else ()
 
 
 def _converted(what: str, values: Any, convert: Any) -> Array:

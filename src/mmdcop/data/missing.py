@@ -26,16 +26,19 @@ class MissingValues(ValueError):
         return f"{count} of {total} rows {what}, the first {place}, in {column}"
 
 
-def complete_rows(values: Array, columns: Sequence[str], missing: str) -> tuple[Array, Array]:
-    """Those rows, and by row whether it is one."""
+def complete_rows(
+    values: Array, columns: Sequence[str], missing: str, is_declared: Array
+) -> tuple[Array, Array]:
+    """Those rows, and by row whether it is one. A code that the user declared is no error."""
     missing = choose(missing, ("raise", "drop"), "choice for missing")
     is_complete = np.asarray(np.isfinite(values).all(axis=1))
     if (dropped := int(np.sum(~is_complete))) and missing == "raise":
         first = int(is_complete.argmin())
         column = columns[np.isfinite(values[first]).argmin()]
         raise MissingValues(dropped, len(values), first, column)
-    if (count := len(values) - dropped) < MIN_ROWS:
-        gaps = np.sum(~np.isfinite(values), axis=0)
-        why = f"; {columns[gaps.argmax()]} lacks {gaps.max()} values" if dropped else ""
+    is_complete &= ~is_declared.any(axis=1)
+    if (count := is_complete.sum()) < MIN_ROWS:
+        gaps = np.sum(~np.isfinite(values) | is_declared, axis=0)
+        why = f"; {columns[gaps.argmax()]} lacks {gaps.max()} values" if gaps.any() else ""
         raise ValueError(f"a fit needs at least {MIN_ROWS} complete rows, not {count}{why}")
     return values[is_complete], is_complete

@@ -90,6 +90,16 @@ class Samples:
         return self.u.shape[1]
 
     @cached_property
+    def has_ties(self) -> bool:
+        """In the first sample, however they count."""
+        return any(len(np.unique(ranks[0])) < self.n for ranks in (self.u, self.v))
+
+    def only(self, chosen: Array) -> Self:
+        """The chosen points of the first sample, ranked afresh, and in the order of the data."""
+        back = np.argsort(self.order[0])
+        return self.rank(self.points()[back][chosen[back]][None], self.is_tied)
+
+    @cached_property
     def is_weighted(self) -> bool:
         is_one_number = not any(self.weights.strides)
         return bool(((self.weights[:1, :1] if is_one_number else self.weights) != 1).any())

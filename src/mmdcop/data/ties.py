@@ -10,6 +10,7 @@ from mmdcop.copulas.family import inside
 
 TIES = ("auto", "intervals", "average")
 HEAVY_TIES = 0.02  # of all pairs of rows: as many as in a column of 50 equally common values
+LARGE_BLOCK = 0.05  # of the rows
 LEAST_BLOCK = 0.005  # of the rows; even in a tied column, a smaller block is as good as a point
 
 
@@ -22,10 +23,9 @@ def treat_ties(
         counts = np.unique(column, return_counts=True)[1].astype(float)
         if len(counts) == 1:
             raise ValueError(f"{name} is constant ({column[0]:g}), so it has no ranks")
-        tied_pairs = counts @ (counts - 1) / 2
-        if is_heavy := tied_pairs > max(1, HEAVY_TIES * len(column) * (len(column) - 1) / 2):
+        if is_heavy := _are_heavy(counts):
             heavy.append(f"{name}: {len(counts)} distinct values")
-        tied.append(ties == "intervals" or (ties == "auto" and bool(is_heavy)))
+        tied.append(ties == "intervals" or (ties == "auto" and is_heavy))
     treatment = (
         "Each tied value is treated as an interval of ranks."
         if any(tied)
@@ -33,6 +33,15 @@ def treat_ties(
     )
     note = f"Heavy ties in {', and in '.join(heavy)} in {len(values)} rows. {treatment}"
     return tuple(tied), (note,) if heavy else ()
+
+
+def _are_heavy(counts: Array) -> bool:
+    """From the rows at each distinct value. A floor or a cap matters most, as it hides a tail."""
+    n = counts.sum()
+    has_floor_or_cap = counts[[0, -1]].max() > max(4, LEAST_BLOCK * n)
+    has_large_block = counts.max() > max(9, LARGE_BLOCK * n)
+    has_many_pairs = counts @ (counts - 1) > max(2, HEAVY_TIES * n * (n - 1))
+    return bool(has_floor_or_cap or has_large_block or has_many_pairs)
 
 
 def rank_intervals(ranks: Array, weights: Array) -> tuple[Array, ...]:

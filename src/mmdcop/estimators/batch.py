@@ -14,6 +14,7 @@ from mmdcop.mmd import solvers
 from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.curves import Curves
 from mmdcop.mmd.kernels import Kernel
+from mmdcop.screening.clusters import Cluster, find_clusters
 from mmdcop.screening.pairs import Screened, screen_pairs
 
 
@@ -33,9 +34,13 @@ class Batch:
         self._minimisers: dict[tuple[Family, Kernel], Array] = {}
         self._screened: dict[Family, Screened] = {}
 
-    def screened(self, family: Family) -> Screened:
+    @cached_property
+    def clusters(self) -> list[list[Cluster]]:
+        return [find_clusters(self.samples[k : k + 1]) for k in range(len(self.samples))]
+
+    def screened(self, family: Family, clusters: Sequence[Sequence[Cluster]]) -> Screened:
         if family not in self._screened:
-            self._screened[family] = screen_pairs(self.samples, [family])
+            self._screened[family] = screen_pairs(self.samples, [family], clusters)
         return self._screened[family]
 
     def curves(self, family: Family, kernel: Kernel) -> Curves:

@@ -8,6 +8,7 @@ import numpy as np
 
 from mmdcop._utils.types import Array, Interval
 from mmdcop.copulas import Family
+from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.mmd.kernels import Kernel
@@ -30,6 +31,7 @@ class Estimator(ABC):
     takes_kernel: ClassVar[bool] = False  # and with it a solver, and the sandwich
     takes_weights: ClassVar[bool] = True  # fractional ones, as the multiplier interval gives
     chooses_gamma: ClassVar[bool] = False  # for each sample; the kernel's own is a placeholder
+    sets_rows_aside: ClassVar[bool] = False
     note_on_ties: ClassVar[str] = ""  # if heavy ties bias it
 
     @abstractmethod
@@ -50,6 +52,10 @@ class Estimator(ABC):
     def screened(self, batch: Batch) -> Screened | None:
         """The rows that it keeps, if it sets any aside."""
         return None
+
+    def for_resamples(self, sample: Samples) -> tuple["Estimator", Samples]:
+        """The estimator that refits resamples, and the rows of the sample that they come from."""
+        return self, sample
 
     def settled(self, batch: Batch) -> "Estimator":
         """With any choice that it takes from the data fixed, for the first sample."""

@@ -1,6 +1,9 @@
 """The methods of estimation, by name."""
 
 from numbers import Real
+from typing import Any
+
+import numpy as np
 
 from mmdcop._utils.names import choose
 from mmdcop._utils.types import Interval
@@ -21,6 +24,28 @@ METHODS: dict[str, type[Estimator]] = {
     "reweighted": Reweighted,
 }
 STARTS = ("random", "kendall")
+
+
+def unused_options(estimator: Estimator, **given: Any) -> list[str]:
+    """Notes on those options of `make_estimator` that differ from their defaults, to no effect."""
+    defaults, profile = make_estimator.__kwdefaults__ or {}, str(estimator.kernel.profile)
+    changed = [name for name, value in given.items() if not np.array_equal(value, defaults[name])]
+    if not estimator.takes_kernel:
+        return [
+            f"{name} has no effect on {estimator.method!r}; it is for 'mmd'." for name in changed
+        ]
+    has_start = estimator.solver != "exact"
+    needs = {
+        "exponent": (profile.startswith("inv_"), "the kernels 'inv_l1' and 'inv_l2'"),
+        "start": (has_start, "the solvers 'descent' and 'sgd'"),
+        "start_range": (has_start and estimator.start == "random", "a random start of a descent"),
+        "points": (estimator.solver == "sgd", "the solver 'sgd'"),
+    }
+    return [
+        f"{name} has no effect here; it is for {use}."
+        for name, (is_used, use) in needs.items()
+        if name in changed and not is_used
+    ]
 
 
 def make_estimator(

@@ -1,24 +1,40 @@
 """Our estimator: MMD finds the outliers, and CML fits the rest."""
 
 from mmdcop._utils.types import Array
+from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.cml import Cml
+from mmdcop.estimators.estimator import Estimator
 from mmdcop.likelihood.maximum import maximise_likelihood
 from mmdcop.mmd.kernels import Kernel
+from mmdcop.screening.clusters import are_in, find_clusters
 from mmdcop.screening.pairs import PILOT_KERNEL, Screened
 
 
 class Reweighted(Cml):
     method, description = "reweighted", "Reweighted: CML on the rows that an MMD pilot keeps"
+    sets_rows_aside = True
 
     def search(self, batch: Batch) -> Array:
-        screened = batch.screened(self.family)
+        screened = self._screen(batch)
         found = maximise_likelihood(screened.kept, self.family, start=screened.pilot)
         return batch.pin_perfect_dependence(self.family, found)
 
     def screened(self, batch: Batch) -> Screened | None:
-        """No row is implausible under independence."""
-        return batch.screened(self.family) if self.family.parameter_count else None
+        return self._screen(batch)
+
+    def for_resamples(self, sample: Samples) -> tuple[Estimator, Samples]:
+        """Clusters are settled once, since the repeated rows of a resample would mimic them."""
+        is_in = are_in(find_clusters(sample), sample.order[0])
+        return self.as_method(OfResamples), sample.only(~is_in) if is_in.any() else sample
+
+    def _screen(self, batch: Batch) -> Screened:
+        return batch.screened(self.family, batch.clusters)
 
     def kernels(self) -> list[Kernel]:
         return [PILOT_KERNEL]
+
+
+class OfResamples(Reweighted):
+    def _screen(self, batch: Batch) -> Screened:
+        return batch.screened(self.family, [()] * len(batch.samples))

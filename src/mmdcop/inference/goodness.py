@@ -58,6 +58,7 @@ def goodness_of_fit(
     if not (isinstance(count, Integral) and count >= 1):
         raise ValueError(f"n_resamples must be a whole number, 1 or more, not {count}")
     tested = Samples.rank(kept.points()[kept.weights[0] > 0][None], kept.is_tied)
+    estimator = estimator.for_resamples(tested)[0]
     observed = _statistic(tested, estimate)[0]
     generator, simulated = np.random.default_rng(rng), []
     for_starts = child_generator(generator)

@@ -15,13 +15,13 @@ class TooFewResamples(ValueError):
 def simulate(
     family: Family, at: Array, like: Samples, count: int, n: int, rng: np.random.Generator
 ) -> Samples:
-    """Samples of n points from the member `at`. They get the ties of `like`, if those count."""
+    """Samples of n points from the member `at`. They get the ties of `like`."""
     if np.isnan(at).any():
         raise TooFewResamples("a parameter is unknown, so nothing can be drawn from the fit")
     params = family.params_at(*at)
     draws = np.array([family.draw(n, rng, *params) for _ in range(count)])
     ranked = Samples.rank(draws.transpose(0, 2, 1))
-    return ranked.with_ties_of(like) if like.is_tied else ranked
+    return ranked.with_ties_of(like) if like.is_tied or like.has_ties else ranked
 
 
 def batch_sizes(count: int, n: int) -> list[int]:

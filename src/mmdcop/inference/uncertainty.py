@@ -1,18 +1,27 @@
 """Standard errors and confidence intervals, for τ and for each parameter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 
 from mmdcop._utils.names import choose
 from mmdcop._utils.types import Interval, Seed
+from mmdcop.copulas import Family
+from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.ranks import Samples, strongest_resolved_tau
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.inference.contamination import extremes, unseen_rows
+from mmdcop.inference.intervals.method import IntervalMethod, Outcome
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
+from mmdcop.screening.clusters import find_clusters
+from mmdcop.screening.pairs import screen_pairs
 
+# The intervals that read each of these options. Given alone, an option chooses the first.
+SIZES = {"block_length": ("block",), "subsample_size": ("subsampling", "published")}
+MOST_CONTAMINATION = 0.4
 FIXED_BY_THE_MODEL = (
     "Independence fixes tau at 0. For the range that the data allow, fit 'gaussian'."
 )
@@ -33,6 +42,8 @@ class Uncertainty:
     notes : list of str
         What `Fit.confint` would warn of.
     block_length : int or None
+    contamination : float
+        The share of bad rows that the intervals allow for.
 
     Examples
     --------
@@ -48,6 +59,7 @@ class Uncertainty:
     failed_resamples: int
     notes: list[str]
     block_length: int | None = None
+    contamination: float = 0.0
 
 
 def uncertainty_of(
@@ -60,28 +72,37 @@ def uncertainty_of(
     n_resamples: int = 999,
     subsample_size: int | None = None,
     block_length: int | None = None,
+    contamination: float | None = None,
     rng: Seed = None,
 ) -> Uncertainty:
     """For one sample and its estimate. The options are those of `Fit.confint`."""
-    family, n = estimator.family, sample.n
-    method = method or _default_method(estimator, estimate, sample)
+    sizes = {"block_length": block_length, "subsample_size": subsample_size}
+    implied = next((SIZES[name][0] for name, size in sizes.items() if size is not None), None)
+    method = method or implied or _default_method(estimator, estimate, sample)
     method = choose(method, INTERVAL_METHODS, "interval method")
-    b = default_subsample_size(n) if subsample_size is None else subsample_size
-    check_options(n, confidence_level, n_resamples, b, block_length)
-    kind = INTERVAL_METHODS[method]
-    if reason := kind.obstacle(estimator):
+    kind, family = INTERVAL_METHODS[method], estimator.family
+    if reason := kind.obstacle(estimator) or contamination_obstacle(family, contamination):
         raise ValueError(reason)
+    refitter, core = estimator.for_resamples(sample)
+    b = default_subsample_size(core.n) if subsample_size is None else subsample_size
+    check_options(core.n, confidence_level, n_resamples, b, block_length)
     if not family.parameter_count:
         return Uncertainty("by the model", {"tau": (0.0, 0.0)}, 0.0, 0, [FIXED_BY_THE_MODEL])
 
     options = (1 - confidence_level) / 2, n_resamples, b, block_length, np.random.default_rng(rng)
-    interval = kind(estimator, sample, estimate.coordinates[0], *options)
+    interval = kind(refitter, core, estimate.coordinates[0], *options)
     spread = interval.spread()
+    if contamination:
+        spread = _allowing_for(contamination, interval, spread, sample)
     tau, *scaled = np.clip(spread.ends, *interval.over_box(np.transpose(family.bounds))).T
     named = zip(["tau", *family.param_ranges], [tau, *family.unscaled(*scaled)], strict=True)
     intervals = {name: (float(min(ends)), float(max(ends))) for name, ends in named}
 
-    notes = []
+    notes = [
+        f"{name} has no effect on the interval {method!r}; it is for {SIZES[name][0]!r}."
+        for name, size in sizes.items()
+        if size is not None and method not in SIZES[name]
+    ]
     if estimate.on_boundary.any() and not kind.holds_on_a_boundary:
         notes.append("The estimate is on a boundary, where no theory supports this interval.")
     follows_criterion = method == "sandwich" and family.parameter_count > 1
@@ -95,9 +116,33 @@ def uncertainty_of(
             "'subsampling' does not."
         )
     notes += spread.notes
-    return Uncertainty(
-        method, intervals, float(spread.error), spread.failed, notes, spread.block_length
-    )
+    about = spread.failed, notes, spread.block_length, contamination or 0.0
+    return Uncertainty(method, intervals, float(spread.error), *about)
+
+
+def contamination_obstacle(family: Family, contamination: float | None) -> str | None:
+    if contamination is not None and not 0 <= contamination <= MOST_CONTAMINATION:
+        return f"contamination must be a share from 0 to {MOST_CONTAMINATION}, not {contamination}"
+    if contamination and not family.has_density:
+        return f"an interval under contamination needs a density, and {family.name} has none"
+    return None
+
+
+def _allowing_for(
+    contamination: float, interval: IntervalMethod, spread: Outcome, sample: Samples
+) -> Outcome:
+    """The margins for noise, added to the least and the greatest estimate from a clean subset."""
+    screened = screen_pairs(sample, [interval.family], [find_clusters(sample)])
+    kept = sample.only(screened.kept.weights[0] > 0)
+    count = min(unseen_rows(contamination, sample.n, kept.n), max(0, kept.n - MIN_ROWS))
+    ends = extremes(interval, kept, count) + spread.ends - interval.quantities(interval.at)
+    notes = []
+    if count == 0 and sample.n > kept.n:
+        notes.append(
+            f"{sample.n - kept.n} rows are set aside, which is more than contamination = "
+            f"{contamination:g} allows. The interval allows for no others; raise it."
+        )
+    return replace(spread, ends=ends, notes=spread.notes + notes)
 
 
 def check_options(n: int, level: float, n_resamples: int, b: int, block: int | None) -> None:

@@ -49,6 +49,32 @@ def get_transform(name: str) -> Transform:
     return TRANSFORMS[name]
 
 
+class OwnProfile:
+    """A user's function. It may read a variable, so its values name its tables."""
+
+    PROBES = np.sinh(np.random.default_rng(0).uniform(-6, 6, (2, 500)))
+
+    def __init__(self, function: Profile) -> None:
+        self.function, self.values = function, self._probe(function)
+
+    def __call__(self, d1: Array, d2: Array) -> Array:
+        if self._probe(self.function) != self.values:
+            raise ValueError("the kernel function has changed since the fit; fit the data again")
+        return self.function(d1, d2)
+
+    def __eq__(self, other: object) -> bool:
+        is_same = isinstance(other, OwnProfile) and other.function is self.function
+        return is_same and hash(other) == hash(self)
+
+    def __hash__(self) -> int:
+        return hash(self.values)
+
+    def _probe(self, function: Profile) -> bytes:
+        """In single precision, so that another machine's rounding is no change."""
+        with np.errstate(all="ignore"):
+            return np.asarray(function(*self.PROBES.copy()), dtype=np.float32).tobytes()
+
+
 @dataclass(frozen=True)
 class Kernel:
     profile: str | Profile
@@ -96,4 +122,4 @@ def _checked(profile: Profile) -> Profile:
         raise ValueError(f"{expected}, with finite values")
     if not np.allclose(values, values[::-1, ::-1]) or values.max() > values[1, 2]:
         raise ValueError("a kernel function must be largest at (0, 0), and the same at d and −d")
-    return profile
+    return OwnProfile(profile)

@@ -1,4 +1,4 @@
-"""Look at one fit."""
+"""A diagnosis of one fit."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,31 +10,32 @@ from matplotlib.figure import Figure
 from mmdcop._utils.palette import ESTIMATOR_COLOURS
 from mmdcop._utils.types import Array
 from mmdcop.bivariate.result import Fit
+from mmdcop.bivariate.selection import Selection
 from mmdcop.data.ties import rank_intervals
-from mmdcop.plots.style import (
-    DASHES,
-    OUTLIER_LOOK,
-    WIDTH,
-    legend_below,
-    literal,
-    styled,
-)
+from mmdcop.plots.corners import draw_corners
+from mmdcop.plots.criterion import draw_criterion
+from mmdcop.plots.rows import draw_rows, reasons_of
+from mmdcop.plots.style import WIDTH, legend_below, literal, styled
 
-MAX_POINTS = 20_000
-COLOURS = {"cml": 0, "itau": 1, "mmd": 2}  # as in the study's figures
+MOST_JITTERED = 20  # distinct values of a column, which would else hide each other
 
 
 @styled()
-def plot_fit(fit: Fit, *others: Fit, axes: Sequence[Axes] | None = None) -> Figure:
-    """Draw the ranks over the fitted copula, with any outliers marked, beside the MMD criterion.
+def plot_fit(fit: Fit | Selection, *others: Fit, axes: Sequence[Axes] | None = None) -> Figure:
+    """Draw a diagnosis of a fit.
+
+    The top row shows the data on their own scale, with the rows set aside marked by reason, and
+    their ranks over the fitted density. For an MMD fit it also shows the criterion. The bottom row
+    shows how often both columns are extreme together, in each corner, beside the model's band.
 
     Parameters
     ----------
-    fit : Fit
+    fit : Fit or Selection
+        Of a selection, the best fit is drawn.
     *others : Fit
-        Of the same family to the same data. The criterion marks them too.
+        Of the same family to the same data. The criterion is then drawn, and marks them too.
     axes : two matplotlib Axes, optional
-        To draw in a figure of your own.
+        To draw only the ranks and the criterion, in a figure of your own.
 
     Returns
     -------
@@ -47,25 +48,63 @@ def plot_fit(fit: Fit, *others: Fit, axes: Sequence[Axes] | None = None) -> Figu
     >>> x = mmdcop.copula("gumbel", tau=0.5).rvs(300, rng=0)
     >>> figure = plot_fit(mmdcop.fit(x, "gumbel"))  # then figure.savefig("fit.png")
     """
+    fit = fit.best if isinstance(fit, Selection) else fit
     if any(other.estimator.family is not fit.estimator.family for other in others):
         raise ValueError("the fits must be of one family")
-    figure = Figure((WIDTH, 3.9), layout="constrained")
-    left, right = figure.subplots(1, 2) if axes is None else axes
-    _draw_data(fit, left)
-    if fit.params:
-        _draw_criterion([fit, *others], right)
-    else:
-        right.text(0.5, 0.5, "Independence has no parameter to fit", ha="center")
-        right.set_axis_off()
-    handles = [*left.get_legend_handles_labels()[0], *right.get_legend_handles_labels()[0]]
-    if handles and axes is None:
-        legend_below(figure, handles, [str(handle.get_label()) for handle in handles])
-    elif handles:
-        right.legend(handles=handles)
-    return right.get_figure(root=True) or figure
+    if axes is not None:
+        left, right = axes
+        _draw_ranks(fit, left)
+        draw_criterion([fit, *others], right)
+        if entries := _legend_entries(axes):
+            right.legend(entries.values(), entries)
+        return right.get_figure(root=True) or Figure()
+
+    has_criterion = bool(others) or fit.estimator.takes_kernel
+    figure = Figure((WIDTH * (1.35 if has_criterion else 1.1), 6.2), layout="constrained")
+    top, bottom = np.ravel(np.array(figure.subfigures(2, 1, height_ratios=(1.6, 1))))
+    panels = top.subplots(1, 2 + has_criterion)
+    _draw_values(fit, panels[0])
+    _draw_ranks(fit, panels[1])
+    if has_criterion:
+        draw_criterion([fit, *others], panels[2])
+    draw_corners(fit, corners := bottom.subplots(1, 4))
+    entries = _legend_entries([*panels, *corners])
+    legend_below(figure, [*entries.values()], [*entries])
+    return figure
 
 
-def _draw_data(fit: Fit, ax: Axes) -> None:
+def _legend_entries(axes: Sequence[Axes]) -> dict[str, Any]:
+    pairs = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in axes)
+    return {label: handle for each in pairs for handle, label in each}
+
+
+def _draw_values(fit: Fit, ax: Axes) -> None:
+    """A code would flatten the picture, so it is drawn on the edge."""
+    points, uncoded = fit.data.values.copy(), fit.data.uncoded.values
+    rng = np.random.default_rng(0)
+    for k, (column, side) in enumerate(zip(uncoded.T, "xy", strict=True)):
+        low, first, third, high = np.quantile(column, [0, 0.25, 0.75, 1])
+        if low > 0 and high > 20 * np.median(column):
+            ax.set(**{f"{side}scale": "log"})
+        elif high - low > 50 * (third - first) > 0:
+            getattr(ax, f"set_{side}scale")("symlog", linthresh=max(abs(first), abs(third)))
+        if fit.data.levels and (levels := fit.data.levels[k]):
+            getattr(ax, f"set_{side}ticks")(range(len(levels)), [literal(x, 12) for x in levels])
+        if len(distinct := np.unique(column)) <= MOST_JITTERED:
+            points[:, k] += np.diff(distinct).min() * rng.uniform(-0.3, 0.3, len(points))
+    inner = points[~fit.data.is_coded]
+    ax.update_datalim([inner.min(axis=0), inner.max(axis=0)])
+    ax.autoscale_view()
+    edges = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    part = draw_rows(ax, np.clip(points, *edges), reasons_of(fit))
+    first_name, second_name = (literal(name, 45) for name in fit.columns)
+    title = f"Data, n = {fit.n:,}{part}"
+    title += "\nCodes are drawn on the edge" if any(fit.data.codes) else ""
+    ax.set(xlabel=first_name, ylabel=second_name, title=title, box_aspect=1)
+    ax.set(xlim=edges[:, 0], ylim=edges[:, 1])
+
+
+def _draw_ranks(fit: Fit, ax: Axes) -> None:
     # Masses of small cells stand in for the density, and show a singular part too.
     edges = np.linspace(0, 1, 81)
     cdf = fit.copula.cdf(np.stack(np.meshgrid(edges, edges), axis=-1))
@@ -75,69 +114,28 @@ def _draw_data(fit: Fit, ax: Axes) -> None:
     image = ax.contourf(centres, centres, density.round(6), levels, colors=shades, extend="both")
     ax.figure.colorbar(image, ax=ax, label="Fitted density", format="%g", shrink=0.7)
 
-    points, rng = fit.data.sample.points(), np.random.default_rng(0)
-    if fit.data.sample.is_tied:
-        points = _spread_ties(points, ax, rng)
-    is_kept = (fit.screened.kept if fit.screened else fit.data.sample).weights[0] > 0
-    shown, aside = rng.permutation(points[is_kept])[:MAX_POINTS], points[~is_kept]
-    ax.scatter(
-        shown[:, 0], shown[:, 1], s=min(12, 150 / len(shown) ** 0.55), c="0.1", lw=0, clip_on=False
-    )
-    if len(aside):
-        u, v = aside[:MAX_POINTS].T
-        ax.scatter(u, v, label=f"{len(aside):,} set aside", s=22, **OUTLIER_LOOK)
-    part = f" ({len(shown):,} shown)" if len(shown) < is_kept.sum() else ""
-    title = f"{fit.estimator.family.label}, n = {fit.n:,}{part}"
-    title += "\nTies are scattered over their ranks" if fit.data.sample.is_tied else ""
+    reasons, data = reasons_of(fit), fit.data
+    if fit.screened:  # the copula is that of the kept rows, so the others are placed on their scale
+        reasons, data = reasons[~data.is_coded], data.uncoded
+    sample = fit.screened.kept if fit.screened else data.sample
+    points = sample.points()[np.argsort(sample.order[0])]
+    if sample.is_tied:
+        points = _spread_ties(points, reasons == "", ax)
+    draw_rows(ax, points, reasons)
+    title = f"{fit.estimator.family.label}, τ = {fit.tau:.2f}".replace("-", "−")
+    title += "\nTies are scattered over their ranks" if sample.is_tied else ""
     first, second = (literal(f"Rank of {name}", 45) for name in fit.data.columns)
     ax.set(xlim=(0, 1), ylim=(0, 1), xlabel=first, ylabel=second, title=title, aspect="equal")
     ax.grid(False)
 
 
-def _spread_ties(points: Array, ax: Axes, rng: np.random.Generator) -> Array:
+def _spread_ties(points: Array, is_kept: Array, ax: Axes) -> Array:
     """A tied block would be one dot. Fill its interval instead, and rule off the wide ones."""
-    spread = []
+    spread, rng = [], np.random.default_rng(0)
     for ranks, draw_line in zip(points.T, (ax.axvline, ax.axhline), strict=True):
-        block, low, high = rank_intervals(ranks, np.ones(len(ranks)))
+        block, low, high = rank_intervals(ranks, is_kept.astype(float))
         spread.append(low[block] + (high - low)[block] * rng.random(len(ranks)))
         ends = np.unique(np.round([end[high - low > 0.04] for end in (low, high)], 9))
         for end in ends[(ends > 0) & (ends < 1)]:
             draw_line(end, color=ESTIMATOR_COLOURS[0], linewidth=0.7)
     return np.column_stack(spread)
-
-
-def _draw_criterion(fits: Sequence[Fit], ax: Axes) -> None:
-    curve = fits[0].criterion()
-    if curve.values.ndim == 1:
-        ax.plot(curve.tau, curve.values, color="0.2")
-        ax.set(xlabel="Kendall's τ", ylabel="L")
-    else:
-        levels = np.unique(np.quantile(curve.values, np.geomspace(0.002, 0.9, 12)))
-        ax.contour(
-            *curve.params.values(),
-            curve.values,
-            levels,
-            colors="0.5",
-            linestyles="-",
-            linewidths=0.7,
-        )
-        first, second = curve.params
-        ax.set(xlabel=first, ylabel=second)
-        for name, set_scale, axis in (
-            (first, ax.set_xscale, ax.xaxis),
-            (second, ax.set_yscale, ax.yaxis),
-        ):
-            if np.isinf(fits[0].estimator.family.param_ranges[name][1]):
-                set_scale("log")
-                axis.set_major_formatter("{x:g}")
-    for index, fit in enumerate(fits):
-        method, colour = (
-            fit.estimator.method,
-            ESTIMATOR_COLOURS[COLOURS.get(fit.estimator.method, 4)],
-        )
-        look: dict[str, Any] = {"color": colour, "label": f"{method}: τ = {fit.tau:.3f}"}
-        if curve.values.ndim == 1:
-            ax.axvline(fit.tau, linestyle=DASHES[index % len(DASHES)], **look)
-        else:
-            ax.plot(*fit.params.values(), "o", markersize=6, **look)
-    ax.set(title="MMD criterion of all rows" if fits[0].screened else "MMD criterion", box_aspect=1)

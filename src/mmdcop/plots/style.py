@@ -20,7 +20,6 @@ DASHES = (
     (0, (8, 2)),
     (0, (4, 1, 1, 1, 1, 1)),
 )
-OUTLIER_LOOK: dict[str, Any] = {"marker": "x", "c": "#B2182B", "lw": 0.8, "clip_on": False}
 
 WIDTH = 7.2  # inches: a journal's full page
 MAX_PANELS = 48

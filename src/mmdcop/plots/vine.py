@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mmdcop._utils.types import Array
 from mmdcop.multivariate.vines.result import Pair, VineFit
-from mmdcop.plots.style import OUTLIER_LOOK, WIDTH, legend_below, literal, styled, title_above
+from mmdcop.plots.rows import draw_rows, reasons_of
+from mmdcop.plots.style import WIDTH, legend_below, literal, styled, title_above
 
 MAX_POINTS = 2000
 COLUMNS = 4
@@ -36,11 +36,9 @@ def plot_vine(vine: VineFit) -> Figure:
     3
     """
     rng = np.random.default_rng(0)
-    order = np.lexsort(
-        (rng.random(vine.data.values.shape), vine.data.values), axis=0
-    )  # ties are scattered
+    values, reasons = vine.data.values, reasons_of(vine)
+    order = np.lexsort((rng.random(values.shape), values), axis=0)  # ties are scattered
     u = (order.argsort(axis=0) + 1) / (vine.n + 1)
-    kept, aside = (rng.permutation(u[rows])[:MAX_POINTS] for rows in (vine.is_kept, ~vine.is_kept))
 
     places = [np.subtract(edge["conditioned"], 1) for edge in vine.vinecop.get_trees()[0]]
     pairs = sorted(zip(vine.pairs, places, strict=False), key=lambda p: -abs(p[0].copula.tau))
@@ -49,22 +47,16 @@ def plot_vine(vine: VineFit) -> Figure:
     figure = Figure((max(across * side, 4.5), down * side * 1.08 + 0.7), layout="constrained")
     for index, (pair, place) in enumerate(pairs):
         ax = figure.add_subplot(down, across, index + 1)
-        _draw_pair(ax, pair, kept[:, place], aside[:, place])
+        part = draw_rows(ax, u[:, place], reasons, MAX_POINTS)
+        _label(ax, pair)
 
-    part = (
-        f", of which {len(kept) + len(aside):,} are shown"
-        if len(kept) + len(aside) < vine.n
-        else ""
-    )
     title_above(figure, f"Ranks of the pairs in the first tree; n = {vine.n:,}{part}")
-    if len(aside):
-        legend_below(figure, figure.axes[0].collections[1:], [f"{len(vine.outliers):,} set aside"])
+    if len(vine.outliers):
+        legend_below(figure, *figure.axes[0].get_legend_handles_labels())
     return figure
 
 
-def _draw_pair(ax: Axes, pair: Pair, kept: Array, aside: Array) -> None:
-    ax.scatter(kept[:, 0], kept[:, 1], s=min(8, 90 / len(kept) ** 0.55), c="0.3", lw=0)
-    ax.scatter(aside[:, 0], aside[:, 1], s=10, **OUTLIER_LOOK)
+def _label(ax: Axes, pair: Pair) -> None:
     first, second = (literal(name[:44], 24) for name in pair.columns)
     title = f"{pair.copula.family.label}, τ = {pair.copula.tau:.2f}".replace("-", "−")
     ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[0, 1], yticks=[0, 1], title=title, aspect="equal")

@@ -22,32 +22,28 @@ LARGEST_BASE_CUT = 0.001
 WIDER_CUTS = 0.01 / np.sqrt(10) ** np.arange(12)
 
 
-def screen(judge: Judge, families: Sequence[Family], weights: Array) -> Array:
-    """By sample and row, whether the row is kept."""
+def screen(judge: Judge, families: Sequence[Family], weights: Array) -> tuple[Array, Array]:
+    """By sample and row: whether the row is kept, and its rarity in the last round."""
     first = [FAMILIES["gaussian"] if f.screens_after_gaussian else f for f in families]
     stages = [(list(dict.fromkeys(first)), FIRST_ROUNDS)]
     if first != list(families):
         stages.append((list(families), LAST_ROUNDS))
-    is_kept = weights > 0
+    is_kept, last = weights > 0, np.ones(weights.shape)
     for pilots, rounds in stages:
         moving = np.arange(len(weights))  # the samples whose kept rows still change
         for _ in counted(range(rounds), "Outliers"):
-            rarities = judge(pilots, moving, weights[moving] * is_kept[moving])
+            last[moving] = rarities = judge(pilots, moving, weights[moving] * is_kept[moving])
             passes = are_plausible(rarities, weights[moving]) & (weights[moving] > 0)
             changed = (passes != is_kept[moving]).any(axis=1)
             is_kept[moving], moving = passes, moving[changed]
             if not len(moving):
                 break
-    return is_kept
+    return is_kept, last
 
 
 def base_cut(n: int) -> float:
     """The share of clean rows that is set aside. It shrinks with n, so that its bias vanishes."""
     return min(LARGEST_BASE_CUT, 1 / n)
-
-
-def set_aside(count: int, n: int) -> str:
-    return f"{count} of {n} rows, where clean data would give about {n * base_cut(n):.1g}"
 
 
 def are_plausible(rarities: Array, weights: Array) -> Array:

@@ -17,7 +17,7 @@ from mmdcop.data.files import numerals
 from mmdcop.data.files.columns import choose_columns
 from mmdcop.data.files.rows import SNIFFED_ROWS, Row, TextRows, sheet_rows
 from mmdcop.data.files.table import Table
-from mmdcop.data.frames import as_numbers
+from mmdcop.data.frames import Frame, as_frame
 
 MAX_ROWS, MAX_BYTES = 20_000_000, 2_000_000_000
 
@@ -31,6 +31,10 @@ class Columns:
     lines: Array  # of each row in the file
     skipped: int
 
+    @property
+    def frame(self) -> Frame:
+        return Frame.of(self.values, self.names)
+
 
 def read_bounded(file: IO[bytes] | gzip.GzipFile) -> bytes:
     """Stops soon after the limit."""
@@ -40,7 +44,10 @@ def read_bounded(file: IO[bytes] | gzip.GzipFile) -> bytes:
 def read_columns(
     content: bytes, columns: Sequence[str] | None = None, many: bool = False, **hints: Any
 ) -> Columns:
-    """Two columns, or `many`. Hints: `sheet`, `encoding`, `separator`, `decimal` and `header`."""
+    """Two columns, or `many`. Hints: `sheet`, `encoding`, `separator`, `decimal` and `header`.
+
+    `blanks` are further words for a missing value.
+    """
     choose = partial(choose_columns, wanted=columns, many=many)
     try:
         if content.startswith(b"\x1f\x8b"):
@@ -64,13 +71,15 @@ def _from_parquet(content: bytes, choose: Chooser) -> Columns:
     head = next(file.iter_batches(SNIFFED_ROWS), None) or file.read()
     codes = (c.indices if getattr(c.type, "ordered", False) else c for c in head.columns)
     chosen = choose(head.column_names, [[*map(str, c.to_pylist())] for c in codes])
-    values, _ = as_numbers(file.read([head.column_names[k] for k in chosen]))
+    values = as_frame(file.read([head.column_names[k] for k in chosen])).values
     return Columns(values, tuple(chosen.values()), np.arange(len(values)) + 1, 0)
 
 
 def _from_rows(rows: Iterator[Row], choose: Chooser, hints: dict[str, Any]) -> Columns:
     """By the one decimal mark that reads every chosen column."""
-    table = Table(rows, getattr(rows, "separator", ","), hints.get("header"))
+    table = Table(
+        rows, getattr(rows, "separator", ","), hints.get("header"), hints.get("blanks", ())
+    )
     chosen = choose(table.names, [*map(table.column, range(len(table.names)))])
     readings: dict[str, list[Array]] = {mark: [] for mark in hints.get("decimal") or ".,"}
     names, lines, doubt, commas_count = tuple(chosen.values()), [], "", table.separator != ","

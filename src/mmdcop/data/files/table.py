@@ -1,7 +1,7 @@
 """Find the table among the rows of a file: its header, and where its data start and end."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from statistics import mode
 
@@ -12,8 +12,11 @@ from mmdcop.data.files.rows import SNIFFED_ROWS, TOTALS, Row, numbers_in
 class Table:
     """The first rows decide the layout."""
 
-    def __init__(self, rows: Iterator[Row], separator: str, header: bool | None) -> None:
-        head = [row for row in map(_stripped, islice(rows, SNIFFED_ROWS)) if any(row[1])]
+    def __init__(
+        self, rows: Iterator[Row], separator: str, header: bool | None, blanks: Sequence[str]
+    ) -> None:
+        self.blanks = dict.fromkeys(blanks, "NA")
+        head = [row for row in map(self._stripped, islice(rows, SNIFFED_ROWS)) if any(row[1])]
         if len(head) < 2:
             raise ValueError("the file has one line only" if head else "the file is empty")
         counts = [min(2, numbers_in(row)) for row in head]
@@ -36,7 +39,7 @@ class Table:
 
     def checked(self, rows: list[Row]) -> Iterator[Row]:
         """Those that hold data, at full width."""
-        for row in map(_stripped, rows):
+        for row in map(self._stripped, rows):
             if _is_footnote(row):
                 self.skipped += 1
                 self.footnotes += [] if row[1][0].startswith("# ") else [row]
@@ -56,9 +59,9 @@ class Table:
             raise ValueError(f"line {line} has {len(fields)} fields, not {width}{hint}")
         return line, fields + [""] * (width - len(fields))
 
-
-def _stripped(row: Row) -> Row:
-    return row[0], [field.strip().strip("\x1a\0") for field in row[1]]
+    def _stripped(self, row: Row) -> Row:
+        fields = (field.strip().strip("\x1a\0") for field in row[1])
+        return row[0], [self.blanks.get(field, field) for field in fields]
 
 
 def _holds_data(row: Row, width: int) -> bool:

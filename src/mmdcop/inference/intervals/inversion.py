@@ -28,7 +28,12 @@ class Inversion(IntervalMethod):
         limits = [(axis, end) for axis, bounds in enumerate(self.family.bounds) for end in bounds]
         found = [self._farthest(*limit, seed) for limit in counted(limits, "Interval")]
         ends = self.over_box(np.reshape(found, (-1, 2)).T)
-        return Outcome(ends, np.ptp(ends[:, 0]) / (2 * -ndtri(self.tail)))
+        note = (
+            f"The interval is simulated with {LARGEST_N} rows, so for these {self.sample.n} its "
+            "length and the standard error are upper bounds."
+        )
+        notes = [note] if self.sample.n > LARGEST_N else []
+        return Outcome(ends, np.ptp(ends[:, 0]) / (2 * -ndtri(self.tail)), notes)
 
     @classmethod
     def refits(cls, n_resamples: int) -> int:

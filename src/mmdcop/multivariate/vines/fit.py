@@ -1,9 +1,7 @@
 """Fit a vine to a user's data."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import partial
-from itertools import combinations
 from numbers import Integral
 from typing import Any
 
@@ -12,11 +10,13 @@ import numpy as np
 from mmdcop._utils.extras import require
 from mmdcop._utils.names import choose
 from mmdcop._utils.notes import warn
-from mmdcop._utils.types import Array
 from mmdcop.bivariate.selection import candidates_among
-from mmdcop.data.frames import as_numbers
+from mmdcop.data.codes import NaValues
+from mmdcop.data.frames import as_frame
 from mmdcop.data.prepared import Data
+from mmdcop.multivariate.checks import check_shape, duplicates
 from mmdcop.multivariate.vines.result import VineFit
+from mmdcop.screening.verdicts import Verdicts
 
 VINE_METHODS = ("reweighted", "mmd")
 MAX_COLUMNS = 50
@@ -30,6 +30,7 @@ def fit_vine(
     families: Iterable[str] | None = None,
     truncation: int | None = None,
     missing: str = "raise",
+    na_values: NaValues = None,
     ties: str = "auto",
 ) -> VineFit:
     """Fit a vine copula to two or more columns, in spite of outliers.
@@ -42,7 +43,7 @@ def fit_vine(
         On any scale, with d from 2 to 50.
     method : {"reweighted", "mmd"}
         "reweighted" sets aside the rows that a vine of MMD pairs finds implausible, and fits the
-        rest by likelihood and BIC. "mmd" is that first vine, on all the rows.
+        rest by likelihood and BIC. "mmd" is that first vine, on all the rows but codes.
     structure : pyvinecopulib.RVineStructure or sequence, optional
         A sequence of the columns' names, or positions from 0, gives the D-vine in that order. By
         default, each tree joins the most dependent pairs.
@@ -51,7 +52,7 @@ def fit_vine(
         Under "mmd", BB1 and Tawn are candidates only if they are named.
     truncation : int, optional
         The number of trees to fit. Later pairs are independence.
-    missing, ties
+    missing, na_values, ties
         As in `fit`.
 
     Returns
@@ -61,7 +62,7 @@ def fit_vine(
     Warns
     -----
     FitWarning
-        Of heavy ties, columns that are perfectly dependent, and parameters on a boundary.
+        Of each of `VineFit.notes`.
 
     Examples
     --------
@@ -73,18 +74,16 @@ def fit_vine(
     >>> vine.vinecop.dim, 7 in vine.outliers
     (4, True)
     """
-    data = prepare_wide(*as_numbers(x), missing, ties)
+    data = prepare_for_vine(x, missing, ties, na_values)
     result = vine_of(data, method, structure, families, truncation)
     warn(result.notes)
     return result
 
 
-def prepare_wide(values: Array, names: Sequence[str], missing: str, ties: str) -> Data:
-    if values.ndim != 2 or not 2 <= values.shape[1] <= MAX_COLUMNS:
-        hint = "; transpose it" if values.ndim == 2 and 1 < len(values) < values.shape[1] else ""
-        shape = f"(n, d), with d from 2 to {MAX_COLUMNS}"
-        raise ValueError(f"the data must have shape {shape}, not {values.shape}{hint}")
-    return Data.of(values, names, missing, ties)
+def prepare_for_vine(x: Any, missing: str, ties: str, na_values: NaValues) -> Data:
+    frame = as_frame(x)
+    check_shape(frame.values, MAX_COLUMNS, "; for more columns, use fit_elliptical")
+    return Data.of(frame, missing, ties, na_values)
 
 
 def vine_of(
@@ -95,29 +94,30 @@ def vine_of(
     from mmdcop.multivariate.vines import engine, pairs, screening
 
     method, candidates = choose(method, VINE_METHODS, "method"), candidates_among(families)
-    trees, notes = (
-        _tree_count(truncation, len(data.columns)),
-        _duplicates(data.values, data.columns),
-    )
-    types = ["d" if is_tied else "c" for is_tied in data.is_tied]
+    rows, trees = data.uncoded, _tree_count(truncation, len(data.columns))
+    notes = [
+        f"{names} are perfectly dependent, so no density fits. Drop one."
+        for names in duplicates(rows)
+    ]
+    types = ["d" if is_tied else "c" for is_tied in rows.is_tied]
     layout = engine.Layout(types, _structure(structure, data.columns, trees), trees)
 
     if method == "reweighted":
-        is_kept, fit_tree = (
-            screening.screen_vine(data.values, layout, candidates),
-            pairs.by_likelihood,
-        )
+        verdicts = screening.screen_vine(rows, layout, candidates)
+        u = layout.ranks(rows.values, verdicts.is_kept)[verdicts.is_kept]
+        fitted = layout.fit(u, partial(pairs.by_likelihood, candidates))
     else:
-        is_kept, fit_tree = np.ones(data.n, dtype=bool), pairs.by_mmd_where_it_applies
         if families is None:  # with every row kept, these would fit the outliers
             candidates = [family for family in candidates if not family.needs_clear_lead]
-        if any(data.is_tied) and trees > 1:
-            notes += (
-                "Past the first tree, tied pairs are fitted by likelihood, which is fragile.",
+        if any(rows.is_tied) and trees > 1:
+            notes.append(
+                "Past the first tree, tied pairs are fitted by likelihood, which is fragile."
             )
-    fitted = layout.fit(layout.ranks(data.values, is_kept)[is_kept], partial(fit_tree, candidates))
+        u = layout.ranks(rows.values, is_kept := np.ones(rows.n, dtype=bool))
+        fitted = layout.fit(u, partial(pairs.by_mmd_where_it_applies, candidates))
+        verdicts = Verdicts.of(is_kept, screening.rarity_under(fitted, u, is_kept))
     vinecop = engine.assemble(fitted.structure, fitted.pair_copulas)
-    return VineFit(vinecop, method, replace(data, notes=data.notes + notes), is_kept)
+    return VineFit(vinecop, method, data, verdicts.beside_codes(data.is_coded), tuple(notes))
 
 
 def _tree_count(truncation: int | None, d: int) -> int:
@@ -146,15 +146,8 @@ def _structure(given: Any, columns: Sequence[str], trees: int) -> Any:
         given = pv.DVineStructure([int(k) + 1 for k in order])
     if given.dim != d:
         raise ValueError(f"the structure has {given.dim} variables, and the data {d} columns")
+    if given.trunc_lvl == 0:
+        raise ValueError("the structure has no tree (trunc_lvl=0), so there is nothing to fit")
     copy = pv.RVineStructure.from_matrix(given.matrix)
     copy.truncate(min(trees, copy.trunc_lvl))
     return copy
-
-
-def _duplicates(values: Array, columns: Sequence[str]) -> tuple[str, ...]:
-    levels = [np.unique(column, return_inverse=True)[1] for column in values.T]
-    return tuple(
-        f"{columns[a]} and {columns[b]} are perfectly dependent, so no density fits. Drop one."
-        for a, b in combinations(range(len(columns)), 2)
-        if np.ptp(levels[a] - levels[b]) == 0 or np.ptp(levels[a] + levels[b]) == 0
-    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mmdcop._utils.types import Array
-from mmdcop.copulas import INDEPENDENCE, Family
+from mmdcop.copulas import FAMILIES, INDEPENDENCE, Family
 from mmdcop.copulas.export import to_pyvinecopulib
 from mmdcop.data.ranks import Samples
 from mmdcop.data.ties import LEAST_BLOCK
@@ -71,8 +71,24 @@ def by_likelihood(
 def by_mmd_where_it_applies(
     families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
 ) -> list[Any]:
+    return _mend_tied(by_mmd(families, tree, data, types), families, tree, data, types)
+
+
+def as_pilots(
+    families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
+) -> list[Any]:
+    """Where MMD does not apply, a pilot is Frank's copula, which is quick and has no tails."""
+    return _mend_tied(by_mmd(families, tree, data, types), [FAMILIES["frank"]], tree, data, types)
+
+
+def _mend_tied(
+    pairs: list[Any],
+    families: Sequence[Family],
+    tree: int,
+    data: Array,
+    types: Sequence[Sequence[str]],
+) -> list[Any]:
     """Past the first tree, MMD on the middles of intervals is biased; the likelihood is not."""
-    pairs = by_mmd(families, tree, data, types)
     for k, each in enumerate(types):
         if tree > 0 and "d" in each:
             (pairs[k],) = by_likelihood(families, tree, data[k : k + 1], [each])

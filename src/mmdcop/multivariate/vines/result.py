@@ -10,10 +10,17 @@ import numpy as np
 
 from mmdcop._utils.text import aligned
 from mmdcop._utils.types import Array, Seed
+from mmdcop.bivariate.remarks import wrong_sign
 from mmdcop.copulas import Copula, stored
 from mmdcop.copulas.export import from_pyvinecopulib
-from mmdcop.data.prepared import Data, on_scale_of
-from mmdcop.screening.rounds import set_aside
+from mmdcop.data.kendall import kendall_tau
+from mmdcop.data.margins import Margins, Scales
+from mmdcop.data.prepared import Data
+from mmdcop.data.ranks import Samples
+from mmdcop.inference.corners import Corner, check_corners, notes_on_corners
+from mmdcop.multivariate.checks import notes_on_rows
+from mmdcop.screening.remarks import on_codes, set_aside
+from mmdcop.screening.verdicts import JudgedRows, Verdicts
 
 
 class Pair(NamedTuple):
@@ -31,7 +38,7 @@ class Pair(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class VineFit:
+class VineFit(JudgedRows):
     """A vine copula fitted to data. Made by `mmdcop.fit_vine`.
 
     Attributes
@@ -51,27 +58,8 @@ class VineFit:
     vinecop: Any
     method: str
     data: Data
-    is_kept: Array  # by complete row
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The names of the columns."""
-        return self.data.columns
-
-    @property
-    def n(self) -> int:
-        """The number of complete rows, outliers included."""
-        return self.data.n
-
-    @property
-    def dropped(self) -> int:
-        """The number of rows left out for a missing value."""
-        return self.data.dropped
-
-    @property
-    def outliers(self) -> Array:
-        """Positions, from 0, of the rows set aside, in the data before any row was dropped."""
-        return self.data.positions(~self.is_kept)
+    verdicts: Verdicts
+    notes_on_method: tuple[str, ...] = ()
 
     @cached_property
     def pairs(self) -> list[Pair]:
@@ -93,19 +81,34 @@ class VineFit:
         """Either "ok", or "boundary" if a parameter of any pair is at an end of its range."""
         return "boundary" if any(pair.status == "boundary" for pair in self.pairs) else "ok"
 
-    @property
+    @cached_property
+    def corners(self) -> list[Corner]:
+        """As `Fit.corners`, for each pair of the first tree."""
+        first_tree = zip(self.pairs, self._first_tree, strict=False)
+        values = self.data.uncoded.values
+        return [c for p, k in first_tree for c in check_corners(values[:, k], p.columns, p.copula)]
+
+    @cached_property
     def notes(self) -> list[str]:
         """What to know about the data and the fit. `fit_vine` also gives each as a warning."""
-        at_ends = [pair for pair in self.pairs if pair.status == "boundary"]
-        ends = [f"The pair {p.label} is on the boundary of its range: {p.copula}." for p in at_ends]
-        return [*self.data.notes, *ends, *self._given_ties()]
+        return [
+            *on_codes(self.data, are_set_aside=True),
+            *self.data.uncoded.notes,
+            *self.notes_on_method,
+            *(self._on_boundary(k) for k, pair in enumerate(self.pairs) if pair.status != "ok"),
+            *self._given_ties(),
+            *notes_on_rows(self.data, self.verdicts),
+            *notes_on_corners(self.corners),
+        ]
 
-    def rvs(self, n: int, *, rng: Seed = None) -> Array:
-        """Draw rows on the scale of the data, with the margins of the kept rows.
+    def rvs(self, n: int, *, margins: Margins = "all", rng: Seed = None) -> Array:
+        """Draw rows on the scale of the data.
 
         Parameters
         ----------
         n : int
+        margins : optional
+            As in `Fit.rvs`.
         rng : int or numpy.random.Generator, optional
 
         Returns
@@ -121,7 +124,7 @@ class VineFit:
         """
         levels = np.random.default_rng(rng).random((n, len(self.columns)))
         u = self.vinecop.inverse_rosenblatt(np.asfortranarray(levels)) if n else levels
-        return on_scale_of(self.data.values[self.is_kept], u)
+        return Scales(self.data, self._kept_cells, margins).quantiles(u)
 
     def summary(self, notes: bool = True) -> str:
         """The pairs that are not independence, tree by tree.
@@ -158,7 +161,7 @@ class VineFit:
         lines.append(f"Independence: {total - len(dependent)} of {total} pairs.")
         if self.method == "reweighted":
             counts = set_aside(len(self.outliers), self.n)
-            lines.append(f"Set aside: {counts}, or a few more as the vine is not exact.")
+            lines.append(f"Set aside: {counts}.")
         return "\n".join(lines + self.notes if notes else lines)
 
     def to_json(self) -> str:
@@ -189,10 +192,36 @@ class VineFit:
         matrix = self.vinecop.matrix.tolist()
         return stored.write({"columns": self.columns, "structure": matrix, "pairs": pairs})
 
+    @property
+    def _verdicts(self) -> Verdicts:
+        return self.verdicts
+
+    @property
+    def _first_tree(self) -> list[Array]:
+        """The positions of the two columns of each of its pairs."""
+        return [np.subtract(edge["conditioned"], 1) for edge in self.vinecop.get_trees()[0]]
+
+    def _on_boundary(self, index: int) -> str:
+        pair, advice = self.pairs[index], []
+        model, family = pair.copula, pair.copula.family
+        if not _is_at_our_bound(model):
+            return (
+                f"The pair {pair.label} is at pyvinecopulib's bound: {model}. The best member of "
+                "the family may lie beyond it, where a fit of the two columns alone can reach."
+            )
+        if family.sign and abs(model.tau) < 0.05 and pair.tree == 1:
+            values = self.data.values[self.verdicts.is_kept][:, self._first_tree[index]]
+            advice = wrong_sign(family, kendall_tau(Samples.rank(values[None]))[0])
+        return " ".join(
+            [f"The pair {pair.label} is on the boundary of its range: {model}.", *advice]
+        )
+
     def _given_ties(self) -> list[str]:
         given = {name for pair in self.pairs if pair.copula.values for name in pair.given}
         if not (
-            names := [name for name in compress(self.columns, self.data.is_tied) if name in given]
+            names := [
+                name for name in compress(self.columns, self.data.uncoded.is_tied) if name in given
+            ]
         ):
             return []
         return [
@@ -207,5 +236,12 @@ class VineFit:
 def _status(bicop: Any, model: Copula) -> str:
     limits = bicop.parameters_lower_bounds, bicop.parameters_upper_bounds
     ends = [model.family.unrotated.from_vinecopulib(*each.ravel()) for each in limits]
-    is_at_an_end = abs(model.tau) > 0.995 or np.isclose(model.values, ends, rtol=1e-3).any()
-    return "boundary" if is_at_an_end else "ok"
+    is_at_their_bound = np.isclose(model.values, ends, rtol=1e-3).any()
+    return "boundary" if is_at_their_bound or _is_at_our_bound(model) else "ok"
+
+
+def _is_at_our_bound(model: Copula) -> bool:
+    if not model.values:
+        return False
+    gaps = np.subtract(model.family.coordinates(*model.values), np.transpose(model.family.bounds))
+    return abs(model.tau) > 0.995 or bool(np.abs(gaps).min() < 1e-6)

@@ -1,7 +1,7 @@
 """Set aside the rows that a vine of MMD pairs finds implausible.
 
-Under the vine, a row's Rosenblatt transform is d independent uniforms, so their squared normal
-scores are χ². That gives each row's rarity with no simulation.
+Under the vine, a row's Rosenblatt transform is d independent uniforms. Their normal scores are the
+row's residuals, which give its rarity with no simulation.
 """
 
 from collections.abc import Sequence
@@ -9,29 +9,33 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import ndtri
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.copulas.family import inside
+from mmdcop.data.prepared import Data
 from mmdcop.multivariate.vines import pairs
 from mmdcop.multivariate.vines.engine import Layout
+from mmdcop.screening.clusters import are_in, find_clusters_among
+from mmdcop.screening.residuals import rarity_of_residuals
 from mmdcop.screening.rounds import screen
+from mmdcop.screening.verdicts import Verdicts
 
 
-def screen_vine(values: Array, layout: Layout, families: Sequence[Family]) -> Array:
-    """By row, whether it is kept."""
-
+def screen_vine(data: Data, layout: Layout, families: Sequence[Family]) -> Verdicts:
     def judge(pilots: Sequence[Family], _: Array, weights: Array) -> Array:
-        u = layout.ranks(values, weights[0] > 0)
-        pilot = layout.fit(u[weights[0] > 0], partial(pairs.by_mmd, pilots))
-        return _rarity(pilot, u)[None]
+        is_kept = weights[0] > 0
+        u = layout.ranks(data.values, is_kept)
+        pilot = layout.fit(u[is_kept], partial(pairs.as_pilots, pilots))
+        return rarity_under(pilot, u, is_kept)[None]
 
-    return screen(judge, families, np.ones((1, len(values))))[0]
+    clusters = find_clusters_among(data.values, data.is_tied)
+    is_free = ~are_in(clusters, np.arange(data.n))
+    is_kept, rarities = screen(judge, families, is_free[None].astype(float))
+    return Verdicts.of(is_kept[0], rarities[0], clusters)
 
 
-def _rarity(vinecop: Any, u: Array) -> Array:
-    """Bonferroni's bound on two tests: the sum shows a bad row, and the largest a bad cell."""
-    residuals = vinecop.rosenblatt(u, seeds=[0])  # the seed spreads a tied value over its interval
-    squares, d = ndtri(inside(residuals)) ** 2, vinecop.dim
-    return 2 * np.minimum(chdtrc(d, squares.sum(axis=1)), d * chdtrc(1, squares.max(axis=1)))
+def rarity_under(vinecop: Any, u: Array, is_kept: Array) -> Array:
+    levels = vinecop.rosenblatt(u, seeds=[0])  # the seed spreads a tied value over its interval
+    return rarity_of_residuals(ndtri(inside(levels)), is_kept)

@@ -17,7 +17,7 @@ from mmdcop.estimators.bandwidth import AutoGamma
 from mmdcop.estimators.registry import METHODS, make_estimator
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
-from mmdcop.inference.uncertainty import check_options
+from mmdcop.inference.uncertainty import check_options, contamination_obstacle
 from mmdcop.study.config.errors import ConfigError, at
 from mmdcop.study.config.schema import MAX_CELLS, SAME_FAMILY, Config, ExperimentBlock, MmdOptions
 from mmdcop.study.simulation.job import IntervalOptions, Procedure
@@ -194,7 +194,7 @@ def _intervals(block: ExperimentBlock) -> list[IntervalOptions] | list[None]:
     check_options(
         n, level, count, given.subsample_size or default_subsample_size(n), given.block_length
     )
-    sizes = given.subsample_size, given.block_length
+    sizes = given.subsample_size, given.block_length, given.contamination
     return [IntervalOptions(method, level, count, *sizes) for method in given.method]
 
 
@@ -213,7 +213,10 @@ def _procedures(
                     reasons.add(reason)
                     continue
                 estimator = make_estimator(family, **options)
-            if interval and (reason := INTERVAL_METHODS[interval.method].obstacle(estimator)):
+            if interval and (
+                reason := INTERVAL_METHODS[interval.method].obstacle(estimator)
+                or contamination_obstacle(estimator.family, interval.contamination)
+            ):
                 reasons.add(reason)
             else:
                 found.append((name, Procedure(estimator, interval)))

@@ -26,7 +26,7 @@ MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer inste
 MAX_PROCEDURES = 96  # they share a job's draws, but their results wait in memory together
 MAX_TABLE_BYTES = 500e6
 # Of a fit in a batch at n = 1000, with one parameter and with two. Any other method counts as CML.
-MILLISECONDS = {"mmd": (0.01, 1.0), "cml": (0.2, 4.0), "reweighted": (0.8, 5.0), "function": (2, 2)}
+MILLISECONDS = {"mmd": (0.01, 1.0), "cml": (0.2, 4.0), "reweighted": (1.5, 6.0), "function": (2, 2)}
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from mmdcop.copulas import FAMILIES
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.estimators.registry import METHODS, STARTS
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
+from mmdcop.inference.uncertainty import MOST_CONTAMINATION
 from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 from mmdcop.study.fields import (
@@ -155,6 +156,7 @@ class Intervals(Block):
     n_resamples: Annotated[int, whole(2, 100_000)] = 100
     subsample_size: Annotated[int, whole(3, MAX_N)] | None = None
     block_length: Annotated[int, whole(1, MAX_N)] | None = None
+    contamination: Annotated[Share, Field(le=MOST_CONTAMINATION)] | None = None
 
 
 class Plot(Block):

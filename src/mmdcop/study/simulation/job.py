@@ -33,6 +33,7 @@ class IntervalOptions:
     n_resamples: int
     subsample_size: int | None
     block_length: int | None = None
+    contamination: float | None = None
 
 
 @dataclass(frozen=True)
