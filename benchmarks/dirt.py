@@ -1,4 +1,4 @@
-"""The errors that real data have: clusters in a corner, floors, heavy tails, and unseen outliers."""
+"""Real errors: clusters in a corner, floors, heavy tails, and unseen outliers."""
 
 import time
 import warnings
@@ -16,7 +16,7 @@ from mmdcop.screening.clusters import CORNERS, find_clusters
 from mmdcop.study.config import load
 from tests.helpers import CONFIG, WITH_DENSITY, clustered, member
 
-FIRST_SEED = 700_000  # none of these helped to settle a method
+FIRST_SEED = 800_000  # none of these helped to settle a method
 FAMILIES, N = PAPER_FAMILIES[:4], 1000
 
 
@@ -26,13 +26,15 @@ def measure() -> Iterator[Result]:
 
 
 def means(score: Callable[..., object], cases: list[tuple], count: int) -> np.ndarray:
-    """By case, the mean of score(seed, *case) over `count` seeds."""
-    return np.array(Parallel(-1)(delayed(_mean)(score, case, count) for case in cases))
+    """By case, the mean of score(seed, *case) over `count` seeds of its own."""
+    seeds = FIRST_SEED + np.arange(len(cases) * count).reshape(-1, count)
+    jobs = zip(cases, seeds.tolist(), strict=True)
+    return np.array(Parallel(-1)(delayed(_mean)(score, *job) for job in jobs))
 
 
-def _mean(score: Callable[..., object], case: tuple, count: int) -> np.ndarray:
+def _mean(score: Callable[..., object], case: tuple, seeds: list[int]) -> np.ndarray:
     warnings.simplefilter("ignore", mmdcop.FitWarning)
-    return np.mean([score(seed, *case) for seed in range(FIRST_SEED, FIRST_SEED + count)], axis=0)
+    return np.mean([score(seed, *case) for seed in seeds], axis=0)
 
 
 def _false_clusters() -> Iterator[Result]:
@@ -79,16 +81,15 @@ def _floors() -> Iterator[Result]:
         x = np.maximum(member(name).rvs(N, rng=seed), floor)
         return mmdcop.fit(x, name).gof(n_resamples=99, rng=seed + 10**6).pvalue <= 0.05
 
-    def is_wrong(seed: int, name: str, floor: float, ties: str) -> bool:
-        x = np.maximum(member(name).rvs(N, rng=seed), floor)
-        return mmdcop.select(x, ties=ties).best.copula.name != name
+    def differs(seed: int, floor: float) -> bool:
+        x = np.maximum(member("clayton").rvs(N, rng=seed), floor)
+        return mmdcop.select(x).leaders != mmdcop.select(x, ties="intervals").leaders
 
     for floor in (0.01, 0.05, 0.15):
-        level = 100 * means(is_rejected, [(name, floor) for name in FAMILIES], 60).mean()
+        level = 100 * means(is_rejected, [(name, floor) for name in FAMILIES], 150).mean()
         yield Result(f"a floor of {floor:.0%}: the test's level", level, 8, "%")
-    cases = [("clayton", floor, ties) for ties in ("auto", "intervals") for floor in (0.01, 0.13)]
-    auto, intervals = 100 * means(is_wrong, cases, 10).reshape(2, 2).mean(axis=1)
-    yield Result("floors: select is wrong; the goal is ties='intervals'", auto, intervals, "%")
+    share = 100 * means(differs, [(0.01,), (0.13,)], 10).mean()
+    yield Result("floors: select's leaders differ from those of ties='intervals'", share, 0, "%")
 
 
 def _clean_vines() -> Iterator[Result]:

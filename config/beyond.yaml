@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=schema.json
 # Not the paper's study: our estimators beside its own, and beside some rivals.
 
-seed: 20261221
+seed: 20261223
 output: beyond
 only: [efficiency, scenarios, breakdown, wrong_family, coverage, gamma_rules]
 
@@ -39,7 +39,7 @@ experiments:
   breakdown:
     family: gaussian
     tau: [0.2, 0.5]
-    outliers: [top_left, gaussian_neg]
+    outliers: [top_left, bottom_left, gaussian_neg]
     epsilon: {from: 0.05, to: 0.4, step: 0.05}
     estimators: *everyone
     replications: 100

@@ -17,6 +17,8 @@ CONFIG = ROOT / "config" / "config.yaml"
 PAPER_FAMILIES = ["gaussian", "clayton", "gumbel", "frank", "marshall_olkin"]
 WITH_DENSITY = [name for name, family in mmdcop.FAMILIES.items() if family.has_density]
 
+LOGNORMAL = np.exp(stats.norm.ppf(mmdcop.copula("gaussian", tau=0.4).rvs(1000, rng=0)))
+
 # The ties that real data have, each as a function of uniform columns.
 TIES = {
     "60 % zeros": lambda x: np.where(x < 0.6, 0, x),

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from scipy import stats
 import mmdcop
 from mmdcop import FitWarning
 from mmdcop.estimators.registry import METHODS
+from mmdcop.mmd.table import forget_tables
 from tests import oracle
 from tests.helpers import contaminated, member
 
@@ -161,9 +163,36 @@ def test_a_minimum_at_the_end_has_the_status_boundary(name, transform, n):
 
 
 @pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
-def test_draws_have_the_margins_of_the_kept_rows():
+def test_draws_can_have_the_margins_of_the_kept_rows():
     x = np.exp(5 * contaminated(member("clayton")))
     x[:50, 1] += 1e6
-    draws = mmdcop.fit(x, "clayton", method="reweighted").rvs(5000, rng=0)
+    draws = mmdcop.fit(x, "clayton", method="reweighted").rvs(5000, margins="kept", rng=0)
     assert stats.ks_2samp(draws[:, 1], x[50:, 1]).pvalue > 0.5 and draws.max() < 1e3
     assert stats.kendalltau(*draws.T)[0] == pytest.approx(0.5, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "reweighted", "gamma": 2}, {"exponent": 2}, {"start": 0.3}]
+)
+def test_an_option_with_no_effect_is_named(options):
+    with pytest.warns(mmdcop.FitWarning, match=f"{[*options][-1]} has no effect"):
+        mmdcop.fit(member("frank").rvs(200, rng=0), "frank", **options)
+
+
+@pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+def test_a_kernel_that_reads_a_variable_is_never_stale():
+    @dataclass
+    class Bell:
+        width: float
+
+        def __call__(self, a, b):
+            return np.exp(-(a**2 + b**2) / self.width**2)
+
+    x, bell = contaminated(member("frank"), 300), Bell(1)
+    first = mmdcop.fit(x, "frank", kernel=bell)
+    for bell.width in (0.5, 1, 2):
+        expected = mmdcop.fit(x, "frank", gamma=0.25 * bell.width).tau
+        assert mmdcop.fit(x, "frank", kernel=bell).tau == pytest.approx(expected, abs=1e-3)
+    forget_tables()
+    with pytest.raises(ValueError, match="has changed since the fit"):
+        first.confint()

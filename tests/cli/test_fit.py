@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mmdcop
@@ -120,7 +121,8 @@ def test_the_command_needs_no_family(tmp_path, capsys):
     command = ["fit", str(tmp_path / "data.csv"), "--missing", "drop", "--n-resamples", "49"]
     assert main([*command, "--plot", str(tmp_path / "fit.svg")]) == 0
     screen = capsys.readouterr().out
-    assert len(screen.splitlines()) <= 24 and "Suspect lines: 12" in screen
+    assert len(screen.splitlines()) <= 24
+    assert screen.splitlines()[-1].split() == ["12", "rare", "1e-08", "0.0001", "0.9999"]
     assert "1 set aside" in (tmp_path / "fit.svg").read_text()
     assert main([*command, "--json", "--among", "clayton", "frank"]) == 0
     out = capsys.readouterr().out
@@ -128,3 +130,25 @@ def test_the_command_needs_no_family(tmp_path, capsys):
     assert (report["suspect_lines"], report["selection"]["leaders"]) == ([12], ["clayton"])
     assert report["gof"]["pvalue"] == fit.gof(n_resamples=49, rng=0).pvalue
     assert mmdcop.from_json(out) == fit.copula
+
+
+def test_codes_reasons_and_the_file_of_rows(tmp_path, capsys):
+    data, rows = tmp_path / "data.csv", tmp_path / "rows.csv"
+    data.write_text(text(header="=x,y\n1,n.d.\n-777,3\n2,-999\n3,-999\n"))
+    command = ["fit", str(data), "--n-resamples", "19", "--missing", "drop", "--json"]
+    assert main([*command, "--na-values", "n.d.", "-777", "--rows", str(rows)]) == 0
+    report, table = json.loads(capsys.readouterr().out), pd.read_csv(rows)
+    assert report["dropped"] == 2 and "-999 looks like a code" in " ".join(report["notes"])
+    assert list(table) == ["line", "'=x", "y", "rarity", "reason"]
+    assert table["line"].tolist() == list(range(2, 206)) and np.array_equal(table["y"][4:], X[:, 1])
+    assert table["reason"][:5].tolist() == ["missing", "missing", "code", "code", "cluster"]
+    assert table.dropna()["line"].tolist() == [row["line"] for row in report["set_aside"]]
+    assert main([*command, "--rows", str(data)]) == 1
+    assert "would overwrite" in capsys.readouterr().err
+
+
+def test_a_large_file_says_which_steps_use_a_subsample(tmp_path, capsys):
+    np.savetxt(tmp_path / "data.csv", member("frank").rvs(25_000, rng=0), delimiter=",")
+    assert main(["fit", str(tmp_path / "data.csv"), "--among", "frank", "joe"]) == 0
+    out, err = capsys.readouterr()
+    assert "subsample of 20000 of the 25000 rows" in out and err.count("subsample") == 3

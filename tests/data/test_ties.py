@@ -125,6 +125,14 @@ def test_an_empty_cell_bounds_tau_on_one_side_only(method):
 
 
 def test_the_plot_spreads_tied_points():
-    (ax, *_) = plot_fit(mmdcop.fit(tied("gumbel", "binary", 300), "gumbel")).axes
+    (_, ax, *_) = plot_fit(mmdcop.fit(tied("gumbel", "binary", 300), "gumbel")).axes
     assert len(np.unique(ax.collections[-1].get_offsets(), axis=0)) == 300
     assert len(ax.lines) == 2
+
+
+@pytest.mark.parametrize("floor", [0.01, 0.13])
+def test_a_floor_counts_as_an_interval_however_low(floor):
+    x = np.maximum(member("clayton").rvs(2000, rng=0), floor)
+    fit = mmdcop.fit(x, "clayton")
+    assert fit.tau == mmdcop.fit(x, "clayton", ties="intervals").tau
+    assert fit.gof(n_resamples=99, rng=0).pvalue > 0.01

@@ -159,3 +159,17 @@ def test_a_legacy_generator_seeds_everything():
         return fit.tau, mmdcop.fit(x, "frank").confint("bootstrap", n_resamples=20, rng=rng)
 
     assert run() == run()
+
+
+def test_an_option_chooses_its_interval_or_is_said_to_have_no_effect():
+    fit = mmdcop.fit(member("frank").rvs(300, rng=0), "frank")
+    assert fit.uncertainty(block_length=30, n_resamples=20).block_length == 30
+    assert fit.uncertainty(subsample_size=30, n_resamples=20).method == "subsampling"
+    with pytest.warns(mmdcop.FitWarning, match="block_length has no effect"):
+        fit.confint("sandwich", block_length=30)
+
+
+@pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+def test_a_standard_error_that_does_not_shrink_is_called_an_upper_bound():
+    fit = mmdcop.fit(member("gaussian", -0.3).rvs(5000, rng=0), "clayton", method="cml")
+    assert "upper bounds" in fit.uncertainty(n_resamples=20, rng=0).notes[0]

@@ -40,7 +40,7 @@ def test_outliers_are_found_and_do_no_harm(vine):
 
 
 def test_draws_and_json(vine):
-    draws, kept = vine.rvs(3000, rng=0), FRAME.drop(index=vine.outliers)
+    draws, kept = vine.rvs(3000, margins="kept", rng=0), FRAME.drop(index=vine.outliers)
     assert np.abs(stats.spearmanr(draws)[0] - stats.spearmanr(kept)[0]).max() < 0.06
     assert np.isin(draws[:, 3], kept["gas"]).all()
     assert np.array_equal(mmdcop.from_json(vine.to_json()).pdf(DRAWS), vine.vinecop.pdf(DRAWS))
@@ -129,3 +129,15 @@ def test_one_bad_cell_shows_in_a_long_row():
     x[:, :2] = mmdcop.copula("gaussian", tau=0.5).rvs(500, rng=rng)
     x[0] = [0.05, 0.97, *[0.5] * 10]  # the sum of its squared scores is no surprise at d = 12
     assert 0 in mmdcop.fit_vine(x, families=["gaussian"]).outliers
+
+
+def test_a_pair_on_a_boundary_says_whose_it_is():
+    opposed = mmdcop.fit_vine(member("gaussian", -0.4).rvs(500, rng=0), families=["clayton"])
+    assert opposed.status == "boundary" and "Try 'clayton_90'" in opposed.notes[0]
+    strong = mmdcop.fit_vine(mmdcop.copula("frank", theta=80).rvs(500, rng=0), families=["frank"])
+    assert "pyvinecopulib's bound" in strong.notes[0]
+
+
+def test_a_structure_with_no_tree_is_refused():
+    with pytest.raises(ValueError, match="no tree"):
+        mmdcop.fit_vine(CLEAN, structure=pv.RVineStructure(4, 0))

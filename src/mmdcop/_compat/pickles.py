@@ -27,7 +27,7 @@ class Fields:
 Data = Estimates = Estimator = Samples = Screened = Fields
 
 
-class Fit:
+class Fit(mmdcop.Fit):
     def __setstate__(self, state: dict[str, Any]) -> None:
         old, chosen, found = state["data"], state["estimator"], state["estimate"]
         has_values, sample = old.values is not None, old.sample
@@ -62,7 +62,7 @@ class FitWithoutValues(mmdcop.Fit):
         return super().uncertainty(method, **options)
 
 
-class VineFit:
+class VineFit(mmdcop.VineFit):
     def __setstate__(self, state: dict[str, Any]) -> None:
         columns = state["columns"]
         is_tied = tuple(name in state["tied"] for name in columns)
@@ -75,4 +75,4 @@ class VineFit:
 
 def _become(old: object, new: object) -> None:
     vars(old).update(vars(new))
-    old.__class__ = type(new)
+    object.__setattr__(old, "__class__", type(new))

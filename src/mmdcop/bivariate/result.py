@@ -100,7 +100,8 @@ class Fit(JudgedRows):
         There is a named tuple for each `corner` ("lower", "upper", "top_left", "bottom_right") and
         each `share` (1, 5, 10, 25 %). `seen` counts the rows that are within that share of the end
         of both columns, `expected` is the model's count, and `pvalue` is a two-sided binomial
-        test. Rows that are set aside count too, unless they hold a code.
+        test. Rows that are set aside count too, unless they hold a code. The summary names the
+        worst corner if it is off by more than chance, and a reweighted fit also warns of it.
         """
         self._refuse_if_failed("corners")
         return check_corners(self.data.uncoded.values, self.columns, self.copula)
@@ -110,11 +111,10 @@ class Fit(JudgedRows):
         """What to know about the data and the estimate. `fit` also gives each as a warning."""
         notes = row_remarks.on_codes(self.data, self.estimator.sets_rows_aside)
         notes += remarks.on_estimate(self._fitted, self.estimator, self.estimate, self.screened)
-        if self.status == "failed":
+        if self.status == "failed" or not self.screened:
             return notes
-        if self.screened:
-            notes += row_remarks.on_groups(self.data, self._verdicts)
-        if self.screened and row_remarks.are_many(self._verdicts):
+        notes += row_remarks.on_groups(self.data, self._verdicts)
+        if row_remarks.are_many(self._verdicts):
             notes.append(row_remarks.on_many(self.data, self._verdicts, self._with_and_without()))
         return notes + notes_on_corners(self.corners)
 
@@ -346,7 +346,8 @@ class Fit(JudgedRows):
         lines += ["", f"standard error of tau: {spread.standard_error:.4f}"]
         if self.screened:
             lines.append(f"set aside: {row_remarks.set_aside(len(self.outliers), self.n)}")
-        return "\n".join(lines + self.notes + spread.notes)
+        notes = self.notes + notes_on_corners(self.corners) + spread.notes
+        return "\n".join([*lines, *dict.fromkeys(notes)])
 
     def to_pyvinecopulib(self) -> Any:
         """The fitted copula, as by `Copula.to_pyvinecopulib`.

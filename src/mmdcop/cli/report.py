@@ -10,6 +10,7 @@ from mmdcop.bivariate.result import Fit
 from mmdcop.bivariate.selection import Selection
 from mmdcop.cli import common, rows
 from mmdcop.data.files import Columns
+from mmdcop.inference.corners import notes_on_corners
 from mmdcop.inference.goodness import GoodnessOfFit
 from mmdcop.inference.uncertainty import Uncertainty
 from mmdcop.screening.remarks import set_aside
@@ -76,6 +77,8 @@ class Findings:
         if main.screened:
             checks.append(f"Set aside: {set_aside(len(main.outliers), main.n)}.")
             checks += rows.as_text(main, self.columns)
+        else:
+            checks += notes_on_corners(main.corners)
         return "\n".join([*lines, "", *checks] if checks else lines)
 
     def _estimates(self) -> list[str]:

@@ -112,7 +112,7 @@ class Data:
 
 def codes_of(frame: Frame, na_values: NaValues) -> tuple[tuple[float, ...], ...]:
     """An empty list says that the data have none."""
-    if na_values is not None and np.size(na_values) == 0:  # type: ignore[arg-type]
+    if na_values is not None and np.size(na_values) == 0:
         return ()
     columns = zip(frame.values.T, frame.levels, strict=True)
     return tuple(() if levels else tuple(likely_codes(column)) for column, levels in columns)

@@ -25,6 +25,7 @@ CORNERS = {
     "top_left": (False, True),
     "bottom_right": (True, False),
 }
+HEAVIEST = FAMILIES["joe_180"]  # at any τ, no family has a heavier tail than its lower one
 LEAST_ROWS, LARGEST_SHARE = 5, 0.3
 MOST_ESCAPES = 0.75  # of the k rows: no family is assumed to give more, in any corner
 # Chances of so few escapes: one that makes a candidate, and two that settle the matter.
@@ -32,7 +33,9 @@ DOUBTFUL, UNLIKELY, DECISIVE = 0.05, 1e-4, 1e-9
 LEAST_GAIN = 7.0  # in log-likelihood, which confirms a candidate
 MOST_ROWS_TO_CONFIRM = 20_000
 RIVALS = [
-    f for f in FAMILIES.values() if f.unrotated.name in ("gaussian", "frank", "clayton", "gumbel")
+    f
+    for f in FAMILIES.values()
+    if f.unrotated.name in ("gaussian", "frank", "clayton", "gumbel", "joe")
 ]
 MOST_PAIRS = 200  # of columns; beyond them, each column is tried with a few partners
 
@@ -90,7 +93,7 @@ def _pairs(values: Array) -> list[tuple[int, int]]:
 
 
 def _candidates(sample: Samples) -> list[Cluster]:
-    """For each corner, the square whose escapes fall furthest short of a Clayton tail's."""
+    """For each corner, the square whose escapes fall furthest short of the heaviest tail's."""
     n, found = sample.n, []
     tau, largest = _rough_tau(sample), int(LARGEST_SHARE * n)
     ranks = [np.rint(each[0] * (n + 1)).astype(np.intp) for each in (sample.u, sample.v)]
@@ -104,8 +107,8 @@ def _candidates(sample: Samples) -> list[Cluster]:
         is_tight = (in_both >= LEAST_ROWS) & (in_both > 0.7 * more) & (more <= largest)
         if not len(k := np.flatnonzero(is_tight)):
             continue
-        toward = np.clip(tau if are_high[0] == are_high[1] else -tau, 0, 0.9999)
-        shared = n * FAMILIES["clayton"].cdf(in_a[k] / n, in_b[k] / n, 2 * toward / (1 - toward))
+        toward = np.clip(tau if are_high[0] == are_high[1] else -tau, 0.001, 0.9999)
+        shared = n * HEAVIEST.cdf(in_a[k] / n, in_b[k] / n, *HEAVIEST.params_at(toward))
         expected = np.clip(fewer[k] - shared, 1e-9, MOST_ESCAPES * fewer[k])
         escapes = fewer[k] - in_both[k]
         deviance = xlogy(escapes, escapes / expected) + expected - escapes
