@@ -1,11 +1,21 @@
 import argparse
 import sys
 
-from benchmarks import accuracy, beyond, coverage, dirt, library, real_data, study, vines
+from benchmarks import (
+    accuracy,
+    beyond,
+    coverage,
+    dirt,
+    elliptical,
+    library,
+    real_data,
+    study,
+    vines,
+)
 
 SUITES = {
     module.__name__.split(".")[-1]: module.measure
-    for module in (library, real_data, study, accuracy, coverage, beyond, dirt, vines)
+    for module in (library, real_data, study, accuracy, coverage, beyond, dirt, vines, elliptical)
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -100,3 +100,27 @@ def run_experiment(experiment, folder, threads=1):
     estimates = folder / f"{experiment.name}.parquet"
     gather(experiment, files, estimates)
     return summarise(experiment, estimates), estimates
+
+
+def banded(d):
+    return 0.7 ** np.abs(np.subtract.outer(range(d), range(d)))
+
+
+def factor(d):
+    """Two factors: one for all the columns, and one that splits them in halves."""
+    loadings = np.column_stack([np.linspace(0.4, 0.8, d), np.where(np.arange(d) % 2, 0.4, -0.4)])
+    return loadings @ loadings.T + np.diag(1 - np.sum(loadings**2, axis=1))
+
+
+def gaussian_divergence(truth, estimate):
+    """Kullback–Leibler, between two Gaussian copulas."""
+    ratio = np.linalg.solve(estimate, truth)
+    return (np.trace(ratio) - len(truth) - np.linalg.slogdet(ratio)[1]) / 2
+
+
+CELL_SPOILERS = SPOILERS | {
+    "5 % of cells": lambda x, rng: np.where(
+        rng.random(x.shape) < 0.05, 1 - 0.001 * rng.random(x.shape), x
+    ),
+    "10 % missing": lambda x, rng: np.where(rng.random(x.shape) < 0.1, np.nan, x),
+}

@@ -17,6 +17,9 @@ from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.inference.goodness import GoodnessOfFit
 from mmdcop.inference.uncertainty import Uncertainty
 from mmdcop.loading import from_json
+from mmdcop.multivariate.elliptical.copula import EllipticalCopula
+from mmdcop.multivariate.elliptical.fit import fit_elliptical
+from mmdcop.multivariate.elliptical.result import EllipticalFit
 from mmdcop.multivariate.vines.fit import fit_vine
 from mmdcop.multivariate.vines.result import VineFit
 
@@ -27,6 +30,8 @@ __all__ = [
     "FAMILIES",
     "Copula",
     "Criterion",
+    "EllipticalCopula",
+    "EllipticalFit",
     "Fit",
     "FitWarning",
     "GoodnessOfFit",
@@ -37,6 +42,7 @@ __all__ = [
     "criterion",
     "error_bound",
     "fit",
+    "fit_elliptical",
     "fit_vine",
     "from_json",
     "lp_distance",

@@ -7,6 +7,7 @@ import numpy as np
 
 from mmdcop._utils.extras import require
 from mmdcop.copulas import Copula, copula, stored
+from mmdcop.multivariate.elliptical.copula import EllipticalCopula
 
 
 def from_json(text: str | bytes) -> Any:
@@ -19,7 +20,7 @@ def from_json(text: str | bytes) -> Any:
 
     Returns
     -------
-    Copula, or pyvinecopulib.Vinecop for a vine
+    Copula, EllipticalCopula, or pyvinecopulib.Vinecop for a vine
         Exactly the one that was saved. The data are not part of a model.
 
     Raises
@@ -35,6 +36,8 @@ def from_json(text: str | bytes) -> Any:
     """
     content = stored.read(text)
     try:
+        if "correlation" in content:
+            return EllipticalCopula.of(content)
         return _vine(content) if "pairs" in content else _copula(content)
     except (KeyError, TypeError, RuntimeError) as error:
         raise ValueError(f"the saved model is damaged: {type(error).__name__}: {error}") from None

@@ -15,27 +15,29 @@ from mmdcop.data.files.numerals import is_number, parse
 from mmdcop.data.missing import MissingValues
 from mmdcop.data.ties import TIES
 
+MISSING = {"raise": "stop at a missing value (the default)", "drop": "leave out its row"}
+TIES_HELP = f"whether tied values count as intervals of ranks, or their average: {', '.join(TIES)}"
 PLOT_KINDS = (".png", ".pdf", ".svg")
 
 
-def add_arguments(parser: argparse.ArgumentParser, **columns: Any) -> None:
+def add_arguments(parser: argparse.ArgumentParser, missing: dict[str, str], **columns: Any) -> None:
+    """`missing` describes each choice of --missing."""
     add = parser.add_argument
     add("file", help="delimited text (.gz too), .xlsx or Parquet; - is standard input")
     add("--json", action="store_true", help="print the results as JSON")
     add("--plot", type=Path, metavar="FILE", help=f"as {', '.join(PLOT_KINDS)}")
     add("--rows", type=Path, metavar="FILE.csv", help="write each row's rarity and reason")
-    add("--among", nargs="+", metavar="FAMILY", help="choose among these only")
 
     add = parser.add_argument_group("the file (its layout is detected)").add_argument
     add("--columns", help="by name, or by number from 1", **columns)
-    add("--missing", choices=("raise", "drop"), default="raise", help="stop at such rows, or drop")
+    choices = "; ".join(f"{name}: {effect}" for name, effect in missing.items())
+    add("--missing", choices=missing, default="raise", help=choices)
     add(
         "--na-values",
         nargs="*",
         metavar="CODE",
         help="numbers or words that mean missing, such as -999; none: the file has no codes",
     )
-    add("--ties", default="auto", help=f"as intervals of ranks, or averaged: {', '.join(TIES)}")
     add("--sheet", help="of a workbook: by name, or by number from 1")
     add("--separator", type=_separator, help="one character, or: tab, space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
@@ -43,15 +45,24 @@ def add_arguments(parser: argparse.ArgumentParser, **columns: Any) -> None:
     add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
 
 
+def add_arguments_of_pairs(parser: argparse.ArgumentParser) -> None:
+    """For the models that are built of bivariate copulas."""
+    add = parser.add_argument
+    add("--among", nargs="+", metavar="FAMILY", help="choose the family among these only")
+    add("--ties", default="auto", help=TIES_HELP)
+
+
 @contextmanager
 def reading(args: argparse.Namespace, many: bool = False) -> Iterator[Columns]:
     """The file's columns, for work that shows its progress. `many` allows more than two."""
+    if args.columns and len(args.columns) < 2:
+        raise ValueError("--columns needs two names or more")
     if args.plot:
         if args.plot.suffix.lower() not in PLOT_KINDS:
             kinds = ", ".join(PLOT_KINDS)
             raise ValueError(f"--plot needs a name that ends in {kinds}: {args.plot}")
         require("matplotlib", "plot")
-    for flag, path in {"--plot": args.plot, "--rows": args.rows}.items():
+    for flag, path in ((f"--{name}", vars(args).get(name)) for name in ("plot", "rows", "cells")):
         if path and not path.parent.is_dir():
             raise ValueError(f"{flag}: there is no folder {path.parent}")
         if path and path.exists() and args.file != "-" and path.samefile(args.file):
@@ -62,7 +73,8 @@ def reading(args: argparse.Namespace, many: bool = False) -> Iterator[Columns]:
             yield columns
     except MissingValues as error:
         found = error.at(f"on line {columns.lines[error.first]}")
-        raise ValueError(f"{args.file}: {found}; --missing drop leaves them out") from None
+        keep = ", and --missing keep uses their other cells" if error.can_be_kept else ""
+        raise ValueError(f"{args.file}: {found}; --missing drop leaves them out{keep}") from None
 
 
 def notes_on(columns: Columns, dropped: int) -> list[str]:
@@ -105,6 +117,13 @@ def _read(args: argparse.Namespace, many: bool) -> Columns:
         return read_columns(content, args.columns, many=many, blanks=words, **hints)
     except ValueError as error:
         raise ValueError(f"{args.file}: {error}") from None
+
+
+def word_or_number(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _separator(text: str) -> str:

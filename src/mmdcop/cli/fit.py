@@ -38,7 +38,8 @@ examples:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    common.add_arguments(parser, nargs=2, metavar=("A", "B"))
+    common.add_arguments(parser, common.MISSING, nargs=2, metavar=("A", "B"))
+    common.add_arguments_of_pairs(parser)
     add = parser.add_argument
     add("--family", help=f"by default it is chosen; else one of {', '.join(FAMILIES)}")
     add("--check", action=argparse.BooleanOptionalAction, help="test the fit (default: if chosen)")
@@ -48,10 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", help=f"{', '.join(METHODS)}; for a chosen family, reweighted by default")
     add("--kernel", help=", ".join(PROFILES))
     add("--transform", help=", ".join(TRANSFORMS))
-    add("--gamma", type=_word_or_number, help="a number, or auto (default: the paper's)")
+    add("--gamma", type=common.word_or_number, help="a number, or auto (default: the paper's)")
     add("--exponent", type=float, help="of the inv_* kernels (default: 1)")
     add("--solver", help=", ".join(SOLVERS))
-    add("--start", type=_word_or_number, help="of descent and sgd: random, kendall, or a tau")
+    add("--start", type=common.word_or_number, help="of descent and sgd: random, kendall, or a tau")
     add("--start-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of a random start")
     add("--points", help=f"of sgd: {', '.join(POINT_SETS)}")
 
@@ -151,10 +152,3 @@ def _estimators(family: str, args: argparse.Namespace) -> list[Estimator]:
         and not METHODS[name].obstacle(main.family, main.solver)
     ]
     return [main, *others]
-
-
-def _word_or_number(text: str) -> str | float:
-    try:
-        return float(text)
-    except ValueError:
-        return text

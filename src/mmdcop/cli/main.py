@@ -8,11 +8,12 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from mmdcop._utils.extras import MissingExtra
-from mmdcop.cli import fit, init, run, vine
+from mmdcop.cli import elliptical, fit, init, run, vine
 
 COMMANDS = {
     "fit": (fit, "Choose, fit and test a copula for two columns of a file, and name outliers."),
     "vine": (vine, "Fit a robust vine copula to the columns of a file, and name outliers."),
+    "elliptical": (elliptical, "Fit a Gaussian or Student copula to many columns; name bad cells."),
     "run": (run, "Run the simulation study, or your own YAML file laid over it."),
     "init": (init, "Copy the paper's simulation study into a folder, to run or to change."),
 }
@@ -41,7 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args, others = parser.parse_known_args(arguments)
     if others and args.command != "run":  # which passes them on
         has_more = args.command == "fit" and args.columns and not others[0].startswith("-")
-        hint = "; for more than two columns, use mmdcop vine" if has_more else ""
+        hint = (
+            "; for more than two columns, use mmdcop vine or mmdcop elliptical" if has_more else ""
+        )
         parser.error(f"unrecognized arguments: {' '.join(others)}{hint}")
     args.others = others
     try:

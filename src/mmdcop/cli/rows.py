@@ -40,7 +40,15 @@ def as_text(model: JudgedRows, columns: Columns) -> list[str]:
             values = [", ".join(f"{model.columns[k]} = {values[k]}" for k in extreme)]
         table.append([str(columns.lines[row.position]), row.reason, f"{row.rarity:.1g}", *values])
     more = len(model.outliers) - len(worst)
-    return [*aligned(table), *([f"and {more} more; --rows FILE.csv lists all"] if more else [])]
+    return [
+        *aligned(table),
+        *([f"and {more} more rows; --rows FILE.csv lists all"] if more else []),
+    ]
+
+
+def as_field(name: str) -> str:
+    """So that no spreadsheet takes a column's name for a formula."""
+    return f"'{name}" if name.startswith(tuple("=+-@")) else name
 
 
 def write(model: JudgedRows, columns: Columns, path: Path) -> None:
@@ -49,11 +57,9 @@ def write(model: JudgedRows, columns: Columns, path: Path) -> None:
     reasons = np.where(model.data.is_complete, "", "missing").astype(object)
     for row in model.outlier_table:
         reasons[row.position] = row.reason
-    # A spreadsheet would take such a name for a formula.
-    names = [f"'{name}" if name.startswith(tuple("=+-@")) else name for name in columns.names]
     with path.open("w", encoding="utf-8", newline="") as file:
         out = csv.writer(file, lineterminator="\n")
-        out.writerow(["line", *names, "rarity", "reason"])
+        out.writerow(["line", *map(as_field, columns.names), "rarity", "reason"])
         for rows in row_blocks(*columns.values.shape):
             numbers = np.column_stack([columns.values[rows], rarity[rows]])
             fields = np.where(np.isfinite(numbers), numbers.astype(object), "")

@@ -15,7 +15,8 @@ examples:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    common.add_arguments(parser, nargs="+", metavar="NAME")
+    common.add_arguments(parser, common.MISSING, nargs="+", metavar="NAME")
+    common.add_arguments_of_pairs(parser)
     add = parser.add_argument
     add("--method", default=VINE_METHODS[0], help=", ".join(VINE_METHODS))
     add("--truncation", type=int, metavar="TREES", help="fit only so many (default: all)")
@@ -23,8 +24,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require("pyvinecopulib", "vines")
-    if args.columns and len(args.columns) < 2:
-        raise ValueError("--columns needs two names or more")
     with common.reading(args, many=True) as columns:
         data = prepare_for_vine(columns.frame, args.missing, args.ties, common.numeric_codes(args))
         vine = vine_of(data, args.method, None, args.among, args.truncation)

@@ -118,7 +118,7 @@ class Student(Elliptical):
 
     def log_likelihood(self, u: Array, v: Array, weights: Array) -> Callable[..., Array]:
         def term(first: Array, second: Array, rho: Array, df: Array) -> Array:
-            x, y = _student_quantiles(df, first, second)
+            x, y = student_quantiles(df, first, second)
             return _student_logpdf(x, y, rho, df)
 
         return mean_by_sample(term, (ndtri(u), ndtri(v)), weights)
@@ -158,7 +158,7 @@ def _student_logpdf(x: Array, y: Array, rho: Values, df: Values) -> Array:
     return joint - margins + (np.log(df) + 2 * betaln(df / 2, 0.5))
 
 
-def _student_quantiles(df: Array, *scores: Array) -> list[Array]:
+def student_quantiles(df: Array, *scores: Array) -> list[Array]:
     """Student's quantile x at each normal score z, to 1e-8, at a twentieth of SciPy's cost.
 
     log(1 + x²/df)/z² is nearly constant in z, so a short series holds it. Points run along the

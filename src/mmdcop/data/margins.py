@@ -9,6 +9,7 @@ import numpy as np
 from mmdcop._utils.names import choose
 from mmdcop._utils.types import Array
 from mmdcop.data.prepared import Data
+from mmdcop.data.ties import LARGE_BLOCK
 
 Margins: TypeAlias = str | Sequence[Any] | Mapping[str, Any]
 
@@ -30,17 +31,45 @@ class Scales:
                 )
             self.margins.append(margin)
 
+    def level(self, k: int, value: Any) -> tuple[float, str]:
+        """Where a value lies in the margin of column k, from 0 to 1; and any note on that."""
+        margin, name = self.margins[k], self.data.columns[k]
+        if self.data.levels and value in self.data.levels[k]:
+            value = self.data.levels[k].index(value)
+        if not (isinstance(value, Real) and np.isfinite(float(value))):
+            raise ValueError(
+                f"the given value of {name} must be a number or a level, not {value!r}"
+            )
+        if not isinstance(margin, np.ndarray):
+            if not 0 < (level := float(margin.cdf(value))) < 1:
+                raise ValueError(f"{name} = {value} is impossible under its margin")
+            return level, ""
+        below, up_to = (int(np.searchsorted(margin, float(value), s)) for s in ("left", "right"))
+        note = ""
+        if up_to == 0 or below == len(margin):
+            note = f"{name} = {value} is beyond the data, and counts as their extreme; see margins."
+        elif up_to - below > max(1, LARGE_BLOCK * len(margin)):
+            note = f"The given value of {name} is tied, and counts as the middle of its ranks."
+        return (below + up_to + 1) / (2 * len(margin) + 2), note
+
     def quantiles(self, u: Array) -> Array:
         """For each column of u. The array holds objects if some ordered levels are not numbers."""
-        columns, levels = [], self.data.levels or [()] * len(self.margins)
-        for margin, names, level in zip(self.margins, levels, u.T, strict=True):
-            if not isinstance(margin, np.ndarray):
-                columns.append((margin.ppf if hasattr(margin, "ppf") else margin.icdf)(level))
-                continue
-            drawn = margin[np.minimum((level * len(margin)).astype(np.intp), len(margin) - 1)]
-            kind = float if all(isinstance(name, Real) for name in names) else object
-            columns.append(np.array(names, dtype=kind)[drawn.astype(int)] if names else drawn)
+        columns = list(self.numbers(u).T)
+        for k, names in enumerate(self.data.levels):
+            if names and isinstance(self.margins[k], np.ndarray):
+                kind = float if all(isinstance(name, Real) for name in names) else object
+                columns[k] = np.array(names, dtype=kind)[columns[k].astype(int)]
         return np.column_stack(columns)
+
+    def numbers(self, u: Array) -> Array:
+        """As `quantiles`, with ordered levels as their numbers from 0."""
+        return np.column_stack([*map(_quantiles, self.margins, u.T)])
+
+
+def _quantiles(margin: Any, u: Array) -> Array:
+    if isinstance(margin, np.ndarray):
+        return margin[np.minimum((u * len(margin)).astype(np.intp), len(margin) - 1)]
+    return margin.ppf(u) if hasattr(margin, "ppf") else margin.icdf(u)
 
 
 def _by_column(margins: Any, columns: Sequence[str]) -> list[Any]:

@@ -15,10 +15,12 @@ class MissingValues(ValueError):
 
     def __init__(self, count: int, total: int, first: int, column: str) -> None:
         super().__init__(count, total, first, column)
-        self.first = first
+        self.first, self.can_be_kept = first, False
 
     def __str__(self) -> str:
-        return f"{self.at(f'at position {self.first}')}; pass missing='drop' to leave them out"
+        found = self.at(f"at position {self.first}")
+        keep = ", or 'keep' to use their other cells" if self.can_be_kept else ""
+        return f"{found}; pass missing='drop' to leave them out{keep}"
 
     def at(self, place: str) -> str:
         count, total, _, column = self.args

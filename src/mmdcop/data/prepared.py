@@ -7,11 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from mmdcop._utils.names import choose
 from mmdcop._utils.text import listed
 from mmdcop._utils.types import Array
 from mmdcop.data.codes import NaValues, are_among, likely_codes
 from mmdcop.data.frames import Frame, as_frame
-from mmdcop.data.missing import MIN_ROWS, complete_rows
+from mmdcop.data.missing import MIN_ROWS, MissingValues, complete_rows
 from mmdcop.data.ranks import Samples
 from mmdcop.data.ties import treat_ties
 
@@ -37,6 +38,27 @@ class Data:
         codes = codes_of(replace(frame, values=values), na_values)
         data = cls(values, frame.names, is_complete, is_tied, notes, frame.levels, codes, ties)
         return data if np.sum(~data.is_coded) >= MIN_ROWS else replace(data, codes=())
+
+    @classmethod
+    def of_cells(cls, frame: Frame, missing: str, na_values: NaValues) -> Self:
+        """For a model that can use a row with gaps, which are NaN. Only an empty row is dropped."""
+        missing = choose(missing, ("raise", "drop", "keep"), "choice for missing")
+        is_declared = are_among(frame.values, na_values)
+        values = np.where(is_declared | np.isinf(frame.values), np.nan, frame.values)
+        is_used = np.asarray(~np.isnan(values).all(axis=1))
+        if missing != "keep":
+            dropping = is_declared & (missing == "drop")
+            try:
+                is_used &= complete_rows(frame.values, frame.names, missing, dropping)[1]
+            except MissingValues as error:
+                error.can_be_kept = True
+                raise
+        codes = codes_of(replace(frame, values=values[is_used]), na_values)
+        data = cls(values[is_used], frame.names, is_used, (), (), frame.levels, codes)
+        is_tied, _ = treat_ties(
+            np.where(data.coded_cells, np.nan, data.values), frame.names, "auto"
+        )
+        return replace(data, is_tied=is_tied)
 
     @property
     def n(self) -> int:

@@ -20,9 +20,10 @@ def treat_ties(
     """By column, whether its ties count as intervals of ranks; and a note on any heavy ones."""
     ties, tied, heavy = choose(ties, TIES, "treatment of ties"), [], []
     for name, column in zip(columns, values.T, strict=True):
-        counts = np.unique(column, return_counts=True)[1].astype(float)
-        if len(counts) == 1:
-            raise ValueError(f"{name} is constant ({column[0]:g}), so it has no ranks")
+        distinct, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+        if len(counts) < 2:
+            what = f"is constant ({distinct[0]:g})" if len(counts) else "is empty"
+            raise ValueError(f"{name} {what}, so it has no ranks")
         if is_heavy := _are_heavy(counts):
             heavy.append(f"{name}: {len(counts)} distinct values")
         tied.append(ties == "intervals" or (ties == "auto" and is_heavy))

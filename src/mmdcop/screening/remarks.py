@@ -25,12 +25,7 @@ def on_codes(data: Data, are_set_aside: bool) -> list[str]:
 
 def on_groups(data: Data, verdicts: Verdicts) -> list[str]:
     """Clusters, and cells of tied values with too many rows."""
-    notes = [
-        f"{len(cluster.rows)} rows form a cluster at {_corner_of(cluster, data)}, with almost no "
-        "other row among them. They are set aside. A wrong unit can cause this, and so can a real "
-        "second regime."
-        for cluster in verdicts.clusters
-    ]
+    notes = [on_cluster(data, cluster, "They are set aside.") for cluster in verdicts.clusters]
     cells, counts = np.unique(data.values[verdicts.reasons == EXCESS], axis=0, return_counts=True)
     if len(cells):
         largest = np.argsort(-counts)
@@ -42,9 +37,13 @@ def on_groups(data: Data, verdicts: Verdicts) -> list[str]:
     return notes
 
 
-def _corner_of(cluster: Cluster, data: Data) -> str:
+def on_cluster(data: Data, cluster: Cluster, fate: str) -> str:
     ends = zip(cluster.columns, CORNERS[cluster.corner], strict=True)
-    return " and ".join(f"the {'top' if h else 'bottom'} of {data.columns[k]}" for k, h in ends)
+    corner = " and ".join(f"the {'top' if h else 'bottom'} of {data.columns[k]}" for k, h in ends)
+    return (
+        f"{len(cluster.rows)} rows form a cluster at {corner}, with almost no other row among "
+        f"them. {fate} A wrong unit can cause this, and so can a real second regime."
+    )
 
 
 def are_many(verdicts: Verdicts) -> bool:
@@ -72,6 +71,7 @@ def on_many(data: Data, verdicts: Verdicts, comparison: str) -> str:
 
 def _among_the_least(column: Array, count: int, is_aside: Array) -> int:
     """A tied block at the end counts by its share of rows set aside."""
+    column = np.nan_to_num(column, nan=np.inf)
     return round(
         count * float(is_aside[column <= np.partition(column, count - 1)[count - 1]].mean())
     )

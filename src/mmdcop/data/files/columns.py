@@ -51,7 +51,7 @@ def choose_columns(
         data = {k: name for k, name in data.items() if name.lower() not in CLOCK - {"t"}}
     found = ", ".join(data.values())
     if len(data) > 2 and not many:
-        cure = "choose two with --columns, or fit them all with mmdcop vine"
+        cure = "choose two with --columns, or fit them all with mmdcop vine or elliptical"
         raise ValueError(f"{len(data)} columns hold numbers ({found}); {cure}")
     if len(data) < 2:
         reasons = [f"only {found} is usable"] if data else []

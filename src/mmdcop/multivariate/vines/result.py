@@ -14,13 +14,14 @@ from mmdcop.bivariate.remarks import wrong_sign
 from mmdcop.copulas import Copula, stored
 from mmdcop.copulas.export import from_pyvinecopulib
 from mmdcop.data.kendall import kendall_tau
-from mmdcop.data.margins import Margins, Scales
 from mmdcop.data.prepared import Data
-from mmdcop.data.ranks import Samples
+from mmdcop.data.ranks import Ordering, Samples
 from mmdcop.inference.corners import Corner, check_corners, notes_on_corners
 from mmdcop.multivariate.checks import notes_on_rows
+from mmdcop.multivariate.model import ManyColumns
+from mmdcop.multivariate.vines.conditional import draw_given
 from mmdcop.screening.remarks import on_codes, set_aside
-from mmdcop.screening.verdicts import JudgedRows, Verdicts
+from mmdcop.screening.verdicts import Verdicts
 
 
 class Pair(NamedTuple):
@@ -38,7 +39,7 @@ class Pair(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class VineFit(JudgedRows):
+class VineFit(ManyColumns):
     """A vine copula fitted to data. Made by `mmdcop.fit_vine`.
 
     Attributes
@@ -101,30 +102,16 @@ class VineFit(JudgedRows):
             *notes_on_corners(self.corners),
         ]
 
-    def rvs(self, n: int, *, margins: Margins = "all", rng: Seed = None) -> Array:
-        """Draw rows on the scale of the data.
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood at the ranks of the kept rows. Ties count at their average rank."""
+        values = self.data.values[self.verdicts.is_kept].T
+        return float(self._logpdf(Ordering(values).ranks(np.ones(values.shape)).T).sum())
 
-        Parameters
-        ----------
-        n : int
-        margins : optional
-            As in `Fit.rvs`.
-        rng : int or numpy.random.Generator, optional
-
-        Returns
-        -------
-        ndarray of shape (n, d)
-
-        Examples
-        --------
-        >>> import mmdcop, numpy as np
-        >>> x = np.random.default_rng(0).normal(size=(200, 3)).cumsum(axis=1)
-        >>> mmdcop.fit_vine(x).rvs(5, rng=0).shape
-        (5, 3)
-        """
-        levels = np.random.default_rng(rng).random((n, len(self.columns)))
-        u = self.vinecop.inverse_rosenblatt(np.asfortranarray(levels)) if n else levels
-        return Scales(self.data, self._kept_cells, margins).quantiles(u)
+    @property
+    def parameter_count(self) -> int:
+        """Of all the pairs together."""
+        return sum(len(pair.copula.values) for pair in self.pairs)
 
     def summary(self, notes: bool = True) -> str:
         """The pairs that are not independence, tree by tree.
@@ -200,6 +187,14 @@ class VineFit(JudgedRows):
     def _first_tree(self) -> list[Array]:
         """The positions of the two columns of each of its pairs."""
         return [np.subtract(edge["conditioned"], 1) for edge in self.vinecop.get_trees()[0]]
+
+    def _logpdf(self, u: Array) -> Array:
+        return self.vinecop.logpdf(np.asfortranarray(u))
+
+    def _draw(self, n: int, given: dict[int, float], rng: Seed) -> tuple[Array, list[str]]:
+        if n == 0:
+            return np.empty((0, len(self.columns))), []
+        return draw_given(self.vinecop, n, given, np.random.default_rng(rng))
 
     def _on_boundary(self, index: int) -> str:
         pair, advice = self.pairs[index], []

@@ -1,0 +1,114 @@
+"""The paper's estimator in d dimensions, for the Gaussian copula, kernel and probit transform.
+
+For normal scores zᵢ and a correlation matrix R, the criterion L = A − 2·mean μ(zᵢ) has
+
+    A = det(I + 4R/γ²)^−½,      μ(z) = det(I + 2R/γ²)^−½ · exp(−zᵀ(γ²I + 2R)⁻¹z).
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+from mmdcop.multivariate.elliptical.matrices import from_pairs, normalised, partial_correlations
+
+MAX_STEPS = 2000
+FLOOR = 0.1  # of the start's least eigenvalue; a cluster can else draw R to a singular matrix
+
+
+class JointCriterion:
+    """A row with gaps contributes the criterion of the columns that it has.
+
+    L is rescaled so that, near independence, it is as curved as the likelihood. That moves no
+    minimum, and gives a penalty the same meaning for both.
+    """
+
+    def __init__(self, scores: Array, is_there: Array) -> None:
+        self.n, self.d = scores.shape
+        self.gamma = 0.8 * np.sqrt(self.d / 2)  # the paper's 0.8 at d = 2; distances grow as √d
+        patterns, which = np.unique(is_there, axis=0, return_inverse=True)
+        self.groups = [(p, scores[which.ravel() == k][:, p]) for k, p in enumerate(patterns)]
+
+    def __call__(self, correlation: Array, start: Array) -> tuple[float, Array]:
+        """L and its gradient in R, over A at the start."""
+        value, gradient, square = 0.0, np.zeros((self.d, self.d)), self.gamma**2
+        for (has, z), unit in zip(self.groups, start, strict=True):
+            matrix, identity = correlation[has][:, has], np.eye(z.shape[1])
+            wide, narrow = identity + 4 * matrix / square, identity + 2 * matrix / square
+            self_term = len(z) * np.exp(-np.linalg.slogdet(wide)[1] / 2 - unit)
+            pulls = z @ (inverse := np.linalg.inv(narrow) / square)
+            means = np.exp(-np.linalg.slogdet(narrow)[1] / 2 - np.sum(pulls * z, axis=1) - unit)
+            value += self_term - 2 * means.sum()
+            of_means = 2 * (pulls.T * means) @ pulls - means.sum() * inverse
+            gradient[np.ix_(has, has)] -= (
+                2 * self_term * np.linalg.inv(wide) / square + 2 * of_means
+            )
+        scale = (square + 4) ** 2 / 4 / self.n
+        return scale * value, scale * gradient
+
+    def log_self_terms(self, correlation: Array) -> Array:
+        wide = np.eye(self.d) + 4 * correlation / self.gamma**2
+        return np.array([-np.linalg.slogdet(wide[has][:, has])[1] / 2 for has, _ in self.groups])
+
+
+def minimise(criterion: JointCriterion, start: Array) -> tuple[Array, str]:
+    """R and a status. R = (1 − ε)·BBᵀ + εI, where the rows of B have length 1."""
+    d, units = criterion.d, criterion.log_self_terms(start)
+    floor = FLOOR * np.linalg.eigvalsh(start)[0]
+
+    def matrix_of(free: Array) -> Array:
+        return (1 - floor) * normalised(free @ free.T) + floor * np.eye(d)
+
+    def objective(flat: Array) -> tuple[float, Array]:
+        free = flat.reshape(d, d)
+        value, gradient = criterion(matrix_of(free), units)
+        lengths = np.linalg.norm(free, axis=1, keepdims=True)
+        in_rows = 2 * (1 - floor) * gradient @ (rows := free / lengths)
+        return value, (
+            (in_rows - rows * np.sum(in_rows * rows, 1, keepdims=True)) / lengths
+        ).ravel()
+
+    found, status = _descend(objective, np.linalg.cholesky(start).ravel(), None)
+    matrix = normalised(matrix_of(found.reshape(d, d)))
+    is_at_floor = status == "ok" and np.linalg.eigvalsh(matrix)[0] < 1.05 * floor
+    return matrix, "boundary" if is_at_floor else status
+
+
+def minimise_with_penalty(
+    criterion: JointCriterion, start: Array, penalty: float
+) -> tuple[Array, str]:
+    """L + λ·Σ|θⱼₖ| over j ≠ k, for the partial correlations θ, in positive and negative parts."""
+    d, units, upper = criterion.d, criterion.log_self_terms(start), np.triu_indices(criterion.d, 1)
+    floor = FLOOR * np.linalg.eigvalsh(normalised(np.linalg.inv(start)))[0]
+
+    def covariance_of(parts: Array) -> tuple[Array, Array, Array]:
+        """Beyond the positive definite matrices, eigenvalues are held up, and a wall begins."""
+        values, vectors = np.linalg.eigh(from_pairs(-np.subtract(*parts.reshape(2, -1)), d))
+        covariance = vectors / np.maximum(values, floor) @ vectors.T
+        return covariance, np.maximum(floor - values, 0), vectors
+
+    def objective(parts: Array) -> tuple[float, Array]:
+        covariance, shortfall, vectors = covariance_of(parts)
+        matrix, scale = normalised(covariance), np.sqrt(np.diag(covariance))
+        value, gradient = criterion(matrix, units)
+        in_covariance = (gradient - np.diag(np.sum(gradient * matrix, 1))) / np.outer(scale, scale)
+        wall = vectors * (2e4 * shortfall) @ vectors.T
+        in_theta = 2 * (covariance @ in_covariance @ covariance + wall)[upper]
+        value += 2 * penalty * parts.sum() + 1e4 * shortfall @ shortfall
+        return value, np.append(in_theta, -in_theta) + 2 * penalty
+
+    theta = partial_correlations(start)[upper]
+    found, status = _descend(objective, np.maximum([theta, -theta], 0).ravel(), (0, 1))
+    covariance, shortfall, _ = covariance_of(found)
+    return normalised(covariance), "boundary" if status == "ok" and shortfall.any() else status
+
+
+def _descend(
+    objective: Callable[[Array], tuple[float, Array]], start: Array, bounds: tuple[int, int] | None
+) -> tuple[Array, str]:
+    from scipy.optimize import Bounds, minimize  # slow to import
+
+    options = {"maxiter": MAX_STEPS, "ftol": 1e-11, "gtol": 1e-6}
+    limits = bounds and Bounds(*bounds)
+    found = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=limits, options=options)
+    return found.x, "ok" if found.success else "failed"

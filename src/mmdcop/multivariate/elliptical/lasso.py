@@ -1,0 +1,62 @@
+"""The graphical lasso, with its penalty on the partial correlations, and the choice of its λ."""
+
+import numpy as np
+
+from mmdcop._utils.progress import counted
+from mmdcop._utils.types import Array
+from mmdcop.multivariate.elliptical.matrices import normalised
+
+MAX_STEPS, TOLERANCE = 500, 1e-4
+FOLDS = 5
+PENALTIES = np.geomspace(6, 0.1, 15)  # times √(ln d / n), about the largest error of a correlation
+
+
+def usual_penalty(n: int, d: int) -> float:
+    return float(np.sqrt(np.log(d) / n))
+
+
+class Lasso:
+    """Minimises tr(SP) − ln det P + λ·Σ|Pⱼₖ|/√(PⱼⱼPₖₖ), by ADMM. Each call starts from the last.
+
+    The weights 1/√(PⱼⱼPₖₖ) are those of the current P, so the solution is a fixed point.
+    """
+
+    def __init__(self, d: int) -> None:
+        self.sparse, self.dual, self.stiffness = np.eye(d), np.zeros((d, d)), 0.5
+
+    def __call__(self, matrix: Array, penalty: float) -> Array:
+        """The correlation matrix of the solution, for the sample's correlation matrix S."""
+        for _ in range(MAX_STEPS):
+            rho, before = self.stiffness, self.sparse
+            values, vectors = np.linalg.eigh(rho * before - self.dual - matrix)
+            dense = vectors * ((values + np.sqrt(values**2 + 4 * rho)) / (2 * rho)) @ vectors.T
+            scale = np.sqrt(np.outer(np.diag(dense), np.diag(dense)))
+            threshold = penalty / rho / scale * (1 - np.eye(len(matrix)))
+            target = dense + self.dual / rho
+            self.sparse = target - np.clip(target, -threshold, threshold)
+            self.dual = self.dual + rho * (dense - self.sparse)
+            gap, move = (np.abs((each - self.sparse) / scale).max() for each in (dense, before))
+            if max(gap, move) < TOLERANCE:
+                break
+            self.stiffness *= 1.5 if gap > 5 * move else 1 / 1.5 if move > 5 * gap else 1
+        is_definite = np.linalg.eigvalsh(self.sparse)[0] > 0
+        return normalised(np.linalg.inv(self.sparse if is_definite else dense))
+
+
+def cross_validated_penalty(filled: Array, uncertainty: Array) -> float:
+    """The λ under which held-out rows are most likely. The arguments are as in `Gaps`."""
+    n, d = filled.shape
+    fold = np.random.default_rng(0).permutation(n)[np.lexsort(filled.T).argsort()] % FOLDS
+
+    def scatter(rows: Array) -> Array:
+        return filled[rows].T @ filled[rows] / rows.sum() + uncertainty / n + 1e-9 * np.eye(d)
+
+    splits = [(Lasso(d), normalised(scatter(fold != k)), scatter(fold == k)) for k in range(FOLDS)]
+    losses: list[float] = []
+    for penalty in counted([*PENALTIES * usual_penalty(n, d)], "Penalty"):
+        fits = ((lasso(training, penalty), held_out) for lasso, training, held_out in splits)
+        losses.append(sum(np.linalg.slogdet(r)[1] + np.sum(np.linalg.inv(r) * s) for r, s in fits))
+        if len(losses) - np.argmin(losses) > 2:
+            break
+    # The final fit has more rows than a fold's, and so less noise.
+    return PENALTIES[np.argmin(losses)] * usual_penalty(n, d) * np.sqrt(1 - 1 / FOLDS)

@@ -1,0 +1,77 @@
+"""The likelihood of a table with gaps, and the EM algorithm that climbs it.
+
+With P the inverse of the correlation matrix, a row's missing scores m have the covariance
+(P_mm)⁻¹ given its other scores o, and the mean −(P_mm)⁻¹ P_mo x_o.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mmdcop._utils.blocks import row_blocks
+from mmdcop._utils.types import Array
+from mmdcop.multivariate.elliptical.copula import log_density
+from mmdcop.multivariate.elliptical.matrices import normalised
+from mmdcop.multivariate.elliptical.scores import on_scale
+
+DF_RANGE = (2.0, 50.0)  # as for two columns
+
+
+class Gaps:
+    """A correlation matrix, seen through the cells that each row has."""
+
+    def __init__(self, correlation: Array, is_there: Array) -> None:
+        self.is_there, self.counts = is_there, is_there.sum(axis=1)
+        self.precision, d = np.linalg.inv(correlation), len(correlation)
+        self.log_dets = np.full(len(is_there), np.linalg.slogdet(correlation)[1])  # of each R_oo
+        self.uncertainty = np.zeros((d, d))  # the sum of the missing scores' covariances
+        for rows, gone, block in self._blocks():
+            self.log_dets[rows] += np.linalg.slogdet(block)[1]
+            np.add.at(self.uncertainty, (gone[:, :, None], gone[:, None]), np.linalg.inv(block))
+
+    def filled(self, x: Array) -> Array:
+        """With each gap at its conditional mean."""
+        x = x * self.is_there
+        pulls = x @ self.precision
+        for rows, gone, block in self._blocks():
+            x[rows[:, None], gone] = -np.linalg.solve(block, pulls[rows[:, None], gone, None])[
+                ..., 0
+            ]
+        return x
+
+    def distances(self, filled: Array) -> Array:
+        """The squared Mahalanobis length of each row's own cells."""
+        return np.sum(filled @ self.precision * filled, axis=1)
+
+    def log_densities(self, scores: Array, df: float | None) -> Array:
+        """Of the copula of each row's own cells."""
+        x = on_scale(scores, df)
+        joint = log_density(self.distances(self.filled(x)), self.counts, df) - self.log_dets / 2
+        return joint - np.sum(log_density(x**2, 1, df) * self.is_there, axis=1)
+
+    def step(self, scores: Array, df: float | None) -> Array:
+        """The next matrix of the EM algorithm. Student's gives a volatile row less weight."""
+        weighted = x = self.filled(on_scale(scores, df))
+        if df is not None:
+            weighted = x * ((df + self.counts) / (df + self.distances(x)))[:, None]
+        return normalised(weighted.T @ x + self.uncertainty)
+
+    def best_df(self, scores: Array) -> float:
+        from scipy.optimize import minimize_scalar  # slow to import
+
+        def loss(log_df: float) -> float:
+            return -self.log_densities(scores, np.exp(log_df)).sum()
+
+        found = minimize_scalar(loss, bounds=np.log(DF_RANGE), options={"xatol": 0.01}).x
+        return next(
+            (end for end in DF_RANGE if abs(np.log(end) - found) < 0.02), float(np.exp(found))
+        )
+
+    def _blocks(self) -> Iterator[tuple[Array, Array, Array]]:
+        """Rows with equally many gaps, the columns of those gaps, and each row's P_mm."""
+        gaps = self.is_there.shape[1] - self.counts
+        for count in np.unique(gaps[gaps > 0]):
+            alike = np.flatnonzero(gaps == count)
+            for some in row_blocks(len(alike), count**2, 2**21):
+                gone = np.nonzero(~self.is_there[alike[some]])[1].reshape(-1, count)
+                yield alike[some], gone, self.precision[gone[:, :, None], gone[:, None]]

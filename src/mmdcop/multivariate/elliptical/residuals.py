@@ -1,0 +1,63 @@
+"""Find the cells that the rest of their row does not explain."""
+
+import numpy as np
+from scipy.special import fdtrc, fdtri
+
+from mmdcop._utils.blocks import row_blocks
+from mmdcop._utils.types import Array
+
+NORMAL_DF = 1e6  # stands for the Gaussian family in the F laws
+LARGEST_SHARE = 0.3  # of a row's cells that can be flagged
+
+
+def flag_cells(x: Array, is_there: Array, precision: Array, df: float | None, cut: float) -> Array:
+    """By cell: its rarity if it is flagged, and else NaN.
+
+    In each row, the cell with the largest residual given the others is flagged if it is rarer than
+    `cut`, and is then left out of the others' predictions. That repeats until no cell is flagged.
+    """
+    (n, d), gaps = x.shape, (~is_there).sum(axis=1)
+    rarity, order = np.full(x.shape, np.nan), np.argsort(gaps)
+    for block in row_blocks(n, d * (gaps.max() + _most_flags(d)), 2**22):
+        rows = order[block]
+        rarity[rows] = _sweep(x[rows], is_there[rows], precision, df or NORMAL_DF, cut)
+    return rarity
+
+
+def row_rarity(distances: Array, counts: Array, df: float | None) -> Array:
+    """A row's squared Mahalanobis length, over its count of cells, follows an F law."""
+    counts = np.maximum(counts, 1)
+    return fdtrc(counts, df or NORMAL_DF, np.maximum(distances, 0) / counts)
+
+
+def _most_flags(d: int) -> int:
+    return max(1, int(LARGEST_SHARE * d))
+
+
+def _sweep(x: Array, is_there: Array, precision: Array, df: float, cut: float) -> Array:
+    """To leave a cell out changes the row's precision matrix by one outer product."""
+    (n, d), x, gaps = x.shape, x * is_there, (~is_there).sum(axis=1)
+    pulls, diagonals = x @ precision, np.tile(np.diag(precision), (n, 1))
+    factors = np.empty((n, gaps.max() + _most_flags(d), d))
+    is_left, rarity, rows = np.ones((n, d), dtype=bool), np.full((n, d), np.nan), np.arange(n)
+    for step in range(min(factors.shape[1], d - 1)):
+        squares = pulls[rows] ** 2 / np.maximum(diagonals[rows], 1e-12) * is_left[rows]
+        cell = np.where(is_left[rows] & ~is_there[rows], np.inf, squares).argmax(axis=1)
+        largest, is_gap = squares[np.arange(len(rows)), cell], step < gaps[rows]
+        degrees = df + d - step - 1
+        ratio = largest * degrees / (df + np.sum(x[rows] * pulls[rows], axis=1) - largest)
+        is_bad = (
+            ~is_gap & (ratio > fdtri(1, degrees, 1 - cut)) & (step < gaps[rows] + _most_flags(d))
+        )
+        rarity[rows[is_bad], cell[is_bad]] = fdtrc(1, degrees, ratio[is_bad])
+        rows, cell = rows[is_gap | is_bad], cell[is_gap | is_bad]
+        if not len(rows):
+            break
+        earlier = factors[:, :step] if len(rows) == n else factors[rows, :step]
+        column = precision[cell] - (factors[rows, :step, cell][:, None] @ earlier)[:, 0]
+        root = np.sqrt(diagonals[rows, cell])[:, None]
+        factors[rows, step] = factor = column / root
+        pulls[rows] -= factor * pulls[rows, cell][:, None] / root
+        diagonals[rows] -= factor**2
+        is_left[rows, cell] = False
+    return rarity

@@ -1,0 +1,187 @@
+"""Against closed forms, SciPy, statsmodels, scikit-learn, and the fits of two columns."""
+
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from sklearn.covariance import GraphicalLassoCV
+from statsmodels.distributions.copula.api import GaussianCopula, StudentTCopula
+
+import mmdcop
+from mmdcop import EllipticalCopula, fit_elliptical
+from mmdcop.cli.main import main
+from mmdcop.multivariate.elliptical.joint import JointCriterion
+from mmdcop.multivariate.elliptical.likelihood import Gaps
+from mmdcop.multivariate.elliptical.residuals import flag_cells
+from tests.helpers import CELL_SPOILERS, banded, contaminated, gaussian_divergence, member
+
+pytestmark = pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+
+TRUTH = banded(12)
+CLEAN = EllipticalCopula(TRUTH).rvs(1000, rng=0)
+METHODS = ["reweighted", "mmd", "pairwise", "cml", "itau"]
+
+
+def spoilt(how, x=CLEAN):
+    return CELL_SPOILERS[how](x, np.random.default_rng(1))
+
+
+def scores(x):
+    return stats.norm.ppf(stats.rankdata(x, axis=0) / (len(x) + 1))
+
+
+@pytest.mark.parametrize("method", ["mmd", "pairwise"])
+@pytest.mark.parametrize("tau", [0.5, 0.9])
+def test_two_columns_give_the_papers_estimate(method, tau):
+    x = contaminated(member("gaussian", tau))
+    expected = mmdcop.fit(x, "gaussian", transform="probit").params["rho"]
+    assert fit_elliptical(x, "gaussian", method).correlation[0, 1] == pytest.approx(
+        expected, abs=1e-4
+    )
+
+
+def test_the_rivals_are_the_usual_ones():
+    assert np.allclose(
+        fit_elliptical(CLEAN, method="cml").correlation, np.corrcoef(scores(CLEAN).T)
+    )
+    for x in (CLEAN, spoilt("10 % missing")):
+        by_kendall = np.sin(np.pi / 2 * pd.DataFrame(x).corr("kendall"))
+        assert np.allclose(fit_elliptical(x, method="itau", missing="keep").correlation, by_kendall)
+
+
+def test_the_joint_criterion_has_its_gradient():
+    is_there = np.random.default_rng(0).random((50, 12)) > 0.1
+    criterion, step = JointCriterion(scores(CLEAN[:50]), is_there), 1e-6 * (TRUTH - np.eye(12))
+    units = criterion.log_self_terms(TRUTH)
+    rise = criterion(TRUTH + step, units)[0] - criterion(TRUTH - step, units)[0]
+    assert np.sum(criterion(TRUTH, units)[1] * step) == pytest.approx(rise / 2, rel=1e-5)
+
+
+@pytest.mark.parametrize("df", [None, 4])
+def test_density_and_gaps(df):
+    model, u = EllipticalCopula(TRUTH, df), CLEAN[:20]
+    theirs = StudentTCopula(TRUTH, df, 12) if df else GaussianCopula(TRUTH, 12)
+    assert np.allclose(model.logpdf(u), theirs.logpdf(u))
+    gaps = Gaps(TRUTH, is_there := np.random.default_rng(0).random(u.shape) > 0.3)
+    margins = [
+        EllipticalCopula(TRUTH[k][:, k], df).logpdf(r[k]) for r, k in zip(u, is_there, strict=True)
+    ]
+    assert np.allclose(gaps.log_densities(stats.norm.ppf(u), df), margins, atol=1e-5)
+
+
+def test_a_cell_is_judged_given_the_cells_that_are_left():
+    x, is_there = np.zeros((1, 12)), np.arange(12)[None] != 4
+    x[0, [3, 9]] = 3.5, -6
+    rarity = flag_cells(x, is_there, np.linalg.inv(TRUTH), None, 0.001)[0]
+    left = np.delete(np.arange(12), [4, 9])
+    variance = 1 / np.linalg.inv(TRUTH[left][:, left])[3, 3]
+    assert np.flatnonzero(rarity > 0).tolist() == [3, 9]
+    assert rarity[3] == pytest.approx(stats.chi2.sf(3.5**2 / variance, 1), rel=1e-3)
+
+
+@pytest.mark.parametrize("how", CELL_SPOILERS)
+def test_dirt_does_little_harm(how):
+    x = spoilt(how)
+    fit, best = fit_elliptical(x, missing="keep"), np.corrcoef(scores(CLEAN).T)
+    assert (fit.family, fit.status) == ("gaussian", "ok")
+    assert gaussian_divergence(TRUTH, fit.correlation) < 2 * gaussian_divergence(TRUTH, best)
+    assert fit.outlying_cells[x == CLEAN].mean() < 0.01
+    if "cells" in how:
+        assert fit.outlying_cells[x != CLEAN].mean() > 0.6 and len(fit.outliers) < 20
+    if "corner" in how:
+        assert {row.reason for row in fit.outlier_table if row.position < 50} == {"cluster"}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("how", ["clean", "10 % missing"])
+def test_every_method_finds_the_matrix(method, how):
+    fit = fit_elliptical(spoilt(how)[:600, :5], method=method, missing="keep")
+    assert fit.status == "ok" and np.abs(fit.correlation - banded(5)).max() < 0.12
+
+
+@pytest.mark.parametrize("method", ["reweighted", "pairwise", "cml", "itau"])
+def test_student_is_chosen_on_its_own_data(method):
+    x = EllipticalCopula(TRUTH, 4).rvs(1000, rng=0)
+    fit = fit_elliptical(x, method=method)
+    assert fit.df == pytest.approx(4, rel=0.25) and fit.outlying_cells.mean() < 0.003
+    assert fit.bic < fit_elliptical(x, "gaussian", "cml").bic
+    assert fit_elliptical(x, method=method, df=7).df == 7
+
+
+@pytest.mark.parametrize("method", ["reweighted", "mmd"])
+def test_a_penalty_gives_a_sparse_matrix_that_beats_the_lasso(method):
+    x = spoilt("2 % of cells", EllipticalCopula(banded(30)).rvs(150, rng=0))
+    fit, theirs = (
+        fit_elliptical(x, method=method, penalty="auto"),
+        GraphicalLassoCV().fit(scores(x)),
+    )
+    ours, lasso = (
+        gaussian_divergence(banded(30), m) for m in (fit.correlation, theirs.covariance_)
+    )
+    assert fit.status == "ok" and ours < lasso
+    assert np.diag(fit.partial_correlation, 1).min() > 0 and 29 <= fit.parameter_count < 250
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_more_columns_than_rows(method):
+    x = EllipticalCopula(banded(30)).rvs(20, rng=0)
+    assert np.linalg.eigvalsh(fit_elliptical(x, method=method, penalty=0.3).correlation)[0] > 0.01
+    with pytest.raises(ValueError, match="30 columns need more than 20 rows, or else a penalty"):
+        fit_elliptical(x, method=method)
+
+
+def test_ties_are_allowed_for_or_their_bias_is_stated():
+    x = EllipticalCopula(banded(3)).rvs(5000, rng=0)
+    x[:, 0] = x[:, 0] > 0.5
+    assert fit_elliptical(x, method="pairwise").correlation[0, 1] == pytest.approx(0.7, abs=0.03)
+    fit = fit_elliptical(x)
+    assert "columns' factors: 0.80" in fit.summary()
+    assert fit.correlation[0, 1] == pytest.approx(0.7 * 0.8, abs=0.03)
+
+
+def test_codes_and_a_wrong_unit_cost_only_their_cells():
+    x = np.exp(stats.norm.ppf(CLEAN))
+    x[:60, [2, 9]] *= 1000
+    x[100:130, 5] = -999
+    fit = fit_elliptical(x)
+    cells = pd.DataFrame(fit.cell_table).query("reason != 'rare'")
+    counts = {("column 3", "cluster"): 60, ("column 10", "cluster"): 60, ("column 6", "code"): 30}
+    assert cells.value_counts(["column", "reason"]).to_dict() == counts and len(fit.outliers) < 4
+    coded = cells.query("reason == 'code'")
+    assert stats.spearmanr(coded["expected"], CLEAN[100:130, 5])[0] > 0.6
+    assert np.allclose(fit_elliptical(x, na_values=-999).correlation, fit.correlation)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "cause"),
+    [
+        ({"c": 1}, {}, "c is constant"),
+        ({"c": -CLEAN[:, 0]}, {}, "a and c have the same ranks"),
+        ({"c": np.nan}, {"missing": "keep"}, "c is empty"),
+        ({"c": np.nan}, {}, "or 'keep' to use their other cells"),
+        ({}, {"family": "student", "method": "mmd"}, "Gaussian family only"),
+        ({}, {"family": "gaussian", "df": 4}, "for Student only"),
+        ({}, {"penalty": -1}, "0 or more"),
+    ],
+)
+def test_bad_input_names_its_cause(change, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        fit_elliptical(pd.DataFrame(CLEAN[:, :3], columns=[*"abc"]).assign(**change), **options)
+
+
+def test_the_command(tmp_path, capsys):
+    frame = pd.DataFrame(CLEAN[:300, :6], columns=["=a", *"bcdef"])
+    frame.loc[7, ["=a", "b"]], frame.loc[9, "c"] = (0.99999, 0.05), np.nan
+    frame.to_csv(path := tmp_path / "data.csv", index=False)
+    outputs = ["--cells", str(tmp_path / "cells.csv"), "--plot", str(tmp_path / "plot.svg")]
+    assert main(["elliptical", str(path), "--missing", "keep", "--json", *outputs]) == 0
+    out, fit = capsys.readouterr().out, fit_elliptical(frame, missing="keep")
+    assert (9, "=a") in [(cell["line"], cell["column"]) for cell in json.loads(out)["cells"]]
+    assert "9,'=a,0.99999," in (tmp_path / "cells.csv").read_text()
+    for copy in (mmdcop.from_json(out), pickle.loads(pickle.dumps(fit))):
+        assert np.array_equal(copy.logpdf(CLEAN[:5, :6]), fit.logpdf(CLEAN[:5, :6]))
+    with pytest.raises(ValueError, match="damaged"):
+        mmdcop.from_json(fit.to_json().replace("1.0", "0.1"))
