@@ -25,6 +25,7 @@ rule all:
     default_target: True
     input:
         TABLES,
+        estimates_of(PLANS),
         FIGURE_FILES,
         rules.summaries.output,
 

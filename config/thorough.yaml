@@ -1,10 +1,15 @@
 # yaml-language-server: $schema=schema.json
-# The two claims that the paper's replicates leave open, by the same rules and on fresh samples.
+# The two claims that the paper's replicates leave open, by the same rules and on fresh samples;
+# and whether the authors' cap on θ explains the published bandwidths.
 # `python -m benchmarks.power` gives the counts, for an 80 % chance of a verdict.
 
 seed: 2026
 output: thorough
-only: [gamma_gaussian, gamma_families, gamma_marshall_olkin, intervals]
+only: [gamma_gaussian, gamma_families, gamma_marshall_olkin, intervals, cap]
+
+estimators:
+  capped_identity: {label: "MMD identity, capped", transform: identity, cap: true}
+  capped_probit:   {label: "MMD probit, capped", transform: probit, cap: true}
 
 experiments:
   gamma_gaussian: &claim_3  # only the cells that its rule reads
@@ -19,3 +24,16 @@ experiments:
   intervals:  # claim 10
     solver: descent
     replications: 1202
+
+  cap:  # claim 2; `python -m benchmarks.cap` reads it
+    family: [clayton, gumbel, frank]
+    tau: {from: 0.1, to: 0.8, step: 0.1}
+    outliers: top_left
+    epsilon: 0.05
+    estimators: [mmd_identity, mmd_probit, capped_identity, capped_probit]
+    gamma: [0.05, 0.07, 0.09, 0.1, 0.12, 0.15, 0.18, 0.2, 0.25, 0.3, 0.35, 0.4,
+            0.6, 0.8, 0.9, 1, 1.1, 1.2, 1.4, 1.6, 1.8, 2]
+    solver: descent
+    start_range: [0.05, 0.95]
+    replications: 2000
+    plot: {x: gamma, lines: estimator, panels: family, where: {tau: 0.2}}

@@ -1,5 +1,7 @@
 """Saved models."""
 
+import pickle
+
 import pytest
 
 import mmdcop
@@ -22,3 +24,8 @@ def test_saved_models():
     ]:
         with pytest.raises(ValueError, match=cause):
             mmdcop.from_json(saved)
+
+
+def test_a_pickle_names_no_function_of_scipy():
+    fit = mmdcop.fit(mmdcop.copula("frank", tau=0.5).rvs(100, rng=0), "frank", transform="probit")
+    assert b"scipy" not in pickle.dumps(fit)

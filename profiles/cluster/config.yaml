@@ -16,13 +16,13 @@ cluster-generic-cancel-cmd: qdel
 # cluster-generic-status-cmd: sh profiles/cluster/status.sh sge
 # cluster-generic-cancel-cmd: qdel
 
-# LSF. -M limits memory, and rusage reserves it. `sed` picks the job's id out of the reply.
-# cluster-generic-submit-cmd: "sh -c 'bsub -J {rule} -o .snakemake/log/%J.out -n {threads} -R \"span[hosts=1] rusage[mem={resources.mem_mb}MB]\" -M {resources.mem_mb}MB -W {resources.runtime} < \"$0\" | sed \"s/[^0-9]*\\([0-9]*\\).*/\\1/\"'"
+# LSF. -M limits memory, and rusage reserves it.
+# cluster-generic-submit-cmd: "sh profiles/cluster/submit.sh bsub -J {rule} -o .snakemake/log/%J.out -n {threads} -R 'span[hosts=1] rusage[mem={resources.mem_mb}MB]' -M {resources.mem_mb}MB -W {resources.runtime}"
 # cluster-generic-status-cmd: sh profiles/cluster/status.sh lsf
 # cluster-generic-cancel-cmd: bkill
 
 # Slurm, without its plugin
-# cluster-generic-submit-cmd: "sbatch --parsable -J {rule} -o .snakemake/log/%j.out -c {threads} --mem {resources.mem_mb} -t {resources.runtime}"
+# cluster-generic-submit-cmd: "sh profiles/cluster/submit.sh sbatch --parsable -J {rule} -o .snakemake/log/%j.out -c {threads} --mem {resources.mem_mb} -t {resources.runtime}"
 # cluster-generic-status-cmd: sh profiles/cluster/status.sh slurm
 # cluster-generic-cancel-cmd: scancel
 

@@ -4,7 +4,7 @@
 # A job that the scheduler has forgotten counts as a success. Snakemake then looks for its output,
 # and tries again if there is none. If the scheduler does not answer, the job counts as running.
 
-scheduler=$1 id=$2
+scheduler=$1 id=${2%%;*} # sbatch may add ";cluster"
 
 # Where the profile's default is not installed, the submit command must have been replaced.
 if [ "$scheduler" = pbs ] && ! command -v qstat >/dev/null; then

@@ -5,9 +5,11 @@ records that the Snakefile marks with `seconds` or `outcome`. Snakemake's own lo
 """
 
 import logging
+import shutil
 import signal
 import sys
 import threading
+import time
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +21,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
 LOG_LINES = 12  # of a failed job
+PATIENCE = 60  # seconds with no finished job, after which the running ones are named
 
 
 class LogHandler(LogHandlerBase):
@@ -29,6 +32,7 @@ class LogHandler(LogHandlerBase):
         self.left: Counter[str] = Counter()  # jobs that have not finished, by rule
         self.seconds: dict[str, dict[str, float]] = {}  # their rough cost, by rule and wildcard
         self.jobs: dict[int, tuple[str, str]] = {}  # the rule and wildcard of each started job
+        self.running: dict[int, tuple[str, list[str], float]] = {}  # its words, logs and start
         self.failed: set[int] = set()
         self.done, self.tenths = 0.0, 0
         self.bar: tqdm | None = None
@@ -53,17 +57,18 @@ class LogHandler(LogHandlerBase):
             return
         facts, text = vars(record), record.getMessage()
         match facts.get("event"):
+            case LogEvent.JOB_ERROR if _was_interrupted(facts):  # it may hear Ctrl-C before we do
+                self.is_interrupted = True
             case LogEvent.JOB_ERROR | LogEvent.ERROR if self.is_interrupted:
                 pass
             case LogEvent.RUN_INFO:
                 self.left = Counter(facts.get("stats", {}))
                 del self.left["total"]
             case LogEvent.JOB_INFO:
-                self._start(
-                    facts["jobid"], facts["rule_name"], "".join(facts["wildcards"].values())
-                )
+                self._start(facts)
             case LogEvent.JOB_FINISHED if facts["job_id"] in self.jobs:
                 rule, wildcard = self.jobs[facts["job_id"]]
+                self.running.pop(facts["job_id"], None)
                 self.left[rule] -= 1
                 self.done += self.seconds.get(rule, {}).pop(wildcard, self._typical(rule))
             case LogEvent.PROGRESS:
@@ -72,6 +77,8 @@ class LogHandler(LogHandlerBase):
                 self._explain(facts)
             case LogEvent.ERROR if not (self.seconds and facts.get("exception") == "RuleException"):
                 _say(text)  # a rule's exception only repeats its command; the job's log says why
+            case None if "is_waiting" in facts:
+                _say(f"{text}\n{self._awaited()}")
             case None if "seconds" in facts:
                 self._begin(facts["seconds"])
             case None if "outcome" in facts:
@@ -87,11 +94,40 @@ class LogHandler(LogHandlerBase):
         else:
             _say(f"Running {jobs} jobs.")
 
-    def _start(self, job: int, rule: str, wildcard: str) -> None:
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _watch(self) -> None:
+        """Break a long silence, ever less often."""
+        patience, done, since = PATIENCE, self.done, time.monotonic()
+        while True:
+            time.sleep(1)
+            if self.done != done or not self.running:
+                patience, done, since = PATIENCE, self.done, time.monotonic()
+            elif time.monotonic() - since > patience:
+                patience *= 3
+                _say(self._awaited())
+
+    def _awaited(self) -> str:
+        lines = ["Waiting for:"]
+        for words, logs, started in [*self.running.values()][:5]:
+            lines.append(
+                f"  {words}, for {time.monotonic() - started:.0f} s; see {', '.join(logs)}"
+            )
+            lines += [f"    {line}" for log in logs for line in _ending(log)[-1:]]
+        return "\n".join(lines)
+
+    def _start(self, facts: dict[str, Any]) -> None:
+        job, rule, wildcard = (
+            facts["jobid"],
+            facts["rule_name"],
+            "".join(facts["wildcards"].values()),
+        )
         if job in self.failed:
             self.failed.remove(job)
             _say("The job is tried again.")
         self.jobs[job] = rule, wildcard
+        words = facts.get("rule_msg") or f"{rule} {wildcard}".strip()
+        self.running[job] = words, facts.get("log") or [], time.monotonic()
 
     def _typical(self, rule: str) -> float:
         return mean(self.seconds.get(rule, {}).values() or [0.0 if rule == "all" else 2.0])
@@ -109,11 +145,12 @@ class LogHandler(LogHandlerBase):
 
     def _explain(self, job: dict[str, Any]) -> None:
         self.failed.add(job["jobid"])
+        self.running.pop(job["jobid"], None)
         lines = [f"Error in rule {job['rule_name']}. {job.get('rule_msg') or ''}".strip()]
         for log in job.get("log") or []:
-            with suppress(OSError):
-                ending = Path(log).read_text(errors="replace").splitlines()[-LOG_LINES:]
-                lines += [f"{log} ends:", *(f"    {line}" for line in ending)]
+            ending = _ending(log)
+            lines += [f"{log} ends:", *(f"    {line}" for line in ending)] if ending else []
+            lines += _silent_cause(log, ending)
         _say("\n".join(lines))
 
     def _end(self, outcome: str, text: str) -> None:
@@ -122,6 +159,30 @@ class LogHandler(LogHandlerBase):
         if outcome == "stopped":
             text = f"{'Interrupted' if self.is_interrupted else 'Stopped'}. {text}"
         _say(text)
+
+
+def _ending(log: str) -> list[str]:
+    try:
+        return Path(log).read_text(errors="replace").splitlines()[-LOG_LINES:]
+    except OSError:
+        return []
+
+
+def _was_interrupted(job: dict[str, Any]) -> bool:
+    return any(KeyboardInterrupt.__name__ in _ending(log) for log in job.get("log") or [])
+
+
+def _silent_cause(log: str, ending: list[str]) -> list[str]:
+    """What a job cannot write down itself. One that ends by itself closes its log with "MB"."""
+    with suppress(OSError):
+        if shutil.disk_usage(Path(log).parent).free < 2**20:
+            return [f"The disk that holds {Path(log).parent} is full."]
+    if ending and not ending[-1].endswith(" MB"):
+        return [
+            "The job was killed by a signal. The usual causes are signal 9 for lack of memory, "
+            "and a scheduler's limit."
+        ]
+    return []
 
 
 def _say(text: str) -> None:

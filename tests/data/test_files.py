@@ -1,14 +1,22 @@
 """Which columns the command takes from a file, and the formats that it reads."""
 
+import bz2
 import gzip
 import io
+import lzma
 import re
+import subprocess
 import sys
+import tarfile
+import zipfile
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
+import mmdcop
 from mmdcop.cli.main import main
 from mmdcop.data import files
 from mmdcop.data.files import read_columns
@@ -30,9 +38,20 @@ def workbook(**sheets):
     return out.getvalue()
 
 
+def tar(**members):
+    with tarfile.open(fileobj=(out := io.BytesIO()), mode="w:gz") as archive:
+        for name, content in members.items():
+            (member := tarfile.TarInfo(name)).size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return out.getvalue()
+
+
 FORMATS = {
     "csv": csv,
     "csv.gz": lambda frame: gzip.compress(csv(frame)),
+    "csv.xz": lambda frame: lzma.compress(csv(frame)),
+    "csv.bz2": lambda frame: bz2.compress(csv(frame)),
+    "tar.gz": lambda frame: tar(data=csv(frame)),
     "xlsx": lambda frame: workbook(notes=pd.DataFrame({"about": ["a survey"]}), data=frame),
     "parquet": pd.DataFrame.to_parquet,
 }
@@ -44,7 +63,7 @@ FORMATS = {
     [
         ("k", np.arange(60), "holds row numbers"),
         ("k", 10 * np.arange(60, 0, -1), "holds row numbers"),
-        ("k", np.cumsum(1 + SHUFFLED), "holds ids"),
+        ("k", np.cumsum(1 + SHUFFLED % 2), "holds ids"),
         ("customerID", SHUFFLED // 3, "holds ids"),
         ("Case no.", SHUFFLED + 500, "holds ids"),
         ("Year", 1990 + SHUFFLED // 2, "holds dates"),
@@ -56,7 +75,8 @@ FORMATS = {
 )
 def test_what_is_not_data_is_passed_over_or_named(write, name, column, fault):
     frame = pd.DataFrame({name: column}).join(FRAME)
-    assert np.array_equal(read_columns(write(frame)).values, X)
+    found = read_columns(write(frame))
+    assert np.array_equal(found.values, X) and f"{name} {fault}" in found.notes[-1]
     with pytest.raises(ValueError, match=f"only x is usable;.* {re.escape(name)} {fault}"):
         read_columns(write(frame.drop(columns="y")))
 
@@ -85,7 +105,7 @@ def test_sheets():
         assert (found.values.tolist(), found.lines[0]) == ((2 * X).tolist(), 4)
 
 
-@pytest.mark.parametrize("kind", ["csv.gz", "xlsx", "parquet"])
+@pytest.mark.parametrize("kind", ["csv.gz", "csv.xz", "tar.gz", "xlsx", "parquet"])
 def test_a_damaged_file_is_one_line(tmp_path, capsys, kind):
     (tmp_path / "data").write_bytes(FORMATS[kind](FRAME)[:300])
     assert main(["fit", str(tmp_path / "data"), "--family", "frank"]) == 1
@@ -130,3 +150,89 @@ def test_rows_far_below_the_first_are_checked_and_numbered():
     ]:
         with pytest.raises(ValueError, match=f"line 6005{cause}"):
             read_columns(f"{start}{row}\nc,1,2\n".encode())
+
+
+@pytest.mark.parametrize("name", [None, "score"])
+def test_the_index_of_pandas_is_not_data(name):
+    frame = FRAME.set_index(pd.Index(SHUFFLED / 7, name=name))
+    assert read_columns(frame.to_parquet(), many=True).names == ("x", "y")
+    assert mmdcop.fit(pa.Table.from_pandas(frame), "frank").columns == ("x", "y")
+
+
+def test_a_file_sorted_by_whole_numbers_keeps_that_column():
+    frame = pd.DataFrame({"income": np.cumsum(1 + SHUFFLED)}).join(FRAME)
+    assert read_columns(csv(frame), many=True).names == ("income", "x", "y")
+    assert read_columns(csv(frame[["income", "x"]])).names == ("income", "x")
+    assert "income may hold ids" in read_columns(csv(frame)).notes[0]
+
+
+@pytest.mark.parametrize("write", [csv, FORMATS["xlsx"]])
+@pytest.mark.parametrize("label", ["Total claims", "", "Total", "Average"])
+def test_a_last_row_of_totals_is_left_out(write, label):
+    frame = FRAME.assign(kind="a")[["kind", "x", "y"]]
+    frame.loc[60] = [label, *(X.mean(axis=0) if label == "Average" else X.sum(axis=0)).round(2)]
+    found = read_columns(write(frame))
+    assert np.array_equal(found.values, X) and "Left out as totals" in found.notes[-1]
+
+
+def test_a_category_may_be_called_average():
+    frame = pd.DataFrame({"grade": ["good", "poor", "average"] * 20}).join(FRAME)
+    assert np.array_equal(read_columns(csv(frame)).values, X)
+
+
+@pytest.mark.parametrize("units", ["m3/s,hm3", "[-],(mm)", ",kg"])
+def test_a_row_of_units_is_no_header(units):
+    found = read_columns(csv(FRAME).replace(b"\n", f"\n{units}\n".encode(), 1))
+    assert found.names == ("x", "y") and np.array_equal(found.values, X)
+
+
+def test_workbooks():
+    assert read_columns(workbook(a=FRAME.rename(columns={"x": "PM1.0"}))).names == ("PM1.0", "y")
+    with pd.ExcelWriter(out := io.BytesIO(), engine="openpyxl") as writer:
+        for name, frame in {"old": 2 * FRAME, "new": FRAME}.items():
+            frame.to_excel(writer, sheet_name=name, index=False)
+        writer.sheets["old"].sheet_state, writer.book.active = "hidden", 1
+    for sheet, factor in [(None, 1), ("1", 1), ("old", 2)]:
+        assert np.array_equal(read_columns(out.getvalue(), sheet=sheet).values, factor * X)
+    with pytest.raises(ValueError, match="formulas have no stored value"):
+        read_columns(workbook(a=FRAME.assign(y="=B4*2")))
+    whole = zipfile.ZipFile(io.BytesIO(workbook(a=FRAME)))
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as damaged:
+        for name in whole.namelist():
+            damaged.writestr(name, whole.read(name)[: 900 if "sheet1" in name else None])
+    with pytest.raises(ValueError, match="damaged"):
+        read_columns(out.getvalue())
+
+
+def test_a_folder_of_parquet_with_awkward_dates_needs_no_pandas(tmp_path):
+    for k, part in enumerate(np.split(X, 3)):
+        late = pa.array([10**7] * 20, pa.int32()).cast(pa.date32())
+        times = {"when": pa.array(range(1, 21), pa.timestamp("ns")), "until": late}
+        pq.write_table(pa.table(times | {"x": part[:, 0], "y": part[:, 1]}), tmp_path / f"{k}.pq")
+    (tmp_path / "_SUCCESS").touch()
+    assert np.array_equal(read_columns(tmp_path).values, X)
+    program = (
+        "import sys; sys.modules['pandas'] = None; from mmdcop_command import main; exit(main())"
+    )
+    command = [sys.executable, "-c", program, "fit", tmp_path, "--family", "frank"]
+    assert "n = 60" in subprocess.run(command, capture_output=True, text=True).stdout
+
+
+def test_formats_and_limits_are_named(monkeypatch):
+    assert read_columns(csv(FRAME.rename(columns={"x": "PAR1"}))).names == ("PAR1", "y")
+    monkeypatch.setattr(files.packing, "MAX_BYTES", 20_000)
+    for content, cause in [
+        (tar(a=b"1", b=b"2"), "tar archive of 2 files"),
+        (b"\x28\xb5\x2f\xfd\0\1", "zstd"),
+        (gzip.compress(50 * csv(FRAME)), "over 20,000 bytes"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            read_columns(content)
+
+
+def test_an_escape_in_a_name_stays_text(tmp_path, capsys):
+    (tmp_path / "a.csv").write_bytes(csv(FRAME.rename(columns={"x": "\x1b[2Jx"})))
+    plot = tmp_path / "a.svg"
+    assert main(["fit", str(tmp_path / "a.csv"), "--family", "frank", "--plot", str(plot)]) == 0
+    for text in (capsys.readouterr().out, plot.read_text()):
+        assert "\x1b" not in text and r"\x1b[2Jx" in text

@@ -150,3 +150,14 @@ def test_a_mirrored_table_is_the_table_built_in_full(name, tau, nodes, monkeypat
     x = contaminated(mmdcop.copula(name, tau=tau))
     mirrored, in_full = (mmdcop.fit(x, name, kernel=kernel) for kernel in ("exp_l1", exp_l1))
     assert mirrored.tau == pytest.approx(in_full.tau, abs=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["descent", "sgd"])
+@pytest.mark.parametrize(("name", "cap"), [("clayton", 28), ("gumbel", 17), ("frank", 35)])
+def test_a_run_that_starts_beyond_the_authors_cap_stays_there(name, cap, solver):
+    x, edge = member(name).rvs(200, rng=0), mmdcop.copula(name, theta=cap).tau
+    below, beyond = (
+        mmdcop.fit(x, name, solver=solver, start=edge + gap, cap=True, rng=0).tau
+        for gap in (-0.05, 0.005)
+    )
+    assert beyond == pytest.approx(edge + 0.005) and below < 0.7

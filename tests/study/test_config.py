@@ -201,7 +201,9 @@ def test_only_what_changed_is_refitted(tmp_path):
         ]
 
     assert new_jobs("outliers: {uniform: {label: Flat}}\nestimators: {cml: {color: red}}") == []
-    assert new_jobs("outliers: {dot: {point: [0, 1]}}") == ["outlier_types, gaussian, dot"]
+    assert new_jobs("outliers: {dot: {point: [0, 1]}}") == [
+        "outlier_types, gaussian, dot, by cml, itau, mmd_identity, mmd_probit"
+    ]
     assert new_jobs("outliers: {uniform: {box: {u: [0, 0.9], v: [0, 1]}}}") == [
         "outlier_types, gaussian, uniform"
     ]

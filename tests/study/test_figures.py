@@ -4,6 +4,7 @@ import pytest
 
 from mmdcop.study.analysis.selection import best_gamma
 from mmdcop.study.config.figures import SURFACES
+from mmdcop.study.config.schema import Plot
 from mmdcop.study.figures import surfaces
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.drawing import draw
@@ -120,3 +121,15 @@ def test_the_papers_figures_survive_a_users_changes(tmp_path, name, change):
             assert len(best_gamma([table])) >= 2
         else:
             assert drawn_texts(draw(figure, table, estimates, study.plots.get(figure), labels))
+
+
+def test_scales_and_width_follow_the_config(tmp_path):
+    study, table, _ = run(tmp_path, fitted_family=["same", "frank"], estimators="cml")
+    labels, plot = Labels.of(study.config), Plot(y="distance", panels=("fitted_family",))
+    first, second = draw_curves(table, plot, labels).axes
+    assert first.get_ylim() == second.get_ylim() and first.get_yscale() == "log"
+    keys = {"scales": "free", "yscale": "linear", "width": "85mm", "note": False}
+    figure = draw_curves(table, Plot(y="distance", panels=("fitted_family",), **keys), labels)
+    first, second = figure.axes
+    assert first.get_ylim() != second.get_ylim() and first.get_yscale() == "linear"
+    assert figure.get_figwidth() == pytest.approx(85 / 25.4) and not figure.get_suptitle()

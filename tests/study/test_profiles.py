@@ -32,16 +32,18 @@ exec "$@"
         ("sge", "42", "-pe smp 2 -l h_vmem=2450M,h_rt=180 job.sh"),
         (
             "lsf",
-            "Job <42> is submitted to queue <q1>.",
+            "Memory reservation is (MB): 900\nJob <42> is submitted to queue <q1>.",
             "-n 2 -R span[hosts=1] rusage[mem=900MB] -M 900MB -W 3\nscript",
         ),
+        ("slurm", "42;cluster", "-c 2 --mem 900 -t 3 job.sh"),
     ],
 )
 def test_submit_commands_against_a_mock(tmp_path, scheduler, reply, request_):
-    for name in ("qsub", "bsub"):
+    for name in ("qsub", "bsub", "sbatch"):
         (tmp_path / name).write_text(f'#!/bin/sh\necho "$@" >asked\ncat >>asked\necho "{reply}"\n')
         (tmp_path / name).chmod(0o755)
     (tmp_path / "job.sh").write_text("script")
+    (tmp_path / "profiles").symlink_to(ROOT / "profiles")
     command = SUBMIT[scheduler].format(
         rule="fit", threads=2, resources=SimpleNamespace(mem_mb=900, runtime=3)
     )
@@ -51,6 +53,10 @@ def test_submit_commands_against_a_mock(tmp_path, scheduler, reply, request_):
     )
     assert job_id.strip() == "42"
     assert request_ in (tmp_path / "asked").read_text()
+    for name in ("bsub", "sbatch") if scheduler in ("lsf", "slurm") else ():
+        (tmp_path / name).write_text("#!/bin/sh\necho 'Queue q1 is closed'\n")
+    again = subprocess.run(f"{command} job.sh", shell=True, cwd=tmp_path, env=env, input=b"")
+    assert again.returncode == (scheduler in ("lsf", "slurm"))
 
 
 @pytest.mark.parametrize(

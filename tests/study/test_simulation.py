@@ -68,7 +68,7 @@ def test_failed_fits_are_kept_and_counted(tmp_path):
     assert failure_summary({"x": tmp_path / "x.csv"}).startswith(
         "x: 360 fits, 180 failed, in 6 of 12 cells; "
     )
-    assert "120 failed fits" in " ".join(
+    assert "failed fits (120 in all)" in " ".join(
         drawn_texts(draw_curves(table, study.plots["x"], Labels.of(study.config)))
     )
 

@@ -1,19 +1,23 @@
 """An estimator that a config names as a function."""
 
+import re
 import sys
 
 import pytest
 
 from mmdcop.study.analysis.claims.design import is_the_papers
+from mmdcop.study.analysis.tables import failure_summary
 from mmdcop.study.config import ConfigError
 from mmdcop.study.config.planning import plan
+from mmdcop.study.figures.compact import compact
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.labels import Labels
-from tests.helpers import study_with
-from tests.study.helpers import drawn_texts, run
+from tests.helpers import run_experiment, study_with
+from tests.study.helpers import BLOCK, drawn_texts, run
 
 MODULE = """
-import os, time
+import os, random, sys, time
+import numpy as np
 from scipy.stats import kendalltau
 
 def kendall(u, family, shift=0, how="plain"):
@@ -29,6 +33,18 @@ def flaky(u, family, rng):
 def pid(u, family):
     time.sleep(0.05)
     return 0.1 + os.getpid() / 1e8
+
+def unruly(u, family, rng, how):
+    if rng.random() < 0.3:
+        crash, hang = lambda: os.kill(os.getpid(), 9), lambda: time.sleep(99)
+        {"exit": sys.exit, "crash": crash, "hang": hang}[how]()
+    return 0.5
+
+def careless(u, family):
+    return (np.random.random() + random.random()) / 3
+
+def leaves(u, family):
+    sys.exit()
 
 def wordy(u, family):
     return "high"
@@ -70,7 +86,10 @@ def test_parameters_come_back_in_a_dict(folder):
 def test_failures_are_counted_and_the_first_is_shown(folder, capsys):
     _, table, fits = run(folder, top=own("flaky"), estimators="mine", epsilon=0, replications=200)
     assert table["failures"].item() == fits["estimate"].isna().sum() == pytest.approx(100, abs=25)
-    assert capsys.readouterr().out.count("ZeroDivisionError") == 1
+    assert capsys.readouterr().out.count("Traceback") == 1
+    assert re.fullmatch(
+        r"ZeroDivisionError \(\d+\); it returned NaN \(\d+\)", table["failure_causes"][0]
+    )
 
 
 def test_a_small_experiment_is_shared_among_processes(folder):
@@ -83,7 +102,8 @@ def test_a_small_experiment_is_shared_among_processes(folder):
 @pytest.mark.parametrize(
     ("top", "message"),
     [
-        (own("absent"), "mine.function: 'own:absent' failed for clayton: AttributeError"),
+        (own("absent"), "mine.function: 'own:absent' failed: AttributeError"),
+        (own("leaves"), "'own:leaves' failed for clayton: it called sys.exit"),
         (own("kendall", shfit=1), "unexpected keyword argument 'shfit'"),
         (own("wordy"), "could not convert"),
         (own("kendall", shift=3), "give other parameters in a dict"),
@@ -110,3 +130,58 @@ def test_adding_or_editing_a_function_fits_only_it(folder):
         before.keys() == {key for key in added if added[key]} == added.keys() & jobs("mine").keys()
     )
     assert is_the_papers(experiment("mine"))
+
+
+@pytest.mark.parametrize(
+    ("how", "cause"), [("exit", "sys.exit"), ("crash", "signal 9"), ("hang", "timeout after 0.5 s")]
+)
+def test_a_fit_that_exits_crashes_or_hangs_is_a_marked_failure(folder, how, cause):
+    top = own("unruly", how=how)
+    top["estimators"]["mine"]["timeout"] = 0.5
+    keys = {"estimators": ["cml", "mine"], "epsilon": 0, "replications": 12}
+    study, table, fits = run(folder, threads=2, top=top, **keys)
+    failed = fits.query("status == 'failed'")
+    assert table["failures"].tolist() == [0, len(failed)] and 0 < len(failed) < 9
+    assert failed["cause"].str.contains(cause).all()
+    assert f"mine failed {len(failed)} times" in failure_summary({"x": folder / "x.csv"})
+    about = table, study.plots["x"], Labels.of(study.config)
+    assert [entry.has_failures for entry in compact(*about).rows[0][1]] == [False, True]
+    assert "Red crosses" in "".join(drawn_texts(draw_curves(*about)))
+
+
+def test_global_random_numbers_follow_the_seed(folder):
+    once, again = (run(folder, k, own("careless"), estimators="mine")[2] for k in (1, 2))
+    assert once["estimate"].equals(again["estimate"]) and once["estimate"].nunique() == 30
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "from helper import TAU\ndef f(u, family): return TAU",
+        "def f(u, family):\n    import helper\n    return helper.TAU",
+        "import importlib\ndef f(u, family): return importlib.import_module('hel' + 'per').TAU",
+    ],
+)
+def test_results_come_from_the_code_as_it_was_when_the_config_was_read(folder, use):
+    def experiment(tau):
+        (folder / "helper.py").write_text(f"TAU = {tau}")
+        keys = {
+            "only": "x",
+            "experiments": {"x": BLOCK | {"estimators": "mine", "replications": 2}},
+        }
+        return study_with(folder, own("f") | keys).experiments["x"]
+
+    (folder / "own.py").write_text(use)
+    before, after = experiment(0.25), experiment(0.75)
+    assert plan(before)[0].key != plan(after)[0].key
+    (folder / "helper.py").write_text("TAU = 0")
+    biases = [run_experiment(each, folder)[0]["bias"][0] for each in (before, after)]
+    assert biases == pytest.approx([-0.25, 0.25])
+
+
+def test_the_order_of_the_estimators_refits_nothing(folder):
+    def keys(names):
+        config = {"only": "x", "experiments": {"x": BLOCK | {"estimators": names}}}
+        return {job.key for job in plan(study_with(folder, config).experiments["x"])}
+
+    assert keys(["cml", "mmd_probit", "itau"]) == keys(["itau", "cml", "mmd_probit"])

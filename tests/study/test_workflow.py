@@ -9,12 +9,15 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from contextlib import suppress
 
+import psutil
 import pytest
 import yaml
 
 from mmdcop.cli.main import main
 from mmdcop.study import guard
+from mmdcop.study.analysis.tables import read_table
 from tests.helpers import ROOT
 
 MINE = """\
@@ -257,3 +260,87 @@ def test_a_mistake_stops_the_run_with_no_traceback(done):
 def test_the_report_has_captions(done):
     done.run("--report", "report.html")
     assert "A sample from each outlier scenario" in done.read("report.html")
+
+
+OWN = """\
+only: x
+estimators: {own: {function: "mine:f"}}
+experiments:
+  x: {family: frank, tau: 0.5, n: 30, replications: 20, estimators: [cml, own],
+      plot: {relative_to: cml, note: false}}
+"""
+
+
+def with_function(folder, body):
+    project = Project(folder)
+    (folder / "mine.yaml").write_text(OWN)
+    in_a_job = "'MMDCOP_SNAKEMAKE_PID' in os.environ"
+    start = f"import os, pathlib, time\ndef f(u, family):\n    if not {in_a_job}: return 0.25\n"
+    (folder / "mine.py").write_text(f"{start}    {body}\n")
+    return project
+
+
+def test_an_edit_during_a_run_in_an_awkward_setting(tmp_path, monkeypatch):
+    (long := tmp_path / ("t" * 90)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(long))
+    monkeypatch.setenv("MPLCONFIGDIR", "/dev/null/none")
+    monkeypatch.setenv("PYTHONSAFEPATH", "1")  # as for the command `snakemake`
+    edit = "pathlib.Path('helper.py').write_text('TAU = 0.75'); import helper; return helper.TAU"
+    project = with_function(tmp_path, edit)
+    (tmp_path / "helper.py").write_text("TAU = 0.25")
+    for name in ("random.py", "copy.py"):
+        (tmp_path / name).write_text("raise ImportError('mine')")
+    project.run()
+    assert read_table(tmp_path / "results/tables/x.csv")["bias"][1] == pytest.approx(-0.25)
+    copy = yaml.safe_load(project.read("results/provenance.yaml"))["own_code"]["mine:f"]
+    assert project.read(f"results/{copy}/helper.py") == "TAU = 0.25"
+    assert "paired ratio" in project.read("figures/x.txt")
+    assert not any("Traceback" in log.read_text() for log in tmp_path.glob("results/**/*.log"))
+    assert project.pending()["fit"] == 1
+    (tmp_path / "helper.py").write_text("TAU = 0.25")
+    (tmp_path / "results/estimates/x.parquet").unlink()
+    assert (project.pending()["fit"], project.pending()["aggregate"]) == (0, 1)
+
+
+def test_a_hanging_function_is_named_and_ends_with_the_run(tmp_path):
+    project = with_function(tmp_path, "pathlib.Path('stalled').touch(); time.sleep(100)")
+    process = project.start("results/tables/x.csv")
+    try:
+        while process.poll() is None and not (tmp_path / "stalled").exists():
+            time.sleep(0.05)
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.terminate()
+        assert any("by own, for" in line for line in process.stdout)
+    finally:
+        process.kill()
+    deadline = time.monotonic() + 20
+    while any(map(is_alive, children)) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert children and not any(map(is_alive, children))
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+
+
+def test_a_job_that_is_killed_says_so(tmp_path):
+    project = with_function(tmp_path, "os.kill(os.getppid(), 9)")
+    assert "killed by a signal" in project.run("results/tables/x.csv", code=1)
+
+
+def test_an_empty_or_oddly_encoded_file_says_so(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.yaml").write_text("# nothing yet\n")
+    assert main(["run", "a.yaml", "--dry-run"]) == 0
+    assert "a.yaml is empty" in capsys.readouterr().out
+    (tmp_path / "a.yaml").write_bytes("outliers: {uniform: {label: 一様、外れ値}}".encode("cp932"))
+    assert main(["run", "a.yaml", "--dry-run"]) == 1
+    assert "save it as UTF-8" in capsys.readouterr().err
+
+
+def test_ctrl_c_while_the_command_loads_is_one_line(tmp_path):
+    (tmp_path / "numpy.py").write_text("raise KeyboardInterrupt")
+    command = [sys.executable, "-c", "from mmdcop_command import main; exit(main())"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "mmdcop: interrupted\n")

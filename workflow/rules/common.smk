@@ -32,11 +32,12 @@ TABLES = tables_of(
     ]
 )
 COMPACT_TABLES = [path.with_suffix(kind) for path in tables_of(PLANS) for kind in (".md", ".tex")]
+CAPTIONED = {name for name, plot in study.plots.items() if not plot.note}
 FIGURE_FILES = [
     FIGURES / f"{name}.{kind}"
     for name in [*SOURCES, *(["outlier_gallery"] if study.scenarios else [])]
     for kind in ["pdf", "png", *(["html"] if name in SURFACES else [])]
-]
+] + [FIGURES / f"{name}.txt" for name in CAPTIONED]
 
 
 def one_of(names):
@@ -67,6 +68,13 @@ def minutes(seconds, attempt):
 def script_version(name):
     """Rules carry their script's content, so that its date alone reruns nothing."""
     return hashlib.sha256((SCRIPTS / f"{name}.py").read_bytes()).hexdigest()
+
+
+def table_version(name):
+    """A plot matters to its table only if it asks for ratios."""
+    plot = study.plots.get(name)
+    ratios = plot and plot.relative_to and (plot.relative_to, plot.y, plot.where, plot.placed)
+    return this_run.version("tables", study.experiments[name], ratios)
 
 
 def figure_caption(wildcards):

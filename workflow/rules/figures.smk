@@ -1,5 +1,6 @@
 localrules:
     figure,
+    figure_with_caption,
     surfaces,
     gallery,
 
@@ -14,7 +15,7 @@ rule figure:
     log:
         LOGS / "figures" / "{name}.log",
     wildcard_constraints:
-        name=one_of(SOURCES.keys() - SURFACES),
+        name=one_of(SOURCES.keys() - SURFACES - CAPTIONED),
     conda:
         own_environment
     params:
@@ -24,6 +25,15 @@ rule figure:
         script=script_version("figure"),
     script:
         "../scripts/figure.py"
+
+
+use rule figure as figure_with_caption with:
+    output:
+        FIGURES / "{name}.pdf",
+        report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
+        FIGURES / "{name}.txt",
+    wildcard_constraints:
+        name=one_of(CAPTIONED),
 
 
 rule surfaces:

@@ -26,7 +26,7 @@ rule aggregate:
         ),
     params:
         study=study,
-        version=lambda wildcards: this_run.version("tables", study.experiments[wildcards.name]),
+        version=lambda wildcards: table_version(wildcards.name),
         script=script_version("aggregate"),
     script:
         "../scripts/aggregate.py"
@@ -76,7 +76,10 @@ rule summaries:
         ),
     params:
         study=study,
-        version=[this_run.figure_version(study.config), *map(this_run.version, ["claims", "timing"])],
+        version=[
+            this_run.figure_version(study.config),
+            *map(this_run.version, ["claims", "timing"]),
+        ],
         script=script_version("summaries"),
     script:
         "../scripts/summaries.py"

@@ -1,8 +1,13 @@
 """Plain text: its encoding, and tables in it."""
 
+import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
+
+MATH, GLUE = "\ue000", "\ue001"  # private characters: a dollar, and a space, of mathematics
+CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
 def guess_encoding(content: bytes) -> str:
@@ -37,3 +42,26 @@ def listed(items: Sequence[str], most: int = 4) -> str:
     """As in a sentence: "a, b and c"."""
     shown = [*items[:most], f"{len(items) - most} more"] if len(items) > most else [*items]
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def printable(text: str) -> str:
+    """Spell out every control character but the line break, so that nothing obeys it."""
+    return CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def as_mathematics(text: str) -> str:
+    """Mark the parts between dollar signs, and keep each on one line. Other dollars stay text."""
+    return re.sub(r"\$(.*?)\$", lambda m: f"{MATH}{m[1].replace(' ', GLUE)}{MATH}", text)
+
+
+def phrases_filled(text: str, width: int) -> str:
+    """Break lines after a sentence or a semicolon, and within a phrase only if it is too long."""
+    lines = []
+    for paragraph in text.splitlines():
+        lines.append("")
+        for phrase in re.split(r"(?<=[.;]) ", paragraph):
+            if len(joined := f"{lines[-1]} {phrase}".strip()) <= width:
+                lines[-1] = joined
+            else:
+                lines += textwrap.wrap(phrase, width)
+    return "\n".join(filter(None, lines))

@@ -24,6 +24,7 @@ def fit(
     start: str | float = "random",
     start_range: Interval | None = None,
     points: str = "sobol",
+    cap: bool = False,
     missing: str = "raise",
     na_values: NaValues = None,
     ties: str = "auto",
@@ -39,7 +40,7 @@ def fit(
         A name in `mmdcop.FAMILIES`. To have it chosen, see `select`.
     method : {"mmd", "cml", "itau", "reweighted"}
         The paper's estimator; maximum likelihood at the ranks; Kendall's τ inverted; or ours,
-        which is CML on the rows that an MMD pilot finds plausible. The next eight options are
+        which is CML on the rows that an MMD pilot finds plausible. The next nine options are
         those of "mmd" alone.
     kernel : {"gaussian", "exp_l2", "exp_l1", "inv_l2", "inv_l1"} or callable
         A function takes two arrays, the coordinates of (h(u) − h(v))/γ.
@@ -58,6 +59,9 @@ def fit(
         Of a random start, in τ (in α for Marshall–Olkin).
     points : {"sobol", "halton", "random"}
         The second draws of "sgd".
+    cap : bool, default False
+        Whether "descent" and "sgd" stall beyond θ = 28 (Clayton), 17 (Gumbel) or 35 (Frank), as
+        they do in the authors' package. It is for reproducing their results, and harms a fit.
     missing : {"raise", "drop"}
         What to do with rows that hold a missing or infinite value.
     na_values : float or list of float, optional
@@ -94,7 +98,7 @@ def fit(
     """
     options: dict[str, Any] = {"kernel": kernel, "transform": transform, "gamma": gamma}
     options |= {"exponent": exponent, "solver": solver, "start": start}
-    options |= {"start_range": start_range, "points": points}
+    options |= {"start_range": start_range, "points": points, "cap": cap}
     estimator = make_estimator(family, method=method, **options)
     result = Fit.of(prepare(x, missing, ties, na_values), estimator, rng)
     warn(unused_options(estimator, **options) + result.notes)

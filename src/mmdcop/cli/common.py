@@ -10,8 +10,9 @@ from typing import Any
 
 from mmdcop._utils import progress
 from mmdcop._utils.extras import require
-from mmdcop.data.files import Columns, read_bounded, read_columns
+from mmdcop.data.files import Columns, read_columns
 from mmdcop.data.files.numerals import is_number, parse
+from mmdcop.data.files.packing import read_bounded
 from mmdcop.data.missing import MissingValues
 from mmdcop.data.ties import TIES
 
@@ -23,7 +24,10 @@ PLOT_KINDS = (".png", ".pdf", ".svg")
 def add_arguments(parser: argparse.ArgumentParser, missing: dict[str, str], **columns: Any) -> None:
     """`missing` describes each choice of --missing."""
     add = parser.add_argument
-    add("file", help="delimited text (.gz too), .xlsx or Parquet; - is standard input")
+    add(
+        "file",
+        help="delimited text (or compressed), .xlsx, or Parquet (or a folder); - is standard input",
+    )
     add("--json", action="store_true", help="print the results as JSON")
     add("--plot", type=Path, metavar="FILE", help=f"as {', '.join(PLOT_KINDS)}")
     add("--rows", type=Path, metavar="FILE.csv", help="write each row's rarity and reason")
@@ -78,9 +82,7 @@ def reading(args: argparse.Namespace, many: bool = False) -> Iterator[Columns]:
 
 
 def notes_on(columns: Columns, dropped: int) -> list[str]:
-    notes = []
-    if columns.skipped:
-        notes.append(f"Skipped {columns.skipped} line(s) of text around the table.")
+    notes = columns.notes
     if dropped:
         notes.append(f"Left out {dropped} of {len(columns.lines)} rows for missing values.")
     return notes
@@ -109,9 +111,11 @@ def given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _read(args: argparse.Namespace, many: bool) -> Columns:
-    with sys.stdin.buffer if args.file == "-" else Path(args.file).open("rb") as file:
-        content = read_bounded(file)
     try:
+        content: bytes | Path = Path(args.file)
+        if args.file == "-" or not Path(args.file).is_dir():
+            with sys.stdin.buffer if args.file == "-" else Path(args.file).open("rb") as file:
+                content = read_bounded(file)
         hints = given(args, ("sheet", "encoding", "separator", "decimal", "header"))
         words = [code for code in args.na_values or () if not is_number(code)]
         return read_columns(content, args.columns, many=many, blanks=words, **hints)

@@ -22,7 +22,7 @@ from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 
 MMD_OPTIONS = (
     *("kernel", "transform", "gamma", "exponent"),
-    *("solver", "start", "start_range", "points"),
+    *("solver", "start", "start_range", "points", "cap"),
 )
 INTERVAL_OPTIONS = ("confidence_level", "subsample_size", "block_length", "contamination")
 PAPER_METHODS = ("mmd", "cml", "itau")
@@ -54,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--solver", help=", ".join(SOLVERS))
     add("--start", type=common.word_or_number, help="of descent and sgd: random, kendall, or a tau")
     add("--start-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of a random start")
+    add("--cap", action="store_true", default=None, help="stall at the authors' largest theta")
     add("--points", help=f"of sgd: {', '.join(POINT_SETS)}")
 
     add = parser.add_argument_group("the interval").add_argument

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from mmdcop._utils.extras import MissingExtra
+from mmdcop._utils.text import printable
 from mmdcop.cli import elliptical, fit, init, run, vine
 
 COMMANDS = {
@@ -54,6 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (ValueError, MissingExtra) as error:
         return _fail(str(error))
     except KeyboardInterrupt:
+        print("mmdcop: interrupted", file=sys.stderr)
         return 130
     except MemoryError:
         return _fail("there is not enough memory; a million rows take about 300 MB")
@@ -61,5 +63,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str) -> int:
-    print(f"mmdcop: error: {message}", file=sys.stderr)
+    print(f"mmdcop: error: {printable(message)}", file=sys.stderr)
     return 1

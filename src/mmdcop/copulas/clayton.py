@@ -10,6 +10,7 @@ from mmdcop.copulas.special import off_zero, softplus
 class Clayton(PositiveFamily):
     name, label = "clayton", "Clayton"
     param_ranges = {"theta": (0.0, np.inf)}
+    authors_cap = 28
 
     def tau(self, theta: Values) -> Values:
         return theta / (theta + 2)

@@ -50,6 +50,7 @@ class Family(ABC):
     # One that can mimic the others, and their outliers, is chosen only if it is clearly better.
     needs_clear_lead = False
     vinecopulib_name = ""  # of the family in pyvinecopulib, if that is not `name`
+    authors_cap = np.inf  # the |θ| beyond which the authors' package has no gradient
     degrees = 0  # of its rotation
 
     @property

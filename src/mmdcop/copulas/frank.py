@@ -16,6 +16,7 @@ class Frank(SignedFamily):
     param_ranges = {"theta": (-np.inf, np.inf)}
     bounds = ((-0.96, 0.96),)
     negates_by_mirror = True
+    authors_cap = 35
 
     def __init__(self) -> None:
         self._theta = TauInverse(self.tau, independence=0.0)

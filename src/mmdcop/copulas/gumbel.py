@@ -10,6 +10,7 @@ from mmdcop.copulas.special import log1mexp, softplus
 class Gumbel(PositiveFamily):
     name, label = "gumbel", "Gumbel"
     param_ranges = {"theta": (1.0, np.inf)}
+    authors_cap = 17
 
     def tau(self, theta: Values) -> Values:
         return 1 - 1 / theta

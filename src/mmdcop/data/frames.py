@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from mmdcop._utils.text import printable
 from mmdcop._utils.types import Array
 
 
@@ -32,6 +33,7 @@ def as_frame(x: Any) -> Frame:
     if hasattr(x, "collect_schema") and hasattr(x, "collect"):  # a lazy frame of polars
         x = x.collect()
     if hasattr(x, "column_names"):
+        x = x.drop_columns(pandas_index(x.schema))
         names, columns, convert = x.column_names, x.columns, _from_pyarrow
     elif hasattr(x, "get_columns"):
         names, columns, convert = x.columns, x.get_columns(), _from_polars
@@ -39,10 +41,16 @@ def as_frame(x: Any) -> Frame:
         names, columns, convert = x.columns, [column for _, column in x.items()], _from_pandas
     else:
         return Frame.of(_converted("the data", x, _from_array))
-    names = tuple(map(str, names))
+    names = tuple(printable(str(name)) for name in names)
     named = zip(names, columns, strict=True)
     values = np.transpose([_converted(f"column {n!r}", c, convert) for n, c in named])
     return Frame(values, names, tuple(map(_levels, columns)))
+
+
+def pandas_index(schema: Any) -> list[str]:
+    """The columns in which an Arrow table keeps the index of the frame that it came from."""
+    named = (schema.pandas_metadata or {}).get("index_columns", [])
+    return [name for name in schema.names if name in named or name.startswith("__index_level_")]
 
 
 def _levels(column: Any) -> tuple[Any, ...]:

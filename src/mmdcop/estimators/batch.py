@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Batch:
     def __init__(self, samples: Samples, seeds: Sequence[Seed]) -> None:
         keep_freed_memory()
         self.samples, self.seeds, self.criteria = samples, seeds, Criteria(samples)
-        self.first_error = ""  # the traceback of a user's function
+        self.failures: dict[int, Any] = {}  # by sample, why the latest user's function failed
         self._curves: dict[tuple[Family, Kernel], Curves] = {}
         self._minimisers: dict[tuple[Family, Kernel], Array] = {}
         self._screened: dict[Family, Screened] = {}

@@ -1,7 +1,7 @@
 """What every method of estimation provides."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,6 +25,7 @@ class Estimator(ABC):
     start: str | float
     start_range: Interval
     points: str
+    cap: bool = field(default=False, kw_only=True)
 
     method: ClassVar[str]
     description: ClassVar[str]
@@ -60,6 +61,12 @@ class Estimator(ABC):
     def settled(self, batch: Batch) -> "Estimator":
         """With any choice that it takes from the data fixed, for the first sample."""
         return self
+
+    @property
+    def largest_tau(self) -> float:
+        """The |τ| beyond which a descent has no gradient."""
+        theta = self.family.unrotated.authors_cap
+        return float(self.family.unrotated.tau(theta)) if self.cap and theta < np.inf else 1.0
 
     def kernels(self) -> list[Kernel]:
         """Those whose tables it reads."""

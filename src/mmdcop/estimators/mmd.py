@@ -20,11 +20,12 @@ class Mmd(Estimator):
             return batch.minimisers(family, kernel)
         starts = self._starts(batch)
         if self.solver == "descent":
-            return solvers.descent(batch.curves(family, kernel), starts)
+            return solvers.descent(batch.curves(family, kernel), starts, self.largest_tau)
         runs = []
         for row, seed in enumerate(batch.seeds):
             sample, rng = batch.samples[row : row + 1], child_generator(seed)
-            runs.append(solvers.sgd(sample, family, kernel, starts[[row]], self.points, rng))
+            start, reach = starts[[row]], self.largest_tau
+            runs.append(solvers.sgd(sample, family, kernel, start, self.points, rng, reach))
         return np.vstack(runs)
 
     @classmethod
@@ -40,6 +41,7 @@ class Mmd(Estimator):
         kernel = self.kernel
         name = kernel.profile if isinstance(kernel.profile, str) else "custom"
         choices = f"{kernel.transform.name}, gamma = {kernel.gamma:g}, {self.solver} solver"
+        choices += ", capped" if self.solver != "exact" and self.largest_tau < 1 else ""
         return f"MMD: {name} kernel, {choices}"
 
     def _starts(self, batch: Batch) -> Array:

@@ -39,6 +39,7 @@ def unused_options(estimator: Estimator, **given: Any) -> list[str]:
         "exponent": (profile.startswith("inv_"), "the kernels 'inv_l1' and 'inv_l2'"),
         "start": (has_start, "the solvers 'descent' and 'sgd'"),
         "start_range": (has_start and estimator.start == "random", "a random start of a descent"),
+        "cap": (has_start and estimator.largest_tau < 1, "a descent in Clayton, Gumbel or Frank"),
         "points": (estimator.solver == "sgd", "the solver 'sgd'"),
     }
     return [
@@ -60,6 +61,7 @@ def make_estimator(
     start: str | float = "random",
     start_range: Interval | None = None,
     points: str = "sobol",
+    cap: bool = False,
 ) -> Estimator:
     """Check the options of `mmdcop.fit`."""
     chosen = get_family(family)
@@ -84,4 +86,4 @@ def make_estimator(
         gamma, kind = None, AutoGamma if kind is Mmd and chosen.parameter_count else kind
     checked_kernel = make_kernel(chosen, kernel, transform, gamma, exponent)
     points = choose(points, POINT_SETS, "point set")
-    return kind(chosen, checked_kernel, solver, start, (first, last), points)
+    return kind(chosen, checked_kernel, solver, start, (first, last), points, cap=bool(cap))

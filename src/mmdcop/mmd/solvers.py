@@ -40,9 +40,9 @@ def exact(curves: Curves) -> Array:
     return found
 
 
-def descent(curves: Curves, start: Array) -> Array:
+def descent(curves: Curves, start: Array, reach: float = 1.0) -> Array:
     """The paper's schedule, with the exact gradient."""
-    return _follow_schedule(curves.slope, start, curves.bounds[0])[:, None]
+    return _follow_schedule(curves.slope, start, curves.bounds[0], reach)[:, None]
 
 
 def sgd(
@@ -52,6 +52,7 @@ def sgd(
     start: Array,
     points: str,
     rng: np.random.Generator,
+    reach: float = 1.0,
 ) -> Array:
     """The paper's schedule for one sample, with its Monte Carlo gradient.
 
@@ -77,14 +78,18 @@ def sgd(
         to_data = kernel(model_u - data_u, model_v - data_v) * sample.weights
         return 2 * np.mean(family.score(u, v, at.item()) * (to_model - to_data))
 
-    return _follow_schedule(gradient, start, family.bounds[0])[:, None]
+    return _follow_schedule(gradient, start, family.bounds[0], reach)[:, None]
 
 
-def _follow_schedule(gradient: Callable[[Array], Array], at: Array, bounds: Interval) -> Array:
+def _follow_schedule(
+    gradient: Callable[[Array], Array], at: Array, bounds: Interval, reach: float
+) -> Array:
+    """A run whose |τ| passes `reach` stays where it is, as under the authors' cap on θ."""
     low, high = bounds
     total = np.zeros_like(at)
     for t in range(1, STEPS + 1):
-        at = np.minimum(np.maximum(at - gradient(at) / t**0.5, low), high)
+        step = gradient(at) / t**0.5 * (np.abs(at) <= reach)
+        at = np.minimum(np.maximum(at - step, low), high)
         if t > STEPS - AVERAGED_STEPS:
             total += at
     return np.clip(total / AVERAGED_STEPS, low, high)

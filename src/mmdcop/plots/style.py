@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
 from mmdcop._utils.palette import MARKERS, OTHER_COLOURS
+from mmdcop._utils.text import GLUE, MATH, phrases_filled, printable
 
 DASHES = (
     "-",
@@ -22,6 +24,7 @@ DASHES = (
 )
 
 WIDTH = 7.2  # inches: a journal's full page
+NARROWEST_PANEL = 1.7
 MAX_PANELS = 48
 
 # For labels in scripts that Matplotlib's own font lacks.
@@ -53,9 +56,12 @@ def styled() -> Any:
 
 
 def literal(text: object, width: int = 1000) -> str:
-    """Text that Matplotlib draws as it is, with no mathematics between dollar signs."""
-    lines = (textwrap.fill(line, width) for line in str(text).splitlines())
-    return "\n".join(lines).replace("$", r"\$")
+    """Text that Matplotlib draws as it is. Only what `as_mathematics` marked is mathematics."""
+    text = str(text)
+    lines = (
+        textwrap.fill(line, width, break_long_words=MATH not in text) for line in text.splitlines()
+    )
+    return printable("\n".join(lines)).replace("$", r"\$").replace(MATH, "$").replace(GLUE, " ")
 
 
 def other_look(index: int) -> dict[str, str]:
@@ -64,24 +70,40 @@ def other_look(index: int) -> dict[str, str]:
     return {"color": colour, "marker": MARKERS[index % len(MARKERS)]}
 
 
-def panel_columns(count: int) -> int:
+def _panel_columns(count: int) -> int:
     return 2 if count == 4 else min(count, 3) if count <= 12 else 4
 
 
 def panel_grid(
-    count: int, height: float, most: int = MAX_PANELS, **sharing: Any
+    count: int, height: float, most: int = MAX_PANELS, width: float | None = None, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
-    """`height` is that of a row of three panels; fewer panels are larger."""
+    """`height` is that of a row of three panels; fewer panels are larger. Both are in inches."""
     count = min(count, most)
-    columns = panel_columns(count)
+    columns = min(_panel_columns(count), max(1, int((width or 20) / NARROWEST_PANEL)))
     rows = -(-count // columns)
     wider, taller = {1: (0.75, 1.5), 2: (1, 1.25), 3: (1, 1), 4: (4 / 3, 1)}[columns]
-    figure = Figure((WIDTH * wider, rows * height * taller + 0.9), layout="constrained")
+    taller *= min(1, max(0.65, (width or 20) / (WIDTH * wider)))
+    figure = Figure((width or WIDTH * wider, rows * height * taller + 0.9), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for index in range(count, len(axes)):
         axes[index].remove()
         axes[index - columns].xaxis.set_tick_params(labelbottom=True)
     return figure, axes[:count]
+
+
+def columns_of(axes: Sequence[Axes]) -> int:
+    place = axes[0].get_subplotspec()
+    return place.get_geometry()[1] if place else 1
+
+
+def mark_failures(ax: Axes, x: Any, y: Any) -> None:
+    """A cross on each of these cells; on the axis, for one in which every fit failed."""
+    x, y = np.atleast_1d(x), np.atleast_1d(y).astype(float)
+    look: dict[str, Any] = {"marker": "x", "s": 70, "c": "#B2182B", "lw": 1.3, "zorder": 5}
+    if (is_known := ~np.isnan(y)).any():
+        ax.scatter(x[is_known], y[is_known], **look)
+    for place in x[~is_known]:
+        ax.scatter(place, 0, transform=ax.get_xaxis_transform(), clip_on=False, **look)
 
 
 def mark_level(ax: Axes, level: float) -> None:
@@ -90,11 +112,13 @@ def mark_level(ax: Axes, level: float) -> None:
 
 
 def title_above(figure: Figure, text: str, **place: Any) -> None:
-    figure.suptitle(literal(text, _characters_across(figure)), color="0.25", **place)
+    text = phrases_filled(text, _characters_across(figure))
+    figure.set_figheight(figure.get_figheight() + 0.15 * max(0, text.count("\n") - 1))
+    figure.suptitle(literal(text), color="0.25", **place)
 
 
 def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    texts = [literal(label, 90) for label in labels]
+    texts = [literal(label, min(90, _characters_across(figure) - 9)) for label in labels]
     widest = max(len(line) for text in texts for line in text.splitlines() or [""])
     columns = max(1, min(len(texts), _characters_across(figure) // (widest + 9)))
     rows = -(-len(texts) // columns)

@@ -1,6 +1,8 @@
-"""Write results so that no reader ever sees half of one, and read them back."""
+"""Write results so that no reader ever sees half of one, read them back, and keep a job's log."""
 
 import atexit
+import errno
+import faulthandler
 import gc
 import hashlib
 import json
@@ -10,14 +12,18 @@ import sys
 import time
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-FORMAT_VERSION = 2  # 1 has no `standard_error`, `serial`, `fitted_family` or options
+from mmdcop._utils.processes import end_with
+
+# Version 2 has no `cause`, and version 1 no `standard_error`, `serial`, `fitted_family` or options.
+FORMAT_VERSION = 3
+RUN_ID = "MMDCOP_SNAKEMAKE_PID"  # in the environment of a job: the process that waits for it
 
 File: TypeAlias = str | Path
 
@@ -81,17 +87,28 @@ def read_parquet(path: File, columns: list[str] | None = None) -> Iterator[pa.Re
 
 def log_to(path: File) -> None:
     """Send a job's output to its log, and end the log with the job's time and memory."""
+    console = os.dup(2)
     sys.stdout = sys.stderr = Path(path).open("w", buffering=1, encoding="utf-8")  # noqa: SIM115
     for stream in (1, 2):  # which worker processes inherit
         os.dup2(sys.stdout.fileno(), stream)
     started = time.perf_counter() - time.process_time()  # imports count too
 
+    def explain(kind: type[BaseException], error: BaseException, trace: Any) -> None:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            os.write(console, f"A job could not write: {error.strerror} ({path}).\n".encode())
+        sys.__excepthook__(kind, error, trace)
+
     def report() -> None:
         unit = 2**20 if sys.platform == "darwin" else 2**10
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // unit
-        print(f"{time.perf_counter() - started:.1f} s, {peak} MB")
+        with suppress(OSError):
+            print(f"{time.perf_counter() - started:.1f} s, {peak} MB")
 
+    sys.excepthook = explain
+    faulthandler.enable()
     atexit.register(report)
+    if RUN_ID in os.environ:
+        end_with(int(os.environ[RUN_ID]))
     # Collecting the imported modules' objects, during the job and at its end, frees nothing.
     gc.freeze()
     atexit.register(gc.freeze)

@@ -3,7 +3,9 @@
 import compileall
 import os
 import shlex
+import signal
 import sys
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,9 +13,11 @@ from typing import Any
 from mmdcop.study import guard
 from mmdcop.study.config import ConfigError, load
 from mmdcop.study.config.planning import JOB_START_SECONDS, plan
-from mmdcop.study.config.reading import from_command_line
-from mmdcop.study.files import digest
+from mmdcop.study.config.reading import from_command_line, lay_over, read
+from mmdcop.study.files import RUN_ID, digest
 from mmdcop.study.provenance import PACKAGE, code_version
+from mmdcop.study.simulation import snapshot
+from mmdcop.study.simulation.job import FIRST_FAILURE
 
 
 class Run:
@@ -35,17 +39,24 @@ class Run:
         is_module = not workflow.modifier.is_main_snakefile()
         try:
             if is_module:  # the command line then belongs to the Snakefile that uses ours
-                self.study = load(paper, overrides=config)
+                files, overrides = [paper], config
             else:
                 typed = workflow.config_settings.config_args or []
                 overrides = from_command_line(typed) or workflow.config_settings.config
-                self.study = load(paper, *workflow.overwrite_configfiles, overrides=overrides)
+                files = [paper, *workflow.overwrite_configfiles]
+            if not workflow.is_main_process:
+                keys = lay_over([*(read(file).keys for file in files), overrides])
+                snapshot.use_kept(
+                    Path(str(keys.get("output", "."))).expanduser() / "results" / "code"
+                )
+            self.study = load(*files, overrides=overrides)
         except ConfigError as error:
             logger.error(f"Error in the config:\n{error}")
             sys.exit(1)
         self.plans = {name: plan(each) for name, each in self.study.experiments.items()}
         self.jobs = {job.key: job for jobs in self.plans.values() for job in jobs}
 
+        os.environ[RUN_ID] = str(os.getpid())
         _make_interpreter_safe_for_a_shell()
         if workflow.is_main_process and not (is_module or workflow.output_settings.quiet):
             for notice in self.study.notices:
@@ -61,7 +72,9 @@ class Run:
             *self.study.config.outliers.items(),
             *self.study.config.estimators.items(),
         ]
-        looks = [(name, block.label, getattr(block, "color", None)) for name, block in named]
+        looks = [
+            (name, block.label, block.math, getattr(block, "color", None)) for name, block in named
+        ]
         return self.version("figures", things, looks)
 
     def gallery_version(self) -> str:
@@ -77,11 +90,13 @@ class Run:
                 self.logger.warning("This file system has no locks: start no other run here.")
         except guard.FolderInUse as error:
             sys.exit(str(error))
+        snapshot.keep(self.study.code, self.study.results / "code")
         compileall.compile_dir(PACKAGE, quiet=2)  # as an install does; else every job may have to
         to_do = [job for job in self.jobs.values() if not (self.study.results / job.file).exists()]
         seconds = {"fit": {job.key: JOB_START_SECONDS + job.seconds for job in to_do}}
         if timing := self.study.config.timing:
             seconds["timing"] = {"": timing.seconds * cores}
+        self._announce_termination()
         self.logger.info("The run starts.", extra={"seconds": seconds})
 
     def succeed(self) -> None:
@@ -96,8 +111,31 @@ class Run:
             "Verdicts": results / "claims.md",
         }
         lines = [failure_summary({name: path for name, path in tables.items() if path.exists()})]
+        lines += self._logs_of_failures(tables)
         lines += [f"{what + ':':10}{path}" for what, path in places.items() if path.exists()]
         self.logger.info("\n".join(filter(None, lines)), extra={"outcome": "finished"})
+
+    def _announce_termination(self) -> None:
+        """On SIGTERM, Snakemake waits for the running jobs. The console then says for which."""
+        theirs = signal.getsignal(signal.SIGTERM)
+        if callable(theirs) and threading.current_thread() is threading.main_thread():
+
+            def announce(*arguments: Any) -> None:
+                text = "Asked to stop. The running jobs finish first, unless the run is killed."
+                self.logger.warning(text, extra={"is_waiting": True})
+                theirs(*arguments)
+
+            signal.signal(signal.SIGTERM, announce)
+
+    def _logs_of_failures(self, tables: Mapping[str, Path]) -> list[str]:
+        """For each user's function that failed, the log of a job in which it did."""
+        logs = {}
+        for name in (name for name, path in tables.items() if path.exists()):
+            for job in (job for job in self.plans[name] if not job.job.is_batched):
+                log = self.study.results / "logs" / "fit" / f"{job.key}.log"
+                if log.exists() and FIRST_FAILURE in log.read_text(errors="replace"):
+                    logs[job.estimators[0]] = log
+        return [f"Why {estimator} failed: {log}" for estimator, log in logs.items()]
 
     def fail(self, logs: list[str]) -> None:
         """For `onerror`, which Ctrl-C also reaches."""

@@ -53,10 +53,14 @@ def time_estimators(study: Study, times: File, gaps: File) -> None:
 def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, table: File) -> None:
     """Gather the files of an experiment's jobs, in the order of its plan, and summarise them."""
     from mmdcop.study.analysis.estimates import gather
+    from mmdcop.study.analysis.ratios import paired_ratios
     from mmdcop.study.analysis.tables import summarise, write_table
 
     gather(study.experiments[name], fits, estimates)
-    write_table(summarise(study.experiments[name], estimates), table)
+    summary, plot = summarise(study.experiments[name], estimates), study.plots.get(name)
+    if plot and plot.relative_to:
+        summary = summary.join(paired_ratios(study.experiments[name], summary, estimates, plot))
+    write_table(summary, table)
 
 
 def write_best_gamma(tables: Sequence[File], output: File) -> None:
@@ -89,6 +93,8 @@ def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> N
         write_text(table.as_markdown(), path.with_suffix(".md"))
         write_text(table.as_latex(), path.with_suffix(".tex"))
     record = {"format_version": FORMAT_VERSION, "seed": study.config.seed, **describe()}
+    if study.code:
+        record["own_code"] = {code.reference: f"code/{code.version}" for code in study.code}
     record |= {"fits": failure_summary(paths).splitlines(), "config": study.as_typed}
     write_text(yaml.safe_dump(record, sort_keys=False, allow_unicode=True), provenance)
 
@@ -96,12 +102,16 @@ def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> N
 def draw_figure(
     study: Study, name: str, tables: Sequence[File], estimates: File, outputs: Sequence[File]
 ) -> None:
-    """One of `Study.sources` that is not among the `SURFACES`."""
+    """One of `Study.sources` that is not among the `SURFACES`: a PDF, a PNG and any caption."""
+    from mmdcop.study.figures.curves import caption
     from mmdcop.study.figures.drawing import draw, read_tables, write_figure
     from mmdcop.study.figures.labels import Labels
 
     plot, labels = study.plots.get(name), Labels.of(study.config)
-    write_figure(draw(name, read_tables(tables), estimates, plot, labels), *outputs)
+    table, (pdf, png, *captions) = read_tables(tables), outputs
+    write_figure(draw(name, table, estimates, plot, labels), pdf, png)
+    if plot and captions:
+        write_text(caption(table, plot, labels), captions[0])
 
 
 def draw_surfaces(

@@ -1,27 +1,26 @@
 """Read columns of numbers from a file. Where it can be read in two ways, say so and stop."""
 
-import gzip
-import io
-import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
-from typing import IO, Any, TypeAlias
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from mmdcop._utils.extras import require
+from mmdcop._utils.text import listed
 from mmdcop._utils.types import Array
-from mmdcop.data.files import numerals
+from mmdcop.data.files import numerals, packing, parquet, workbook
 from mmdcop.data.files.columns import choose_columns
-from mmdcop.data.files.rows import SNIFFED_ROWS, Row, TextRows, sheet_rows
+from mmdcop.data.files.rows import SNIFFED_ROWS, Row, TextRows
 from mmdcop.data.files.table import Table
-from mmdcop.data.frames import Frame, as_frame
+from mmdcop.data.files.totals import are_summaries
+from mmdcop.data.frames import Frame
 
-MAX_ROWS, MAX_BYTES = 20_000_000, 2_000_000_000
+MAX_ROWS = 20_000_000
 
-Chooser: TypeAlias = Callable[[Sequence[str], Sequence[list[str]]], dict[int, str]]
+Chooser: TypeAlias = Callable[..., tuple[dict[int, str], list[str]]]
 
 
 @dataclass(frozen=True)
@@ -29,50 +28,79 @@ class Columns:
     values: Array  # not finite where a value is missing
     names: tuple[str, ...]
     lines: Array  # of each row in the file
-    skipped: int
+    left_out: Sequence[str]  # the other columns, each with the reason
+    skipped: int = 0  # lines of text
+    remarks: Sequence[str] = ()
 
     @property
     def frame(self) -> Frame:
         return Frame.of(self.values, self.names)
 
-
-def read_bounded(file: IO[bytes] | gzip.GzipFile) -> bytes:
-    """Stops soon after the limit."""
-    return b"".join(islice(iter(lambda: file.read(2**20), b""), MAX_BYTES // 2**20 + 1))
+    @property
+    def notes(self) -> list[str]:
+        notes = (
+            [f"Skipped {self.skipped} line(s) of text around the table."] if self.skipped else []
+        )
+        if self.left_out:
+            notes.append(f"Columns left out: {'; '.join(self.left_out)}. --columns overrules this.")
+        return [*notes, *self.remarks]
 
 
 def read_columns(
-    content: bytes, columns: Sequence[str] | None = None, many: bool = False, **hints: Any
+    source: bytes | Path, columns: Sequence[str] | None = None, many: bool = False, **hints: Any
 ) -> Columns:
-    """Two columns, or `many`. Hints: `sheet`, `encoding`, `separator`, `decimal` and `header`.
+    """Two columns, or `many`, from the content of a file or from a folder of Parquet.
 
-    `blanks` are further words for a missing value.
+    The hints are `sheet`, `encoding`, `separator`, `decimal`, `header`, and `blanks`, which are
+    further words for a missing value.
     """
     choose = partial(choose_columns, wanted=columns, many=many)
     try:
-        if content.startswith(b"\x1f\x8b"):
-            content = read_bounded(gzip.GzipFile(fileobj=io.BytesIO(content)))
-        _check_size(len(content), MAX_BYTES, "bytes")
-        if content.startswith(b"PAR1"):
-            return _from_parquet(content, choose)
+        content = source if isinstance(source, Path) else packing.unpacked(source)
+        if isinstance(content, Path) or parquet.is_parquet(content):
+            return _from_parquet(parquet.Parts(content), choose)
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return _from_rows(sheet_rows(content, hints.get("sheet")), choose, hints)
+            return _from_workbook(content, choose, hints)
         rows = TextRows(content, hints.get("encoding"), hints.get("separator"))
         return _from_rows(rows, choose, hints)
     except (UnicodeError, LookupError) as error:
         raise ValueError(f"cannot decode the file ({error}); give --encoding") from None
-    except (OSError, EOFError, zlib.error) as error:
-        raise ValueError(f"the file is damaged, or no spreadsheet or table: {error}") from None
+    except packing.DAMAGE as error:
+        why = " ".join(str(error).split())
+        raise ValueError(f"the file is damaged, or no spreadsheet or table: {why}") from None
 
 
-def _from_parquet(content: bytes, choose: Chooser) -> Columns:
-    file = require("pyarrow.parquet", "files").ParquetFile(io.BytesIO(content))
-    _check_size(file.metadata.num_rows, MAX_ROWS, "rows")
-    head = next(file.iter_batches(SNIFFED_ROWS), None) or file.read()
-    codes = (c.indices if getattr(c.type, "ordered", False) else c for c in head.columns)
-    chosen = choose(head.column_names, [[*map(str, c.to_pylist())] for c in codes])
-    values = as_frame(file.read([head.column_names[k] for k in chosen])).values
-    return Columns(values, tuple(chosen.values()), np.arange(len(values)) + 1, 0)
+def _from_parquet(parts: parquet.Parts, choose: Chooser) -> Columns:
+    packing.check_size(parts.count, MAX_ROWS, "rows")
+    chosen, left_out = choose(parts.names, parts.first_fields(), parts.index)
+    values = parts.values([*chosen])
+    return _without_totals(
+        Columns(values, (*chosen.values(),), np.arange(len(values)) + 1, left_out), {}
+    )
+
+
+def _from_workbook(content: bytes, choose: Chooser, hints: dict[str, Any]) -> Columns:
+    rows = workbook.sheet_rows(content, hints.get("sheet"))
+    try:
+        found = _from_rows(rows, choose, hints)
+    except ValueError:
+        if workbook.has_uncomputed_formulas(content):
+            raise ValueError(workbook.UNCOMPUTED) from None
+        raise
+    if (found.left_out or np.isnan(found.values).any()) and workbook.has_uncomputed_formulas(
+        content
+    ):
+        return replace(found, remarks=[*found.remarks, f"{workbook.UNCOMPUTED.capitalize()}."])
+    return found
+
+
+def _without_totals(found: Columns, labels: dict[int, str]) -> Columns:
+    if not (is_total := are_summaries(found.values, found.lines, labels)).any():
+        return found
+    lines = listed([*map(str, found.lines[is_total])])
+    remark = f"Left out as totals or means of the rows above: line {lines}."
+    values, rest = found.values[~is_total], found.lines[~is_total]
+    return replace(found, values=values, lines=rest, remarks=[remark])
 
 
 def _from_rows(rows: Iterator[Row], choose: Chooser, hints: dict[str, Any]) -> Columns:
@@ -80,7 +108,7 @@ def _from_rows(rows: Iterator[Row], choose: Chooser, hints: dict[str, Any]) -> C
     table = Table(
         rows, getattr(rows, "separator", ","), hints.get("header"), hints.get("blanks", ())
     )
-    chosen = choose(table.names, [*map(table.column, range(len(table.names)))])
+    chosen, left_out = choose(table.names, [*map(table.column, range(len(table.names)))])
     readings: dict[str, list[Array]] = {mark: [] for mark in hints.get("decimal") or ".,"}
     names, lines, doubt, commas_count = tuple(chosen.values()), [], "", table.separator != ","
     for some in chain([table.head], iter(lambda: list(islice(rows, SNIFFED_ROWS)), [])):
@@ -100,14 +128,16 @@ def _from_rows(rows: Iterator[Row], choose: Chooser, hints: dict[str, Any]) -> C
             lines.append(bulk[0])
             readings = {mark: readings[mark]}
             readings[mark].append(bulk[1])
-        _check_size(sum(map(len, lines)), MAX_ROWS, "rows")
+        packing.check_size(sum(map(len, lines)), MAX_ROWS, "rows")
 
     first, *other = map(np.concatenate, readings.values())
     # Only ranks matter, so two readings that order the rows alike are as good as one.
     if doubt and other and commas_count and not np.array_equal(_ranks(first), _ranks(other[0])):
         fix = "give --decimal . or --decimal ,"
         raise ValueError(f"{doubt} may hold a decimal mark or a thousands separator; {fix}")
-    return Columns(first, names, np.concatenate(lines), table.skipped)
+    return _without_totals(
+        Columns(first, names, np.concatenate(lines), left_out, table.skipped), table.labels
+    )
 
 
 def _parse(
@@ -127,8 +157,3 @@ def _parse(
 
 def _ranks(values: Array) -> list[Array]:
     return [np.unique(column, return_inverse=True)[1] for column in values.T]
-
-
-def _check_size(size: int, limit: int, unit: str) -> None:
-    if size > limit:
-        raise ValueError(f"the file has over {limit:,} {unit}, which is the limit; fit a sample")

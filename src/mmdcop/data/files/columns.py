@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mmdcop._utils.names import position
+from mmdcop._utils.text import printable
 from mmdcop.data.files import numerals
 
 # The last word of a name. Some mark an id outright, and others only if no value repeats.
@@ -15,6 +16,7 @@ KEY_WORDS = re.compile(
     r"no|nr|num|number|index|idx|key|rownames|serial"
     r"|(row|obs|case|subject|record|user|customer|patient|person|household|hh|respondent)(id)?"
 )
+MAYBE_IDS = "may hold ids, as its whole numbers are sorted"
 CALENDAR = {"date", "datum", "year", "yr", "jahr", "quarter", "month", "week", "day", "hour"}
 CLOCK = {"time", "timestamp", "datetime", "period", "epoch", "t"}
 WRITTEN_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d|\d\d?:\d\d|\d{4}-\d\d$")
@@ -22,21 +24,28 @@ PACKED_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d(\d{4}|\d{6})?)?")
 
 
 def choose_columns(
-    headings: Sequence[str], fields: Sequence[list[str]], wanted: Sequence[str] | None, many: bool
-) -> dict[int, str]:
-    """Names by position: of the columns `wanted`, or else of the two, or `many`, that hold data.
+    headings: Sequence[str],
+    fields: Sequence[list[str]],
+    index: Sequence[str] = (),
+    *,
+    wanted: Sequence[str] | None,
+    many: bool,
+) -> tuple[dict[int, str], list[str]]:
+    """Names by position, of the columns `wanted`, or else of the two, or `many`, that hold data;
+    and for each column that was not taken for data, why.
 
-    `fields` holds the first rows of each column.
+    `fields` holds the first rows of each column. `index` names those of a pandas index.
     """
     names = [
-        " ".join(unicodedata.normalize("NFC", heading).split()) or f"column {k + 1}"
+        printable(" ".join(unicodedata.normalize("NFC", heading).split())) or f"column {k + 1}"
         for k, heading in enumerate(headings)
     ]
     if wanted:
-        chosen = [position(unicodedata.normalize("NFC", name), names, "column") for name in wanted]
+        typed = (printable(unicodedata.normalize("NFC", name)) for name in wanted)
+        chosen = [position(name, names, "column") for name in typed]
         if len(set(chosen)) < len(chosen):
             raise ValueError(f"--columns names {names[max(chosen, key=chosen.count)]!r} twice")
-        return {k: names[k] for k in chosen}
+        return {k: names[k] for k in chosen}, []
 
     first = next((k for k, column in enumerate(fields) if any(column)), 0)
     faults = {}
@@ -44,11 +53,14 @@ def choose_columns(
         is_unnamed_index = k == first and any(headings) and not heading
         if fault := _fault("unnamed" if is_unnamed_index else heading, fields[k], k == first):
             faults[k] = fault
+        if heading in index:
+            faults[k] = "is the index of a pandas frame"
+    # A doubtful column is data, unless two others are there to fit.
+    doubts = {k: faults.pop(k) for k in [*faults] if faults[k] == MAYBE_IDS}
+    doubts |= {k: "may hold times" for k, name in enumerate(names) if name.lower() in CLOCK - {"t"}}
+    if not many and len(names) - len(faults | doubts) >= 2:
+        faults = doubts | faults
     data = {k: name for k, name in enumerate(names) if k not in faults}
-    if (
-        len(data) > 2 and not many
-    ):  # a "time" may be a lifetime, but not if two other columns are there to fit
-        data = {k: name for k, name in data.items() if name.lower() not in CLOCK - {"t"}}
     found = ", ".join(data.values())
     if len(data) > 2 and not many:
         cure = "choose two with --columns, or fit them all with mmdcop vine or elliptical"
@@ -60,7 +72,9 @@ def choose_columns(
             f"found no two columns of data: {'; '.join(reasons)}. "
             "If that is wrong, give --columns or --separator"
         )
-    return data
+    return data, [
+        f"{names[k]} {faults[k]}" for k in sorted(faults) if headings[k] or any(fields[k])
+    ]
 
 
 def _fault(heading: str, fields: list[str], is_first: bool) -> str | None:
@@ -90,7 +104,10 @@ def _fault(heading: str, fields: list[str], is_first: bool) -> str | None:
     if is_sorted and is_whole and np.ptp(steps) == 0:
         return "holds row numbers"
     first, last = (words[0], words[-1]) if words else ("", "")
-    is_key = is_unique and (KEY_WORDS.fullmatch(last) or (is_first and is_sorted))
-    if is_whole and (is_key or last in ID_WORDS or first == "id"):
+    if is_whole and (
+        (is_unique and KEY_WORDS.fullmatch(last)) or last in ID_WORDS or first == "id"
+    ):
         return "holds ids"
+    if is_whole and is_unique and is_first and is_sorted:  # as in a file that is sorted by income
+        return "holds ids" if np.ptp(values) < 2 * len(values) else MAYBE_IDS
     return None

@@ -1,4 +1,4 @@
-"""From the bytes of a text file or a workbook to rows of fields, each with its line's number."""
+"""From the bytes of a text file to rows of fields, each with its line's number."""
 
 import csv
 import io
@@ -11,8 +11,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mmdcop._utils.extras import require
-from mmdcop._utils.names import position
 from mmdcop._utils.text import guess_encoding
 from mmdcop._utils.types import Array
 from mmdcop.data.files.numerals import is_number
@@ -63,27 +61,6 @@ class TextRows(Iterator[Row]):
                     return self.line + np.arange(1 - len(lines), 1), values
         self.waiting.extend(lines)
         return None
-
-
-def sheet_rows(content: bytes, sheet: str | None) -> Iterator[Row]:
-    """Of the sheet with this name or number, or else of the only one with a table."""
-    calamine = require("python_calamine", "files")
-    try:
-        book = calamine.load_workbook(io.BytesIO(content))
-    except calamine.CalamineError as error:
-        raise OSError(error) from None
-
-    def rows(name: str) -> Iterator[Row]:
-        for line, cells in enumerate(book.get_sheet_by_name(name).to_python(False), 1):
-            yield line, [str(cell).removesuffix(".0") for cell in cells]
-
-    names = book.sheet_names
-    if sheet:
-        return rows(names[position(sheet, names, "sheet")])
-    tables = [n for n in names if sum(numbers_in(row) >= 2 for row in islice(rows(n), 50)) >= 5]
-    if len(tables) > 1:
-        raise ValueError(f"several sheets hold a table ({', '.join(tables)}); give --sheet")
-    return rows(tables[0] if tables else max(names, key=lambda name: len([*rows(name)])))
 
 
 def _separator(lines: list[str]) -> str:

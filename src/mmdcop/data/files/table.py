@@ -6,7 +6,13 @@ from itertools import chain, islice
 from statistics import mode
 
 from mmdcop.data.files.numerals import is_text
-from mmdcop.data.files.rows import SNIFFED_ROWS, TOTALS, Row, numbers_in
+from mmdcop.data.files.rows import SNIFFED_ROWS, Row, numbers_in
+from mmdcop.data.files.totals import LABEL
+
+UNIT = re.compile(
+    r"[\[(].*[\])]|\S{0,6}[/%°²³^$€£]\S{0,6}|-|deg ?[CF]?|USD|EUR|GBP|years?|days?|cfs|pp[mb]"
+    r"|[kMGhcmµ]?(m[23]?|g|Pa|Wh?|Hz|[Ll]|bar)|m?s|min|ft|in|lbs?|mph|psi|yyyy\S*|YYYY\S*"
+)
 
 
 class Table:
@@ -25,13 +31,18 @@ class Table:
 
         start = next(k for k, row in enumerate(head) if k == first or _holds_data(row, width))
         named = [k for k in range(first) if not counts[k] and sum(map(is_text, head[k][1])) >= 2]
+        if len(named) > 1 and _are_units(head[named[-1]][1], head[named[-2]][1]):
+            named.pop()
         if header is not False and (named or header or _numbers_are_names(head[start:])):
             start = [start, *named][-1] + 1
             self.names, self.skipped = _names(head[start - 1][1], head[start:], width), start - 1
+            if start < first and _are_units(head[start][1], self.names):
+                start, self.skipped = start + 1, self.skipped + 1
         else:
             self.names, self.skipped = [""] * width, start  # lines of text around the table
         self.head, self.separator = head[start:], separator
         self.footnotes: list[Row] = []
+        self.labels: dict[int, str] = {}  # by line, of the rows that may be totals
 
     def column(self, index: int) -> list[str]:
         """Over the first rows."""
@@ -44,10 +55,8 @@ class Table:
                 self.skipped += 1
                 self.footnotes += [] if row[1][0].startswith("# ") else [row]
             elif any(row[1]):  # so any text above was no footnote, and will be refused as data
-                if row[1][0].lower().removeprefix("grand ").rstrip("s:") in TOTALS:
-                    raise ValueError(
-                        f"line {row[0]} starts with {row[1][0]!r}; remove rows of totals"
-                    )
+                if LABEL.fullmatch((label := next(filter(None, row[1]))).lower()):
+                    self.labels[row[0]] = label
                 yield from map(self._padded, [*self.footnotes, row])
                 self.footnotes = []
 
@@ -66,6 +75,14 @@ class Table:
 
 def _holds_data(row: Row, width: int) -> bool:
     return len(row[1]) == width and (numbers_in(row) > 0 or not any(map(is_text, row[1])))
+
+
+def _are_units(fields: list[str], above: list[str]) -> bool:
+    """Whether this row gives the units of the columns that the row above names."""
+    given = [field for field in fields if field]
+    is_named = all(name for name, field in zip(above, fields, strict=False) if field)
+    is_beneath = len(above) >= len(fields) and is_named
+    return is_beneath and 2 * sum(bool(UNIT.fullmatch(field)) for field in given) > len(given)
 
 
 def _is_footnote(row: Row) -> bool:

@@ -38,6 +38,8 @@ def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> Non
     texts = {key: "string" for key in (*TEXT_COLUMNS, *experiment.texts) if key in cells}
     described = pa.Table.from_pandas(cells.astype(texts).astype(dict.fromkeys(texts, "category")))
 
+    has_causes = not all(planned.job.is_batched for planned in plan(experiment))
+
     def rows() -> Iterator[pa.Table]:
         for planned, file in zip(plan(experiment), job_files, strict=True):
             for fits in read_parquet(file):
@@ -45,10 +47,14 @@ def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> Non
                 cell += np.take(planned.cell_offsets, fits["procedure"])
                 found = {key: fits[key] for key in fits.schema.names[2:]}
                 found["status"] = pa.DictionaryArray.from_arrays(fits["status"], STATUSES)
+                if has_causes:  # last, as the jobs of built-in estimators lack it
+                    causes = found.pop("cause", pa.repeat("", len(cell)))
+                    found["cause"] = causes.cast(pa.string())
                 what = described.take(cell)
                 yield pa.table({"cell": cell} | {key: what[key] for key in cells} | found)
 
-    write_parquet(rows(), path, seed=experiment.seed, **provenance.describe())
+    own = {code.reference: code.version for code in experiment.code}
+    write_parquet(rows(), path, seed=experiment.seed, own_code=own, **provenance.describe())
 
 
 def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -66,7 +72,7 @@ def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
     is_right = (cells.get("fitted_family", cells["family"]) == cells["family"]).to_numpy()[:, None]
     parameters = np.where(is_right, cells[["parameter", "parameter2"]].to_numpy(float), np.nan)
     for piece in read_parquet(
-        path, [*columns, "low", "high", "failed_resamples", "standard_error"]
+        path, [*columns, "low", "high", "failed_resamples", "standard_error", "cause"]
     ):
         fits = piece.to_pandas()
         tau, (first, second) = cells["tau"].to_numpy()[fits["cell"]], parameters[fits["cell"]].T

@@ -1,5 +1,7 @@
 """Summarise each cell of an experiment, with a Monte Carlo standard error beside each mean."""
 
+import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -46,6 +48,8 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
         for population in part.populations
         for _ in part.procedures
     ]
+    if table["failures"].any():
+        table["failure_causes"] = _causes(estimates, table)
     return table
 
 
@@ -54,21 +58,35 @@ def _sums(experiment: Experiment, estimates: File, cells: pd.DataFrame) -> dict[
     sums: dict[str, np.ndarray] = {}
     distances = Distances(experiment)
     for fits in errors(estimates, cells):
-        quantities = {
-            key: fits[key] for key in (*COUNTS, "length", "standard_error") if key in fits
-        }
-        for prefix in ("", "parameter_", "parameter2_"):
-            error = fits[f"{prefix}error"]
-            quantities |= {f"{prefix}bias": error, f"{prefix}mse": error**2}
-        quantities["distance"] = distances(fits)
-        if "covered" in fits:
-            quantities["coverage"] = fits["covered"]
-        for key, values in quantities.items():
+        for key, values in by_fit(fits, distances).items():
             known = values.notna().to_numpy()
             cell, x = fits["cell"].to_numpy()[known], values.to_numpy(float)[known]
             powers = [np.bincount(cell, weights, len(cells)) for weights in (None, x, x * x)]
             sums[key] = sums.get(key, 0) + np.array(powers, dtype=float)
     return sums
+
+
+def by_fit(fits: pd.DataFrame, distances: Distances) -> dict[str, pd.Series]:
+    """The quantities whose means over a cell are the table's measures."""
+    quantities = {key: fits[key] for key in (*COUNTS, "length", "standard_error") if key in fits}
+    for prefix in ("", "parameter_", "parameter2_"):
+        error = fits[f"{prefix}error"]
+        quantities |= {f"{prefix}bias": error, f"{prefix}mse": error**2}
+    quantities["distance"] = distances(fits)
+    if "covered" in fits:
+        quantities["coverage"] = fits["covered"]
+    return quantities
+
+
+def _causes(estimates: File, cells: pd.DataFrame) -> pd.Series:
+    """By cell, such as "ValueError (12); timeout after 5 s (3)"."""
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    for fits in errors(estimates, cells):
+        for fit in fits[fits["failures"]].itertuples():
+            usual = "no convergence" if fit.status == "failed" else "no interval"
+            counts[fit.cell][getattr(fit, "cause", "") or usual] += 1
+    texts = {cell: (f"{c} ({k})" for c, k in sorted(each.items())) for cell, each in counts.items()}
+    return pd.Series({cell: "; ".join(each) for cell, each in texts.items()})
 
 
 def wilson(successes: np.ndarray, trials: np.ndarray) -> tuple[pd.Series, pd.Series]:
@@ -98,4 +116,10 @@ def failure_summary(paths: Mapping[str, File]) -> str:
         line += f", in {(failed > 0).sum():,} of {len(table):,} cells" if failed.any() else ""
         line += f"; {table['boundary'].sum():,} on a boundary"
         lines.append(line + (f"; {resamples:,} resamples failed" if resamples else ""))
+        for estimator, rows in table[failed > 0].groupby("estimator", sort=False):
+            named = "; ".join(rows.get("failure_causes", pd.Series(dtype=str)).dropna())
+            causes = dict.fromkeys(re.sub(r" \(\d+\)$", "", each) for each in named.split("; "))
+            lines.append(
+                f"  {estimator} failed {rows['failures'].sum():,} times: {', '.join(causes)}"
+            )
     return "\n".join(lines)

@@ -4,16 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import product, takewhile
 from numbers import Real
 from typing import Any, TypeAlias
-
-import numpy as np
 
 from mmdcop._utils.names import choose
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.bandwidth import AutoGamma
+from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.registry import METHODS, make_estimator
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
@@ -23,7 +22,9 @@ from mmdcop.study.config.schema import MAX_CELLS, SAME_FAMILY, Config, Experimen
 from mmdcop.study.simulation.job import IntervalOptions, Procedure
 from mmdcop.study.simulation.outliers import Shape
 from mmdcop.study.simulation.replicates import Population, Replicates
-from mmdcop.study.simulation.user_code import UserEstimator
+from mmdcop.study.simulation.snapshot import Snapshot
+from mmdcop.study.simulation.user_code import RETURNED_NAN, UserEstimator
+from mmdcop.study.simulation.workers import Pool
 
 NO_OUTLIERS = "none"
 TRIAL_SAMPLES = 8
@@ -53,6 +54,14 @@ class Experiment:
     @property
     def fits(self) -> int:
         return self.replications * sum(len(p.populations) * len(p.procedures) for p in self.parts)
+
+    @cached_property
+    def code(self) -> list[Snapshot]:
+        """The user's own, behind any estimator or scenario."""
+        estimators = (each.estimator for part in self.parts for each in part.procedures)
+        found = [each.code for each in estimators if isinstance(each, UserEstimator)]
+        found += [code for part in self.parts if part.shape for code in part.shape.sources()]
+        return list(dict.fromkeys(found))
 
     def has(self, column: str) -> bool:
         return any(cell.get(column) is not None for cell in self.cells())
@@ -122,16 +131,29 @@ def _try_functions(procedures: list[tuple[str, Procedure]], replicates: Replicat
     """Once for each estimator and family. To fail on some samples is allowed; on all, a mistake."""
     for (name, family), procedure in {(n, p.estimator.family): p for n, p in procedures}.items():
         if isinstance(own := procedure.estimator, UserEstimator):
-            for replicate in range(TRIAL_SAMPLES):
-                u = Samples.rank(replicates.sample(replicate)[None]).as_given()
-                try:
-                    own.call(u, np.random.default_rng(replicate))
-                    break
-                except Exception as error:  # the user's own code may raise anything
-                    problem = f"{type(error).__name__}: {error}"
-            else:
-                where = f"estimators.{name}.function: {own.reference!r}"
-                raise ConfigError(f"{where} failed for {family.name}: {problem}")
+            with Pool(1):
+                trials = (_trial(own, replicates, k) for k in range(TRIAL_SAMPLES))
+                problems = list(takewhile(bool, trials))
+            if len(problems) == TRIAL_SAMPLES:
+                where = f"estimators.{name}.function: {own.code.reference!r}"
+                raise ConfigError(f"{where} failed for {family.name}: {problems[-1]}")
+
+
+def _trial(estimator: UserEstimator, replicates: Replicates, number: int) -> str:
+    """What went wrong, if anything. A NaN is the function's own way to report a hard sample."""
+    estimator.search(batch := Batch(Samples.rank(replicates.sample(number)[None]), [number]))
+    if not (failure := batch.failures.get(0)) or failure.cause == RETURNED_NAN:
+        return ""
+    last_line = failure.details.strip().rpartition("\n")[2]
+    return last_line if failure.cause in last_line else failure.cause
+
+
+def _snapshot(name: str, reference: str) -> Snapshot:
+    try:
+        return Snapshot.of(reference)
+    except Exception as error:  # the user's own code may raise anything
+        problem = f"{type(error).__name__}: {error}"
+        raise ConfigError(f"estimators.{name}.function: {reference!r} failed: {problem}") from None
 
 
 def _shapes(block: ExperimentBlock, config: Config) -> dict[str, Shape | None]:
@@ -162,13 +184,16 @@ def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Sweeps
         grids[name] = {"method": (estimator.method,)}
         if estimator.function:
             own = tuple(tuple(options.items()) for options in _combinations(estimator.options))
-            grids[name] = {"reference": (estimator.function,), "options": own}
+            code = _snapshot(name, estimator.function)
+            grids[name] = {"code": (code,), "options": own, "timeout": (estimator.timeout,)}
         elif estimator.takes_kernel:
             options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
             options |= block.typed_options()
             if estimator.gamma == ("auto",):  # it stays, to stand beside the experiment's grid
                 options["gamma"] = estimator.gamma
-            grids[name] |= options | {key: (options[key],) for key in ("start_range", "points")}
+            grids[name] |= options | {
+                key: (options[key],) for key in ("start_range", "points", "cap")
+            }
     return grids
 
 
@@ -205,7 +230,7 @@ def _procedures(
     found, reasons = [], set()
     for name, grid in grids.items():
         for options, interval in product(_combinations(grid), intervals):
-            if "reference" in options:
+            if "code" in options:
                 estimator = make_estimator(family).as_method(UserEstimator, **options)
             else:
                 kind = AutoGamma if options.get("gamma") == "auto" else METHODS[options["method"]]

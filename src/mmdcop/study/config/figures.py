@@ -99,6 +99,15 @@ def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
     if plot.x and not experiment.has(plot.x):
         raise ValueError(f"x is {plot.x}, which no cell of the experiment has")
 
+    _check_scales(plot, experiment)
+    if plot.relative_to:
+        names = dict.fromkeys(name for part in experiment.parts for name in part.estimators)
+        reference = choose(plot.relative_to, names, "estimator of the experiment")
+        y = plot.y or ("length" if experiment.has("interval") else "mse")
+        if y == "coverage" or y.endswith("bias"):
+            raise ValueError(f"a ratio of {y} says little; with relative_to, choose y such as mse")
+        plot = plot.model_copy(update={"relative_to": reference, "y": y})
+
     where = {}
     for key, wanted in plot.where.items():
         present = dict.fromkeys(cell[key] for cell in experiment.cells() if cell[key] is not None)
@@ -113,6 +122,17 @@ def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
     ):
         raise ValueError(f"no cell has all the values under `where`: {where}")
     return plot.model_copy(update={"where": where})
+
+
+def _check_scales(plot: Plot, experiment: Experiment) -> None:
+    if plot.yscale == "log" and str(plot.y).endswith("bias"):
+        raise ValueError("a bias may be negative, so it cannot have yscale: log")
+    if plot.xscale == "log":
+        if not plot.x:
+            raise ValueError("with xscale: log, name x too")
+        values = [cell[plot.x] for cell in experiment.cells() if cell[plot.x] is not None]
+        if bad := [value for value in values if isinstance(value, str) or value <= 0]:
+            raise ValueError(f"xscale: log needs positive numbers, but {plot.x} takes {bad[0]}")
 
 
 def _with_known_columns(plot: Plot, experiment: Experiment) -> Plot:

@@ -16,7 +16,6 @@ from mmdcop.mmd.table import CACHED_TABLES
 from mmdcop.study.config.experiment import Experiment, Part
 from mmdcop.study.files import digest
 from mmdcop.study.provenance import code_version
-from mmdcop.study.simulation import user_code
 from mmdcop.study.simulation.job import Job, Procedure, Task, tables_of
 from mmdcop.study.simulation.user_code import UserEstimator
 
@@ -37,14 +36,13 @@ class PlannedJob:
     first_cells: tuple[int, ...]  # by task, the cell of the part's first procedure
     cell_offsets: tuple[int, ...]  # by procedure
     description: str
+    estimators: tuple[str, ...]
 
     @cached_property
     def key(self) -> str:
         """Names the job's result by everything that decides it."""
-        first = self.job.procedures[0].estimator
-        sources = user_code.source(first.reference) if isinstance(first, UserEstimator) else ""
         shape = self.job.shape
-        return digest(self.job, shape and shape.sources(), sources, code_version("fits"))
+        return digest(self.job, shape and shape.sources(), code_version("fits"))
 
     def threads(self, cores: int) -> int:
         """Jobs scale better than threads, so a job takes several only when cores are to spare.
@@ -78,10 +76,12 @@ def plan(experiment: Experiment) -> list[PlannedJob]:
         description = f"{experiment.name}, {part.populations[0].copula.name}, {part.outliers}"
         for offsets in _procedure_groups(part):
             procedures = tuple(part.procedures[k] for k in offsets)
+            names = tuple(dict.fromkeys(part.estimators[k] for k in offsets))
+            about = f"{description}, by {', '.join(names)}"
             for tasks in _task_groups(part, procedures, experiment.replications):
                 job = Job(experiment.seed, part.shape, tuple(task for _, task in tasks), procedures)
                 firsts = tuple(first_cell + k * len(part.procedures) for k, _ in tasks)
-                planned.append(PlannedJob(job, firsts, tuple(offsets), description))
+                planned.append(PlannedJob(job, firsts, tuple(offsets), about, names))
         first_cell += len(part.populations) * len(part.procedures)
     return planned
 
@@ -92,10 +92,13 @@ def _procedure_groups(part: Part) -> Iterator[list[int]]:
     A user's estimator is kept apart from the others, so that a change to it refits no other.
     """
     kinds: dict[str, list[int]] = {}
-    for index, (name, procedure) in enumerate(zip(part.estimators, part.procedures, strict=True)):
-        kinds.setdefault(name if isinstance(procedure.estimator, UserEstimator) else "", []).append(
-            index
-        )
+    by_name: dict[str, list[int]] = {}
+    for index, name in enumerate(part.estimators):
+        by_name.setdefault(name, []).append(index)
+    # In an order of their own, so that one listed elsewhere or renamed is not fitted again.
+    for name, own in sorted(by_name.items(), key=lambda item: repr(part.procedures[item[1][0]])):
+        is_function = isinstance(part.procedures[own[0]].estimator, UserEstimator)
+        kinds.setdefault(name if is_function else "", []).extend(own)
     for indices in kinds.values():
         group: list[int] = []
         for index in indices:

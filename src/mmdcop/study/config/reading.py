@@ -49,9 +49,14 @@ def read(path: File) -> Document:
         raise ConfigError(f"{path}: {error.strerror}") from None
     except UnicodeError as error:
         raise ConfigError(f"{path}: {error}; save it as UTF-8") from None
-    value, root, lines = _parse(text, str(path))
+    try:
+        value, root, lines = _parse(text, str(path))
+    except ConfigError as error:
+        if encoding.startswith("utf"):
+            raise
+        raise ConfigError(f"{error}. Its encoding is unknown; save it as UTF-8") from None
     if value is None:
-        return Document({}, {})
+        return Document({}, {}, (f"Warning: {path} is empty, so it changes nothing in the study.",))
     if not isinstance(value, dict):
         raise ConfigError(f"{path}: expected keys, such as `experiments:`, not {value!r:.60}")
     # A heading with nothing under it changes nothing; the word null removes.

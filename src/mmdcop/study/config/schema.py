@@ -49,13 +49,15 @@ MEASURES = (
 # An option of a user's function becomes a column, so it cannot have the name of another.
 TAKEN_NAMES = re.compile(
     "|".join([*SAMPLE_KEYS, *FIT_KEYS, "u|rng|cell|status|low|high|level|boundary|failures"])
-    + "|replicat(e|ions)|outlier_count|failed_resamples|empirical_se|estimate(_parameter2?)?"
+    + "|replicat(e|ions)|outlier_count|cause|failure_causes|ratio(_se|_pairs)?|failed_resamples|empirical_se|estimate(_parameter2?)?"
     + f"|({'|'.join(MEASURES)})(_se|_low|_high)?"
 )
 SAME_FAMILY = "same"
 GAMMA_WORDS = {"default": None, "auto": "auto"}
 
 SampleSize: TypeAlias = Annotated[int, whole(MIN_ROWS, MAX_N)]
+Scale: TypeAlias = Annotated[str, among(("linear", "log"), "scale")]
+NUMBER_OR_TEXT: Any = {"type": ["number", "string"]}
 # Checked with the experiment, whose estimators may add columns.
 Column: TypeAlias = Annotated[
     str, WithJsonSchema({"anyOf": [{"enum": [*SAMPLE_KEYS, *FIT_KEYS]}, {"type": "string"}]})
@@ -90,8 +92,41 @@ def _folder(text: str) -> str:
     return str(Path(text).expanduser())
 
 
-class Scenario(Shape):
+def _inches(value: Any) -> float:
+    per_inch, text = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}, str(value).strip()
+    inches = (
+        number(text[:-2].strip()) / per_inch[text[-2:]] if text[-2:] in per_inch else number(text)
+    )
+    if not 2 <= inches <= 20:
+        raise ValueError(f"{value} is not from 2 to 20 inches; write a unit, as in 85mm")
+    return inches
+
+
+def _check_mathematics(text: str | None) -> None:
+    from matplotlib.mathtext import MathTextParser  # slow to import
+
+    if (text or "").count("$") % 2:
+        raise ValueError(f"with math: true, dollar signs come in pairs; {text!r} has one left over")
+    try:
+        MathTextParser("path").parse(text or "")
+    except ValueError as error:
+        why = str(error).strip().splitlines()[-1]
+        raise ValueError(f"the mathematics in {text!r} cannot be drawn: {why}") from None
+
+
+class Labelled(Block):
     label: Text | None = None
+    math: bool = False
+
+    @model_validator(mode="after")
+    def _can_be_drawn(self) -> Self:
+        if self.math:
+            _check_mathematics(self.label)
+        return self
+
+
+class Scenario(Labelled, Shape):
+    pass
 
 
 class MmdOptions(Block):
@@ -107,6 +142,7 @@ class MmdOptions(Block):
     )
     start_range: Pair[Number] | None = None
     points: Annotated[str, among(POINT_SETS, "point set")] = "sobol"
+    cap: bool = False
 
     @model_validator(mode="after")
     def _auto_stands_alone(self) -> Self:
@@ -123,12 +159,12 @@ class MmdOptions(Block):
         }
 
 
-class EstimatorBlock(MmdOptions):
+class EstimatorBlock(Labelled, MmdOptions):
     method: Annotated[str, among(METHODS, "method")] = "mmd"
-    label: Text | None = None
     color: Annotated[str, AfterValidator(_colour)] | None = None
 
     function: str | None = None
+    timeout: Annotated[Number, Field(gt=0)] | None = None
     options: dict[Name, Sweep[Annotated[Any, BeforeValidator(_option)]]] = Field(
         default_factory=dict
     )
@@ -141,8 +177,8 @@ class EstimatorBlock(MmdOptions):
     def _options_suit_the_method(self) -> Self:
         if self.function and "method" in self.model_fields_set:
             raise ValueError("give a method or a function, not both")
-        if self.options and not self.function:
-            raise ValueError("options are for a function of your own")
+        if (self.options or self.timeout) and not self.function:
+            raise ValueError("options and timeout are for a function of your own")
         for name in filter(TAKEN_NAMES.fullmatch, self.options):
             raise ValueError(f"an option becomes a column, and {name!r} is taken; rename it")
         if not self.takes_kernel and self.typed_options():
@@ -169,6 +205,19 @@ class Plot(Block):
     panels: Sweep[Column] = ()
     where: dict[Column, Sweep[Annotated[Any, BeforeValidator(str)]]] = Field(default_factory=dict)
     title: Text | None = None
+    math: bool = False
+    relative_to: str | None = None
+    scales: Annotated[str, among(("shared", "free"), "choice of scales")] | None = None
+    xscale: Scale | None = None
+    yscale: Scale | None = None
+    width: Annotated[float, BeforeValidator(_inches), WithJsonSchema(NUMBER_OR_TEXT)] | None = None
+    note: bool = True
+
+    @model_validator(mode="after")
+    def _can_be_drawn(self) -> Self:
+        if self.math:
+            _check_mathematics(self.title)
+        return self
 
     @property
     def placed(self) -> list[str]:

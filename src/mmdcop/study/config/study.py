@@ -15,6 +15,7 @@ from mmdcop.study.config.figures import PAPER_FIGURES, checked_plot
 from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot, Scenario
 from mmdcop.study.files import File
 from mmdcop.study.simulation.replicates import Population, Replicates
+from mmdcop.study.simulation.snapshot import Snapshot
 
 OTHER_OUTPUTS = ("timing", "sgd_vs_descent", "best_gamma", "outlier_gallery", *PAPER_FIGURES)
 
@@ -45,6 +46,11 @@ class Study:
         parts = (part for experiment in self.experiments.values() for part in experiment.parts)
         used = {part.outliers for part in parts if any(p.epsilon for p in part.populations)}
         return {name: shape for name, shape in self.config.outliers.items() if name in used}
+
+    @property
+    def code(self) -> list[Snapshot]:
+        """The user's own, behind any experiment that runs."""
+        return [*dict.fromkeys(code for each in self.experiments.values() for code in each.code)]
 
     def replicate(
         self,

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from mmdcop.plots.style import literal, panel_columns
+from mmdcop.plots.style import columns_of, literal
 
 LOG_X, LOG_Y = (
     ("n", "gamma"),
@@ -15,9 +15,11 @@ LOG_X, LOG_Y = (
 )
 
 
-def numeric_x(axes: Sequence[Axes], key: str, values: pd.Series, label: str) -> None:
+def numeric_x(
+    axes: Sequence[Axes], key: str, values: pd.Series, label: str, scale: str | None
+) -> None:
     shared = axes[0]
-    if key in LOG_X:
+    if scale == "log" or (scale is None and key in LOG_X):
         shared.set_xscale("log")
         crowded = key == "n" and len(axes) > 2
         steps = (1,) if values.max() > 300 * values.min() else (1, 3) if crowded else (1, 2, 5)
@@ -30,7 +32,7 @@ def numeric_x(axes: Sequence[Axes], key: str, values: pd.Series, label: str) -> 
         shared.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
         shared.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}")
         label += " (%)"
-    for ax in axes[-panel_columns(len(axes)) :]:
+    for ax in axes[-columns_of(axes) :]:
         ax.set_xlabel(label)
 
 
@@ -41,10 +43,10 @@ def categorical_x(axes: Sequence[Axes], names: Sequence[str]) -> None:
         ax.set_xlim(-0.5, len(names) - 0.5)
 
 
-def measure_y(axes: Sequence[Axes], key: str, label: str) -> None:
-    for ax in axes[:: panel_columns(len(axes))]:
-        ax.set_ylabel(label)
-    logarithmic = [ax for ax in axes if key in LOG_Y and ax.dataLim.y1 > 0]
+def measure_y(axes: Sequence[Axes], label: str, is_log: bool) -> None:
+    for ax in axes[:: columns_of(axes)]:
+        ax.set_ylabel(literal(label, 34))
+    logarithmic = [ax for ax in axes if is_log and ax.dataLim.y1 > 0]
     for ax in logarithmic:
         ax.set_yscale("log")
     for ax in logarithmic:
@@ -54,4 +56,6 @@ def measure_y(axes: Sequence[Axes], key: str, label: str) -> None:
         steps = (1,) if high > 100 * low else (1, 3) if high > 12 * low else (1, 2, 5)
         ax.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
         ax.yaxis.set_major_formatter(ticker.LogFormatterSciNotation(minor_thresholds=(np.inf,) * 2))
+        if low > 0.005 and high < 1e4:
+            ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         ax.yaxis.set_minor_formatter(ticker.NullFormatter())

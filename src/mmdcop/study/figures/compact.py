@@ -1,70 +1,78 @@
 """An experiment as a table for a paper: estimators in columns, Monte Carlo errors in brackets."""
 
 import math
-import re
-import unicodedata
+import textwrap
 from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
 
 import pandas as pd
 
-from mmdcop.study.analysis.selection import chosen_rows
 from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
 from mmdcop.study.figures import layout
 from mmdcop.study.figures.labels import Labels, footing
+from mmdcop.study.figures.markup import latex, markdown
 
-MAX_COLUMNS, ROWS_PER_PAGE = 8, 40
+MAX_COLUMNS, ROWS_PER_PAGE = 8, 18
+HEADER_WIDTH = 9  # characters over one column, beyond which a header takes another line
 
-LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {c: f"{{{c}}}" for c in "[]*`"}
-LATEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-LATEX |= {
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    '"': "''",
-    "−": "$-$",
-    "–": "--",
-    "—": "---",
-    "’": "'",
-}
-LATEX |= {"×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$", "°": r"$^\circ$"}
-LATEX |= {"ß": r"\ss{}", "ø": r"\o{}", "æ": r"\ae{}", "ł": r"\l{}", "ο": "o"}
-ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
-GREEK = re.compile(
-    r"GREEK (SMALL LETTER \w+|CAPITAL LETTER (GAMMA|DELTA|THETA|LAMDA|PI|SIGMA|PHI|OMEGA))"
-)
+
+class Entry(NamedTuple):
+    value: str = ""
+    error: str = ""
+    has_failures: bool = False
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.value, self.error])) + ("†" if self.has_failures else "")
 
 
 @dataclass(frozen=True)
 class Compact:
     caption: str
-    header: list[str]
-    rows: list[list[str]]
-    keys: int  # the first columns, which say what a row is
+    keys: list[str]  # the headers of the first columns, which say what a row is
+    columns: list[tuple[str, str]]  # of the others: the estimator, and what else sets it apart
+    rows: list[tuple[list[str], list[Entry]]]
 
     def as_markdown(self) -> str:
-        rule = ["---"] * self.keys + ["---:"] * (len(self.header) - self.keys)
-        lines = [[*map(_markdown, self.header)], rule, *([*map(_markdown, r)] for r in self.rows)]
-        return "\n".join(
-            [_markdown(self.caption), "", *(f"| {' | '.join(r)} |" for r in lines), ""]
-        )
+        header = [*self.keys, *(", ".join(filter(None, column)) for column in self.columns)]
+        rule = ["---"] * len(self.keys) + ["---:"] * len(self.columns)
+        body = ([markdown(str(each)) for each in (*keys, *entries)] for keys, entries in self.rows)
+        lines = (f"| {' | '.join(row)} |" for row in [[*map(markdown, header)], rule, *body])
+        return "\n".join([markdown(self.caption), "", *lines, ""])
 
     def as_latex(self) -> str:
         """To `\\input` in a document that uses booktabs. A long table comes a page at a time."""
-        lines = [f"\\noindent {_latex(self.caption)}"]
-        columns = "l" * self.keys + "r" * (len(self.header) - self.keys)
+        lines = [f"\\noindent {latex(self.caption)}"]
+        columns = "l" * len(self.keys) + "r" * len(self.columns)
         for first in range(0, len(self.rows), ROWS_PER_PAGE):
-            rows = [self.header, *self.rows[first : first + ROWS_PER_PAGE]]
-            header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in rows)
-            lines += ["", rf"\medskip\noindent\begin{{tabular}}{{{columns}}}", r"\toprule", header]
-            lines += [r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+            lines += ["", r"\medskip\noindent{\small\setlength{\tabcolsep}{4pt}%"]
+            lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *self._header(), r"\midrule"]
+            for keys, entries in self.rows[first : first + ROWS_PER_PAGE]:
+                lines.append(_line([*map(latex, keys), *map(_value, entries)]))
+                if any(entry.error for entry in entries):  # beneath, which halves the width
+                    lines.append(_line([""] * len(keys) + [e.error for e in entries]) + "[2pt]")
+            lines += [r"\bottomrule", r"\end{tabular}}"]
         return "\n".join([*lines, ""])
+
+    def _header(self) -> list[str]:
+        keys = [_stacked(key, 2 * HEADER_WIDTH, "l") for key in self.keys]
+        if not any(variant for _, variant in self.columns):
+            return [_line(keys + [_stacked(name, HEADER_WIDTH, "r") for name, _ in self.columns])]
+        groups, rules, first = [], "", len(keys) + 1
+        for name, columns in groupby(name for name, _ in self.columns):
+            count = len([*columns])
+            groups.append(
+                rf"\multicolumn{{{count}}}{{c}}{{{_stacked(name, count * HEADER_WIDTH, 'c')}}}"
+            )
+            rules, first = rules + rf"\cmidrule(lr){{{first}-{first + count - 1}}}", first + count
+        variants = [_stacked(variant, HEADER_WIDTH, "r") for _, variant in self.columns]
+        return [_line([""] * len(keys) + groups), rules, _line(keys + variants)]
 
 
 def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
     """Of the measure and the rows that the experiment's figure shows."""
-    table = chosen_rows(table, plot or Plot())
-    labels, y = labels.about(table), str(layout.complete(plot or Plot(), table).y)
-    across = ["estimator"]
+    table, plot = layout.shown(table, plot or Plot())
+    labels, y, across = labels.about(table), str(plot.y), ["estimator"]
     for key in layout.varying(table, [*SAMPLE_KEYS, "estimator"]):
         if len(table.drop_duplicates([*across, key])) <= MAX_COLUMNS:
             across.append(key)
@@ -72,48 +80,64 @@ def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
 
     typical = table[y].abs().median()
     power = 3 * math.ceil(-math.log10(typical) / 3) if 0 < typical < 0.01 else 0
-    columns, rows = (layout.value_numbers(table, keys, skip_blank=False) for keys in (across, down))
+    values, errors = (10**power * table.get(key, table[y] * math.nan) for key in (y, f"{y}_se"))
+    digits = _digits(values, errors)
+    by_estimator = pd.concat(layout.groups(table, ["estimator"]))
+    columns = dict(
+        zip(by_estimator.index, layout.value_numbers(by_estimator, across, False), strict=True)
+    )
     header, body = {}, {}
-    for column, place, row in zip(columns, rows, table.to_dict("records"), strict=True):
-        if column not in header:
-            header[column] = labels.row(pd.Series(row), across)
+    for place, (cell, row) in zip(
+        layout.value_numbers(table, down, False), table.iterrows(), strict=True
+    ):
+        if columns[cell] not in header:
+            header[columns[cell]] = labels.row(row, across[:1]), labels.row(row, across[1:])
         if place not in body:
-            body[place] = [labels.plain(key, row[key]) for key in down] + [""] * (max(columns) + 1)
-        body[place][len(down) + column] = _with_error(row[y], row.get(f"{y}_se"), power)
+            body[place] = (
+                [labels.plain(k, row[k]) for k in down],
+                [Entry()] * len({*columns.values()}),
+            )
+        value = "–" if pd.isna(values[cell]) else f"{values[cell]:.{digits}f}".replace("-", "−")
+        error = f"({errors[cell]:.{digits}f})" if errors[cell] > 0 else ""
+        body[place][1][columns[cell]] = Entry(value, error, row["failures"] > 0)
 
-    measure = labels.axis(y) + (f" × {10**power:,}" if power else "")
-    brackets = "In brackets: Monte Carlo standard errors." if f"{y}_se" in table else ""
-    caption = f"{measure}. {labels.constants(table, [*across, *down])}. {footing(table, brackets)}"
+    measure = labels.measure(plot) + (f" × {10**power:,}" if power else "")
+    kind = "paired Monte Carlo" if plot.relative_to else "Monte Carlo"
+    notes = footing(
+        table, f"In brackets: {kind} standard errors." if f"{y}_se" in table else "", "†"
+    )
+    caption = f"{measure}. {labels.constants(table, [*across, *down])}. {notes}"
     return Compact(
-        caption, [*map(labels.axis, down), *header.values()], [*body.values()], len(down)
+        caption, [*map(labels.axis, down)], [header[k] for k in sorted(header)], [*body.values()]
     )
 
 
-def _with_error(value: float, error: float | None, power: int) -> str:
-    """To the second digit of the error."""
-    if pd.isna(value):
-        return "–"
-    if not (error and error > 0):
-        return f"{value * 10**power:.4g}".replace("-", "−")
-    digits = min(6, max(0, 1 - math.floor(math.log10(error) + power)))
-    return f"{value * 10**power:.{digits}f} ({error * 10**power:.{digits}f})".replace("-", "−")
+def _digits(values: pd.Series, errors: pd.Series) -> int:
+    """Decimals for the whole table: two digits of a typical error, and one of the least."""
+    positive = errors[errors > 0]
+    size = (
+        min(positive.median() / 10, positive.min())
+        if len(positive)
+        else values.abs().median() / 1e3
+    )
+    return min(6, max(0, -math.floor(math.log10(size)))) if size > 0 else 3
 
 
-def _markdown(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", " ".join(text.split()))
+def _value(entry: Entry) -> str:
+    """The phantom bracket puts its decimal point above that of its error."""
+    return latex(entry.value) + (r"\rlap{$^\dag$}" if entry.has_failures else "") + r"\phantom{)}"
 
 
-def _latex(text: str) -> str:
-    """ASCII that plain pdfLaTeX takes. What it has no glyph for is shown by its code point."""
-    parts: list[str] = []
-    for character in unicodedata.normalize("NFKD", " ".join(text.split())):
-        if character in LATEX or (character.isascii() and character.isprintable()):
-            parts.append(LATEX.get(character, character))
-        elif character in ACCENTS and parts and parts[-1].isalpha():
-            parts[-1] = f"\\{ACCENTS[character]}{{{parts[-1]}}}"
-        elif GREEK.fullmatch(name := unicodedata.name(character, "")):
-            letter = name.split()[-1].lower().replace("lamda", "lambda")
-            parts.append(f"$\\{letter.title() if character.isupper() else letter}$")
-        else:
-            parts.append(f"{{[}}U+{ord(character):04X}{{]}}")
-    return "".join(parts)
+def _stacked(text: str, width: int, side: str) -> str:
+    lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    if len(lines) < 2:
+        return latex(text)
+    return (
+        rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}"
+        + r"\\".join(map(latex, lines))
+        + r"\end{tabular}"
+    )
+
+
+def _line(fields: list[str]) -> str:
+    return " & ".join(fields) + r" \\"

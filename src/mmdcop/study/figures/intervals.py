@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from mmdcop._utils.palette import OTHER_COLOURS
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.plots.style import (
-    OTHER_COLOURS,
     WIDTH,
     legend_below,
     literal,
+    mark_failures,
     mark_level,
     panel_grid,
     styled,
@@ -80,6 +81,8 @@ def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
             top.vlines(place, row["coverage_low"], row["coverage_high"], color=colour)
             top.plot(place, row["coverage"], "o", color=colour, markersize=5)
             bottom.bar(place, row["length"], 0.7, yerr=2 * row["length_se"], color=colour)
+            if row["failures"]:
+                mark_failures(top, place, row["coverage"])
         mark_level(top, table["level"].iloc[0])
         top.set_title(literal(labels.row(rows.iloc[0], keys), 22))
         bottom.set_xticks(
@@ -113,6 +116,8 @@ def _by_n_and_method(
         for _, row in rows.iterrows():
             shift = (methods.index(row["interval"]) + 0.5) * width - 0.4
             places.append((ax, sizes.index(row["n"]) + shift, width, row))
+            if row["failures"]:
+                mark_failures(ax, places[-1][1], row[y])
     axes[0].set_ylabel(labels.axis(y))
     marks += _left_out(axes, panels)
     title_above(figure, f"{labels.constants(table, keys)}\n{footing(table, marks)}")

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Any, Self
 
 import pandas as pd
 
-from mmdcop._utils.palette import ESTIMATOR_COLOURS, MARKERS
-from mmdcop._utils.text import symbol
+from mmdcop._utils.palette import ESTIMATOR_COLOURS, MARKERS, OTHER_COLOURS
+from mmdcop._utils.text import as_mathematics, symbol
 from mmdcop.copulas import FAMILIES
 from mmdcop.study.config.experiment import NO_OUTLIERS
-from mmdcop.study.config.schema import Config
+from mmdcop.study.config.schema import Config, Labelled, Plot
 
 AXES = {
     "epsilon": "Share of outliers, ε",
@@ -65,15 +66,17 @@ class Labels:
 
     @classmethod
     def of(cls, config: Config) -> Self:
+        chosen = {block.color.upper() for block in config.estimators.values() if block.color}
+        free = cycle([c for c in ESTIMATOR_COLOURS + OTHER_COLOURS if c not in chosen] or ["0.4"])
         looks = {
             name: {
-                "color": block.color or ESTIMATOR_COLOURS[index % len(ESTIMATOR_COLOURS)],
+                "color": block.color or next(free),
                 "marker": MARKERS[(index + index // len(MARKERS)) % len(MARKERS)],
             }
             for index, (name, block) in enumerate(config.estimators.items())
         }
-        scenarios = {name: block.label or name for name, block in config.outliers.items()}
-        estimators = {name: block.label or name for name, block in config.estimators.items()}
+        scenarios = {name: _label(name, block) for name, block in config.outliers.items()}
+        estimators = {name: _label(name, block) for name, block in config.estimators.items()}
         return cls(scenarios | {NO_OUTLIERS: "No outliers"}, estimators, looks)
 
     def about(self, table: pd.DataFrame) -> Self:
@@ -81,6 +84,10 @@ class Labels:
 
     def axis(self, key: str) -> str:
         return AXES.get(key, key.capitalize()).format(**self._parameters())
+
+    def measure(self, plot: Plot) -> str:
+        name = self.axis(str(plot.y))
+        return f"{name} ÷ that of {self.estimators[plot.relative_to]}" if plot.relative_to else name
 
     def _parameters(self) -> dict[str, str]:
         by_family = [[symbol(p) for p in FAMILIES[f].param_ranges] for f in self.families]
@@ -149,10 +156,17 @@ class Labels:
         )
 
 
-def footing(table: pd.DataFrame, marks: str = "") -> str:
+def _label(name: str, block: Labelled) -> str:
+    return as_mathematics(block.label) if block.label and block.math else block.label or name
+
+
+def footing(table: pd.DataFrame, marks: str = "", failure_mark: str = "Red crosses") -> str:
     """What a figure rests on: its replicates, what its marks of error are, and its failures."""
     least, most = table["replications"].agg(["min", "max"])
-    text = f"{least:,}" + (f" to {most:,}" if most > least else "") + f" replicates a cell. {marks}"
+    text = (
+        f"{least:,}" + (f" to {most:,}" if most > least else "") + f" replicates per cell. {marks}"
+    )
     if failures := table["failures"].sum():
-        text += f" Left out: {failures:,} failed fits."
+        text += f" {failure_mark}: cells with failed fits ({failures:,} in all). "
+        text += "Their figures leave those samples out, and may flatter the estimator."
     return text.strip()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from mmdcop.study.analysis.selection import fit_keys
+from mmdcop.study.analysis.selection import chosen_rows, fit_keys
 from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
 
 
@@ -33,14 +33,28 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
     drawn = [k for k in (*free, "family", "outliers") if k in SAMPLE_KEYS and k not in placed]
     x = plot.x or [*numbers, *drawn, "n"][0]
     free = [key for key in free if key != x]
+    # Many estimators, each with several intervals, would be too many lines for one panel.
+    is_crowded = "estimator" in (*free, *plot.lines) and table["estimator"].nunique() > 3
+    apart = [key for key in free if key in SAMPLE_KEYS or (key == "interval" and is_crowded)]
     return plot.model_copy(
         update={
             "x": x,
             "y": plot.y or ("coverage" if "coverage" in table else "mse"),
-            "lines": (*plot.lines, *(key for key in free if key not in SAMPLE_KEYS)),
-            "panels": (*plot.panels, *(key for key in free if key in SAMPLE_KEYS)),
+            "lines": (*plot.lines, *(key for key in free if key not in apart)),
+            "panels": (*plot.panels, *apart),
         }
     )
+
+
+def shown(table: pd.DataFrame, plot: Plot) -> tuple[pd.DataFrame, Plot]:
+    """The rows that a plot shows, with any ratio in the place of its measure; and its full plan."""
+    table = chosen_rows(table, plot)
+    if plot.relative_to:
+        if "ratio" not in table:
+            raise ValueError("relative_to needs a newer workflow; make one with `mmdcop init`")
+        ratios = {str(plot.y): table["ratio"], f"{plot.y}_se": table["ratio_se"]}
+        table = table.assign(**ratios)[table["ratio_pairs"].notna()]
+    return table, complete(plot, table)
 
 
 def groups(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:

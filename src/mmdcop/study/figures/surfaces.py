@@ -48,7 +48,9 @@ def select(table: pd.DataFrame, truth: str, labels: Labels) -> Surfaces:
         for (family, transform), rows in table.groupby(["family", "transform"], sort=False)
     }
     return Surfaces(
-        mse, "τ" if truth == "tau" else "α", f"{labels.constants(table)}. {footing(table)}"
+        mse,
+        "τ" if truth == "tau" else "α",
+        f"{labels.constants(table)}. {footing(table, failure_mark='See the table')}",
     )
 
 

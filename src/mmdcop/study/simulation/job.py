@@ -24,6 +24,9 @@ from mmdcop.study.files import File, write_parquet
 from mmdcop.study.simulation.outliers import Shape
 from mmdcop.study.simulation.replicates import Population, Replicates
 from mmdcop.study.simulation.user_code import UserEstimator
+from mmdcop.study.simulation.workers import Failure, Pool
+
+FIRST_FAILURE = "The first failure of its kind"
 
 
 @dataclass(frozen=True)
@@ -65,39 +68,40 @@ class Job:
 
     def run(self, path: File, threads: int = 1) -> None:
         """Write a row for each task, replicate and procedure."""
-        # Threads share the tables, and NumPy releases the interpreter. Plain Python does not.
-        prefer = "threads" if self.is_batched else "processes"
-        parallel = Parallel(threads, prefer=prefer, return_as="generator", batch_size=1)
+        # Threads share the tables, and NumPy releases the interpreter. A user's function may not.
+        parallel = Parallel(
+            threads if self.is_batched else 1, "threading", "generator", batch_size=1
+        )
         keep_freed_memory()
-        with threadpool_limits(1):
+        with threadpool_limits(1), Pool(threads):
             tables = list(parallel(delayed(tabulate)(*key) for key in tables_of(self.procedures)))
             print(f"{len(tables)} tables built")
             write_parquet(self._results(threads, parallel), path)
 
     def _results(self, threads: int, parallel: Parallel) -> Iterator[pa.Table]:
         """A few batches at a time, so that results never pile up faster than they are written."""
-        batches, done, has_failed = self._batches(), 0, False
-        while some := list(islice(batches, threads * (4 if self.is_batched else 64))):
-            for table, error in parallel(delayed(self._fit)(batch) for batch in some):
-                if error and not has_failed:
-                    has_failed = True
-                    print(f"The first failure; any others are only counted:\n{error}")
+        batches, done, causes = self._batches(threads), 0, set()
+        while some := list(islice(batches, 4 * threads if self.is_batched else 1)):
+            for table, failures in parallel(delayed(self._fit)(batch) for batch in some):
+                for failure in (each for each in failures if each.cause not in causes):
+                    causes.add(failure.cause)
+                    print(f"{FIRST_FAILURE}: {failure.cause}\n{failure.details}")
                 yield table
             done += sum(map(len, some))
             print(f"{done} of {sum(len(task.replicates) for task in self.tasks)} replicates fitted")
 
-    def _batches(self) -> Iterator[list[tuple[int, int]]]:
+    def _batches(self, threads: int) -> Iterator[list[tuple[int, int]]]:
         """Lists of (task, replicate) with one n. A batch may span several tasks."""
         # Where fits go one by one anyway, small batches let the cores share them.
         slow = any(p.interval or p.estimator.solver == "sgd" for p in self.procedures)
-        largest = 2 if not self.is_batched else 16 if slow else None
+        largest = 64 * threads if not self.is_batched else 16 if slow else None
         for n, tasks in groupby(enumerate(self.tasks), lambda pair: pair[1].population.n):
             pairs = _by_clean_points(tasks)
             while batch := list(islice(pairs, min(batch_size(n), largest or batch_size(n)))):
                 yield batch
 
-    def _fit(self, pairs: list[tuple[int, int]]) -> tuple[pa.Table, str]:
-        """Also gives the first traceback of a user's function."""
+    def _fit(self, pairs: list[tuple[int, int]]) -> tuple[pa.Table, list[Failure]]:
+        """Also gives the failures of a user's function."""
         sources = {
             k: Replicates(self.seed, self.tasks[k].population, self.shape) for k in dict(pairs)
         }
@@ -105,7 +109,7 @@ class Job:
         batch = Batch(samples, [sources[k].seed("fit", replicate) for k, replicate in pairs])
         task, replicate = np.array(pairs, dtype=np.int32).T
 
-        parts = []
+        parts, failures = [], list[Failure]()
         for index, procedure in enumerate(self.procedures):
             estimates = procedure.estimator.fit(batch)
             first, second, *_ = *estimates.params.values(), np.full(len(pairs), np.nan)
@@ -118,6 +122,10 @@ class Job:
                 "estimate_parameter": first,
                 "estimate_parameter2": second,
             }
+            if not self.is_batched:
+                failures += batch.failures.values()
+                causes = {row: failure.cause for row, failure in batch.failures.items()}
+                part["cause"] = np.array([causes.get(row, "") for row in range(len(pairs))])
             if procedure.interval:
                 seeds = [sources[k].seed("intervals", replicate) for k, replicate in pairs]
                 part |= _intervals(
@@ -125,7 +133,7 @@ class Job:
                 )
             parts.append(part)
         columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-        return pa.table(columns), batch.first_error
+        return pa.table(columns), failures
 
 
 def _by_clean_points(tasks: Iterable[tuple[int, Task]]) -> Iterator[tuple[int, int]]:

@@ -4,12 +4,12 @@ from functools import lru_cache
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, RootModel, create_model, model_validator
+from pydantic import Field, PrivateAttr, RootModel, create_model, model_validator
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair, among
-from mmdcop.study.simulation import user_code
+from mmdcop.study.simulation.snapshot import Snapshot
 
 Axis: TypeAlias = Annotated[str, among("uv", "coordinate")]
 
@@ -73,6 +73,13 @@ class FromCopula(create_model("Parameters", __base__=_FromCopula, **_PARAMETERS)
 class Function(RootModel[str]):
     """`module:function`, called as function(n, rng)."""
 
+    _code: Snapshot | None = PrivateAttr(None)
+
+    @property
+    def code(self) -> Snapshot:
+        self._code = self._code or Snapshot.of(self.root)
+        return self._code
+
     @model_validator(mode="after")
     def _works(self) -> Self:
         points = np.random.default_rng(1).random((5, 2))
@@ -91,7 +98,10 @@ class Function(RootModel[str]):
         return drawn
 
     def _call(self, n: int, *arguments: Any) -> Array:
-        points = np.asarray(user_code.load(self.root)(*arguments), dtype=float)
+        try:
+            points = np.asarray(self.code.function()(*arguments), dtype=float)
+        except SystemExit:
+            raise ValueError(f"{self.root} called sys.exit()") from None
         if points.shape != (n, 2):
             raise ValueError(f"it must return shape (n, 2) = ({n}, 2), not {points.shape}")
         return points
@@ -172,11 +182,11 @@ class Shape(Block):
         """All that decides the draws, but for the code of a user's function."""
         return self.model_dump_json(include=set(Shape.model_fields), exclude_none=True)
 
-    def sources(self) -> list[str]:
+    def sources(self) -> list[Snapshot]:
         """The code of the user's functions."""
         if self.mixture:
             return [source for component in self.mixture.root for source in component.sources()]
-        return [user_code.source(own.root) for own in (self.function, self.edit) if own]
+        return [own.code for own in (self.function, self.edit) if own]
 
     def _given(self) -> dict[str, Any]:
         keys = Shape.model_fields

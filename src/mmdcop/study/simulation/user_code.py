@@ -1,12 +1,9 @@
-"""Functions that a config names as `module:function`. The module may lie in the working folder."""
+"""An estimator that a config names as `module:function`."""
 
-import importlib
 import inspect
-import sys
-import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,55 +13,49 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import copula
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.study.files import digest
+from mmdcop.study.simulation import workers
+from mmdcop.study.simulation.snapshot import Snapshot
+from mmdcop.study.simulation.workers import Failure
 
-
-def load(reference: str) -> Callable[..., Any]:
-    module, _, name = reference.partition(":")
-    if not name:
-        raise ValueError("write it as module:function")
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    return getattr(importlib.import_module(module), name)
-
-
-def source(reference: str) -> str:
-    """Of the whole module, since the function may call its neighbours."""
-    load(reference)
-    return inspect.getsource(sys.modules[reference.partition(":")[0]])
+RETURNED_NAN = "it returned NaN"
 
 
 @dataclass(frozen=True)
 class UserEstimator(Estimator):
     """function(u, family, **options), with `rng` if it takes one, gives τ or the parameters."""
 
-    reference: str
+    code: Snapshot
     options: tuple[tuple[str, Any], ...]
+    timeout: float | None  # seconds for one call
 
     method, description, takes_weights = "function", "A user's function", False
 
     def search(self, batch: Batch) -> Array:
-        found = np.full((len(batch.samples), self.family.parameter_count), np.nan)
-        for row, seed in enumerate(batch.seeds):
-            u = batch.samples[row : row + 1].as_given()
-            try:
-                found[row] = self.call(u, child_generator(seed))
-            except Exception:  # the user's own code may raise anything
-                batch.first_error = batch.first_error or traceback.format_exc()
-        return found
+        """It needs an open `workers.Pool`."""
+        self.code.function()  # so that the workers inherit it, and no import counts as its time
+        samples = (batch.samples[row : row + 1].as_given() for row in range(len(batch.samples)))
+        rngs = map(child_generator, batch.seeds)
+        calls = [partial(self._call, *each) for each in zip(samples, rngs, strict=True)]
+        answers = workers.current.get().run(calls, self.code.reference, self.timeout)
+        batch.failures = {k: each for k, each in enumerate(answers) if isinstance(each, Failure)}
+        nothing = np.full(self.family.parameter_count, np.nan)
+        return np.array([nothing if k in batch.failures else x for k, x in enumerate(answers)])
 
-    def call(self, u: Array, rng: np.random.Generator) -> Array:
+    def _call(self, u: Array, rng: np.random.Generator) -> Array | Failure:
         """Search coordinates. As for `itau`, a τ beyond the family's range goes to its end."""
-        function, options, family = load(self.reference), dict(self.options), self.family
+        function, options, family = self.code.function(), dict(self.options), self.family
         if "rng" in inspect.signature(function).parameters:
             options["rng"] = rng
-        result = function(u, family.name, **options)
+        with workers.global_seeds(int(digest(rng.bit_generator.state), 16)):
+            result = function(u, family.name, **options)
         named = dict(result) if isinstance(result, Mapping) else {"tau": result}
         if any(value is None or np.size(value) != 1 for value in named.values()):
             raise TypeError(f"it must return τ, or a dict of parameters, not {result!r:.60}")
         values = {name: float(np.ravel(value)[0]) for name, value in named.items()}
 
         if np.isnan(list(values.values())).any():
-            return np.full(family.parameter_count, np.nan)
+            return Failure(RETURNED_NAN)
         if values.keys() != {"tau"}:
             first, *others = family.coordinates(*copula(family.name, **values).values)
             return np.array([np.clip(first, *family.bounds[0]), *others])
