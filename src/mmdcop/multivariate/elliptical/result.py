@@ -217,4 +217,7 @@ class EllipticalFit(ManyColumns):
         chance = f"where clean data would give about {CUT * seen:.0f}"
         lines = [f"Cells set aside: {counts.sum()} of {seen}, {chance}."]
         most = [f"{self.columns[k]} ({counts[k]})" for k in np.argsort(-counts)[:3] if counts[k]]
-        return lines + ([f"The columns with most are {listed(most)}."] if most else [])
+        if most:
+            lines.append(f"The columns with most are {listed(most)}.")
+            lines.append("The rest of its row does not explain such a cell. It need not be wrong.")
+        return lines

@@ -44,8 +44,10 @@ class Compact:
         """To `\\input` in a document that uses booktabs. A long table comes a page at a time."""
         lines = [f"\\noindent {latex(self.caption)}"]
         columns = "l" * len(self.keys) + "r" * len(self.columns)
+        is_wide = len(self.columns) + 2 * len(self.keys) > 9
+        size = r"\scriptsize\tabcolsep=3pt" if is_wide else r"\small\tabcolsep=4pt"
         for first in range(0, len(self.rows), ROWS_PER_PAGE):
-            lines += ["", r"\medskip\noindent{\small\setlength{\tabcolsep}{4pt}%"]
+            lines += ["", rf"\medskip\noindent{{{size}%"]
             lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *self._header(), r"\midrule"]
             for keys, entries in self.rows[first : first + ROWS_PER_PAGE]:
                 lines.append(_line([*map(latex, keys), *map(_value, entries)]))
@@ -55,7 +57,7 @@ class Compact:
         return "\n".join([*lines, ""])
 
     def _header(self) -> list[str]:
-        keys = [_stacked(key, 2 * HEADER_WIDTH, "l") for key in self.keys]
+        keys = [_stacked(key, HEADER_WIDTH + 3, "l") for key in self.keys]
         if not any(variant for _, variant in self.columns):
             return [_line(keys + [_stacked(name, HEADER_WIDTH, "r") for name, _ in self.columns])]
         groups, rules, first = [], "", len(keys) + 1

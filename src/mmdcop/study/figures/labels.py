@@ -168,5 +168,5 @@ def footing(table: pd.DataFrame, marks: str = "", failure_mark: str = "Red cross
     )
     if failures := table["failures"].sum():
         text += f" {failure_mark}: cells with failed fits ({failures:,} in all). "
-        text += "Their figures leave those samples out, and may flatter the estimator."
+        text += "Their values leave those samples out, and may flatter the estimator."
     return text.strip()
