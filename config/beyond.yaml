@@ -9,7 +9,7 @@ estimators:
   mmd_identity: {solver: exact}
   mmd_probit:   {solver: exact}
   reweighted:   {label: Reweighted, method: reweighted, color: "#000000"}
-  blomqvist:    {label: Blomqvist, function: "mmdcop.examples.rivals:blomqvist"}
+  blomqvist:    {label: Blomqvist, function: "mmdcop.examples.rivals:blomqvist", color: "#56B4E9"}
   cramer:       {label: Cramér–von Mises, function: "mmdcop.examples.rivals:cramer_von_mises", color: "#CC79A7"}
   power:        {label: Density power 0.5, function: "mmdcop.examples.rivals:density_power", color: "#999933"}
   # The rules for γ, all under probit. The median distance between two rows is about 1.6 there.

@@ -28,6 +28,10 @@ def from_json(text: str | bytes) -> Any:
     ValueError
         If the text is no saved model, or has a later format version.
 
+    See Also
+    --------
+    Copula.to_json, VineFit.to_json, EllipticalFit.to_json : Write what this reads.
+
     Examples
     --------
     >>> import mmdcop

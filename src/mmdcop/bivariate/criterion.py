@@ -71,6 +71,11 @@ def criterion(
     FitWarning
         Of heavy ties.
 
+    See Also
+    --------
+    Fit.criterion : The same curve, under the kernel of a fit.
+    mmd_distance : The distance itself.
+
     Examples
     --------
     >>> import mmdcop

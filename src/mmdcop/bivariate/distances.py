@@ -55,6 +55,11 @@ def mmd_distance(
     FitWarning
         Of heavy ties.
 
+    See Also
+    --------
+    lp_distance : A distance between densities or distribution functions.
+    error_bound : The paper's bound on this distance.
+
     Examples
     --------
     >>> import mmdcop

@@ -88,6 +88,11 @@ def fit(
     Alquier, Chérief-Abdellatif, Derumigny and Fermanian (2022), "Estimation of copulas via Maximum
     Mean Discrepancy", JASA, doi:10.1080/01621459.2021.2024836.
 
+    See Also
+    --------
+    select : Chooses the family too.
+    fit_elliptical, fit_vine : For more than two columns.
+
     Examples
     --------
     >>> import mmdcop

@@ -59,7 +59,7 @@ def select(
     x : array_like or data frame, of shape (n, 2)
     families : iterable of str, optional
         By default, every family with a density, and "independence". BB1 and Tawn can mimic other
-        families, so they are chosen only if their BIC is lower by 6, and their |τ| is over 0.1.
+        families, so they are chosen only if their BIC is lower by 4, and their |τ| is over 0.1.
     missing, na_values, ties
         As in `fit`.
 
@@ -71,6 +71,11 @@ def select(
     -----
     FitWarning
         Of all that `fit` warns of, for the best family.
+
+    See Also
+    --------
+    fit : For a family and a method of your choice.
+    Fit.gof : Tests the family that was chosen.
 
     Examples
     --------
@@ -157,7 +162,7 @@ class Selection:
         first, shown = self.table[0], self.table[:rows]
         lines = [["family", "   tau", "BIC - best", ""]]
         for row in shown:
-            numbers = f"{row.tau:6.3f}", f"{row.bic - first.bic:10.1f}"
+            numbers = f"{row.tau:6.3f}", f"{row.bic - first.bic:z10.1f}"
             lines.append([row.family, *numbers, row.status.removeprefix("ok")])
         which = f"The best {len(shown)} of " if len(shown) < len(self.table) else ""
         kept = f"on {self.best.n - len(self.outliers)} of {self.best.n} rows"
@@ -174,7 +179,7 @@ class Selection:
         leaders = self.leaders
         if (rival := min(self.table, key=lambda row: row.bic)) is not self.table[0]:
             return (
-                f"Too close to tell apart: {', '.join(leaders[:4])}. "
+                f"Too close to tell apart: {', '.join(leaders[:4])}.\n"
                 f"{rival.family} can mimic other families, so it is chosen only with a clear lead."
             )
         if len(leaders) > 1:

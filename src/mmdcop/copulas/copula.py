@@ -359,6 +359,11 @@ def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
     -------
     Copula
 
+    See Also
+    --------
+    fit : Estimates one from data.
+    from_json : Reads a saved one.
+
     Examples
     --------
     >>> import mmdcop

@@ -5,6 +5,7 @@ import numpy as np
 from mmdcop.copulas import Family
 
 CLOSE_BIC = 6.0  # the leader is then under 20 times as probable
+CLEAR_LEAD = 4.0  # in BIC
 WEAK_TAU = 0.1  # below it, a flexible family can fit a few points that line up by chance
 
 
@@ -18,4 +19,4 @@ def handicapped(bic: float, family: Family, tau: float) -> float:
         return np.inf
     if not family.needs_clear_lead:
         return bic
-    return bic + (CLOSE_BIC if abs(tau) > WEAK_TAU else 1e9)
+    return bic + (CLEAR_LEAD if abs(tau) > WEAK_TAU else 1e9)

@@ -41,6 +41,10 @@ def plot_fit(fit: Fit | Selection, *others: Fit, axes: Sequence[Axes] | None = N
     -------
     matplotlib.figure.Figure
 
+    See Also
+    --------
+    mmdcop.Fit.corners, mmdcop.Fit.outlier_table : The numbers behind the picture.
+
     Examples
     --------
     >>> from mmdcop.plots import plot_fit

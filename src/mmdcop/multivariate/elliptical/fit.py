@@ -74,6 +74,7 @@ def fit_elliptical(
     See Also
     --------
     fit_vine : For up to 50 columns whose pairs differ in their tails.
+    mmdcop.plots.plot_elliptical : Draws the matrix and the cells.
 
     Examples
     --------

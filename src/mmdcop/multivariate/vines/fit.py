@@ -64,6 +64,11 @@ def fit_vine(
     FitWarning
         Of each of `VineFit.notes`.
 
+    See Also
+    --------
+    fit_elliptical : For more columns, or to set aside single cells.
+    mmdcop.plots.plot_vine : Draws the first tree.
+
     Examples
     --------
     >>> import mmdcop

@@ -49,7 +49,8 @@ MEASURES = (
 # An option of a user's function becomes a column, so it cannot have the name of another.
 TAKEN_NAMES = re.compile(
     "|".join([*SAMPLE_KEYS, *FIT_KEYS, "u|rng|cell|status|low|high|level|boundary|failures"])
-    + "|replicat(e|ions)|outlier_count|cause|failure_causes|ratio(_se|_pairs)?|failed_resamples|empirical_se|estimate(_parameter2?)?"
+    + "|failure_causes|ratio_(se|pairs)"
+    + "|replicat(e|ions)|outlier_count|failed_resamples|empirical_se|estimate(_parameter2?)?"
     + f"|({'|'.join(MEASURES)})(_se|_low|_high)?"
 )
 SAME_FAMILY = "same"

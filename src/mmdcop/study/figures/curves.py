@@ -20,7 +20,7 @@ from mmdcop.study.figures.labels import Labels, footing
 
 MAX_LINES = 32
 MOST_BANDS, MOST_BARS = 4, 12  # more lines than this, of no more points, have bars and not bands
-BAR_SPREAD = 0.3  # inches across which the bars at one x are set side by side
+BAR_SPREAD = 0.2  # inches across which the bars at one x are set side by side
 # Each has the same colour in every figure.
 NAMED_VALUES = ("gaussian", "exp_l2", "exp_l1", "inv_l2", "random", "kendall", "inv_l1")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import cycle
+from itertools import chain, cycle
 from typing import Any, Self
 
 import pandas as pd
@@ -67,13 +67,16 @@ class Labels:
     @classmethod
     def of(cls, config: Config) -> Self:
         chosen = {block.color.upper() for block in config.estimators.values() if block.color}
-        free = cycle([c for c in ESTIMATOR_COLOURS + OTHER_COLOURS if c not in chosen] or ["0.4"])
+        spare = [c for c in ESTIMATOR_COLOURS[4:] + OTHER_COLOURS if c not in chosen] or ["0.4"]
+        free = chain(ESTIMATOR_COLOURS[:4], cycle(spare))  # the paper's four keep their colours
         looks = {
             name: {
-                "color": block.color or next(free),
+                "color": block.color or colour,
                 "marker": MARKERS[(index + index // len(MARKERS)) % len(MARKERS)],
             }
-            for index, (name, block) in enumerate(config.estimators.items())
+            for index, ((name, block), colour) in enumerate(
+                zip(config.estimators.items(), free, strict=False)
+            )
         }
         scenarios = {name: _label(name, block) for name, block in config.outliers.items()}
         estimators = {name: _label(name, block) for name, block in config.estimators.items()}
