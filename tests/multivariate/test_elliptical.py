@@ -129,6 +129,7 @@ def test_a_penalty_gives_a_sparse_matrix_that_beats_the_lasso(method):
 def test_more_columns_than_rows(method):
     x = EllipticalCopula(banded(30)).rvs(20, rng=0)
     assert np.linalg.eigvalsh(fit_elliptical(x, method=method, penalty=0.3).correlation)[0] > 0.01
+    assert np.linalg.eigvalsh(fit_elliptical(x, method=method, penalty=0.02).correlation)[0] > 0
     with pytest.raises(ValueError, match="30 columns need more than 20 rows, or else a penalty"):
         fit_elliptical(x, method=method)
 

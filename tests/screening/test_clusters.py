@@ -48,3 +48,9 @@ def test_a_vine_finds_a_cluster_in_two_of_its_columns():
     vine = mmdcop.fit_vine(x, families=["gaussian", "gumbel"])
     assert [r.position for r in vine.outlier_table if r.reason == "cluster"] == list(range(40))
     assert {pair.copula.name for pair in vine.pairs if pair.tree == 1} == {"gaussian"}
+
+
+def test_zeros_that_both_columns_share_are_data():
+    x = LOGNORMAL.copy()
+    x[:200] = 0
+    assert mmdcop.select(x).best.outliers.min(initial=200) >= 200

@@ -29,23 +29,28 @@ def add_arguments(parser: argparse.ArgumentParser, missing: dict[str, str], **co
         help="delimited text (or compressed), .xlsx, or Parquet (or a folder); - is standard input",
     )
     add("--json", action="store_true", help="print the results as JSON")
-    add("--plot", type=Path, metavar="FILE", help=f"as {', '.join(PLOT_KINDS)}")
-    add("--rows", type=Path, metavar="FILE.csv", help="write each row's rarity and reason")
+    add("--plot", type=Path, metavar="FILE", help=f"draw the fit, as {', '.join(PLOT_KINDS)}")
+    add(
+        "--rows",
+        type=Path,
+        metavar="FILE.csv",
+        help="write how rare each row is, and any reason to set it aside",
+    )
 
     add = parser.add_argument_group("the file (its layout is detected)").add_argument
-    add("--columns", help="by name, or by number from 1", **columns)
+    add("--columns", help="the columns to fit, by name or by number from 1", **columns)
     choices = "; ".join(f"{name}: {effect}" for name, effect in missing.items())
     add("--missing", choices=missing, default="raise", help=choices)
     add(
         "--na-values",
         nargs="*",
         metavar="CODE",
-        help="numbers or words that mean missing, such as -999; none: the file has no codes",
+        help="numbers or words that mean missing, such as -999; give none if there are no codes",
     )
-    add("--sheet", help="of a workbook: by name, or by number from 1")
-    add("--separator", type=_separator, help="one character, or: tab, space")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
-    add("--encoding", help="such as utf-8 or cp1251")
+    add("--sheet", help="the sheet of a workbook, by name or by number from 1")
+    add("--separator", type=_separator, help="what separates fields: a character, tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal point or comma")
+    add("--encoding", help="the encoding of the text, such as utf-8 or cp1251")
     add("--header", action=argparse.BooleanOptionalAction, help="whether a row names the columns")
 
 

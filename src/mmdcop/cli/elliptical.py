@@ -29,7 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--family", help="gaussian or student; by default it is chosen")
     add("--method", default="reweighted", help=f"{', '.join(METHODS)} (default: reweighted)")
     add("--df", type=float, help="Student's degrees of freedom; by default they are estimated")
-    add("--penalty", type=common.word_or_number, help="on partial correlations: a number, or auto")
+    add(
+        "--penalty",
+        type=common.word_or_number,
+        help="the weight of an L1 penalty on the partial correlations, or auto",
+    )
 
 
 def run(args: argparse.Namespace) -> None:

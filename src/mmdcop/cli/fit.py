@@ -41,34 +41,75 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_arguments(parser, common.MISSING, nargs=2, metavar=("A", "B"))
     common.add_arguments_of_pairs(parser)
     add = parser.add_argument
-    add("--family", help=f"by default it is chosen; else one of {', '.join(FAMILIES)}")
-    add("--check", action=argparse.BooleanOptionalAction, help="test the fit (default: if chosen)")
-    add("--seed", type=int, default=0, help="of starts and resamples (default: 0)")
+    add(
+        "--family", help=f"the family of copulas, which by default is chosen: {', '.join(FAMILIES)}"
+    )
+    add(
+        "--check",
+        action=argparse.BooleanOptionalAction,
+        help="test the fit (by default, only without --family)",
+    )
+    add("--seed", type=int, default=0, help="seeds random starts and resamples (default: 0)")
 
     add = parser.add_argument_group("the estimator (the first choice is the default)").add_argument
-    add("--method", help=f"{', '.join(METHODS)}; for a chosen family, reweighted by default")
-    add("--kernel", help=", ".join(PROFILES))
-    add("--transform", help=", ".join(TRANSFORMS))
-    add("--gamma", type=common.word_or_number, help="a number, or auto (default: the paper's)")
-    add("--exponent", type=float, help="of the inv_* kernels (default: 1)")
-    add("--solver", help=", ".join(SOLVERS))
-    add("--start", type=common.word_or_number, help="of descent and sgd: random, kendall, or a tau")
-    add("--start-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of a random start")
-    add("--cap", action="store_true", default=None, help="stall at the authors' largest theta")
-    add("--points", help=f"of sgd: {', '.join(POINT_SETS)}")
+    add("--method", help=f"{', '.join(METHODS)}; without --family, the default is reweighted")
+    add("--kernel", help=f"the kernel of MMD: {', '.join(PROFILES)}")
+    add("--transform", help=f"the scale on which the kernel sees ranks: {', '.join(TRANSFORMS)}")
+    add("--gamma", type=common.word_or_number, help="the bandwidth, or auto (default: the paper's)")
+    add("--exponent", type=float, help="the power in the inv_* kernels (default: 1)")
+    add("--solver", help=f"how MMD is minimised: {', '.join(SOLVERS)}")
+    add(
+        "--start",
+        type=common.word_or_number,
+        help="where descent and sgd start: random, kendall, or a value of tau",
+    )
+    add(
+        "--start-range",
+        type=float,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="the range of tau for a random start",
+    )
+    add(
+        "--cap",
+        action="store_true",
+        default=None,
+        help="make descent and sgd stall at large theta, as the authors' package does",
+    )
+    add("--points", help=f"the points that sgd draws: {', '.join(POINT_SETS)}")
 
     add = parser.add_argument_group("the interval").add_argument
-    add("--interval", metavar="METHOD", help=", ".join(INTERVAL_METHODS))
-    add("--confidence-level", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
+    add(
+        "--interval",
+        metavar="METHOD",
+        help=f"the kind of confidence interval: {', '.join(INTERVAL_METHODS)}",
+    )
+    add(
+        "--confidence-level",
+        type=float,
+        default=0.95,
+        metavar="LEVEL",
+        help="the coverage to aim for (default: 0.95)",
+    )
     add(
         "--n-resamples",
         type=int,
         metavar="N",
-        help="for the test too (default: 999; 199 for a chosen family with ties or many rows)",
+        help="resamples (default: 999, or 199 for ties or many rows without --family)",
     )
-    add("--subsample-size", type=int, metavar="B", help="default: n / ln n")
-    add("--contamination", type=float, metavar="SHARE", help="allow for so many bad rows, as 0.05")
-    add("--block-length", type=int, metavar="L", help="default: from the data")
+    add("--subsample-size", type=int, metavar="B", help="rows in a subsample (default: n / ln n)")
+    add(
+        "--contamination",
+        type=float,
+        metavar="SHARE",
+        help="allow for this share of bad rows anywhere, such as 0.05",
+    )
+    add(
+        "--block-length",
+        type=int,
+        metavar="L",
+        help="rows in a block, for a time series (default: from the data)",
+    )
 
 
 def run(args: argparse.Namespace) -> None:

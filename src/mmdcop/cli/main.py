@@ -14,7 +14,10 @@ from mmdcop.cli import elliptical, fit, init, run, vine
 COMMANDS = {
     "fit": (fit, "Choose, fit and test a copula for two columns of a file, and name outliers."),
     "vine": (vine, "Fit a robust vine copula to the columns of a file, and name outliers."),
-    "elliptical": (elliptical, "Fit a Gaussian or Student copula to many columns; name bad cells."),
+    "elliptical": (
+        elliptical,
+        "Fit a Gaussian or Student copula to many columns, and name outliers.",
+    ),
     "run": (run, "Run the simulation study, or your own YAML file laid over it."),
     "init": (init, "Copy the paper's simulation study into a folder, to run or to change."),
 }

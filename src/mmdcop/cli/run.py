@@ -31,7 +31,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.allow_abbrev = False
     add = parser.add_argument
     add("-n", "--dry-run", "--dryrun", action="store_true", help="describe the run, and stop")
-    add("-C", "--config", nargs="+", action="extend", default=[], metavar="KEY=VALUE")
+    add(
+        "-C",
+        "--config",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change keys of the config, such as seed=7",
+    )
     add("--configfile", "--configfiles", nargs="+", default=[], help=argparse.SUPPRESS)
 
 

@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_arguments(parser, common.MISSING, nargs="+", metavar="NAME")
     common.add_arguments_of_pairs(parser)
     add = parser.add_argument
-    add("--method", default=VINE_METHODS[0], help=", ".join(VINE_METHODS))
-    add("--truncation", type=int, metavar="TREES", help="fit only so many (default: all)")
+    add("--method", default=VINE_METHODS[0], help="reweighted, which sets rows aside, or mmd")
+    add("--truncation", type=int, metavar="TREES", help="fit only so many trees (default: all)")
 
 
 def run(args: argparse.Namespace) -> None:

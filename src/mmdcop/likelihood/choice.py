@@ -19,4 +19,4 @@ def handicapped(bic: float, family: Family, tau: float) -> float:
         return np.inf
     if not family.needs_clear_lead:
         return bic
-    return bic + (CLEAR_LEAD if abs(tau) > WEAK_TAU else 1e9)
+    return bic + (CLEAR_LEAD if WEAK_TAU < abs(tau) < 0.99 else 1e9)

@@ -72,8 +72,8 @@ def plot_fit(fit: Fit | Selection, *others: Fit, axes: Sequence[Axes] | None = N
     if has_criterion:
         draw_criterion([fit, *others], panels[2])
     draw_corners(fit, corners := bottom.subplots(1, 4))
-    entries = _legend_entries([*panels, *corners])
-    legend_below(figure, [*entries.values()], [*entries])
+    if entries := _legend_entries([*panels, *corners]):
+        legend_below(figure, [*entries.values()], [*entries])
     return figure
 
 

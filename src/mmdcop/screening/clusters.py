@@ -122,11 +122,13 @@ def _candidates(sample: Samples) -> list[Cluster]:
 
 def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
     """A doubtful candidate must explain the ranks better than any one of the `RIVALS` does."""
+    is_in, size = np.isin(sample.order[0], cluster.rows), len(cluster.rows)
+    if sample.is_tied and _is_shared_floor_or_cap(cluster, sample, is_in):
+        return False
     if sample.is_tied or sample.n > MOST_ROWS_TO_CONFIRM:
         return cluster.chance * tests < UNLIKELY
     if cluster.chance * tests < DECISIVE:
         return True
-    is_in, size = np.isin(sample.order[0], cluster.rows), len(cluster.rows)
     inner = sample.only(is_in)
     if inner.has_constant_column()[0]:
         return cluster.chance * tests < UNLIKELY
@@ -135,6 +137,14 @@ def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
     placing = _log_choose(sample.n, size) - 2 * _log_choose(size + cluster.escapes, size)
     gain = placing + within + _best_loglik(sample.only(~is_in)) - _best_loglik(sample)
     return bool(gain > LEAST_GAIN + math.log(tests))
+
+
+def _is_shared_floor_or_cap(cluster: Cluster, sample: Samples, is_in: Array) -> bool:
+    """Such as days that are dry at both gauges. They are data, if the other rows agree in sign."""
+    counts = np.unique(sample.points()[is_in], axis=0, return_counts=True)[1]
+    first_is_high, second_is_high = CORNERS[cluster.corner]
+    is_along = (_rough_tau(sample.only(~is_in)) > -0.05) == (first_is_high == second_is_high)
+    return bool(is_along and counts.max() > is_in.sum() / 2)
 
 
 def _best_loglik(sample: Samples) -> float:

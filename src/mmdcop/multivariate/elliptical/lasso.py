@@ -16,31 +16,43 @@ def usual_penalty(n: int, d: int) -> float:
 
 
 class Lasso:
-    """Minimises tr(SP) − ln det P + λ·Σ|Pⱼₖ|/√(PⱼⱼPₖₖ), by ADMM. Each call starts from the last.
+    """Minimises tr(SP) − ln det P + λ·Σ|Pⱼₖ|/√(QⱼⱼQₖₖ). Each call starts from the last solution.
 
-    The weights 1/√(PⱼⱼPₖₖ) are those of the current P, so the solution is a fixed point.
+    With Q = P the terms would be the partial correlations themselves. But those are bounded, so
+    for a singular S there would be no minimum. Q is therefore a first solution, with equal weights.
     """
+
+    def __init__(self, d: int) -> None:
+        self.first, self.second = _Admm(d), _Admm(d)
+
+    def __call__(self, matrix: Array, penalty: float) -> Array:
+        """The correlation matrix of the solution, for the sample's correlation matrix S."""
+        penalties = penalty * (1 - np.eye(len(matrix)))
+        diagonal = np.diag(self.first.solve(matrix, penalties))
+        precision = self.second.solve(matrix, penalties / np.sqrt(np.outer(diagonal, diagonal)))
+        return normalised(np.linalg.inv(precision))
+
+
+class _Admm:
+    """The alternating direction method of multipliers, for a lasso with given penalties."""
 
     def __init__(self, d: int) -> None:
         self.sparse, self.dual, self.stiffness = np.eye(d), np.zeros((d, d)), 0.5
 
-    def __call__(self, matrix: Array, penalty: float) -> Array:
-        """The correlation matrix of the solution, for the sample's correlation matrix S."""
+    def solve(self, matrix: Array, penalties: Array) -> Array:
         for _ in range(MAX_STEPS):
             rho, before = self.stiffness, self.sparse
             values, vectors = np.linalg.eigh(rho * before - self.dual - matrix)
             dense = vectors * ((values + np.sqrt(values**2 + 4 * rho)) / (2 * rho)) @ vectors.T
-            scale = np.sqrt(np.outer(np.diag(dense), np.diag(dense)))
-            threshold = penalty / rho / scale * (1 - np.eye(len(matrix)))
             target = dense + self.dual / rho
-            self.sparse = target - np.clip(target, -threshold, threshold)
+            self.sparse = target - np.clip(target, -penalties / rho, penalties / rho)
             self.dual = self.dual + rho * (dense - self.sparse)
+            scale = np.sqrt(np.outer(np.diag(dense), np.diag(dense)))
             gap, move = (np.abs((each - self.sparse) / scale).max() for each in (dense, before))
             if max(gap, move) < TOLERANCE:
                 break
             self.stiffness *= 1.5 if gap > 5 * move else 1 / 1.5 if move > 5 * gap else 1
-        is_definite = np.linalg.eigvalsh(self.sparse)[0] > 0
-        return normalised(np.linalg.inv(self.sparse if is_definite else dense))
+        return self.sparse if np.linalg.eigvalsh(self.sparse)[0] > 0 else dense
 
 
 def cross_validated_penalty(filled: Array, uncertainty: Array) -> float:
