@@ -77,30 +77,41 @@ def minimise(criterion: JointCriterion, start: Array) -> tuple[Array, str]:
 def minimise_with_penalty(
     criterion: JointCriterion, start: Array, penalty: float
 ) -> tuple[Array, str]:
-    """L + λ·Σ|θⱼₖ| over j ≠ k, for the partial correlations θ, in positive and negative parts."""
+    """L + λ·Σ|θⱼₖ| over j ≠ k, for the partial correlations θ, in positive and negative parts.
+
+    As in `Lasso`, each |θⱼₖ| grows with the precisions of its columns, relative to the start's.
+    Else a pair of columns could become perfectly dependent at a bounded cost.
+    """
     d, units, upper = criterion.d, criterion.log_self_terms(start), np.triu_indices(criterion.d, 1)
     floor = FLOOR * np.linalg.eigvalsh(normalised(np.linalg.inv(start)))[0]
 
-    def covariance_of(parts: Array) -> tuple[Array, Array, Array]:
-        """Beyond the positive definite matrices, eigenvalues are held up, and a wall begins."""
-        values, vectors = np.linalg.eigh(from_pairs(-np.subtract(*parts.reshape(2, -1)), d))
-        covariance = vectors / np.maximum(values, floor) @ vectors.T
-        return covariance, np.maximum(floor - values, 0), vectors
-
     def objective(parts: Array) -> tuple[float, Array]:
-        covariance, shortfall, vectors = covariance_of(parts)
+        values, vectors = np.linalg.eigh(precision := _precision(parts, d))
+        if (shortfall := floor - values[0]) > 0:  # a wall, higher than any value within it
+            slope = 2 * np.outer(vectors[:, 0], vectors[:, 0])[upper]
+            return start_value + 1 + shortfall, np.append(slope, -slope)
+        covariance = np.linalg.inv(precision)
         matrix, scale = normalised(covariance), np.sqrt(np.diag(covariance))
         value, gradient = criterion(matrix, units)
         in_covariance = (gradient - np.diag(np.sum(gradient * matrix, 1))) / np.outer(scale, scale)
-        wall = vectors * (2e4 * shortfall) @ vectors.T
-        in_theta = 2 * (covariance @ in_covariance @ covariance + wall)[upper]
-        value += 2 * penalty * parts.sum() + 1e4 * shortfall @ shortfall
-        return value, np.append(in_theta, -in_theta) + 2 * penalty
+        weights = penalty * np.outer(scale / start_scale, scale / start_scale)
+        costs = np.sum(from_pairs(np.add(*parts.reshape(2, -1)), d, 0) * weights, axis=1)
+        in_theta = (
+            2 * (covariance @ (in_covariance + np.diag(costs / scale**2)) @ covariance)[upper]
+        )
+        return value + costs.sum(), np.append(in_theta, -in_theta) + np.tile(2 * weights[upper], 2)
 
     theta = partial_correlations(start)[upper]
+    start_scale = np.sqrt(np.diag(np.linalg.inv(start)))
+    start_value = criterion(start, units)[0] + 2 * penalty * np.abs(theta).sum()
     found, status = _descend(objective, np.maximum([theta, -theta], 0).ravel(), (0, 1))
-    covariance, shortfall, _ = covariance_of(found)
-    return normalised(covariance), "boundary" if status == "ok" and shortfall.any() else status
+    is_at_floor = np.linalg.eigvalsh(precision := _precision(found, d))[0] < 1.05 * floor
+    return normalised(np.linalg.inv(precision)), "boundary" if is_at_floor else status
+
+
+def _precision(parts: Array, d: int) -> Array:
+    """I − θ, from the positive and negative parts of θ."""
+    return from_pairs(-np.subtract(*parts.reshape(2, -1)), d)
 
 
 def _descend(
@@ -108,7 +119,7 @@ def _descend(
 ) -> tuple[Array, str]:
     from scipy.optimize import Bounds, minimize  # slow to import
 
-    options = {"maxiter": MAX_STEPS, "ftol": 1e-11, "gtol": 1e-6}
+    options = {"maxiter": MAX_STEPS, "ftol": 1e-11, "gtol": 1e-6, "maxls": 50}
     limits = bounds and Bounds(*bounds)
     found = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=limits, options=options)
     return found.x, "ok" if found.success else "failed"

@@ -68,7 +68,7 @@ def cross_validated_penalty(filled: Array, uncertainty: Array) -> float:
     for penalty in counted([*PENALTIES * usual_penalty(n, d)], "Penalty"):
         fits = ((lasso(training, penalty), held_out) for lasso, training, held_out in splits)
         losses.append(sum(np.linalg.slogdet(r)[1] + np.sum(np.linalg.inv(r) * s) for r, s in fits))
-        if len(losses) - np.argmin(losses) > 2:
+        if min(losses[-2:]) > min(losses) + 1e-6:  # it is flat while the penalty removes everything
             break
     # The final fit has more rows than a fold's, and so less noise.
     return PENALTIES[np.argmin(losses)] * usual_penalty(n, d) * np.sqrt(1 - 1 / FOLDS)
