@@ -12,7 +12,8 @@ import numpy as np
 from mmdcop._utils.types import Array
 from mmdcop.multivariate.elliptical.matrices import from_pairs, normalised, partial_correlations
 
-MAX_STEPS = 2000
+MAX_STEPS, RESTARTS = 2000, 5
+LEVEL = 0.01  # a gradient that is larger marks a search that stopped short
 FLOOR = 0.1  # of the start's least eigenvalue; a cluster can else draw R to a singular matrix
 
 
@@ -121,5 +122,12 @@ def _descend(
 
     options = {"maxiter": MAX_STEPS, "ftol": 1e-11, "gtol": 1e-6, "maxls": 50}
     limits = bounds and Bounds(*bounds)
-    found = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=limits, options=options)
-    return found.x, "ok" if found.success else "failed"
+    for _ in range(RESTARTS):  # a step into the wall can spoil its memory of the curvature
+        found = minimize(
+            objective, start, jac=True, method="L-BFGS-B", bounds=limits, options=options
+        )
+        start = found.x
+        downhill = np.clip(start - found.jac, *(bounds or (None, np.inf))) - start
+        if np.abs(downhill).max() < LEVEL:
+            return start, "ok"
+    return start, "failed"
