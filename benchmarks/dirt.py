@@ -25,9 +25,11 @@ def measure() -> Iterator[Result]:
         yield from part()
 
 
-def means(score: Callable[..., object], cases: list[tuple], count: int) -> np.ndarray:
+def means(
+    score: Callable[..., object], cases: list[tuple], count: int, first_seed: int = FIRST_SEED
+) -> np.ndarray:
     """By case, the mean of score(seed, *case) over `count` seeds of its own."""
-    seeds = FIRST_SEED + np.arange(len(cases) * count).reshape(-1, count)
+    seeds = first_seed + np.arange(len(cases) * count).reshape(-1, count)
     jobs = zip(cases, seeds.tolist(), strict=True)
     return np.array(Parallel(-1)(delayed(_mean)(score, *job) for job in jobs))
 

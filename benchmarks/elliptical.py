@@ -4,6 +4,7 @@ import resource
 import time
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import stats
 from sklearn.covariance import GraphicalLassoCV, MinCovDet
 
 import mmdcop
-from benchmarks.dirt import means
+from benchmarks import dirt
 from benchmarks.library import fresh
 from benchmarks.results import Result
 from mmdcop import EllipticalCopula, fit_elliptical
@@ -19,6 +20,7 @@ from mmdcop.multivariate.elliptical.matrices import normalised
 from tests.helpers import CELL_SPOILERS, banded, factor, gaussian_divergence
 
 N, REPLICATIONS, DRAWS = 1000, 6, 20_000
+means = partial(dirt.means, first_seed=900_000)  # none of these helped to settle the method
 GOALS = {"clean": 1.2, "5 % of cells": 1.8}  # and 1.5 for the rest
 
 

@@ -10,7 +10,12 @@ from collections.abc import Callable
 import numpy as np
 
 from mmdcop._utils.types import Array
-from mmdcop.multivariate.elliptical.matrices import from_pairs, normalised, partial_correlations
+from mmdcop.multivariate.elliptical.matrices import (
+    LEAST_EIGENVALUE,
+    from_pairs,
+    normalised,
+    partial_correlations,
+)
 
 MAX_STEPS, RESTARTS = 2000, 5
 LEVEL = 0.01  # a gradient that is larger marks a search that stopped short
@@ -84,11 +89,12 @@ def minimise_with_penalty(
     Else a pair of columns could become perfectly dependent at a bounded cost.
     """
     d, units, upper = criterion.d, criterion.log_self_terms(start), np.triu_indices(criterion.d, 1)
-    floor = FLOOR * np.linalg.eigvalsh(normalised(np.linalg.inv(start)))[0]
 
     def objective(parts: Array) -> tuple[float, Array]:
         values, vectors = np.linalg.eigh(precision := _precision(parts, d))
-        if (shortfall := floor - values[0]) > 0:  # a wall, higher than any value within it
+        if (
+            shortfall := LEAST_EIGENVALUE - values[0]
+        ) > 0:  # a wall, higher than any value within it
             slope = 2 * np.outer(vectors[:, 0], vectors[:, 0])[upper]
             return start_value + 1 + shortfall, np.append(slope, -slope)
         covariance = np.linalg.inv(precision)
@@ -106,8 +112,7 @@ def minimise_with_penalty(
     start_scale = np.sqrt(np.diag(np.linalg.inv(start)))
     start_value = criterion(start, units)[0] + 2 * penalty * np.abs(theta).sum()
     found, status = _descend(objective, np.maximum([theta, -theta], 0).ravel(), (0, 1))
-    is_at_floor = np.linalg.eigvalsh(precision := _precision(found, d))[0] < 1.05 * floor
-    return normalised(np.linalg.inv(precision)), "boundary" if is_at_floor else status
+    return normalised(np.linalg.inv(_precision(found, d))), status
 
 
 def _precision(parts: Array, d: int) -> Array:
