@@ -39,6 +39,7 @@ def reweighted(table: Table, request: Request) -> Estimate:
     screening.run()
     em = screening.em
     if _settle(em, screening.is_kept, request):
+        screening.forget()
         screening.run()
     status = em.converge(screening.is_kept)
     return Estimate(em.correlation, em.df, em.penalty, status, screening)

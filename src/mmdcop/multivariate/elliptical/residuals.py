@@ -10,17 +10,18 @@ NORMAL_DF = 1e6  # stands for the Gaussian family in the F laws
 LARGEST_SHARE = 0.3  # of a row's cells that can be flagged
 
 
-def flag_cells(x: Array, is_there: Array, precision: Array, df: float | None, cut: float) -> Array:
+def flag_cells(x: Array, trust: Array, precision: Array, df: float | None, cut: float) -> Array:
     """By cell: its rarity if it is flagged, and else NaN.
 
     In each row, the cell with the largest residual given the others is flagged if it is rarer than
     `cut`, and is then left out of the others' predictions. That repeats until no cell is flagged.
+    Each squared residual is multiplied by its `trust`, which is 0 for a gap.
     """
-    (n, d), gaps = x.shape, (~is_there).sum(axis=1)
+    (n, d), gaps = x.shape, (trust == 0).sum(axis=1)
     rarity, order = np.full(x.shape, np.nan), np.argsort(gaps)
     for block in row_blocks(n, d * (gaps.max() + _most_flags(d)), 2**22):
         rows = order[block]
-        rarity[rows] = _sweep(x[rows], is_there[rows], precision, df or NORMAL_DF, cut)
+        rarity[rows] = _sweep(x[rows], trust[rows], precision, df or NORMAL_DF, cut)
     return rarity
 
 
@@ -34,8 +35,9 @@ def _most_flags(d: int) -> int:
     return max(1, int(LARGEST_SHARE * d))
 
 
-def _sweep(x: Array, is_there: Array, precision: Array, df: float, cut: float) -> Array:
+def _sweep(x: Array, trust: Array, precision: Array, df: float, cut: float) -> Array:
     """To leave a cell out changes the row's precision matrix by one outer product."""
+    is_there = trust > 0
     (n, d), x, gaps = x.shape, x * is_there, (~is_there).sum(axis=1)
     pulls, diagonals = x @ precision, np.tile(np.diag(precision), (n, 1))
     factors = np.empty((n, gaps.max() + _most_flags(d), d))
@@ -46,6 +48,7 @@ def _sweep(x: Array, is_there: Array, precision: Array, df: float, cut: float) -
         largest, is_gap = squares[np.arange(len(rows)), cell], step < gaps[rows]
         degrees = df + d - step - 1
         ratio = largest * degrees / (df + np.sum(x[rows] * pulls[rows], axis=1) - largest)
+        ratio *= trust[rows, cell]
         is_bad = (
             ~is_gap & (ratio > fdtri(1, degrees, 1 - cut)) & (step < gaps[rows] + _most_flags(d))
         )

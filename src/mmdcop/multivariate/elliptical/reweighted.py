@@ -51,6 +51,11 @@ class Screening:
             self._judge()
             self.em.step(self.is_kept)
 
+    def forget(self) -> None:
+        """Honest extremes that are set aside push the next ones up the ranks, and out in turn."""
+        self.cell_rarity[:], self.is_row_kept = np.nan, self.is_free
+        self.em.step(self.is_kept)
+
     def _judge(self) -> None:
         matrix, df = self.em.correlation, self.em.df
         scores, is_there = self.table.scores(self.is_kept), self.table.is_seen & ~self.is_clustered
@@ -60,7 +65,10 @@ class Screening:
             typical = np.median(whole.distances(whole.filled(x)) / np.maximum(whole.counts, 1))
             x = x / np.sqrt(max(typical, 1))
         cut = WIDER_CUT if share > 10 * CUT else CUT
-        self.cell_rarity = flag_cells(x, is_there, whole.precision, df, cut)
+        # A cell that the fit has not seen has a larger residual, and would else never come back.
+        leverage = 0 if self.em.penalty else min(x.shape[1] / len(x), 0.5)
+        trust = is_there * np.where(self.is_flagged, (1 - leverage) ** 2, 1)
+        self.cell_rarity = flag_cells(x, trust, whole.precision, df, cut)
 
         # A surprising row is at fault if no dependence at all explains it better than bad cells do.
         rest = Gaps(matrix, is_there & ~self.is_flagged)
