@@ -12,6 +12,7 @@ from mmdcop.study.config.planning import plan
 from mmdcop.study.figures.compact import compact
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.labels import Labels
+from mmdcop.study.simulation import snapshot
 from tests.helpers import run_experiment, study_with
 from tests.study.helpers import BLOCK, drawn_texts, run
 
@@ -185,3 +186,13 @@ def test_the_order_of_the_estimators_refits_nothing(folder):
         return {job.key for job in plan(study_with(folder, config).experiments["x"])}
 
     assert keys(["cml", "mmd_probit", "itau"]) == keys(["itau", "cml", "mmd_probit"])
+
+
+def test_a_clusters_job_reads_the_code_that_the_run_kept(folder, monkeypatch):
+    monkeypatch.setattr(snapshot, "_stored", {})
+    at_start = snapshot.Snapshot.of("own:student")
+    snapshot.keep([at_start], folder / "code")
+    (folder / "own.py").write_text("a syntax error, half typed")
+    snapshot.use_kept(folder / "code")
+    later = snapshot.Snapshot.of("own:student")
+    assert later == at_start and later.function()(None, "student")["df"] == 6
