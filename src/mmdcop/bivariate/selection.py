@@ -59,7 +59,7 @@ def select(
     x : array_like or data frame, of shape (n, 2)
     families : iterable of str, optional
         By default, every family with a density, and "independence". BB1 and Tawn can mimic other
-        families, so they are chosen only if their BIC is lower by 4, and their |τ| is over 0.1.
+        families, so they are chosen only if their BIC is lower by 4, and τ is beyond ±0.1.
     missing, na_values, ties
         As in `fit`.
 

@@ -19,8 +19,8 @@ MOST_NAMES = 50
 def plot_elliptical(fit: EllipticalFit) -> Figure:
     """Draw the correlation matrix, beside a map of the cells and rows that are set aside.
 
-    The columns are ordered by average-linkage clustering on 1 − |correlation|, so that groups
-    appear as blocks. The map has the same order.
+    The columns are ordered by average-linkage clustering on their absolute correlations, so that
+    groups appear as blocks. The map has the same order.
 
     Parameters
     ----------

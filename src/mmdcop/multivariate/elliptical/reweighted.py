@@ -60,7 +60,7 @@ class Screening:
         matrix, df = self.em.correlation, self.em.df
         scores, is_there = self.table.scores(self.is_kept), self.table.is_seen & ~self.is_clustered
         whole, x = Gaps(matrix, is_there), on_scale(scores, df)
-        share = max(np.mean(self.cell_rarity < CUT), CUT)  # not at the wider cut, which would stick
+        share = max(float(np.mean(self.cell_rarity < CUT)), CUT)  # the wider cut would stick
         if self.em.steps == 0:  # the pilot's inverse is noisy, which inflates every residual
             typical = np.median(whole.distances(whole.filled(x)) / np.maximum(whole.counts, 1))
             x = x / np.sqrt(max(typical, 1))
