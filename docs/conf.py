@@ -53,6 +53,7 @@ def _reference() -> str:
                 )
     lines.append(".. autofunction:: mmdcop.study.config.load")
     lines.append(".. autoclass:: mmdcop.study.config.Study()\n   :members: replicate")
+    lines.append(".. automodule:: mmdcop.study.workflow\n   :members:")
     return "\n## Every name\n\n```{eval-rst}\n" + "\n\n".join(lines) + "\n```\n"
 
 

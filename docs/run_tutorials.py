@@ -10,12 +10,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import textwrap
 from pathlib import Path
 
 TUTORIALS = Path(__file__).parent / "tutorials"
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 PICTURE = re.compile(r"\]\(pictures/(.*?)\)")
-CHATTER = re.compile(r"(Using|Assuming|Building|Conda|Running| ?\d+% done).*\n")
+CHATTER = re.compile(r"(?m)^(Using|Assuming|Building|Conda|Running| ?\d+% done).*\n")
 END = "\0"  # of the output of one statement
 
 # Reads statements from its input, and prints what a prompt would.
@@ -57,7 +58,7 @@ def _with_shell_output(block: re.Match[str], folder: str) -> str:
     if kind != "console":
         return block[0]
     commands = re.findall(r"^\$ (.*)", text, re.MULTILINE)
-    parts = (f"$ {each}\n{CHATTER.sub('', _call(['sh', '-c', each], folder))}" for each in commands)
+    parts = (f"$ {each}\n{_call(['sh', '-c', each], folder)}" for each in commands)
     return f"```console\n{''.join(parts)}```"
 
 
@@ -69,7 +70,10 @@ def _call(command: list[str], folder: str, given: str = "") -> str:
     )
     if done.returncode:
         raise RuntimeError(f"A tutorial failed:\n{done.stdout}")
-    return done.stdout
+    # Long sentences are wrapped, as a terminal would.
+    return re.sub(
+        r"(?m)^\w.{90,}", lambda line: textwrap.fill(line[0], 90), CHATTER.sub("", done.stdout)
+    )
 
 
 if __name__ == "__main__":
