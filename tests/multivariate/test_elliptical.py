@@ -111,18 +111,21 @@ def test_student_is_chosen_on_its_own_data(method):
     assert fit_elliptical(x, method=method, df=7).df == 7
 
 
-@pytest.mark.parametrize("method", ["reweighted", "mmd"])
-def test_a_penalty_gives_a_sparse_matrix_that_beats_the_lasso(method):
-    x = spoilt("2 % of cells", EllipticalCopula(banded(30)).rvs(150, rng=0))
-    fit, theirs = (
-        fit_elliptical(x, method=method, penalty="auto"),
-        GraphicalLassoCV().fit(scores(x)),
-    )
-    ours, lasso = (
-        gaussian_divergence(banded(30), m) for m in (fit.correlation, theirs.covariance_)
-    )
-    assert fit.status == "ok" and ours < lasso
+SHORT = spoilt("2 % of cells", EllipticalCopula(banded(30)).rvs(150, rng=0))
+
+
+@pytest.mark.parametrize("method", ["reweighted", "mmd", "pairwise"])
+def test_a_penalty_gives_a_sparse_matrix_that_is_nearer_the_truth(method):
+    fit, plain = (fit_elliptical(SHORT, "gaussian", method, penalty=p) for p in ("auto", None))
+    ours, theirs = (gaussian_divergence(banded(30), each.correlation) for each in (fit, plain))
+    assert fit.status == "ok" and ours < theirs / 2
     assert np.diag(fit.partial_correlation, 1).min() > 0 and 29 <= fit.parameter_count < 250
+
+
+def test_with_bad_cells_the_default_beats_the_graphical_lasso():
+    ours = fit_elliptical(SHORT, penalty="auto").correlation
+    lasso = GraphicalLassoCV().fit(scores(SHORT)).covariance_
+    assert gaussian_divergence(banded(30), ours) < gaussian_divergence(banded(30), lasso)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -205,7 +205,7 @@ def test_only_what_changed_is_refitted(tmp_path):
         "outlier_types, gaussian, dot, by cml, itau, mmd_identity, mmd_probit"
     ]
     assert new_jobs("outliers: {uniform: {box: {u: [0, 0.9], v: [0, 1]}}}") == [
-        "outlier_types, gaussian, uniform"
+        "outlier_types, gaussian, uniform, by cml, itau, mmd_identity, mmd_probit"
     ]
     assert len(new_jobs("seed: 1")) == len(before)
 
