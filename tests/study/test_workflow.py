@@ -10,6 +10,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -344,3 +345,11 @@ def test_ctrl_c_while_the_command_loads_is_one_line(tmp_path):
     command = [sys.executable, "-c", "from mmdcop_command import main; exit(main())"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (130, "mmdcop: interrupted\n")
+
+
+def test_a_full_disk_is_named_even_if_the_log_cannot_be_written():
+    program = "from mmdcop.study.workflow import log_to; log_to('/dev/full'); print('fitting')"
+    if not Path("/dev/full").exists():
+        pytest.skip("needs Linux's full device")
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.returncode and "could not write: No space left on device" in done.stderr

@@ -10,11 +10,12 @@ import json
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from importlib.util import spec_from_file_location
+from importlib.util import find_spec, spec_from_file_location
 from pathlib import Path
 from types import CodeType
 from typing import Any, NamedTuple, Self
@@ -124,8 +125,12 @@ def _sources(root: str) -> tuple[Source, ...]:
 def _read(module: str) -> Source | None:
     """Without importing anything."""
     spec, path = None, sys.path
-    for part in module.split("."):
-        if not (spec := PathFinder.find_spec(part, path)):
+    for depth, part in enumerate(module.split(".")):
+        spec = PathFinder.find_spec(part, path)
+        if not (spec or depth):  # an editable install may have a finder of its own
+            with suppress(ValueError):
+                spec = find_spec(part)
+        if not spec:
             return None
         path = [*(spec.submodule_search_locations or ())]
     if (
