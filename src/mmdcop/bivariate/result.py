@@ -24,7 +24,7 @@ from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.registry import make_estimator
 from mmdcop.inference.corners import Corner, check_corners, notes_on_corners
-from mmdcop.inference.goodness import GoodnessOfFit, goodness_of_fit
+from mmdcop.inference.goodness import GoodnessOfFit, goodness_of_fit, notes_on_test
 from mmdcop.inference.uncertainty import Uncertainty, uncertainty_of
 from mmdcop.likelihood.maximum import log_likelihood
 from mmdcop.screening import rarity
@@ -113,9 +113,7 @@ class Fit(JudgedRows):
         notes += remarks.on_estimate(self._fitted, self.estimator, self.estimate, self.screened)
         if self.status == "failed" or not self.screened:
             return notes
-        notes += row_remarks.on_groups(self.data, self._verdicts)
-        if row_remarks.are_many(self._verdicts):
-            notes.append(row_remarks.on_many(self.data, self._verdicts, self._with_and_without()))
+        notes += row_remarks.on_rows(self.data, self._verdicts, self._with_and_without)
         return notes + notes_on_corners(self.corners)
 
     @property
@@ -266,9 +264,7 @@ class Fit(JudgedRows):
         """
         self._refuse_if_failed("test")
         test = goodness_of_fit(self.estimator, self._kept, self.estimate, n_resamples, rng)
-        if test.failed_resamples:
-            warn([f"{test.failed_resamples} resamples failed, which raises the p-value."])
-        warn(self._notes_on_order)
+        warn(notes_on_test(test) + self._notes_on_order)
         return test
 
     def rvs(self, n: int, *, margins: Margins = "all", rng: Seed = None) -> Array:

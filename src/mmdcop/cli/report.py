@@ -11,7 +11,7 @@ from mmdcop.bivariate.selection import Selection
 from mmdcop.cli import common, rows
 from mmdcop.data.files import Columns
 from mmdcop.inference.corners import notes_on_corners
-from mmdcop.inference.goodness import GoodnessOfFit
+from mmdcop.inference.goodness import GoodnessOfFit, notes_on_test
 from mmdcop.inference.uncertainty import Uncertainty
 from mmdcop.screening.remarks import set_aside
 
@@ -97,8 +97,5 @@ class Findings:
         main = self.fits[0]
         notes = common.notes_on(self.columns, main.dropped) + main.notes + self.spread.notes
         notes += [fit.estimator.note_on_ties for fit in self.fits if any(fit.data.is_tied)]
-        if self.test and self.test.failed_resamples:
-            notes.append(
-                f"{self.test.failed_resamples} resamples failed, which raises the p-value."
-            )
+        notes += notes_on_test(self.test) if self.test else []
         return list(dict.fromkeys(filter(None, notes + self.notes)))

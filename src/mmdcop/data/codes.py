@@ -50,23 +50,21 @@ def likely_codes(column: Array) -> list[float]:
 def _stand_apart(values: Array, inwards: Array, rows: int) -> bool:
     """Whether the first `rows` of a sorted column, which hold these values, are codes."""
     rest, least = inwards[rows:], np.abs(values).min()
-    gap, steps = rest[0] - inwards[rows - 1], np.diff(np.unique(rest))
+    gap = rest[0] - inwards[rows - 1]
     if least >= HUGE:
         return bool(np.abs(rest).max() < least / 1e3)
-    if not all(
-        value == -1 or CONVENTIONAL.fullmatch(f"{abs(value):.10g}") for value in _typed(values)
-    ):
+    if not all(map(_is_conventional, values)):
         is_repeated = len(values) == 1 and rows >= 5 and least > 0
-        return bool(is_repeated and len(steps) >= 10 and gap > 20 * np.ptp(rest))
-    if (
-        values[0] == inwards[0] and values.max() < 0 <= rest[0]
-    ):  # negative, among values that are not
+        return bool(is_repeated and gap > 20 * np.ptp(rest) and len(np.unique(rest)) > 10)
+    steps = np.diff(np.unique(rest))
+    is_only_negative = values[0] == inwards[0] and values.max() < 0 <= rest[0]
+    if is_only_negative:
         return bool(least >= 9 or (rows > 1 and len(steps) >= (2 if rest[0] > 0 else 20)))
     span = rest[: max(rows, 10)][-1] - rest[0]  # of as many neighbours
     is_enough = rows >= (2 if least >= 99 else 5) or (least >= 99 and gap > 20 * np.ptp(rest))
     return bool(is_enough and least > 1 and gap > span + np.median(steps))
 
 
-def _typed(values: Array) -> list[float]:
-    """As they were before any rounding to single precision."""
-    return [value if value % 1 == 0 else float(f"{value:.7g}") for value in values]
+def _is_conventional(value: float) -> bool:
+    typed = value if value % 1 == 0 else float(f"{value:.7g}")  # before single precision
+    return bool(typed == -1 or CONVENTIONAL.fullmatch(f"{abs(typed):.10g}"))

@@ -121,10 +121,6 @@ class Samples:
         back = np.argsort(self.order[0])
         return np.repeat(self.points()[back], self.weights[0, back].astype(int), axis=0)
 
-    def weights_as_given(self) -> Array:
-        """Those of the first sample, in the order of the data."""
-        return self.weights[0, np.argsort(self.order[0])]
-
     def has_constant_column(self) -> Array:
         """By sample: whether a column has one value only, over the points that carry weight."""
         # All its ranks are then the middle one, so a single point rules most samples out.

@@ -16,25 +16,22 @@ class Reweighted(Cml):
     sets_rows_aside = True
 
     def search(self, batch: Batch) -> Array:
-        screened = self._screen(batch)
+        screened = self.screened(batch)
         found = maximise_likelihood(screened.kept, self.family, start=screened.pilot)
         return batch.pin_perfect_dependence(self.family, found)
 
-    def screened(self, batch: Batch) -> Screened | None:
-        return self._screen(batch)
+    def screened(self, batch: Batch) -> Screened:
+        return batch.screened(self.family, batch.clusters)
 
     def for_resamples(self, sample: Samples) -> tuple[Estimator, Samples]:
         """Clusters are settled once, since the repeated rows of a resample would mimic them."""
         is_in = are_in(find_clusters(sample), sample.order[0])
         return self.as_method(OfResamples), sample.only(~is_in) if is_in.any() else sample
 
-    def _screen(self, batch: Batch) -> Screened:
-        return batch.screened(self.family, batch.clusters)
-
     def kernels(self) -> list[Kernel]:
         return [PILOT_KERNEL]
 
 
 class OfResamples(Reweighted):
-    def _screen(self, batch: Batch) -> Screened:
+    def screened(self, batch: Batch) -> Screened:
         return batch.screened(self.family, [()] * len(batch.samples))

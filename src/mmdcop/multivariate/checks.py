@@ -34,10 +34,7 @@ def duplicates(data: Data) -> list[str]:
 
 
 def notes_on_rows(data: Data, verdicts: Verdicts) -> list[str]:
-    notes = remarks.on_groups(data, verdicts)
-    if remarks.are_many(verdicts):
-        notes.append(remarks.on_many(data, verdicts, _with_and_without(data, verdicts)))
-    return notes
+    return remarks.on_rows(data, verdicts, lambda: _with_and_without(data, verdicts))
 
 
 def _with_and_without(data: Data, verdicts: Verdicts) -> str:

@@ -19,7 +19,7 @@ from mmdcop.screening.verdicts import EXCESS, RARE, Verdicts
 
 PILOT_KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 0.8)
 PILOT_TERMS = (12, 3)  # of the series for tied data, where every sample needs its own table
-CLEAR_LEAD = 0.03  # in n·L, over ln n; a needless parameter gains at most about half of it
+LEAD_IN_MMD = 0.03  # in n·L, over ln n; a needless parameter gains at most about half of it
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def nearest_members(samples: Samples, families: Sequence[Family]) -> list[tuple[
     for family in set(families) - set(usual):
         is_tried = family.sign * taus > WEAK_TAU
         found, least = nearest(family) if is_tried.any() else (np.zeros((count, 2)), 0)
-        lead = CLEAR_LEAD * np.log(samples.n) / samples.n
+        lead = LEAD_IN_MMD * np.log(samples.n) / samples.n
         fits[family] = found, np.where(is_tried, least + lead, np.inf)
     return [fits[family] for family in families]
 

@@ -1,5 +1,7 @@
 """What a user is told about the rows set aside. None of it calls a row an error."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import pdtrc
 
@@ -23,7 +25,13 @@ def on_codes(data: Data, are_set_aside: bool) -> list[str]:
     return data.notes_on_codes(fate)
 
 
-def on_groups(data: Data, verdicts: Verdicts) -> list[str]:
+def on_rows(data: Data, verdicts: Verdicts, comparison: Callable[[], str]) -> list[str]:
+    """`comparison` gives the estimate with and without those rows, if they are many."""
+    many = [_on_many(data, verdicts, comparison())] if _are_many(verdicts) else []
+    return _on_groups(data, verdicts) + many
+
+
+def _on_groups(data: Data, verdicts: Verdicts) -> list[str]:
     """Clusters, and cells of tied values with too many rows."""
     notes = [on_cluster(data, cluster, "They are set aside.") for cluster in verdicts.clusters]
     cells, counts = np.unique(data.values[verdicts.reasons == EXCESS], axis=0, return_counts=True)
@@ -46,14 +54,13 @@ def on_cluster(data: Data, cluster: Cluster, fate: str) -> str:
     )
 
 
-def are_many(verdicts: Verdicts) -> bool:
+def _are_many(verdicts: Verdicts) -> bool:
     """Whether far more rows are set aside than chance allows. Codes do not count."""
     count, n = np.sum(verdicts.reasons > CODE), len(verdicts.reasons)
     return bool(count >= 5 and pdtrc(count - 1, 2 * n * base_cut(n)) < BY_CHANCE)
 
 
-def on_many(data: Data, verdicts: Verdicts, comparison: str) -> str:
-    """`comparison` gives the estimate with and without those rows."""
+def _on_many(data: Data, verdicts: Verdicts, comparison: str) -> str:
     reasons, values = (each[verdicts.reasons != CODE] for each in (verdicts.reasons, data.values))
     is_aside = reasons != KEPT
     count, ends = min(EXTREMES, int(is_aside.sum())), []

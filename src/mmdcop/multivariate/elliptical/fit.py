@@ -18,9 +18,9 @@ from mmdcop.multivariate.elliptical import remarks
 from mmdcop.multivariate.elliptical.copula import EllipticalCopula
 from mmdcop.multivariate.elliptical.likelihood import DF_RANGE, Gaps
 from mmdcop.multivariate.elliptical.methods import METHODS, Estimate, Request
-from mmdcop.multivariate.elliptical.residuals import row_rarity
 from mmdcop.multivariate.elliptical.result import EllipticalFit
 from mmdcop.multivariate.elliptical.scores import Table, on_scale
+from mmdcop.screening.clusters import are_in
 from mmdcop.screening.verdicts import CLUSTER, CODE, RARE, Verdicts
 
 MAX_COLUMNS, MAX_CELLS = 1000, 10**7
@@ -150,16 +150,17 @@ def _check(data: Data, request: Request) -> None:
 
 def _verdicts(data: Data, table: Table, found: Estimate) -> tuple[Verdicts, Verdicts]:
     """By row, and by cell."""
-    screening, shape = found.screening, data.values.shape
-    gaps = Gaps(found.correlation, table.is_seen)
+    screening = found.screening
     x = on_scale(table.scores(screening.is_kept if screening else table.is_seen), found.df)
-    rarity = row_rarity(gaps.distances(gaps.filled(x)), gaps.counts, found.df)
+    rarity = Gaps(found.correlation, table.is_seen).rarity(x, found.df)
     cells = Verdicts(np.where(data.coded_cells, 0.0, np.nan), CODE * data.coded_cells)
     if not screening:
         return Verdicts.of(np.ones(data.n, dtype=bool), rarity), cells
     is_rare: Array = ~np.isnan(screening.cell_rarity)
     cells.rarity[is_rare], cells.reasons[is_rare] = screening.cell_rarity[is_rare], RARE
     for cluster in screening.cell_clusters:
-        is_in = screening.is_clustered & table.is_seen & np.isin(np.indices(shape)[0], cluster.rows)
+        is_in = (
+            screening.is_clustered & table.is_seen & are_in([cluster], np.arange(data.n))[:, None]
+        )
         cells.rarity[is_in], cells.reasons[is_in] = cluster.chance, CLUSTER
     return Verdicts.of(screening.is_row_kept, rarity, screening.row_clusters), cells

@@ -7,11 +7,13 @@ With P the inverse of the correlation matrix, a row's missing scores m have the 
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import fdtrc
 
 from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.types import Array
 from mmdcop.multivariate.elliptical.copula import log_density
 from mmdcop.multivariate.elliptical.matrices import normalised
+from mmdcop.multivariate.elliptical.residuals import NORMAL_DF
 from mmdcop.multivariate.elliptical.scores import on_scale
 
 DF_RANGE = (2.0, 50.0)  # as for two columns
@@ -42,6 +44,11 @@ class Gaps:
     def distances(self, filled: Array) -> Array:
         """The squared Mahalanobis length of each row's own cells."""
         return np.sum(filled @ self.precision * filled, axis=1)
+
+    def rarity(self, x: Array, df: float | None) -> Array:
+        """A row's squared Mahalanobis length, over its count of cells, follows an F law."""
+        counts, distances = np.maximum(self.counts, 1), self.distances(self.filled(x))
+        return fdtrc(counts, df or NORMAL_DF, np.maximum(distances, 0) / counts)
 
     def log_densities(self, scores: Array, df: float | None) -> Array:
         """Of the copula of each row's own cells."""

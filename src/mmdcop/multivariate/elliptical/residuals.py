@@ -25,12 +25,6 @@ def flag_cells(x: Array, trust: Array, precision: Array, df: float | None, cut: 
     return rarity
 
 
-def row_rarity(distances: Array, counts: Array, df: float | None) -> Array:
-    """A row's squared Mahalanobis length, over its count of cells, follows an F law."""
-    counts = np.maximum(counts, 1)
-    return fdtrc(counts, df or NORMAL_DF, np.maximum(distances, 0) / counts)
-
-
 def _most_flags(d: int) -> int:
     return max(1, int(LARGEST_SHARE * d))
 

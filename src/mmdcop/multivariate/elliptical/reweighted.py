@@ -8,7 +8,7 @@ from mmdcop.multivariate.elliptical import pairwise
 from mmdcop.multivariate.elliptical.em import Em
 from mmdcop.multivariate.elliptical.likelihood import Gaps
 from mmdcop.multivariate.elliptical.matrices import repaired
-from mmdcop.multivariate.elliptical.residuals import flag_cells, row_rarity
+from mmdcop.multivariate.elliptical.residuals import flag_cells
 from mmdcop.multivariate.elliptical.scores import Table, on_scale
 from mmdcop.screening.clusters import Cluster, are_in, find_clusters_among
 from mmdcop.screening.rounds import are_plausible
@@ -72,12 +72,8 @@ class Screening:
 
         # A surprising row is at fault if no dependence at all explains it better than bad cells do.
         rest = Gaps(matrix, is_there & ~self.is_flagged)
-        rarity = row_rarity(whole.distances(whole.filled(x)), whole.counts, df)
-        is_rare = ~are_plausible(rarity[None], self.is_free[None])[0]
-        flags, is_rest_odd = (
-            whole.counts - rest.counts,
-            row_rarity(rest.distances(rest.filled(x)), rest.counts, df) < 0.05,
-        )
+        is_rare = ~are_plausible(whole.rarity(x, df)[None], self.is_free[None])[0]
+        flags, is_rest_odd = whole.counts - rest.counts, rest.rarity(x, df) < 0.05
         as_cells = rest.log_densities(scores, df) + flags * np.log(share)
         is_at_fault = is_rare & is_rest_odd & ((as_cells < np.log(BAD_ROWS)) | (flags == 0))
         self.is_row_kept = self.is_free & ~is_at_fault

@@ -34,9 +34,8 @@ def draw_given(
         f"The vine cannot condition on these columns directly, so the {n} draws are resampled, and "
         f"are worth about {effective:.0f} independent ones."
     )
-    return draws[rng.choice(len(draws), n, p=weights / weights.sum())], [
-        note
-    ] if effective < n else []
+    chosen = rng.choice(len(draws), n, p=weights / weights.sum())
+    return draws[chosen], [note] if effective < n else []
 
 
 def _reoriented(vinecop: Any, columns: list[int]) -> tuple[Any, list[int]]:

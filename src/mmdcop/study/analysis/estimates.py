@@ -38,10 +38,11 @@ def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> Non
     texts = {key: "string" for key in (*TEXT_COLUMNS, *experiment.texts) if key in cells}
     described = pa.Table.from_pandas(cells.astype(texts).astype(dict.fromkeys(texts, "category")))
 
-    has_causes = not all(planned.job.is_batched for planned in plan(experiment))
+    jobs = plan(experiment)
+    has_causes = not all(planned.job.is_batched for planned in jobs)
 
     def rows() -> Iterator[pa.Table]:
-        for planned, file in zip(plan(experiment), job_files, strict=True):
+        for planned, file in zip(jobs, job_files, strict=True):
             for fits in read_parquet(file):
                 cell = np.take(planned.first_cells, fits["task"])
                 cell += np.take(planned.cell_offsets, fits["procedure"])
