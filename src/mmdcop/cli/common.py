@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser, missing: dict[str, str], **co
         "--na-values",
         nargs="*",
         metavar="CODE",
-        help="numbers or words that mean missing, such as -999; give none if there are no codes",
+        help="numbers or words that mean missing, such as -999; the bare flag means no codes",
     )
     add("--sheet", help="the sheet of a workbook, by name or by number from 1")
     add("--separator", type=_separator, help="what separates fields: a character, tab or space")
