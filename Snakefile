@@ -6,19 +6,19 @@ from mmdcop.study.workflow import PAPER_FIGURES, SURFACES, Run
 
 min_version("9.27")
 
-this_run = Run(workflow, config, logger)
+this_run = Run(workflow, config, logger, lambda name: workflow.source_path(name))
 study = this_run.study
 
 
 report: "workflow/report/study.rst"
 
 
-include: "workflow/rules/common.smk"
-include: "workflow/rules/fit.smk"
-include: "workflow/rules/tables.smk"
-include: "workflow/rules/figures.smk"
-include: "workflow/rules/docs.smk"
-include: "workflow/rules/old_names.smk"
+include: this_run.home / "workflow/rules/common.smk"
+include: this_run.home / "workflow/rules/fit.smk"
+include: this_run.home / "workflow/rules/tables.smk"
+include: this_run.home / "workflow/rules/figures.smk"
+include: this_run.home / "workflow/rules/docs.smk"
+include: this_run.home / "workflow/rules/old_names.smk"
 
 
 rule all:

@@ -34,8 +34,6 @@ executor: cluster-generic
 retries: 2  # each attempt asks for more memory and time
 local-cores: 2  # figures are drawn on the submit node
 
-# Snakemake caps a job's threads at `cores`, which would otherwise be the submit node's count.
-cores: 1024
+# A job has one core. To use more of them, a slow function is cut into more jobs: see `seconds`.
 set-threads:
-  fit: 2
-  timing: 1  # it shares its node, so read timing.csv with that in mind
+  fit: 1

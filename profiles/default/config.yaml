@@ -4,8 +4,8 @@
 rerun-incomplete: true
 nolock: true
 
-# Not `code`, which goes by a script's date. Each rule has its script's content among its params.
-rerun-triggers: [mtime, params, input, software-env]
+# The records in results/keys say what is stale. The other triggers would only add needless jobs.
+rerun-triggers: [mtime]
 
 # The default scheduler solves an integer program at each step, and gains nothing here.
 scheduler: greedy

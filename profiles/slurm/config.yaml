@@ -15,13 +15,6 @@ executor: slurm
 retries: 2  # each attempt asks for more memory and time
 local-cores: 2  # figures are drawn on the submit node
 
-# Snakemake caps a job's threads at `cores`, which would otherwise be the submit node's count.
-cores: 1024
+# A job has one core. To use more of them, a slow function is cut into more jobs: see `seconds`.
 set-threads:
-  fit: 2
-  timing: 1
-
-# No other job may disturb the timing. Remove this if whole nodes are hard to get.
-set-resources:
-  timing:
-    slurm_extra: "'--exclusive'"
+  fit: 1

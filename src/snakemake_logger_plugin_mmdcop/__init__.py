@@ -2,6 +2,9 @@
 
 `profiles/default` turns it on. It reads the events of Snakemake's logger interface, and the
 records that the Snakefile marks with `seconds` or `outcome`. Snakemake's own log file keeps all.
+
+Snakemake imports every installed plugin for every workflow. So until this one is used, it imports
+nothing that Snakemake might lack.
 """
 
 import logging
@@ -18,7 +21,6 @@ from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
-from tqdm import tqdm
 
 LOG_LINES = 12  # of a failed job
 PATIENCE = 60  # seconds with no finished job, after which the running ones are named
@@ -35,7 +37,7 @@ class LogHandler(LogHandlerBase):
         self.running: dict[int, tuple[str, list[str], float]] = {}  # its words, logs and start
         self.failed: set[int] = set()
         self.done, self.tenths = 0.0, 0
-        self.bar: tqdm | None = None
+        self.bar: Any = None
         self.is_interrupted = False
         is_main = threading.current_thread() is threading.main_thread()
         if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
@@ -76,23 +78,33 @@ class LogHandler(LogHandlerBase):
             case LogEvent.JOB_ERROR if facts["jobid"] not in self.failed:
                 self._explain(facts)
             case LogEvent.ERROR if not (self.seconds and facts.get("exception") == "RuleException"):
-                _say(text)  # a rule's exception only repeats its command; the job's log says why
+                self._say(
+                    text
+                )  # a rule's exception only repeats its command; the job's log says why
             case None if "is_waiting" in facts:
-                _say(f"{text}\n{self._awaited()}")
+                self._say(f"{text}\n{self._awaited()}")
             case None if "seconds" in facts:
                 self._begin(facts["seconds"])
             case None if "outcome" in facts:
                 self._end(facts["outcome"], text)
             case None if record.levelno >= logging.WARNING or not self.seconds:
-                _say(text)
+                self._say(text)
+
+    def _say(self, text: str) -> None:
+        if self.bar is None:
+            print(text, file=sys.stderr, flush=True)
+        else:
+            self.bar.write(text, file=sys.stderr)
 
     def _begin(self, seconds: dict[str, dict[str, float]]) -> None:
         self.seconds, jobs = seconds, self.left.total()
         if sys.stderr.isatty():
+            from tqdm import tqdm
+
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
             self.bar = tqdm(desc=f"0 of {jobs} jobs", total=1, bar_format=layout, smoothing=0)
         else:
-            _say(f"Running {jobs} jobs.")
+            self._say(f"Running {jobs} jobs.")
 
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -105,7 +117,7 @@ class LogHandler(LogHandlerBase):
                 patience, done, since = PATIENCE, self.done, time.monotonic()
             elif time.monotonic() - since > patience:
                 patience *= 3
-                _say(self._awaited())
+                self._say(self._awaited())
 
     def _awaited(self) -> str:
         lines = ["Waiting for:"]
@@ -124,7 +136,7 @@ class LogHandler(LogHandlerBase):
         )
         if job in self.failed:
             self.failed.remove(job)
-            _say("The job is tried again.")
+            self._say("The job is tried again.")
         self.jobs[job] = rule, wildcard
         words = facts.get("rule_msg") or f"{rule} {wildcard}".strip()
         self.running[job] = words, facts.get("log") or [], time.monotonic()
@@ -141,24 +153,26 @@ class LogHandler(LogHandlerBase):
             self.bar.refresh()
         elif self.tenths < int(10 * share) < 10:
             self.tenths = int(10 * share)
-            _say(f"{share:4.0%} done ({count})")
+            self._say(f"{share:4.0%} done ({count})")
 
     def _explain(self, job: dict[str, Any]) -> None:
         self.failed.add(job["jobid"])
         self.running.pop(job["jobid"], None)
         lines = [f"Error in rule {job['rule_name']}. {job.get('rule_msg') or ''}".strip()]
-        for log in job.get("log") or []:
-            ending = _ending(log)
-            lines += [f"{log} ends:", *(f"    {line}" for line in ending)] if ending else []
-            lines += _silent_cause(log, ending)
-        _say("\n".join(lines))
+        # An executor may add its own log, which says only that a command failed.
+        own, *schedulers = job.get("log") or [""]
+        ending = _ending(own)
+        lines += _quoted(own, ending) + _silent_cause(own, ending)
+        if not _has_ended_by_itself(ending):
+            lines += [line for log in schedulers for line in _quoted(log, _ending(log))]
+        self._say("\n".join(lines))
 
     def _end(self, outcome: str, text: str) -> None:
         if self.bar is not None:
             self.bar.close()
         if outcome == "stopped":
             text = f"{'Interrupted' if self.is_interrupted else 'Stopped'}. {text}"
-        _say(text)
+        self._say(text)
 
 
 def _ending(log: str) -> list[str]:
@@ -168,22 +182,27 @@ def _ending(log: str) -> list[str]:
         return []
 
 
+def _quoted(log: str, ending: list[str]) -> list[str]:
+    return [f"{log} ends:", *(f"    {line}" for line in ending)] if ending else []
+
+
+def _has_ended_by_itself(ending: list[str]) -> bool:
+    """Such a job closes its log with its time and memory."""
+    return bool(ending) and ending[-1].endswith(" MB")
+
+
 def _was_interrupted(job: dict[str, Any]) -> bool:
     return any(KeyboardInterrupt.__name__ in _ending(log) for log in job.get("log") or [])
 
 
 def _silent_cause(log: str, ending: list[str]) -> list[str]:
-    """What a job cannot write down itself. One that ends by itself closes its log with "MB"."""
+    """What a job cannot write down itself."""
     with suppress(OSError):
         if shutil.disk_usage(Path(log).parent).free < 2**20:
             return [f"The disk that holds {Path(log).parent} is full."]
-    if ending and not ending[-1].endswith(" MB"):
+    if ending and not _has_ended_by_itself(ending):
         return [
             "The job was killed by a signal. The usual causes are signal 9 for lack of memory, "
             "and a scheduler's limit."
         ]
     return []
-
-
-def _say(text: str) -> None:
-    tqdm.write(text, file=sys.stderr)

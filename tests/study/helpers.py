@@ -13,6 +13,7 @@ BLOCK = {"family": "clayton", "tau": 0.5, "outliers": "top_left", "epsilon": [0,
 
 
 def run(folder, threads=1, top=None, **keys):
+    folder.mkdir(exist_ok=True)
     study = study_with(
         folder,
         {"only": "x", "experiments": {"x": BLOCK | {"replications": 30} | keys}} | (top or {}),

@@ -1,5 +1,6 @@
 """An estimator that a config names as a function."""
 
+import math
 import re
 import sys
 
@@ -12,7 +13,7 @@ from mmdcop.study.config.planning import plan
 from mmdcop.study.figures.compact import compact
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.labels import Labels
-from mmdcop.study.simulation import snapshot
+from mmdcop.study.simulation.batches import BatchJob
 from tests.helpers import run_experiment, study_with
 from tests.study.helpers import BLOCK, drawn_texts, run
 
@@ -97,7 +98,8 @@ def test_a_small_experiment_is_shared_among_processes(folder):
     keys = {"estimators": "mine", "epsilon": 0, "replications": 60}
     study, _, fits = run(folder, threads=2, top=own("pid"), **keys)
     assert fits["estimate"].nunique() == 2
-    assert [job.threads(16) for job in plan(study.experiments["x"])] == [16]
+    (job,) = plan(study.experiments["x"])
+    assert job.threads(16) == math.ceil(job.seconds / 2) > 1
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,7 @@ def test_adding_or_editing_a_function_fits_only_it(folder):
         return study_with(folder, top).experiments["families"]
 
     def jobs(*more):
-        return {job.key: job.job.is_batched for job in plan(experiment(*more))}
+        return {job.key: isinstance(job.job, BatchJob) for job in plan(experiment(*more))}
 
     before, added = jobs(), jobs("mine")
     (folder / "own.py").write_text(MODULE + "# edited\n")
@@ -151,7 +153,7 @@ def test_a_fit_that_exits_crashes_or_hangs_is_a_marked_failure(folder, how, caus
 
 
 def test_global_random_numbers_follow_the_seed(folder):
-    once, again = (run(folder, k, own("careless"), estimators="mine")[2] for k in (1, 2))
+    once, again = (run(folder / f"{k}", k, own("careless"), estimators="mine")[2] for k in (1, 2))
     assert once["estimate"].equals(again["estimate"]) and once["estimate"].nunique() == 30
 
 
@@ -186,13 +188,3 @@ def test_the_order_of_the_estimators_refits_nothing(folder):
         return {job.key for job in plan(study_with(folder, config).experiments["x"])}
 
     assert keys(["cml", "mmd_probit", "itau"]) == keys(["itau", "cml", "mmd_probit"])
-
-
-def test_a_clusters_job_reads_the_code_that_the_run_kept(folder, monkeypatch):
-    monkeypatch.setattr(snapshot, "_stored", {})
-    at_start = snapshot.Snapshot.of("own:student")
-    snapshot.keep([at_start], folder / "code")
-    (folder / "own.py").write_text("a syntax error, half typed")
-    snapshot.use_kept(folder / "code")
-    later = snapshot.Snapshot.of("own:student")
-    assert later == at_start and later.function()(None, "student")["df"] == 6

@@ -3,13 +3,10 @@
 import errno
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
 import time
-from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -20,17 +17,8 @@ from mmdcop.cli.main import main
 from mmdcop.study import guard
 from mmdcop.study.analysis.tables import read_table
 from tests.helpers import ROOT
+from tests.study.project import SHAPES, Project, is_alive
 
-MINE = """\
-output: my $out; dir
-only: x
-outliers:
-  ring: {function: "shapes:ring"}
-experiments:
-  x: {family: frank, tau: 0.5, outliers: [top_left, ring], epsilon: [0, 0.1], n: 50,
-      replications: 1100}
-"""
-SHAPES = "def ring(n, rng):\n    return rng.random((n, 2))\n"
 STALLS = """\
 import pathlib, sys, time
 
@@ -42,51 +30,6 @@ def ring(n, rng):
 """
 TINY = "only: x\nexperiments: {x: {family: frank, tau: 0.5, n: 20, replications: 2}}\n"
 TABLE = "my $out; dir/results/tables/x.csv"
-
-
-class Project:
-    """It has its own copy of the library, so that tests can edit the code."""
-
-    def __init__(self, folder):
-        self.folder = folder
-        main(["init", str(folder)])
-        shutil.copytree(ROOT / "src", folder / "src")
-        (folder / "mine.yaml").write_text(MINE)
-        (folder / "shapes.py").write_text(SHAPES)
-
-    def start(self, *arguments):
-        return subprocess.Popen(
-            [
-                sys.executable,
-                "-m",
-                "snakemake",
-                "--cores",
-                "2",
-                *arguments,
-                "--configfile",
-                "mine.yaml",
-            ],
-            cwd=self.folder,
-            env=os.environ | {"PYTHONPATH": str(self.folder / "src")},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            start_new_session=True,
-        )
-
-    def run(self, *arguments, code=0):
-        process = self.start(*arguments)
-        output = process.communicate()[0]
-        assert process.returncode == code, output
-        return output
-
-    def pending(self):
-        """The jobs that a run would start, by rule."""
-        counts = re.findall(r"^(\w+) +(\d+)$", self.run("--dry-run"), re.MULTILINE)
-        return Counter({rule: int(n) for rule, n in counts if rule not in ("all", "total")})
-
-    def read(self, name):
-        return (self.folder / name).read_text()
 
 
 @pytest.fixture(scope="module")
@@ -124,6 +67,14 @@ def test_a_second_run_does_nothing(done):
         ("mine.yaml", "top_left, ring", "top_left, ring, uniform", 1, 1),
         ("shapes.py", "(n, 2))", "(n, 2)) / 2", 1, 1),
         ("config/config.yaml", "seed: 2022", "seed: 1", 2, 1),
+        ("src/mmdcop/_utils/palette.py", "MARKERS =", "MARKERS  =", 0, 0),
+        (
+            "src/mmdcop/study/config/experiment.py",
+            "epsilon, n, serial)",
+            "epsilon, n + 1, serial)",
+            2,
+            1,
+        ),
         ("src/mmdcop/mmd/solvers.py", "STEPS = 200", "STEPS = 2000", 2, 1),
     ],
 )
@@ -162,7 +113,8 @@ def test_the_run_says_little_and_ends_with_its_outputs(done):
     lines = done.output.splitlines()
     assert len(lines) < 20
     assert lines[-1].split(":")[0] == "Verdicts"
-    assert "on a boundary" in lines[-4]
+    assert lines[-4] == f"The module shapes was read from {done.folder / 'shapes.py'}"
+    assert "on a boundary" in lines[-5]
 
 
 def test_a_script_reruns_by_its_content_and_not_its_date(done):
@@ -320,11 +272,6 @@ def test_a_hanging_function_is_named_and_ends_with_the_run(tmp_path):
     assert children and not any(map(is_alive, children))
 
 
-def is_alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-
-
 def test_a_job_that_is_killed_says_so(tmp_path):
     project = with_function(tmp_path, "os.kill(os.getppid(), 9)")
     assert "killed by a signal" in project.run("results/tables/x.csv", code=1)
@@ -353,3 +300,69 @@ def test_a_full_disk_is_named_even_if_the_log_cannot_be_written():
         pytest.skip("needs Linux's full device")
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode and "could not write: No space left on device" in done.stderr
+
+
+def test_a_report_says_which_config_it_needs(done):
+    command = [sys.executable, "-m", "snakemake", "--report", "other.html"]
+    said = subprocess.run(command, cwd=done.folder, capture_output=True, text=True)
+    assert said.returncode == 1 and "give its config again: --configfile mine.yaml" in said.stderr
+
+
+def test_run_takes_a_caption_for_a_target(tmp_path):
+    project = with_function(tmp_path, "return 0.25")
+    command = [sys.executable, "-c", "from mmdcop.cli.main import main; main()", "run"]
+    subprocess.run([*command, "mine.yaml", "figures/x.txt"], cwd=tmp_path, check=True)
+    assert "paired ratio" in project.read("figures/x.txt")
+
+
+@pytest.mark.parametrize("source", ["{0!r}", "gitfile({1!r}, path='Snakefile', tag='v1')"])
+def test_a_module_runs_an_own_function_from_a_folder_or_from_git(tmp_path, source):
+    main(["init", str(theirs := tmp_path / "theirs")])
+    git = ["git", "-C", theirs, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for words in ("init", "add .", "commit -m first", "tag v1"):
+        subprocess.run([*git, *words.split()], check=True, capture_output=True)
+    (tmp_path / "mine.py").write_text("def f(u, family):\n    return 0.25\n")
+    snakefile = source.format(str(theirs / "Snakefile"), str(theirs))
+    module = f"module study:\n    snakefile: {snakefile}\n    config: {yaml.safe_load(OWN)}\n"
+    (tmp_path / "Snakefile").write_text(f"{module}\nuse rule * from study as mmd_*\n")
+
+    command = [sys.executable, "-m", "snakemake", "results/provenance.yaml", "-c", "2"]
+    env = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
+    for expected in ("Finished", "Nothing to be done"):
+        said = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+        assert said.returncode == 0 and expected in said.stderr, said.stderr
+    record = yaml.safe_load((tmp_path / "results" / "provenance.yaml").read_text())
+    assert (tmp_path / "results" / record["own_code"]["mine:f"] / "mine.py").exists()
+
+
+def test_the_working_folders_module_wins_over_one_beside_the_snakefile(tmp_path):
+    project = with_function(tmp_path / "workflow", "return 0.75")
+    (here := tmp_path / "here").mkdir()
+    (here / "mine.py").write_text("def f(u, family):\n    return 0.4\n")
+    (here / "mine.yaml").write_text(OWN)
+    project.folder = here
+    output = project.run("results/tables/x.csv", "--snakefile", "../workflow/Snakefile")
+    assert read_table(here / "results/tables/x.csv")["bias"][1] == pytest.approx(-0.1)
+    assert f"The module mine was read from {here / 'mine.py'}" in output
+
+
+def test_failed_calls_are_made_again_on_request_and_all_calls_when_forced(tmp_path):
+    body = (
+        "open('calls', 'a').write('.')\n"
+        "    if u[0, 0] < 0.4 and os.path.exists('offline'): raise OSError\n"
+        "    return 0.25"
+    )
+    project, table = with_function(tmp_path, body), "results/tables/x.csv"
+    (tmp_path / "offline").touch()
+    assert "add: --config refit=failures" in project.run(table)
+    failures = read_table(tmp_path / table)["failures"][1]
+    assert 0 < failures < 20 == len(project.read("calls"))
+
+    (tmp_path / "offline").unlink()
+    output = project.run(table, "--config", "refit=failures")
+    assert f"{failures} fits failed at first and were made again; {failures} then succ" in output
+    assert read_table(tmp_path / table)["failures"][1] == 0
+    assert len(project.read("calls")) == 20 + failures
+
+    project.run(table, "--forcerun", "fit")
+    assert len(project.read("calls")) >= 40 + failures

@@ -1,4 +1,3 @@
-import hashlib
 import math
 import re
 import sys
@@ -6,10 +5,9 @@ from pathlib import Path
 
 RESULTS, FIGURES = study.results, study.figures
 LOGS = RESULTS / "logs"
-SCRIPTS = Path(str(workflow.current_basedir)).parent / "scripts"
 CAPTION = "../report/caption.rst"
 
-CORES = workflow.resource_settings.cores or 1
+CORES = this_run.invocation.cores
 
 PLANS, JOBS = this_run.plans, this_run.jobs
 SOURCES = study.sources
@@ -50,9 +48,8 @@ def own_environment(wildcards):
 
     With `--sdm conda`, they activate Snakemake's conda environment, if it runs in one.
     """
-    methods = {method.name for method in workflow.deployment_settings.deployment_method}
     is_conda = (Path(sys.prefix) / "conda-meta").is_dir()
-    return sys.prefix if is_conda and "CONDA" in methods else None
+    return sys.prefix if is_conda and this_run.invocation.uses_conda else None
 
 
 def megabytes(need):
@@ -65,16 +62,19 @@ def minutes(seconds, attempt):
     return attempt * math.ceil(2 + 3 * seconds / 60)
 
 
-def script_version(name):
-    """Rules carry their script's content, so that its date alone reruns nothing."""
-    return hashlib.sha256((SCRIPTS / f"{name}.py").read_bytes()).hexdigest()
+def step_of(rule_name):
+    """The job's key, which its script records beside its outputs."""
+    return lambda wildcards: this_run.steps[rule_name, "".join(wildcards)]
 
 
-def table_version(name):
-    """A plot matters to its table only if it asks for ratios."""
-    plot = study.plots.get(name)
-    ratios = plot and plot.relative_to and (plot.relative_to, plot.y, plot.where, plot.placed)
-    return this_run.version("tables", study.experiments[name], ratios)
+def signal_of(rule_name):
+    """An input that is new, unless the job's outputs were made under the key that it has now."""
+
+    def signal(wildcards):
+        is_current = this_run.is_current(step_of(rule_name)(wildcards))
+        return ancient(this_run.signal) if is_current else this_run.signal
+
+    return signal
 
 
 def figure_caption(wildcards):

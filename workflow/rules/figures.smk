@@ -9,6 +9,7 @@ rule figure:
     input:
         tables=lambda wildcards: tables_of(SOURCES[wildcards.name]),
         estimates=lambda wildcards: estimates_of(SOURCES[wildcards.name]),
+        signal=signal_of("figure"),
     output:
         FIGURES / "{name}.pdf",
         report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
@@ -21,8 +22,7 @@ rule figure:
     params:
         study=study,
         caption=figure_caption,
-        version=lambda wildcards: this_run.figure_version(study.plots.get(wildcards.name)),
-        script=script_version("figure"),
+        step=step_of("figure"),
     script:
         "../scripts/figure.py"
 
@@ -38,7 +38,8 @@ use rule figure as figure_with_caption with:
 
 rule surfaces:
     input:
-        lambda wildcards: tables_of(SOURCES[wildcards.name]),
+        tables=lambda wildcards: tables_of(SOURCES[wildcards.name]),
+        signal=signal_of("surfaces"),
     output:
         pdf=FIGURES / "{name}.pdf",
         png=report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
@@ -52,13 +53,14 @@ rule surfaces:
     params:
         study=study,
         caption=figure_caption,
-        version=this_run.figure_version(),
-        script=script_version("surfaces"),
+        step=step_of("surfaces"),
     script:
         "../scripts/surfaces.py"
 
 
 rule gallery:
+    input:
+        signal=signal_of("gallery"),
     output:
         FIGURES / "outlier_gallery.pdf",
         report(FIGURES / "outlier_gallery.png", caption=CAPTION, category="Figures"),
@@ -68,9 +70,7 @@ rule gallery:
         own_environment
     params:
         study=study,
-        scenarios=list(study.scenarios),
         caption="A sample from each outlier scenario of the run.",
-        version=this_run.gallery_version(),
-        script=script_version("gallery"),
+        step=step_of("gallery"),
     script:
         "../scripts/gallery.py"

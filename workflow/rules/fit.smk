@@ -1,23 +1,26 @@
 # A job's file is named by all that decides its content, the numerical code included.
 rule fit:
+    input:
+        signal=signal_of("fit"),
     output:
         RESULTS / "fits" / "{key}.parquet",
     log:
         LOGS / "fit" / "{key}.log",
     wildcard_constraints:
         key="[0-9a-f]+",
-    # The longest go first, so that no core waits for one at the end.
-    priority: lambda wildcards: JOBS[wildcards.key].seconds
+    priority: lambda wildcards: this_run.priorities[wildcards.key]
     conda:
         own_environment
     threads: lambda wildcards: JOBS[wildcards.key].threads(CORES)
     resources:
         mem_mb=lambda wildcards, threads, attempt: attempt * JOBS[wildcards.key].megabytes(threads),
-        runtime=lambda wildcards, attempt: minutes(JOBS[wildcards.key].seconds, attempt),
+        runtime=lambda wildcards, threads, attempt: minutes(
+            JOBS[wildcards.key].seconds / threads, attempt
+        ),
     params:
         job=lambda wildcards: JOBS[wildcards.key],
         about=lambda wildcards: JOBS[wildcards.key].description,
-        script=script_version("fit"),
+        step=step_of("fit"),
     message:
         "Fitting {params.about}"
     script:
@@ -25,8 +28,35 @@ rule fit:
 
 
 if study.timed:
+    TIMING = study.config.timing
+
+    rule time_family:
+        input:
+            signal=signal_of("time_family"),
+        output:
+            RESULTS / "times" / "{family}.json",
+        log:
+            LOGS / "timing" / "{family}.log",
+        wildcard_constraints:
+            family=one_of(TIMING.family),
+        # Little waits for these, so they fill the cores that the last tables leave idle.
+        priority: 1
+        conda:
+            own_environment
+        threads: 1
+        resources:
+            mem_mb=megabytes(2000),
+            runtime=lambda wildcards, attempt: minutes(TIMING.seconds, attempt),
+        params:
+            study=study,
+            step=step_of("time_family"),
+        script:
+            "../scripts/time_family.py"
 
     rule timing:
+        input:
+            families=[RESULTS / "times" / f"{family}.json" for family in TIMING.family],
+            signal=signal_of("timing"),
         output:
             times=report(
                 RESULTS / "tables" / "timing.csv",
@@ -40,17 +70,10 @@ if study.timed:
             ),
         log:
             LOGS / "timing.log",
-        # It works on one core and holds the others idle. Going first, it waits for no job to end.
-        priority: 10**9
+        localrule: True
         conda:
             own_environment
-        threads: CORES
-        resources:
-            mem_mb=megabytes(2000),
-            runtime=lambda wildcards, attempt: minutes(study.config.timing.seconds, attempt),
         params:
-            study=study,
-            version=this_run.version("timing", study.config.timing, study.config.seed),
-            script=script_version("timing"),
+            step=step_of("timing"),
         script:
             "../scripts/timing.py"

@@ -4,7 +4,8 @@ localrules:
 
 rule aggregate:
     input:
-        lambda wildcards: [RESULTS / job.file for job in PLANS[wildcards.name]],
+        fits=lambda wildcards: [RESULTS / job.file for job in PLANS[wildcards.name]],
+        signal=signal_of("aggregate"),
     output:
         estimates=RESULTS / "estimates" / "{name}.parquet",
         table=report(
@@ -16,6 +17,8 @@ rule aggregate:
         LOGS / "aggregate" / "{name}.log",
     wildcard_constraints:
         name=one_of(PLANS),
+    # Figures wait for these, so each goes as soon as it can.
+    priority: 10**6
     conda:
         own_environment
     threads: 1
@@ -26,15 +29,15 @@ rule aggregate:
         ),
     params:
         study=study,
-        version=lambda wildcards: table_version(wildcards.name),
-        script=script_version("aggregate"),
+        step=step_of("aggregate"),
     script:
         "../scripts/aggregate.py"
 
 
 rule best_gamma:
     input:
-        tables_of(GAMMA_EXPERIMENTS),
+        tables=tables_of(GAMMA_EXPERIMENTS),
+        signal=signal_of("best_gamma"),
     output:
         report(
             RESULTS / "tables" / "best_gamma.csv",
@@ -46,8 +49,7 @@ rule best_gamma:
     conda:
         own_environment
     params:
-        version=this_run.version("tables"),
-        script=script_version("best_gamma"),
+        step=step_of("best_gamma"),
     script:
         "../scripts/best_gamma.py"
 
@@ -57,6 +59,7 @@ rule summaries:
     input:
         tables=tables_of(PLANS),
         estimates=estimates_of(PLANS),
+        signal=signal_of("summaries"),
     output:
         COMPACT_TABLES,
         page=report(RESULTS / "claims.md", caption="../report/claims.rst", category="Verdicts"),
@@ -76,10 +79,6 @@ rule summaries:
         ),
     params:
         study=study,
-        version=[
-            this_run.figure_version(study.config),
-            *map(this_run.version, ["claims", "timing"]),
-        ],
-        script=script_version("summaries"),
+        step=step_of("summaries"),
     script:
         "../scripts/summaries.py"

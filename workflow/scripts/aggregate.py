@@ -5,7 +5,7 @@ from mmdcop.study import workflow
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-workflow.log_to(snakemake.log[0])
-workflow.aggregate(
-    snakemake.params.study, snakemake.wildcards.name, snakemake.input, *snakemake.output
-)
+with workflow.recorded(snakemake):
+    workflow.aggregate(
+        snakemake.params.study, snakemake.wildcards.name, snakemake.input.fits, *snakemake.output
+    )

@@ -5,5 +5,5 @@ from mmdcop.study import workflow
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-workflow.log_to(snakemake.log[0])
-workflow.write_best_gamma(snakemake.input, snakemake.output[0])
+with workflow.recorded(snakemake):
+    workflow.write_best_gamma(snakemake.input.tables, snakemake.output[0])

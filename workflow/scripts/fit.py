@@ -5,5 +5,5 @@ from mmdcop.study import workflow
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-workflow.log_to(snakemake.log[0])
-workflow.fit(snakemake.params.job, snakemake.output[0], snakemake.threads)
+with workflow.recorded(snakemake):
+    workflow.fit(snakemake.params.job, snakemake.output[0], snakemake.threads)

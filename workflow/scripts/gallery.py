@@ -5,5 +5,5 @@ from mmdcop.study import workflow
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-workflow.log_to(snakemake.log[0])
-workflow.draw_gallery(snakemake.params.study, snakemake.output)
+with workflow.recorded(snakemake):
+    workflow.draw_gallery(snakemake.params.study, snakemake.output)

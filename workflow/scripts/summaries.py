@@ -5,7 +5,7 @@ from mmdcop.study import workflow
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-workflow.log_to(snakemake.log[0])
-study, output = snakemake.params.study, snakemake.output
-workflow.write_claims(study, snakemake.input.estimates, output.page, output.table)
-workflow.write_summaries(study, snakemake.input.tables, output.provenance)
+with workflow.recorded(snakemake):
+    study, output = snakemake.params.study, snakemake.output
+    workflow.write_claims(study, snakemake.input.estimates, output.page, output.table)
+    workflow.write_summaries(study, snakemake.input.tables, output.provenance)

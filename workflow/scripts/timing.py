@@ -5,5 +5,5 @@ from mmdcop.study import workflow
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-workflow.log_to(snakemake.log[0])
-workflow.time_estimators(snakemake.params.study, snakemake.output.times, snakemake.output.gaps)
+with workflow.recorded(snakemake):
+    workflow.write_times(snakemake.input.families, snakemake.output.times, snakemake.output.gaps)

@@ -23,7 +23,11 @@ examples:
 Any other flag or target goes to Snakemake.
 """
 
+FIGURE_SECONDS = 4  # roughly, with its table
+
 SETS_CORES = re.compile(r"-[cj](\d*|all)|--(cores|jobs|profile|executor)(=.*)?|-e")
+# The outputs whose names end as a config's may.
+OUTPUT = re.compile(r"(.*/)?(provenance\.yaml|figures/[^/]+\.txt|results/times/[^/]+\.json)")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -86,8 +90,9 @@ def _files_and_others(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
     files: list[str] = []
     others: list[str] = []
     for before, argument in zip(["", *arguments], arguments, strict=False):
-        is_yaml = re.fullmatch(r"(?!-|(.*/)?provenance\.).*\.(ya?ml|json|txt)", argument, re.I)
-        (files if is_yaml and not before.endswith("profile") else others).append(argument)
+        is_yaml = re.fullmatch(r"(?!-).*\.(ya?ml|json|txt)", argument, re.I)
+        is_config = is_yaml and not (before.endswith("profile") or OUTPUT.fullmatch(argument))
+        (files if is_config else others).append(argument)
     return files, others
 
 
@@ -100,15 +105,20 @@ def _describe(study: "Study", cores: int) -> str:
     from mmdcop.study.config.planning import JOB_START_SECONDS, plan
 
     width = max(map(len, ["experiment", *study.experiments]))
-    lines, seconds = [f"{'experiment':{width}}  {'fits':>13}  estimators"], [0.0]
+    lines = [f"{'experiment':{width}}  {'fits':>13}  estimators"]
+    seconds, longest = list[float](), 0.0
     for name, experiment in study.experiments.items():
         estimators = dict.fromkeys(e for part in experiment.parts for e in part.estimators)
         lines.append(f"{name:{width}}  {experiment.fits:13,}  {', '.join(estimators)}")
-        to_do = [j for j in plan(experiment) if not (study.results / j.file).exists()]
-        seconds += [job.seconds + JOB_START_SECONDS for job in to_do]
-    total = max(sum(seconds) / cores, *seconds) + 2 * JOB_START_SECONDS * len(study.sources) / cores
-    if study.timed and study.config.timing:
+        for job in plan(experiment):
+            if not (study.results / job.file).exists():
+                seconds.append(JOB_START_SECONDS + job.seconds_left(study.results))
+                longest = max(longest, seconds[-1] / job.threads(cores))
+    if study.timed and (timing := study.config.timing):
         lines.append(f"{'timing':{width}}")
-        total += study.config.timing.seconds
+        seconds.append(timing.seconds)
+        longest = max(longest, timing.seconds / len(timing.family))
+    seconds.append(FIGURE_SECONDS * len(study.sources))
+    total = max(sum(seconds) / cores, longest)
     time = f"{total + 5:.0f} s" if total < 85 else f"{total / 60:,.0f} min"
     return "\n".join([*lines, *study.notices, f"Roughly {time} on {cores} core(s)."])

@@ -33,7 +33,8 @@ T = TypeVar("T")
 class Block(BaseModel):
     """A YAML mapping with fixed keys."""
 
-    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True)
+    # A job only unpickles blocks, so their checks are built when they are first needed.
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -41,6 +42,8 @@ class Block(BaseModel):
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         if isinstance(given, cls):
             return given
+        if isinstance(given, str) and re.match(r"\w+:\S", given):
+            raise ValueError(f"a space is missing after the colon in {given!r:.80}")
         if not isinstance(given, dict):
             raise ValueError(f"expected keys among {', '.join(keys)}, not {given!r:.80}")
         for key in given:

@@ -21,15 +21,16 @@ import pyarrow.parquet as pq
 
 from mmdcop._utils.processes import end_with
 
-# Version 2 has no `cause`, and version 1 no `standard_error`, `serial`, `fitted_family` or options.
-FORMAT_VERSION = 3
+# Version 3 has no `warning` or `attempts`, version 2 no `cause`, and version 1 no `standard_error`,
+# `serial`, `fitted_family` or options.
+FORMAT_VERSION = 4
 RUN_ID = "MMDCOP_SNAKEMAKE_PID"  # in the environment of a job: the process that waits for it
 
 File: TypeAlias = str | Path
 
 
 def digest(*things: Any) -> str:
-    """A short name for things whose `repr` describes them in full."""
+    """A short name for things whose `repr` describes them in full. Seeds follow from it too."""
     return hashlib.sha256(repr(things).encode()).hexdigest()[:20]
 
 

@@ -3,36 +3,15 @@
 import json
 import platform
 import subprocess
-from functools import cache
 from importlib import metadata
-from pathlib import Path
 from typing import Any
 
-from mmdcop.study.files import digest
+from mmdcop.study.keys import PACKAGE, code_version
 
-PACKAGE = Path(__file__).parent.parent
 PACKAGES = (
-    *("mmdcop", "numpy", "scipy", "pandas", "pyarrow", "statsmodels", "joblib"),
+    *("mmdcop", "numpy", "scipy", "pandas", "pyarrow", "statsmodels", "psutil"),
     *("matplotlib", "plotly", "pydantic", "snakemake"),
 )
-
-LIBRARY = ("_utils", "copulas", "data", "mmd", "likelihood", "screening", "estimators", "inference")
-NUMERICAL = tuple(f"{folder}/**/*.py" for folder in (*LIBRARY, "study/simulation"))
-# The source behind each stage. Snakemake does not watch imported code, so rules carry these.
-STAGES = {
-    "fits": NUMERICAL,
-    "timing": (*NUMERICAL, "bivariate/*.py", "study/analysis/timing.py"),
-    "tables": ("study/analysis/*.py",),
-    "claims": ("study/analysis/**/*.py",),
-    "figures": ("plots/style.py", "_utils/palette.py", "study/figures/*.py", "study/analysis/*.py"),
-}
-
-
-@cache
-def code_version(stage: str) -> str:
-    sources = [path for pattern in STAGES[stage] for path in sorted(PACKAGE.glob(pattern))]
-    libraries = [metadata.version(name) for name in ("numpy", "scipy")]
-    return digest([path.read_bytes() for path in sources], libraries)
 
 
 def describe() -> dict[str, Any]:

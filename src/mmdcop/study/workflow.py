@@ -4,9 +4,12 @@ A folder made by `mmdcop init` keeps its own copy of those files, so these names
 release. Each step imports what it needs when it is called, since every job is a new interpreter.
 """
 
+import json
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -27,22 +30,56 @@ __all__ = [
     "draw_surfaces",
     "fit",
     "log_to",
+    "recorded",
     "refresh_docs",
     "time_estimators",
+    "time_family",
     "write_best_gamma",
     "write_claims",
     "write_summaries",
+    "write_times",
 ]
+
+
+@contextmanager
+def recorded(snakemake: Any) -> Iterator[None]:
+    """Around the work of a script: keep its log, and record the key that its outputs have."""
+    log_to(snakemake.log[0])
+    snakemake.params.step.check_code()
+    yield
+    inputs = [path for path in snakemake.input if path != snakemake.input.signal]
+    snakemake.params.step.write_record([*inputs, *snakemake.output])
 
 
 def fit(job: PlannedJob, output: File, threads: int) -> None:
     """Run one of `Run.jobs`."""
     print(job.description)
+    for code in job.code:  # as `onstart` does, which Snakemake skips in a module
+        code.keep_in(Path(output).parents[1] / "code")
     job.job.run(output, threads)
 
 
-def time_estimators(study: Study, times: File, gaps: File) -> None:
+def time_family(study: Study, family: str, output: File) -> None:
+    """Measure one family's rows of the tables of `write_times`."""
+    from mmdcop.study.analysis.timing import measure_family
+
+    given = study.config.timing
+    assert given
+    rows = measure_family(study.config.seed, family, given.tau, given.n, given.replications)
+    write_text(json.dumps({"format_version": FORMAT_VERSION, **rows}), output)
+
+
+def write_times(families: Sequence[File], times: File, gaps: File) -> None:
     """Write the paper's Table 1, and how far `sgd` is from `descent`."""
+    from mmdcop.study.analysis import tables, timing
+
+    measured = timing.as_tables([json.loads(Path(path).read_bytes()) for path in families])
+    for table, path in zip(measured, (times, gaps), strict=True):
+        tables.write_table(table, path)
+
+
+def time_estimators(study: Study, times: File, gaps: File) -> None:
+    """As `time_family` for every family, and then `write_times`, in one job."""
     from mmdcop.study.analysis import tables, timing
 
     measured = timing.measure(study.config.seed, **dict(study.config.timing or {}))
@@ -59,7 +96,9 @@ def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, ta
     gather(study.experiments[name], fits, estimates)
     summary, plot = summarise(study.experiments[name], estimates), study.plots.get(name)
     if plot and plot.relative_to:
-        summary = summary.join(paired_ratios(study.experiments[name], summary, estimates, plot))
+        ratios = paired_ratios(study.experiments[name], summary, estimates, plot)
+        # Columns keep their places from release to release, so the newest is the last.
+        summary = summary.iloc[:, :-1].join(ratios).join(summary.iloc[:, -1])
     write_table(summary, table)
 
 
@@ -83,7 +122,7 @@ def write_claims(study: Study, estimates: Sequence[File], page: File, table: Fil
 
 def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> None:
     """Write each experiment's table for a paper beside its CSV file, and the record of the run."""
-    from mmdcop.study.analysis.tables import failure_summary, read_table
+    from mmdcop.study.analysis.tables import failure_summary, read_table, refit_summary
     from mmdcop.study.figures.compact import compact
     from mmdcop.study.figures.labels import Labels
 
@@ -92,10 +131,15 @@ def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> N
         table = compact(read_table(path), study.plots.get(name), Labels.of(study.config))
         write_text(table.as_markdown(), path.with_suffix(".md"))
         write_text(table.as_latex(), path.with_suffix(".tex"))
-    record = {"format_version": FORMAT_VERSION, "seed": study.config.seed, **describe()}
+    record: dict[str, Any] = {"format_version": FORMAT_VERSION, "seed": study.config.seed}
+    record |= describe()
     if study.code:
         record["own_code"] = {code.reference: f"code/{code.version}" for code in study.code}
-    record |= {"fits": failure_summary(paths).splitlines(), "config": study.as_typed}
+        record["own_files"] = {code.reference: code.path for code in study.code}
+    record["fits"] = failure_summary(paths).splitlines()
+    for name, experiment in study.experiments.items():
+        record["fits"] += refit_summary(experiment, study.results / "estimates" / f"{name}.parquet")
+    record["config"] = study.as_typed
     write_text(yaml.safe_dump(record, sort_keys=False, allow_unicode=True), provenance)
 
 

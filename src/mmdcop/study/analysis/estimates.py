@@ -11,6 +11,7 @@ from mmdcop.study import provenance
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.planning import plan
 from mmdcop.study.files import File, read_parquet, write_parquet
+from mmdcop.study.simulation.singly import SinglyJob
 
 TEXT_COLUMNS = (
     "family",
@@ -23,6 +24,18 @@ TEXT_COLUMNS = (
     "start",
     "interval",
 )
+# The last columns, where any estimator is fitted one sample at a time; each with its usual value.
+NOTES = {"cause": pa.scalar(""), "warning": pa.scalar(""), "attempts": pa.scalar(1, pa.int32())}
+
+
+def free_name(name: str, cells: pd.DataFrame) -> str:
+    """An option of a user's function may have had the name first. Ours then gains an underscore."""
+    settings = cells.columns
+    if "replications" in settings:  # it is a whole table, in which our own columns follow
+        settings = settings[: settings.get_loc("replications")]
+    while name in settings:
+        name += "_"
+    return name
 
 
 def cell_table(experiment: Experiment) -> pd.DataFrame:
@@ -39,7 +52,7 @@ def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> Non
     described = pa.Table.from_pandas(cells.astype(texts).astype(dict.fromkeys(texts, "category")))
 
     jobs = plan(experiment)
-    has_causes = not all(planned.job.is_batched for planned in jobs)
+    has_notes = any(isinstance(planned.job, SinglyJob) for planned in jobs)
 
     def rows() -> Iterator[pa.Table]:
         for planned, file in zip(jobs, job_files, strict=True):
@@ -48,9 +61,9 @@ def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> Non
                 cell += np.take(planned.cell_offsets, fits["procedure"])
                 found = {key: fits[key] for key in fits.schema.names[2:]}
                 found["status"] = pa.DictionaryArray.from_arrays(fits["status"], STATUSES)
-                if has_causes:  # last, as the jobs of built-in estimators lack it
-                    causes = found.pop("cause", pa.repeat("", len(cell)))
-                    found["cause"] = causes.cast(pa.string())
+                for key, usual in NOTES.items() if has_notes else ():  # a batch has none
+                    notes = found.pop(key) if key in found else pa.repeat(usual, len(cell))
+                    found[free_name(key, cells)] = notes
                 what = described.take(cell)
                 yield pa.table({"cell": cell} | {key: what[key] for key in cells} | found)
 
@@ -72,10 +85,11 @@ def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
     # A parameter of the wrong family has no true value.
     is_right = (cells.get("fitted_family", cells["family"]) == cells["family"]).to_numpy()[:, None]
     parameters = np.where(is_right, cells[["parameter", "parameter2"]].to_numpy(float), np.nan)
-    for piece in read_parquet(
-        path, [*columns, "low", "high", "failed_resamples", "standard_error", "cause"]
-    ):
-        fits = piece.to_pandas()
+    notes = {free_name(key, cells): key for key in NOTES}
+    columns += ["low", "high", "failed_resamples", "standard_error", *notes]
+    for piece in read_parquet(path, columns):
+        fits = piece.to_pandas().rename(columns=notes)
+        fits["warnings"] = fits["warning"] != "" if "warning" in fits else False
         tau, (first, second) = cells["tau"].to_numpy()[fits["cell"]], parameters[fits["cell"]].T
         fits["error"] = fits["estimate"] - tau
         fits["parameter_error"] = fits["estimate_parameter"] - first

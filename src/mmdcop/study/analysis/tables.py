@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mmdcop.study.analysis.distance import Distances
-from mmdcop.study.analysis.estimates import TEXT_COLUMNS, cell_table, errors
+from mmdcop.study.analysis.estimates import TEXT_COLUMNS, cell_table, errors, free_name
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.files import File, write_text
 
@@ -50,6 +50,7 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
     ]
     if table["failures"].any():
         table["failure_causes"] = _causes(estimates, table)
+    table[free_name("warnings", table)] = sums["warnings"][1].astype(int)
     return table
 
 
@@ -68,7 +69,8 @@ def _sums(experiment: Experiment, estimates: File, cells: pd.DataFrame) -> dict[
 
 def by_fit(fits: pd.DataFrame, distances: Distances) -> dict[str, pd.Series]:
     """The quantities whose means over a cell are the table's measures."""
-    quantities = {key: fits[key] for key in (*COUNTS, "length", "standard_error") if key in fits}
+    direct = (*COUNTS, "warnings", "length", "standard_error")
+    quantities = {key: fits[key] for key in direct if key in fits}
     for prefix in ("", "parameter_", "parameter2_"):
         error = fits[f"{prefix}error"]
         quantities |= {f"{prefix}bias": error, f"{prefix}mse": error**2}
@@ -115,7 +117,9 @@ def failure_summary(paths: Mapping[str, File]) -> str:
         line = f"{name}: {table['replications'].sum():,} fits, {failed.sum():,} failed"
         line += f", in {(failed > 0).sum():,} of {len(table):,} cells" if failed.any() else ""
         line += f"; {table['boundary'].sum():,} on a boundary"
-        lines.append(line + (f"; {resamples:,} resamples failed" if resamples else ""))
+        line += f"; {resamples:,} resamples failed" if resamples else ""
+        warned = table.get(free_name("warnings", table), pd.Series()).sum()
+        lines.append(line + (f"; {warned:,} warned" if warned else ""))
         for estimator, rows in table[failed > 0].groupby("estimator", sort=False):
             named = "; ".join(rows.get("failure_causes", pd.Series(dtype=str)).dropna())
             causes = dict.fromkeys(re.sub(r" \(\d+\)$", "", each) for each in named.split("; "))
@@ -123,3 +127,16 @@ def failure_summary(paths: Mapping[str, File]) -> str:
                 f"  {estimator} failed {rows['failures'].sum():,} times: {', '.join(causes)}"
             )
     return "\n".join(lines)
+
+
+def refit_summary(experiment: Experiment, estimates: File) -> list[str]:
+    """Fits that `refit: failures` has made again stay on record."""
+    if not experiment.code:
+        return []
+    again = mended = 0
+    for fits in errors(estimates, cell_table(experiment)):
+        if "attempts" in fits:
+            again += (fits["attempts"] > 1).sum()
+            mended += ((fits["attempts"] > 1) & (fits["cause"] == "")).sum()
+    line = f"{again:,} fits failed at first and were made again; {mended:,} then succeeded"
+    return [f"{experiment.name}: {line}"] if again else []

@@ -1,7 +1,12 @@
-"""Time the estimators, as the paper's Table 1 does, and compare `sgd` with `descent`."""
+"""Time the estimators, as the paper's Table 1 does, and compare `sgd` with `descent`.
+
+A time is the processor time of the one thread that fits. It leaves out any wait for a core, so
+other jobs may run meanwhile.
+"""
 
 import time
 from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,6 +25,8 @@ from mmdcop.mmd.table import forget_tables
 from mmdcop.study.simulation.replicates import Population, Replicates
 
 BATCHES = 3
+
+Rows: TypeAlias = dict[str, list[dict[str, Any]]]  # by table
 
 # Table 1 of the paper: mean and sd in seconds at n = 1000, on a 2.4 GHz i7-3630.
 PUBLISHED = pd.DataFrame(
@@ -41,23 +48,33 @@ PUBLISHED = pd.DataFrame(
 def measure(
     seed: int, family: Sequence[str], tau: float, n: int, replications: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The table of times, and the table of how the two solvers differ. Both use one thread."""
-    times, gaps = [], []
-    for name in family:
-        model = copula(name, tau=tau)
-        source, found = Replicates(seed, Population(model, 0.0, n), None), {}
-        for method, solver in [*(("mmd", solver) for solver in SOLVERS), ("cml", None)]:
-            if METHODS[method].obstacle(model.family, solver or "exact"):
-                continue
-            estimator = make_estimator(name, method=method, solver=solver or "exact")
-            with threadpool_limits(1):
-                found[solver], lone = _lone_fits(estimator, source, replications)
-                batched = [] if solver == "sgd" else _per_fit_in_batches(estimator, source)
-            row = {"family": name, "method": method, "solver": solver, "n": n}
-            times.append(row | _mean_and_sd("lone", lone) | _mean_and_sd("batch", batched))
-        if "sgd" in found:
-            gaps.append({"family": name} | _compare(found["sgd"] - tau, found["descent"] - tau))
-    return pd.DataFrame(times).merge(PUBLISHED, "left"), pd.DataFrame(gaps)
+    """The table of times, and the table of how the two solvers differ."""
+    return as_tables([measure_family(seed, name, tau, n, replications) for name in family])
+
+
+def as_tables(families: Sequence[Rows]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    times = pd.DataFrame([row for rows in families for row in rows["times"]])
+    gaps = pd.DataFrame([row for rows in families for row in rows["gaps"]])
+    return times.merge(PUBLISHED, "left"), gaps
+
+
+def measure_family(seed: int, name: str, tau: float, n: int, replications: int) -> Rows:
+    """Its rows of both tables."""
+    model = copula(name, tau=tau)
+    source = Replicates(seed, Population(model, 0.0, n), None)
+    times, gaps, found = [], [], {}
+    for method, solver in [*(("mmd", solver) for solver in SOLVERS), ("cml", None)]:
+        if METHODS[method].obstacle(model.family, solver or "exact"):
+            continue
+        estimator = make_estimator(name, method=method, solver=solver or "exact")
+        with threadpool_limits(1):
+            found[solver], lone = _lone_fits(estimator, source, replications)
+            batched = [] if solver == "sgd" else _per_fit_in_batches(estimator, source)
+        row = {"family": name, "method": method, "solver": solver, "n": n}
+        times.append(row | _mean_and_sd("lone", lone) | _mean_and_sd("batch", batched))
+    if "sgd" in found:
+        gaps.append({"family": name} | _compare(found["sgd"] - tau, found["descent"] - tau))
+    return {"times": times, "gaps": gaps}
 
 
 def _lone_fits(estimator: Estimator, source: Replicates, count: int) -> tuple[Array, list[float]]:
@@ -66,9 +83,9 @@ def _lone_fits(estimator: Estimator, source: Replicates, count: int) -> tuple[Ar
     for replicate in range(count):
         x = source.sample(replicate)
         forget_tables()
-        started = time.perf_counter()
+        started = time.thread_time()
         taus.append(Fit.of(prepare(x), estimator, source.seed("fit", replicate)).tau)
-        seconds.append(time.perf_counter() - started)
+        seconds.append(time.thread_time() - started)
     return np.array(taus), seconds
 
 
@@ -78,9 +95,9 @@ def _per_fit_in_batches(estimator: Estimator, source: Replicates) -> list[float]
     data = np.array([source.sample(replicate) for replicate in replicates])
     seconds = []
     for _ in range(BATCHES):
-        started = time.perf_counter()
+        started = time.thread_time()
         estimator.fit(Batch(Samples.rank(data), replicates))
-        seconds.append((time.perf_counter() - started) / len(data))
+        seconds.append((time.thread_time() - started) / len(data))
     return seconds
 
 
@@ -98,7 +115,7 @@ def _compare(sgd: Array, descent: Array) -> dict[str, float]:
     gap = pd.Series(sgd - descent)
     return {
         "replications": len(gap),
-        "failures": gap.isna().sum(),
+        "failures": int(gap.isna().sum()),
         "mean_gap": gap.mean(),
         "mean_gap_se": gap.sem(),
         "sd_gap": gap.std(),

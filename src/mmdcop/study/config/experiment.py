@@ -2,32 +2,37 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product, takewhile
+from itertools import product
 from numbers import Real
 from typing import Any, TypeAlias
 
 from mmdcop._utils.names import choose
 from mmdcop.copulas import FAMILIES, Copula, copula
-from mmdcop.data.ranks import Samples
 from mmdcop.estimators.bandwidth import AutoGamma
-from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.registry import METHODS, make_estimator
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
 from mmdcop.inference.uncertainty import check_options, contamination_obstacle
 from mmdcop.study.config.errors import ConfigError, at
-from mmdcop.study.config.schema import MAX_CELLS, SAME_FAMILY, Config, ExperimentBlock, MmdOptions
-from mmdcop.study.simulation.job import IntervalOptions, Procedure
+from mmdcop.study.config.schema import (
+    MAX_CELLS,
+    SAME_FAMILY,
+    Config,
+    EstimatorBlock,
+    ExperimentBlock,
+    MmdOptions,
+)
+from mmdcop.study.config.trials import try_function
+from mmdcop.study.simulation.attachments import attach
 from mmdcop.study.simulation.outliers import Shape
-from mmdcop.study.simulation.replicates import Population, Replicates
+from mmdcop.study.simulation.procedure import IntervalOptions, Procedure
+from mmdcop.study.simulation.replicates import Population
 from mmdcop.study.simulation.snapshot import Snapshot
-from mmdcop.study.simulation.user_code import RETURNED_NAN, UserEstimator
-from mmdcop.study.simulation.workers import Pool
+from mmdcop.study.simulation.user_code import UserEstimator
 
 NO_OUTLIERS = "none"
-TRIAL_SAMPLES = 8
 
 Sweeps: TypeAlias = dict[str, tuple[Any, ...]]
 
@@ -50,6 +55,9 @@ class Experiment:
     replications: int
     parts: tuple[Part, ...]
     added: tuple[str, ...] = ()  # columns that only some experiments have
+    # These are in no key.
+    refits_failures: bool = field(default=False, repr=False)
+    erratic: tuple[str, ...] = field(default=(), repr=False)  # see `trials.Trial.is_repeatable`
 
     @property
     def fits(self) -> int:
@@ -58,9 +66,7 @@ class Experiment:
     @cached_property
     def code(self) -> list[Snapshot]:
         """The user's own, behind any estimator or scenario."""
-        estimators = (each.estimator for part in self.parts for each in part.procedures)
-        found = [each.code for each in estimators if isinstance(each, UserEstimator)]
-        found += [code for part in self.parts if part.shape for code in part.shape.sources()]
+        found = (code for part in self.parts for code in own_code(part.shape, part.procedures))
         return list(dict.fromkeys(found))
 
     def has(self, column: str) -> bool:
@@ -93,6 +99,12 @@ class Experiment:
         return {key for key, value in options if not isinstance(value, Real)} | {"fitted_family"}
 
 
+def own_code(shape: Shape | None, procedures: Sequence[Procedure]) -> list[Snapshot]:
+    estimators = (procedure.estimator for procedure in procedures)
+    found = [each.code for each in estimators if isinstance(each, UserEstimator)]
+    return list(dict.fromkeys([*found, *(shape.sources() if shape else [])]))
+
+
 def _options(procedure: Procedure) -> tuple[tuple[str, Any], ...]:
     return procedure.estimator.options if isinstance(procedure.estimator, UserEstimator) else ()
 
@@ -108,7 +120,7 @@ def expand(name: str, config: Config) -> Experiment:
     with at(*path):
         _refuse_huge(block, len(shapes), grids)
 
-    parts = []
+    parts, erratic = [], set[str]()
     for family in block.family:
         with at(*path, "params" if block.params else "tau"):
             copulas = _copulas(family, block)
@@ -119,41 +131,57 @@ def expand(name: str, config: Config) -> Experiment:
         with at(*path, "estimators"):
             fitted = dict.fromkeys(family if f == SAME_FAMILY else f for f in block.fitted_family)
             found = [pair for each in fitted for pair in _procedures(each, grids, intervals)]
-            names, procedures = zip(*found, strict=True)
-        _try_functions(found, Replicates(config.seed, populations[0], None))
-        parts += [Part(key, shape, populations, names, procedures) for key, shape in shapes.items()]
+        names = tuple(name for name, _ in found)
+        procedures, erratic_here = _with_trials(found, config, populations[0])
+        erratic |= erratic_here
+        for scenario, shape in shapes.items():
+            parts.append(Part(scenario, shape, populations, names, tuple(procedures)))
     added: list[str] = [key for key in ("serial", "fitted_family") if key in block.model_fields_set]
     added += [key for each in grids for key in config.estimators[each].options]
-    return Experiment(name, config.seed, block.replications, tuple(parts), (*dict.fromkeys(added),))
+    return Experiment(
+        name,
+        config.seed,
+        block.replications,
+        tuple(parts),
+        added=tuple(dict.fromkeys(added)),
+        refits_failures=config.refit == "failures",
+        erratic=tuple(sorted(erratic)),
+    )
 
 
-def _try_functions(procedures: list[tuple[str, Procedure]], replicates: Replicates) -> None:
-    """Once for each estimator and family. To fail on some samples is allowed; on all, a mistake."""
-    for (name, family), procedure in {(n, p.estimator.family): p for n, p in procedures}.items():
-        if isinstance(own := procedure.estimator, UserEstimator):
-            with Pool(1):
-                trials = (_trial(own, replicates, k) for k in range(TRIAL_SAMPLES))
-                problems = list(takewhile(bool, trials))
-            if len(problems) == TRIAL_SAMPLES:
-                where = f"estimators.{name}.function: {own.code.reference!r}"
-                raise ConfigError(f"{where} failed for {family.name}: {problems[-1]}")
+def _with_trials(
+    found: list[tuple[str, Procedure]], config: Config, population: Population
+) -> tuple[list[Procedure], set[str]]:
+    """The procedures, each function with its measured time; and the names of those that gave two
+    answers for one sample. There is one trial for each estimator and family."""
+    alike: dict[tuple[str, str], list[Procedure]] = {}
+    for name, procedure in found:
+        if isinstance(procedure.estimator, UserEstimator):
+            alike.setdefault((name, procedure.estimator.family.name), []).append(procedure)
+
+    timed, erratic = {}, set()
+    for (name, family), procedures in alike.items():
+        where = f"estimators.{name}.function: {config.estimators[name].function!r}"
+        try:
+            trial = try_function(procedures, config.seed, population, config.results / "fits")
+        except ImportError as error:
+            raise ConfigError(f"{where} failed: {error}") from None
+        if trial.problem:
+            raise ConfigError(f"{where} failed for {family}: {trial.problem}")
+        if not trial.is_repeatable:
+            erratic.add(name)
+        for each in procedures:
+            estimator = each.estimator.as_method(UserEstimator, measured=trial.seconds)
+            timed[name, each] = replace(each, estimator=estimator)
+    return [timed.get(pair, pair[1]) for pair in found], erratic
 
 
-def _trial(estimator: UserEstimator, replicates: Replicates, number: int) -> str:
-    """What went wrong, if anything. A NaN is the function's own way to report a hard sample."""
-    estimator.search(batch := Batch(Samples.rank(replicates.sample(number)[None]), [number]))
-    if not (failure := batch.failures.get(0)) or failure.cause == RETURNED_NAN:
-        return ""
-    last_line = failure.details.strip().rpartition("\n")[2]
-    return last_line if failure.cause in last_line else failure.cause
-
-
-def _snapshot(name: str, reference: str) -> Snapshot:
+def _snapshot(name: str, block: EstimatorBlock) -> Snapshot:
     try:
-        return Snapshot.of(reference)
+        return replace(Snapshot.of(str(block.function)), files=attach(block.files))
     except Exception as error:  # the user's own code may raise anything
-        problem = f"{type(error).__name__}: {error}"
-        raise ConfigError(f"estimators.{name}.function: {reference!r} failed: {problem}") from None
+        where = f"estimators.{name}.function: {block.function!r}"
+        raise ConfigError(f"{where} failed: {type(error).__name__}: {error}") from None
 
 
 def _shapes(block: ExperimentBlock, config: Config) -> dict[str, Shape | None]:
@@ -184,8 +212,12 @@ def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Sweeps
         grids[name] = {"method": (estimator.method,)}
         if estimator.function:
             own = tuple(tuple(options.items()) for options in _combinations(estimator.options))
-            code = _snapshot(name, estimator.function)
-            grids[name] = {"code": (code,), "options": own, "timeout": (estimator.timeout,)}
+            grids[name] = {
+                "code": (_snapshot(name, estimator),),
+                "options": own,
+                "timeout": (estimator.timeout,),
+                "seconds": (estimator.seconds,),
+            }
         elif estimator.takes_kernel:
             options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
             options |= block.typed_options()

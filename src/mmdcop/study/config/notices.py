@@ -1,9 +1,13 @@
 """What a valid config does that its author may not expect."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from mmdcop.study.config import costs
 from mmdcop.study.config.experiment import Experiment
+from mmdcop.study.config.planning import JOB_SECONDS
+from mmdcop.study.config.schema import Config
+from mmdcop.study.simulation.user_code import UserEstimator
 
 
 def inherited(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> Iterator[str]:
@@ -29,3 +33,62 @@ def rounded_outliers(experiment: Experiment) -> Iterator[str]:
             )
     for n, found in list(phrases.items())[:3]:
         yield f"Warning: in {experiment.name}, at n = {n}, {'; '.join(found[:4])}"
+
+
+def unused_scenarios(config: Config, changes: Mapping[str, Any]) -> Iterator[str]:
+    """Of those that a user's file defines or changes, the ones that no running experiment has."""
+    selected = {name.lower() for name in config.only or config.experiments}
+    selected -= {name.lower() for name in config.skip or ()}
+    blocks = [block for name, block in config.experiments.items() if name.lower() in selected]
+    used = {name.lower() for block in blocks for name in block.outliers}
+    for name in config.outliers:
+        if name in changes.get("outliers", {}) and not {name.lower(), "all"} & used:
+            yield (
+                f"Warning: no experiment of this run uses the scenario {name}. "
+                f"List it under an experiment's `outliers`."
+            )
+
+
+def shared_labels(config: Config, experiments: Iterable[Experiment]) -> list[str]:
+    """A legend could not tell such estimators, or scenarios, apart."""
+    found = []
+    for experiment in experiments:
+        estimators = {name: None for part in experiment.parts for name in part.estimators}
+        scenarios = {part.outliers: None for part in experiment.parts if part.shape}
+        for names, blocks in ((estimators, config.estimators), (scenarios, config.outliers)):
+            by_label: dict[str, list[str]] = {}
+            for name in names:
+                by_label.setdefault(blocks[name].label or name, []).append(name)
+            found += [
+                f"Warning: {' and '.join(alike)} share the label {label!r}."
+                for label, alike in by_label.items()
+                if len(alike) > 1
+            ]
+    return list(dict.fromkeys(found))
+
+
+def about_functions(experiments: Iterable[Experiment]) -> list[str]:
+    """What the trial calls of the user's estimators have shown."""
+    found = {}
+    for experiment in experiments:
+        for name in experiment.erratic:
+            found[name, "erratic"] = (
+                f"Warning: {name} gave two different answers for one sample, so its tables cannot "
+                "be repeated. It should keep nothing between calls, and draw only from `rng`."
+            )
+        for part in experiment.parts:
+            samples = experiment.replications * len(part.populations)
+            for name, procedure in zip(part.estimators, part.procedures, strict=True):
+                own, n = procedure.estimator, part.populations[0].n
+                if not isinstance(own, UserEstimator):
+                    continue
+                is_far_slower = own.measured > costs.FAR_SLOWER * costs.assumed_seconds(own, n)
+                total = samples * costs.replicate_seconds([procedure], n, costs.expected_seconds)
+                if is_far_slower and total > JOB_SECONDS:
+                    seconds = f"{float(f'{own.measured:.2g}'):g}"
+                    found[name, "slow"] = (
+                        f"Warning: a call of {name} takes about {seconds} s, far longer than "
+                        f"assumed. So that jobs are cut to suit it, give {name} the line "
+                        f"`seconds: {seconds}`."
+                    )
+    return list(found.values())

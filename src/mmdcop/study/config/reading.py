@@ -18,7 +18,7 @@ from mmdcop.study.files import File
 from mmdcop.study.simulation.outliers import Shape
 
 MERGE_KEY = "tag:yaml.org,2002:merge"
-REMOVABLE = ("output", "only", "skip", "timing")  # of the top-level keys
+REMOVABLE = ("output", "only", "skip", "refit", "timing")  # of the top-level keys
 
 
 class TextLoader(yaml.SafeLoader):

@@ -28,11 +28,13 @@ from mmdcop.study.fields import (
     whole,
     word_or_number,
 )
+from mmdcop.study.simulation.attachments import attach
 from mmdcop.study.simulation.outliers import Shape
 
 MAX_N = 1_000_000
 MAX_REPLICATIONS = 1_000_000
 MAX_CELLS = 500_000
+MAX_SECONDS = 1_000_000  # of one call
 
 # The columns that tell cells apart: first what is drawn, then what is done with it.
 SAMPLE_KEYS = ("family", "outliers", "epsilon", "n", "tau", "parameter", "parameter2", "serial")
@@ -126,8 +128,34 @@ class Labelled(Block):
         return self
 
 
+def _listed(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+def _existing(names: tuple[str, ...]) -> tuple[str, ...]:
+    attach(names)
+    return names
+
+
+Files: TypeAlias = Annotated[
+    tuple[str, ...],
+    BeforeValidator(_listed),
+    AfterValidator(_existing),
+    WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}}),
+]
+Seconds: TypeAlias = Annotated[Number, Field(gt=0)]
+
+
 class Scenario(Labelled, Shape):
-    pass
+    files: Files = ()
+
+    @model_validator(mode="after")
+    def _functions_get_the_files(self) -> Self:
+        if self.files and not self.functions():
+            raise ValueError("files are for a `function` or an `edit` of your own")
+        for function in self.functions():
+            function.attach(attach(self.files))
+        return self
 
 
 class MmdOptions(Block):
@@ -165,7 +193,9 @@ class EstimatorBlock(Labelled, MmdOptions):
     color: Annotated[str, AfterValidator(_colour)] | None = None
 
     function: str | None = None
-    timeout: Annotated[Number, Field(gt=0)] | None = None
+    files: Files = ()
+    seconds: Annotated[Seconds, Field(le=MAX_SECONDS)] | None = None
+    timeout: Seconds | None = None
     options: dict[Name, Sweep[Annotated[Any, BeforeValidator(_option)]]] = Field(
         default_factory=dict
     )
@@ -178,8 +208,8 @@ class EstimatorBlock(Labelled, MmdOptions):
     def _options_suit_the_method(self) -> Self:
         if self.function and "method" in self.model_fields_set:
             raise ValueError("give a method or a function, not both")
-        if (self.options or self.timeout) and not self.function:
-            raise ValueError("options and timeout are for a function of your own")
+        if (self.options or self.timeout or self.files or self.seconds) and not self.function:
+            raise ValueError("options, files, seconds and timeout are for a function of your own")
         for name in filter(TAKEN_NAMES.fullmatch, self.options):
             raise ValueError(f"an option becomes a column, and {name!r} is taken; rename it")
         if not self.takes_kernel and self.typed_options():
@@ -254,8 +284,8 @@ class Timing(Block):
 
     @property
     def seconds(self) -> float:
-        """Roughly; `sgd` takes most of it."""
-        return len(self.family) * (2 + 0.3 * self.replications * max(1, self.n / 1000))
+        """Roughly, for all the families; `sgd` takes most of it."""
+        return len(self.family) * (2 + 0.4 * self.replications * max(1, self.n / 1000))
 
 
 class Config(Block):
@@ -263,7 +293,12 @@ class Config(Block):
     output: Annotated[Text, AfterValidator(_folder)] = "."
     only: Sweep[str] | None = None
     skip: Annotated[Sweep[str] | None, BeforeValidator(lambda names: names or None)] = None
+    refit: Annotated[str, among(["failures"], "thing to refit")] | None = None
     outliers: dict[Name, Scenario] = Field(default_factory=dict)
     estimators: dict[Name, EstimatorBlock] = Field(default_factory=dict)
     experiments: dict[Name, ExperimentBlock] = Field(default_factory=dict)
     timing: Timing | None = None
+
+    @property
+    def results(self) -> Path:
+        return Path(self.output) / "results"

@@ -34,7 +34,7 @@ class Study:
 
     @property
     def results(self) -> Path:
-        return Path(self.config.output) / "results"
+        return self.config.results
 
     @property
     def figures(self) -> Path:
@@ -61,6 +61,7 @@ class Study:
         outliers: str = NO_OUTLIERS,
         epsilon: float = 0.0,
         serial: float = 0.0,
+        shuffled: bool = False,
         **params: float,
     ) -> tuple[Array, int]:
         """The sample of one replicate, and the `rng` with which `mmdcop.fit` repeats its fits.
@@ -71,6 +72,9 @@ class Study:
             From 0.
         family, n, outliers, epsilon, serial, **params
             The cell, as in the config. The copula is given by `tau`, or by its parameters.
+        shuffled : bool, default False
+            If true, the rows come in the random order in which the study's estimators saw them.
+            If false, the outliers come first, except in a time series.
 
         Returns
         -------
@@ -86,7 +90,8 @@ class Study:
         name = choose(outliers, [*self.config.outliers, NO_OUTLIERS], "scenario")
         population = Population(copula(family, **params), float(epsilon), int(n), float(serial))
         replicates = Replicates(self.config.seed, population, self.config.outliers.get(name))
-        return replicates.sample(int(number)), replicates.seed("fit", int(number))
+        draw = replicates.shuffled if shuffled else replicates.sample
+        return draw(int(number)), replicates.seed("fit", int(number))
 
 
 def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -142,6 +147,9 @@ def _checked(documents: list[reading.Document]) -> Study:
     said = [note for document in documents for note in document.notices]
     said += [note for name in experiments for note in notices.inherited(name, layers[0], changes)]
     said += [note for each in experiments.values() for note in notices.rounded_outliers(each)]
+    said += notices.unused_scenarios(config, changes)
+    said += notices.shared_labels(config, experiments.values())
+    said += notices.about_functions(experiments.values())
     return Study(config, as_typed, experiments, sources, plots, "timing" in selected, tuple(said))
 
 

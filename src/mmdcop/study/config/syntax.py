@@ -72,6 +72,10 @@ def _check_keys(block: yaml.MappingNode, path: tuple[str, ...], text: str, sourc
             )
         seen[name] = line
 
+        if is_empty and (glued := re.fullmatch(r"(\w+):(\S.*)", name)) and not key.style:
+            cure = f"a space is missing after the colon; write `{glued[1]}: {glued[2]}`"
+            raise ConfigError(f"{source}, line {line}: {cure}")
+
         in_section = len(path) == 1 and path[0] in SECTIONS
         is_lone_value = not isinstance(value, yaml.MappingNode) and value.tag != NULL
         is_stray = (in_section and is_lone_value) or (not path and name not in Config.model_fields)

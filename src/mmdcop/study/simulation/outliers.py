@@ -1,5 +1,6 @@
 """The shapes of outliers. Each is a block of the config, which replaces or edits clean points."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Any, Self, TypeAlias
 
@@ -9,6 +10,7 @@ from pydantic import Field, PrivateAttr, RootModel, create_model, model_validato
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair, among
+from mmdcop.study.simulation.attachments import Attachment
 from mmdcop.study.simulation.snapshot import Snapshot
 
 Axis: TypeAlias = Annotated[str, among("uv", "coordinate")]
@@ -79,6 +81,9 @@ class Function(RootModel[str]):
     def code(self) -> Snapshot:
         self._code = self._code or Snapshot.of(self.root)
         return self._code
+
+    def attach(self, files: tuple[Attachment, ...]) -> None:
+        self._code = replace(self.code, files=files)
 
     @model_validator(mode="after")
     def _works(self) -> Self:
@@ -184,9 +189,12 @@ class Shape(Block):
 
     def sources(self) -> list[Snapshot]:
         """The code of the user's functions."""
+        return [own.code for own in self.functions()]
+
+    def functions(self) -> list[Function]:
         if self.mixture:
-            return [source for component in self.mixture.root for source in component.sources()]
-        return [own.code for own in (self.function, self.edit) if own]
+            return [own for component in self.mixture.root for own in component.functions()]
+        return [own for own in (self.function, self.edit) if own]
 
     def _given(self) -> dict[str, Any]:
         keys = Shape.model_fields

@@ -42,6 +42,7 @@ class Replicates:
             "clean": None,
             "fit": None,
             "intervals": None,
+            "order": None,
             "outliers": shape and shape.definition(),
         }
         self._first_seeds = {use: int(digest(*identity, use, uses[use]), 16) for use in uses}
@@ -50,7 +51,7 @@ class Replicates:
         return self._first_seeds[use] + replicate
 
     def sample(self, replicate: int) -> Array:
-        """Of shape (n, 2). The outliers come first, but in a time series at random times."""
+        """As drawn, of shape (n, 2). The outliers come first, but in a series at random times."""
         n, serial = self.population.n, self.population.serial
         x = _clean(self.population.copula, n, serial, self.seed("clean", replicate)).copy()
         if self.shape and self.count:
@@ -59,8 +60,28 @@ class Replicates:
             x[rows] = self.shape.spoil(x[rows], rng)
         return x
 
+    def shuffled(self, replicate: int) -> Array:
+        """The sample as estimators see it, so that none can tell an outlier by its place."""
+        x = self.sample(replicate)
+        if self.population.serial or not (self.shape and self.count):
+            return x  # no place is special already
+        return x.take(_order(len(x), self.seed("order", replicate)), axis=0)
+
+    @property
+    def key(self) -> str:
+        """Of all that decides the samples. Without outliers, the scenario does not."""
+        outliers = None
+        if self.shape and self.count:
+            outliers = self.count, self.shape.definition(), self.shape.sources()
+        return digest(self._first_seeds["clean"], self.population.copula, outliers)
+
 
 @lru_cache(maxsize=4)
 def _clean(model: Copula, n: int, serial: float, seed: int) -> Array:
     """A job asks for the same points under each ε in turn."""
     return model.rvs(n, rng=seed, serial=serial)
+
+
+@lru_cache(maxsize=4)
+def _order(n: int, seed: int) -> Array:
+    return np.random.default_rng(seed).permutation(n)

@@ -1,139 +1,178 @@
-"""Call a user's function in other processes, so that a call that hangs or crashes costs one fit."""
+"""Call a user's function in other processes, so that a call that hangs or crashes costs one fit.
 
-import ctypes
-import multiprocessing
+A worker is a new interpreter, and never a fork, which is unsafe once threads have started.
+"""
+
+import math
 import os
-import random
+import pickle
+import select
 import signal
+import socket
+import subprocess
 import sys
+import tempfile
+import threading
 import time
-import traceback
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
 
-import numpy as np
+import psutil
 
-from mmdcop._utils.processes import end_with
+from mmdcop.study.simulation.messages import Call, Failure, Request
+from mmdcop.study.simulation.serving import SETUP
+from mmdcop.study.simulation.snapshot import Snapshot
+from mmdcop.study.simulation.stopwatch import Stopwatch
 
 PATIENCE = 30  # seconds, after which a call that has not returned is reported
-PR_SET_PDEATHSIG = 1  # Linux's request for a signal when the parent dies
-
-
-@dataclass(frozen=True)
-class Failure:
-    cause: str  # short, and alike for failures of one kind
-    details: str = ""
+# Each worker has one core, whatever its libraries would take.
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 class Worker:
-    """A fork, which starts at once because it has the libraries already."""
+    """A process that has imported one function. `kept` holds the run's copies of its files."""
 
-    def __init__(self) -> None:
-        self.pipe, theirs = multiprocessing.Pipe()
-        self.process = multiprocessing.get_context("fork").Process(target=_serve, args=[theirs])
-        self.process.start()
-        theirs.close()
-        self.call, self.since = 0, 0.0
+    def __init__(self, code: Snapshot, kept: Path | None) -> None:
+        self.reference, self.is_alive = code.reference, True
+        self._folder = tempfile.TemporaryDirectory(prefix="mmdcop-", ignore_cleanup_errors=True)
+        if code.files:
+            code = code.moved_to(Path(self._folder.name), kept)
+        self._socket, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-u", "-c", SETUP, str(theirs.fileno()), *sys.path],
+                stdin=subprocess.PIPE,  # its end tells the worker that we have ended
+                pass_fds=[theirs.fileno()],
+                cwd=self._folder.name if code.files else None,
+                env=os.environ | ONE_THREAD,
+                start_new_session=True,  # so that the programs that it starts can end with it
+            )
+        self._watched = psutil.Process(self._process.pid)
+        self._answers = self._socket.makefile("rb")
+        # The import counts against no timeout.
+        if failure := self.ask(code, None).failure:
+            self.stop()
+            raise ImportError(f"{code.reference} could not be loaded: {failure.summary}")
 
-    def stop(self) -> Failure:
-        """Returns what it died of, for the case that it was dead already."""
-        self.process.kill()
-        self.process.join()
-        self.pipe.close()
-        if (code := self.process.exitcode or 0) >= 0:
-            return Failure(f"its process exited with code {code}")
-        return Failure(f"its process died of signal {-code} ({signal.strsignal(-code)})")
+    def ask(self, message: Request | Snapshot, timeout: float | None) -> Call:
+        try:
+            watch = Stopwatch(self._watched)
+            self._socket.sendall(pickle.dumps(message))
+            if not self._wait(watch, timeout):
+                self.stop()
+                expired = Failure(f"timeout after {timeout:g} s", is_timeout=True)
+                return Call(failure=expired, seconds=watch.total())
+            seconds = min(watch.total(), timeout or math.inf)
+            return replace(pickle.load(self._answers), seconds=seconds)
+        except (EOFError, OSError, pickle.UnpicklingError, psutil.Error):
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)
+            self.stop()
+            if self._process.returncode == -signal.SIGTERM:
+                time.sleep(1)  # a scheduler is ending the job too, which is no fault of the call
+            return Call(failure=Failure(_cause_of_death(self._process.returncode)))
+
+    def _wait(self, watch: Stopwatch, timeout: float | None) -> bool:
+        """For the answer. False if the timeout passes first."""
+        has_complained = False
+        while not select.select([self._socket], [], [], watch.pause)[0]:
+            if self._process.poll() is not None:  # a child of its own may hold the socket open
+                raise EOFError
+            seconds = watch.look()
+            if timeout and seconds > timeout:
+                return False
+            if seconds > PATIENCE and not (timeout or has_complained):
+                has_complained = True
+                advice = "give its estimator a `timeout` if it may hang"
+                waiting = f"Waiting for {self.reference}, {PATIENCE} s on one sample"
+                print(f"{waiting}; {advice}.", file=sys.stderr)
+        return True
+
+    def stop(self) -> None:
+        """End it, and every program that it started."""
+        if not self.is_alive:
+            return
+        self.is_alive = False
+        with suppress(psutil.Error):
+            for child in self._watched.children(recursive=True):  # one may have left the group
+                with suppress(psutil.Error):
+                    child.kill()
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.communicate()
+        with suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)  # which wakes a thread that waits on it
+        self._answers.close()
+        self._socket.close()
+        self._folder.cleanup()
 
 
-class Pool:
-    """`with Pool(size):` makes it the one that `current` gives. Its workers start as needed."""
+class Workers:
+    """One for each thread and function, started as needed, and stopped as the `with` ends."""
 
-    def __init__(self, size: int) -> None:
-        self.size, self.idle, self.busy = size, list[Worker](), list[Worker]()
+    def __init__(self, kept: Path | None = None) -> None:
+        self.kept, self._is_open = kept, True
+        self._workers: dict[tuple[int, str], Worker] = {}
 
-    def __enter__(self) -> "Pool":
-        self._token = current.set(self)
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        current.reset(self._token)
-        for worker in self.idle + self.busy:
+        self._is_open = False
+        for worker in list(self._workers.values()):
             worker.stop()
 
-    def run(
-        self, calls: Sequence[Callable[[], Any]], name: str, timeout: float | None
-    ) -> list[Any]:
-        """The result of each call, or its `Failure`. `timeout` is in seconds."""
-        waiting, results, has_complained = deque(range(len(calls))), {}, False
-        while waiting or self.busy:
-            while waiting and len(self.busy) < self.size:
-                self.busy.append(worker := self.idle.pop() if self.idle else Worker())
-                worker.call, worker.since = waiting.popleft(), time.monotonic()
-                worker.pipe.send(calls[worker.call])
-            wait([worker.pipe for worker in self.busy], 0.05)
-            for worker in [*self.busy]:
-                elapsed = time.monotonic() - worker.since
-                if worker.pipe.poll() or not worker.process.is_alive():
-                    results[worker.call] = self._answer(worker)
-                elif timeout and elapsed > timeout:
-                    self.busy.remove(worker)
-                    worker.stop()
-                    results[worker.call] = Failure(f"timeout after {timeout:g} s")
-                elif elapsed > PATIENCE and not (timeout or has_complained):
-                    has_complained = True
-                    advice = "give its estimator a `timeout` if it may hang"
-                    print(
-                        f"Waiting for {name}, {PATIENCE} s on one sample; {advice}.",
-                        file=sys.stderr,
-                    )
-        return [results[call] for call in range(len(calls))]
-
-    def _answer(self, worker: Worker) -> Any:
-        self.busy.remove(worker)
+    @contextmanager
+    def recording(self) -> Iterator[list[Call]]:
+        """Within it, `call` uses these workers, and adds each call of this thread to the list."""
+        calls: list[Call] = []
+        token = _recording.set((self, calls))
         try:
-            if not worker.pipe.poll():
-                raise EOFError
-            answer = worker.pipe.recv()
-        except (EOFError, OSError):
-            worker.process.join(1)
-            return worker.stop()
-        self.idle.append(worker)
+            yield calls
+        finally:
+            _recording.reset(token)
+
+    def ask(self, code: Snapshot, request: Request, timeout: float | None) -> Call:
+        place = threading.get_ident(), repr(code)
+        self._check_open()
+        if place not in self._workers or not self._workers[place].is_alive:
+            self._workers[place] = Worker(code, self.kept)
+        answer = self._workers[place].ask(request, timeout)
+        self._check_open()
+        code.check_outside_files()
         return answer
 
-
-current: ContextVar[Pool] = ContextVar("pool")
-
-
-@contextmanager
-def global_seeds(seed: int) -> Iterator[None]:
-    """For code that draws from `random` or `np.random` itself."""
-    states = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(seed)
-    np.random.seed(seed % 2**32)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])  # noqa: NPY002
+    def _check_open(self) -> None:
+        """A call that the end of the job cut short must not be stored as a failure."""
+        if not self._is_open:
+            raise InterruptedError("the job has ended")
 
 
-def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
-    if sys.platform == "linux":  # which also works while compiled code holds the interpreter
-        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-    end_with(os.getppid())
-    while True:
-        call = pipe.recv()
+_recording: ContextVar[tuple[Workers, list[Call]]] = ContextVar("recording")
+
+
+def call(code: Snapshot, request: Request, timeout: float | None, read: Callable[..., Any]) -> Call:
+    """`read` takes what the function returned. What it raises is the function's failure."""
+    workers, calls = _recording.get()
+    answer = workers.ask(code, request, timeout)
+    if not answer.failure:
         try:
-            answer = call()
-        except SystemExit:
-            answer = Failure("it called sys.exit()", traceback.format_exc())
-        except BaseException as error:  # the user's own code may raise anything
-            answer = Failure(type(error).__name__, traceback.format_exc())
-        sys.stdout.flush()
-        pipe.send(answer)
+            value = read(answer.value)
+        except (ValueError, TypeError) as error:
+            value = Failure.of(error)
+        if isinstance(value, Failure):
+            answer = replace(answer, value=None, failure=value)
+        else:
+            answer = replace(answer, value=value)
+    calls.append(answer)
+    return answer
+
+
+def _cause_of_death(code: int) -> str:
+    if code >= 0:
+        return f"its process exited with code {code}"
+    return f"its process died of signal {-code} ({signal.strsignal(-code)})"
