@@ -5,47 +5,25 @@ via Maximum Mean Discrepancy", JASA, doi:10.1080/01621459.2021.2024836.
 """
 
 from importlib import import_module
-from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
 
-from mmdcop._utils.notes import FitWarning
-from mmdcop.bivariate.criterion import Criterion, criterion
-from mmdcop.bivariate.distances import error_bound, lp_distance, mmd_distance
-from mmdcop.bivariate.fit import fit
-from mmdcop.bivariate.result import Fit
-from mmdcop.bivariate.selection import Selection, select
-from mmdcop.copulas import FAMILIES, Copula, copula
-from mmdcop.inference.goodness import GoodnessOfFit
-from mmdcop.inference.uncertainty import Uncertainty
-from mmdcop.loading import from_json
-from mmdcop.multivariate.elliptical.copula import EllipticalCopula
-from mmdcop.multivariate.elliptical.fit import fit_elliptical
-from mmdcop.multivariate.elliptical.result import EllipticalFit
-from mmdcop.multivariate.vines.fit import fit_vine
-from mmdcop.multivariate.vines.result import VineFit
+import_module("mmdcop._compat")
 
-import_module("mmdcop._compat")  # last, as it builds on all the rest
+if TYPE_CHECKING:
+    from mmdcop._public import *  # noqa: F403
+    from mmdcop._public import __version__ as __version__
+else:
 
-__version__ = version("mmdcop")
-__all__ = [
-    "FAMILIES",
-    "Copula",
-    "Criterion",
-    "EllipticalCopula",
-    "EllipticalFit",
-    "Fit",
-    "FitWarning",
-    "GoodnessOfFit",
-    "Selection",
-    "Uncertainty",
-    "VineFit",
-    "copula",
-    "criterion",
-    "error_bound",
-    "fit",
-    "fit_elliptical",
-    "fit_vine",
-    "from_json",
-    "lp_distance",
-    "mmd_distance",
-    "select",
-]
+    def __getattr__(name: str) -> Any:
+        """The public names load when the first is used, since a job of the study needs none."""
+        if name in ("__all__", "__version__") or not name.startswith("_"):
+            public = import_module("mmdcop._public")
+            names = [*public.__all__, "__all__", "__version__"]
+            globals().update({each: getattr(public, each) for each in names})
+        if name not in globals():
+            raise AttributeError(f"module 'mmdcop' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        __getattr__("__all__")
+        return sorted(globals())

@@ -127,7 +127,8 @@ def test_the_shipped_config_is_the_papers():
     ],
 )
 def test_a_changed_experiment_is_not_the_papers(tmp_path, text, same):
-    assert design.is_the_papers(study_with(tmp_path, text).experiments["outlier_types"]) == same
+    experiment = study_with(tmp_path, text).experiments["outlier_types"]
+    assert (design.relation_to_paper(experiment) == "whole") == same
 
 
 def test_bootstrap_copies_carry_the_tables_errors(tmp_path):
@@ -141,9 +142,9 @@ def test_bootstrap_copies_carry_the_tables_errors(tmp_path):
 
 def test_the_thorough_study_has_the_papers_cells_for_its_claims():
     paper, thorough = load(CONFIG), load(CONFIG, CONFIG.with_name("thorough.yaml"))
-    assert design.is_the_papers(thorough.experiments["intervals"])
+    assert design.relation_to_paper(thorough.experiments["intervals"]) == "whole"
     for name in design.SLICES:
-        assert design.is_a_slice(thorough.experiments[name])
+        assert design.relation_to_paper(thorough.experiments[name]) == "slice"
         whole = design.paper_cells(cell_table(paper.experiments[name]))
         wanted = whole.query("epsilon == 0.05 and start == 'random' and kernel == 'gaussian'")
         assert wanted.reset_index(drop=True).equals(cell_table(thorough.experiments[name]))

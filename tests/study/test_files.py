@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from mmdcop.study import files
+from mmdcop.study import parquet
 from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.tables import read_table
 from tests.helpers import ROOT
@@ -16,10 +16,10 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         yield pa.table({"a": [2]})
         raise KeyboardInterrupt
 
-    files.write_parquet([pa.table({"a": [1]})], tmp_path / "a.parquet")
+    parquet.write_parquet([pa.table({"a": [1]})], tmp_path / "a.parquet")
     with pytest.raises(KeyboardInterrupt):
-        files.write_parquet(tables(), tmp_path / "a.parquet")
-    assert [piece.to_pydict() for piece in files.read_parquet(tmp_path / "a.parquet")] == [
+        parquet.write_parquet(tables(), tmp_path / "a.parquet")
+    assert [piece.to_pydict() for piece in parquet.read_parquet(tmp_path / "a.parquet")] == [
         {"a": [1]}
     ]
     assert len(list(tmp_path.iterdir())) == 1
@@ -30,7 +30,7 @@ def test_an_unknown_format_is_refused(tmp_path):
         pa.table({"a": [1]}, metadata={"mmdcop": '{"format_version": 99}'}), tmp_path / "a"
     )
     with pytest.raises(ValueError, match="format version 99"):
-        next(files.read_parquet(tmp_path / "a"))
+        next(parquet.read_parquet(tmp_path / "a"))
 
 
 def test_results_stored_in_format_1_still_open():

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from mmdcop.study.analysis.claims.design import is_the_papers
+from mmdcop.study.analysis.claims.design import relation_to_paper
 from mmdcop.study.analysis.tables import failure_summary
 from mmdcop.study.config import ConfigError
 from mmdcop.study.config.planning import plan
@@ -132,7 +132,7 @@ def test_adding_or_editing_a_function_fits_only_it(folder):
     assert (
         before.keys() == {key for key in added if added[key]} == added.keys() & jobs("mine").keys()
     )
-    assert is_the_papers(experiment("mine"))
+    assert relation_to_paper(experiment("mine")) == "whole"
 
 
 @pytest.mark.parametrize(

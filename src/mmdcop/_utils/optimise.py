@@ -66,22 +66,33 @@ def polish(objective: Objective, start: Array, bounds: Sequence[Interval], reach
 def derivatives(objective: Objective, rows: Array, x: Array) -> tuple[Array, Array, Array]:
     """Value, gradient and Hessian at x, by central differences."""
     values = objective(rows, [column[:, None] + [-STEP, 0, STEP] for column in x.T])
-    unit = np.eye(x.shape[1], dtype=int)
+    count = x.shape[1]
 
-    def difference(orders: Array) -> Array:
+    def difference(*coordinates: int) -> Array:
+        """The derivative in each of these, in turn."""
         result = values
-        for order in orders:
-            below, centre, above = np.moveaxis(result, 1, 0)
-            result = (centre, (above - below) / 2, above - 2 * centre + below)[order] / STEP**order
+        for order in map(coordinates.count, range(count)):
+            below, centre, above = result[:, 0], result[:, 1], result[:, 2]
+            if order == 0:
+                result = centre
+            elif order == 1:
+                result = (above - below) / 2 / STEP
+            else:
+                result = (above - 2 * centre + below) / STEP**2
         return result
 
-    gradient = np.stack([difference(i) for i in unit], axis=-1)
-    hessian = np.stack([np.stack([difference(i + j) for j in unit], -1) for i in unit], -1)
-    return difference(0 * unit[0]), gradient, hessian
+    gradient, hessian = np.empty((len(x), count)), np.empty((len(x), count, count))
+    for i in range(count):
+        gradient[:, i] = difference(i)
+        for j in range(count):
+            hessian[:, i, j] = difference(i, j)
+    return difference(), gradient, hessian
 
 
 def _newton_step(gradient: Array, hessian: Array, pinned: Array) -> Array:
     """Along the free coordinates. Negative curvature is mirrored, so the step goes downhill."""
+    if gradient.shape[1] == 1:  # the same, without the cost of a decomposition
+        return -np.where(pinned, 0, gradient) / np.maximum(np.abs(hessian[:, 0]), 1e-12)
     identity = np.eye(gradient.shape[1])
     curvature, basis = np.linalg.eigh(
         np.where(pinned[:, None] | pinned[..., None], identity, hessian)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmdcop._utils.types import Array, Values
-from mmdcop.copulas.family import PositiveFamily, Tails
+from mmdcop.copulas.family import PositiveFamily, Tails, inside
 from mmdcop.copulas.special import off_zero, softplus
 
 
@@ -29,12 +29,14 @@ class Clayton(PositiveFamily):
         theta, x, y = off_zero(theta), -np.log(u), -np.log(v)
         return np.log1p(theta) + (1 + theta) * (x + y) - (2 + 1 / theta) * _log_sum(x, y, theta)
 
-    def score(self, u: Array, v: Array, tau: float) -> Array:
+    def score(self, u: Array, v: Array, tau: Values) -> Array:
         theta, x, y = off_zero(*self.params_at(tau)), -np.log(u), -np.log(v)
-        log_sum = _log_sum(x, y, theta)
-        slope = x * np.exp(theta * x - log_sum) + y * np.exp(theta * y - log_sum)
-        in_theta = 1 / (1 + theta) + x + y + log_sum / theta**2 - (2 + 1 / theta) * slope
-        return in_theta * (2 / (1 - tau) ** 2)
+        low, high = np.minimum(x, y), np.maximum(x, y)
+        ratio = np.exp(theta * (low - high))
+        excess = -ratio * np.expm1(-theta * low)  # so `_log_sum` is θ·high + log(1 + excess)
+        slope = (high + low * ratio) / (1 + excess)  # of `_log_sum`
+        in_theta = x + y + high / theta + np.log1p(excess) / theta**2 - (2 + 1 / theta) * slope
+        return (in_theta + 1 / (1 + theta)) * (2 / (1 - tau) ** 2)
 
     def conditional_cdf(self, u: Array, v: Array, theta: Values) -> Array:
         theta, x = off_zero(theta), -np.log(u)
@@ -42,8 +44,16 @@ class Clayton(PositiveFamily):
 
     def conditional_ppf(self, u: Array, w: Array, theta: Values) -> Array:
         theta = off_zero(theta)
-        log_excess = np.log(np.expm1(-theta / (1 + theta) * np.log(w))) - theta * np.log(u)
-        return np.exp(-softplus(log_excess) / theta)
+        return np.exp(-softplus(_log_excess(u, w, theta)) / theta)
+
+    def draw_ranks(self, n: int, rng: np.random.Generator, theta: Values) -> tuple[Array, Array]:
+        u, w = inside(rng.random((2, n)))
+        return u, -_log_excess(u, w, off_zero(theta))
+
+
+def _log_excess(u: Array, w: Array, theta: Values) -> Array:
+    """log(v^−θ − 1), for the w-quantile v of V given U = u."""
+    return np.log(np.expm1(-theta / (1 + theta) * np.log(w))) - theta * np.log(u)
 
 
 def _log_sum(x: Array, y: Array, theta: Values) -> Array:

@@ -44,6 +44,7 @@ class Elliptical(SignedFamily):
 class Gaussian(Elliptical):
     name, label = "gaussian", "Gaussian"
     param_ranges = {"rho": (-1.0, 1.0)}
+    has_sufficient_statistics = True
 
     def radius(self, w: Array) -> Array:
         return np.sqrt(-2 * np.log(w))
@@ -61,7 +62,7 @@ class Gaussian(Elliptical):
         x, y = ndtri(u), ndtri(v)
         return _gaussian_logpdf((x + y) ** 2, (x - y) ** 2, rho)
 
-    def score(self, u: Array, v: Array, tau: float) -> Array:
+    def score(self, u: Array, v: Array, tau: Values) -> Array:
         (rho,) = self.params_at(tau)
         x, y = ndtri(u), ndtri(v)
         in_rho = rho / (1 - rho**2) + (((x + y) / (1 + rho)) ** 2 - ((x - y) / (1 - rho)) ** 2) / 4
@@ -74,8 +75,12 @@ class Gaussian(Elliptical):
         return ndtr(rho * ndtri(u) + np.sqrt(1 - rho**2) * ndtri(w))
 
     def draw(self, n: int, rng: np.random.Generator, rho: Values) -> tuple[Array, Array]:
+        x, y = self.draw_ranks(n, rng, rho)
+        return inside(ndtr(x)), inside(ndtr(y))
+
+    def draw_ranks(self, n: int, rng: np.random.Generator, rho: Values) -> tuple[Array, Array]:
         x, noise = rng.standard_normal((2, n))
-        return inside(ndtr(x)), inside(ndtr(rho * x + np.sqrt(1 - rho**2) * noise))
+        return x, rho * x + np.sqrt(1 - rho**2) * noise
 
     def log_likelihood(self, u: Array, v: Array, weights: Array) -> Callable[..., Array]:
         # The log-density is linear in two statistics, so the data are read only once.

@@ -44,6 +44,7 @@ class Family(ABC):
     # Of each coordinate: whether the copula changes fastest at its low end, and at its high end.
     steep_ends: tuple[tuple[bool, bool], ...]
     has_density = True
+    has_sufficient_statistics = False  # whether `log_likelihood` reads the data only once
     negates_by_mirror = False  # whether (1 − U, V) follows the member with the opposite τ
     # A flexible family could explain outliers away, so the Gaussian family screens first.
     screens_after_gaussian = False
@@ -135,7 +136,7 @@ class Family(ABC):
         """Orders points from the most to the least suspect."""
         return self.logpdf(u, v, *params)
 
-    def score(self, u: Array, v: Array, at: float) -> Array:
+    def score(self, u: Array, v: Array, at: Values) -> Array:
         """Derivative of `logpdf` in the search coordinate, for a family with one parameter."""
         step = 1e-6
         above, below = (self.logpdf(u, v, *self.params_at(at + shift)) for shift in (step, -step))
@@ -145,6 +146,10 @@ class Family(ABC):
         """n independent points (u, v)."""
         u, w = inside(rng.random((2, n)))
         return u, inside(self.conditional_ppf(u, w, *params))
+
+    def draw_ranks(self, n: int, rng: np.random.Generator, *params: Values) -> tuple[Array, Array]:
+        """Points with the ranks that `draw` would give, on whatever scale is quickest."""
+        return self.draw(n, rng, *params)
 
     def conditional_rule(
         self, u: Array, w: Array, weights: Array, *params: Values

@@ -46,13 +46,13 @@ class Frank(SignedFamily):
         u, size = _mirror(u, theta)
         return np.log(size * _rise(size) / _denominator(u, v, size) ** 2) - size * np.abs(u - v)
 
-    def score(self, u: Array, v: Array, tau: float) -> Array:
+    def score(self, u: Array, v: Array, tau: Values) -> Array:
         u, size = _mirror(u, *self.params_at(tau))
         high, gap = np.maximum(u, v), np.abs(u - v)
         below, above, decay = _rise(size * high), _rise(size * (1 - high)), np.exp(-size * gap)
         slope = high * (1 - below) + decay * ((1 - high) * (1 - above) - gap * above)
         in_size = 1 / size + np.exp(-size) / _rise(size) - gap - 2 * slope / (below + decay * above)
-        return in_size * (self._theta.slope(abs(tau)) * (-1 if tau < 0 else 1))
+        return in_size * (self._theta.slope(np.abs(tau)) * np.where(tau < 0, -1, 1))
 
     def conditional_cdf(self, u: Array, v: Array, theta: Values) -> Array:
         u, size = _mirror(u, theta)

@@ -32,7 +32,7 @@ class Gumbel(PositiveFamily):
         t = x * np.exp(growth)
         return x + y - t + (theta - 1) * (log_ratio - 2 * growth) + np.log1p((theta - 1) / t)
 
-    def score(self, u: Array, v: Array, tau: float) -> Array:
+    def score(self, u: Array, v: Array, tau: Values) -> Array:
         (theta,) = self.params_at(tau)
         x = -np.log(u)
         log_ratio = np.log(-np.log(v) / x)

@@ -93,7 +93,7 @@ class MarshallOlkin(MarshallOlkin2):
     nodes = (16,)
     steep_ends = ((False, False),)
 
-    def score(self, u: Array, v: Array, alpha: float) -> Array:
+    def score(self, u: Array, v: Array, alpha: Values) -> Array:
         return np.where(u == v, 1 / alpha, -1 / (1 - alpha)) - np.log(np.maximum(u, v))
 
 

@@ -75,7 +75,7 @@ class Rotated(Family):
         corners = corners[:: -1 if self.flips_u else 1, :: -1 if self.flips_v else 1]
         return Tails(corners[0, 0], corners[1, 1], corners[0, 1], corners[1, 0])
 
-    def score(self, u: Array, v: Array, tau: float) -> Array:
+    def score(self, u: Array, v: Array, tau: Values) -> Array:
         return self.sign * self.unflipped.score(*self._flip(u, v), self.sign * tau)
 
     def conditional_cdf(self, u: Array, v: Array, *params: Values) -> Array:

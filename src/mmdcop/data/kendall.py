@@ -10,13 +10,18 @@ from mmdcop.data.ranks import Samples
 def kendall_tau(samples: Samples) -> Array:
     """Kendall's τ of each sample; τ-b where there are ties."""
     n, tau = samples.n, np.empty(len(samples))
+    untied = np.arange(2, 2 * n + 1, 2)
     for rows in row_blocks(len(samples), n, 2**16):
         block = samples[rows]
-        ranks = np.rint(block.v * (n + 1)).astype(np.int32)
-        tau[rows] = 1 - 4 * _inversions(ranks) / (n * (n - 1))
+        doubled = (block.v * (2 * n + 2) + 0.5).astype(np.int64)  # an average rank may be a half
+        tau[rows] = 1 - 4 * _inversions(doubled >> 1) / (n * (n - 1))
         # Counting inversions is ten times faster than SciPy, but knows no ties or weights.
-        tied = (np.diff(block.u) == 0).any(axis=1) | (np.diff(np.sort(block.v)) == 0).any(axis=1)
-        for row in np.flatnonzero(tied | (block.weights != 1).any(axis=1)):
+        # Any tie lowers the sum of the squared ranks.
+        is_plain = np.vecdot(doubled, doubled) == np.vecdot(untied, untied)
+        is_plain &= (block.u[:, 1:] != block.u[:, :-1]).all(axis=1)
+        if samples.is_weighted:
+            is_plain &= (block.weights == 1).all(axis=1)
+        for row in np.flatnonzero(~is_plain):
             tau[rows][row] = _tau_b(block.u[row], block.v[row], block.weights[row])
     return tau
 

@@ -9,6 +9,8 @@ import numpy as np
 from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.types import Array
 
+MOST_MARKED = 2**14  # values in a row; among more, two would often agree in all their other bits
+
 
 class Ordering:
     """Rows of values, sorted once, so that they can be ranked under any weights."""
@@ -17,6 +19,7 @@ class Ordering:
         self.order = np.argsort(values)
         self.first, self.after = np.empty((2, *values.shape), np.intp)
         first, after = _tied_runs(_take(values, self.order))
+        self.has_ties = bool(np.any(after - first > 1))
         _put(self.first, self.order, first)
         _put(self.after, self.order, after)
 
@@ -28,8 +31,13 @@ class Ordering:
 
     def ranks(self, weights: Array) -> Array:
         """Average ranks, over the total weight plus 1."""
-        below, up_to = self.weight_around(weights)
-        return (below + up_to + 1) / (2 * weights.sum(axis=1, keepdims=True) + 2)
+        total = weights.sum(axis=1, keepdims=True)
+        if self.has_ties:
+            below, up_to = self.weight_around(weights)
+            return (below + up_to + 1) / (2 * total + 2)
+        # The weight below a value is then that up to it, less its own.
+        up_to = _take(np.cumsum(_take(weights, self.order), axis=1), self.first)
+        return (2 * up_to - weights + 1) / (2 * total + 2)
 
 
 @dataclass(frozen=True)
@@ -51,16 +59,15 @@ class Samples:
         """From finite data of shape (samples, n, 2). Ties get their average rank."""
         (u, v), given = np.empty((2, *data.shape[:2])), np.empty(data.shape[:2], dtype=np.int32)
         for rows in row_blocks(*u.shape):
-            x, y = data[rows, :, 0], data[rows, :, 1]
-            order = np.argsort(x)
-            x, y = _take(x, order), _take(y, order)
+            order, x = _sorted(data[rows, :, 0])
+            y = _take(data[rows, :, 1], order)
             if (x[:, 1:] == x[:, :-1]).any():
                 within_ties = np.lexsort((y, x))
                 y, order = (_take(each, within_ties) for each in (y, order))
             given[rows] = order
-            order = np.argsort(y)
             u[rows] = _sorted_ranks(x)
-            _put(v[rows], order, _sorted_ranks(_take(y, order)))
+            order, y = _sorted(y)
+            _put(v[rows], order, _sorted_ranks(y))
         return cls(u, v, np.broadcast_to(1.0, u.shape), given, is_tied)
 
     def reweighted(self, weights: Array) -> Self:
@@ -138,6 +145,13 @@ def strongest_resolved_tau(n: int) -> float:
     return 1 - 0.2 / n**0.25
 
 
+def may_be_monotone(samples: Samples, rows: Array, signs: Array) -> Array:
+    """For each of these samples. A few neighbours are enough to rule nearly all of them out."""
+    u, v, weights = (x[rows, :64] for x in (samples.u, samples.v, samples.weights))
+    is_discordant = np.diff(u) * np.diff(v) * signs[:, None] < 0
+    return ~np.any(is_discordant & (weights[:, 1:] > 0) & (weights[:, :-1] > 0), axis=1)
+
+
 def is_monotone(sample: Samples, sign: float) -> bool:
     """Whether no two points of the first sample are discordant, or for sign −1, concordant."""
     has_weight = sample.weights[0] > 0
@@ -145,6 +159,26 @@ def is_monotone(sample: Samples, sign: float) -> bool:
     if np.any((u[1:] - u[:-1]) * (v[1:] - v[:-1]) < 0):  # a quick answer, nearly always
         return False
     return bool(np.all(np.diff(v[np.lexsort((v, u))]) >= 0))
+
+
+def _sorted(values: Array) -> tuple[Array, Array]:
+    """The order of each row, and the row in that order.
+
+    Sorting takes half as long as `argsort`. So each value's place is written into its last bits,
+    and read back after the sort. That fails if two values differ in no other bits.
+    """
+    values, n = np.ascontiguousarray(values, dtype=float), values.shape[1]
+    if n <= MOST_MARKED and np.isfinite(values).all():
+        last_bits = 2 ** n.bit_length() - 1
+        marked = values.view(np.int64) & ~last_bits
+        marked |= np.arange(n)
+        marked.view(float).sort()
+        order = np.bitwise_and(marked, last_bits, out=marked)
+        in_order = _take(values, order)
+        if (in_order[:, 1:] > in_order[:, :-1]).all():
+            return order, in_order
+    order = np.argsort(values)
+    return order, _take(values, order)
 
 
 def _take(values: Array, places: Array) -> Array:

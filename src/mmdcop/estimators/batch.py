@@ -10,7 +10,7 @@ from mmdcop._utils.blocks import keep_freed_memory
 from mmdcop._utils.types import Array, Seed
 from mmdcop.copulas import Family
 from mmdcop.data.kendall import kendall_tau
-from mmdcop.data.ranks import Samples, is_monotone
+from mmdcop.data.ranks import Samples, is_monotone, may_be_monotone
 from mmdcop.mmd import solvers
 from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.curves import Curves
@@ -60,7 +60,8 @@ class Batch:
     def pin_perfect_dependence(self, family: Family, found: Array) -> Array:
         """With no pair out of order, a criterion levels off or turns just short of the end."""
         strength = np.abs(family.tau_at(*found.T))
-        for row in np.flatnonzero(strength > (0.2 if self.samples.is_tied else 0.9)):
+        strong = np.flatnonzero(strength > (0.2 if self.samples.is_tied else 0.9))
+        for row in strong[may_be_monotone(self.samples, strong, np.sign(found[strong, 0]))]:
             sign = np.sign(found[row, 0])
             if is_monotone(self.samples[row : row + 1], sign):
                 found[row, 0] = np.clip(sign, *family.bounds[0])

@@ -19,7 +19,7 @@ def simulate(
     if np.isnan(at).any():
         raise TooFewResamples("a parameter is unknown, so nothing can be drawn from the fit")
     params = family.params_at(*at)
-    draws = np.array([family.draw(n, rng, *params) for _ in range(count)])
+    draws = np.array([family.draw_ranks(n, rng, *params) for _ in range(count)])
     ranked = Samples.rank(draws.transpose(0, 2, 1))
     return ranked.with_ties_of(like) if like.is_tied or like.has_ties else ranked
 

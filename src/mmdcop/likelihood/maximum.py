@@ -9,6 +9,7 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import Copula, Family
 from mmdcop.data.ranks import Samples
 from mmdcop.likelihood.boxes import boxes_log_likelihood, distinct_boxes
+from mmdcop.likelihood.secant import zero_of_score
 
 SCAN = (5, 3)  # starting values tried for the first and second coordinate
 
@@ -21,11 +22,22 @@ def maximise_likelihood(
     A `start` near the maximum spares the scan for one.
     """
     if start is None:
-        at_ranks = family.log_likelihood(samples.u, samples.v, samples.weights)
-        start = scan(at_ranks, family, len(samples), tau)
+        start = _maximum_at_ranks(samples, family, tau)
         if not samples.is_tied:  # for ties, average ranks only give a start at a small cost
             return start
     return climb(mean_log_likelihood(samples, family), family, start, tau)
+
+
+def _maximum_at_ranks(samples: Samples, family: Family, tau: Array | None) -> Array:
+    found = np.full((len(samples), family.parameter_count), np.nan)
+    if family.parameter_count == 1 and not family.has_sufficient_statistics:
+        found[:, 0] = zero_of_score(samples, family)
+    rows = np.flatnonzero(np.isnan(found[:, 0]))
+    if len(rows):
+        rest = samples[rows] if len(rows) < len(samples) else samples
+        at_ranks = family.log_likelihood(rest.u, rest.v, rest.weights)
+        found[rows] = scan(at_ranks, family, len(rest), None if tau is None else tau[rows])
+    return found
 
 
 def scan(mean: Callable[..., Array], family: Family, count: int, tau: Array | None = None) -> Array:

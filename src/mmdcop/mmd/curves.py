@@ -52,14 +52,17 @@ class Curves:
         ((low, high),) = self.bounds
         rows, points = np.arange(len(self)), np.linspace(low, high, SLOPE_POINTS)
         above, below = (self.axes[0].basis(points + step) for step in (1e-6, -1e-6))
-        lattice = ((above - below) / 2e-6 @ self.coefficients[:, :, None]).ravel()
-        first, scale = rows * SLOPE_POINTS, (SLOPE_POINTS - 1 - 1e-9) / (high - low)
+        # Single precision is ample: its error is a hundredth of that of reading between points.
+        slopes, series = ((above - below) / 2e-6).astype(np.float32), self.coefficients[:, :, None]
+        lattice = (slopes @ series.astype(np.float32)).ravel()
+        following = lattice[1:]
+        first, scale = rows * float(SLOPE_POINTS), (SLOPE_POINTS - 1 - 1e-9) / (high - low)
 
         def evaluate(at: Array) -> Array:
             position = (at - low) * scale
-            cell = position.astype(np.intp)
-            index = first + cell
-            left = lattice[index]
-            return left + (position - cell) * (lattice[1:][index] - left)
+            cell = np.floor(position)
+            index = (first + cell).astype(np.intp)
+            left = lattice.take(index)
+            return left + (position - cell) * (following.take(index) - left)
 
         return evaluate

@@ -16,7 +16,8 @@ from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.placement import Placement
 
 BUMPS_PER_GAMMA = 3.5  # their inner products are then within 1e-9 of the kernel
-VECTOR_WIDTH = 8  # numbers; a product is quickest when its rows are a multiple of this
+# A product is quickest when its columns, and its rows, come in multiples of these.
+VECTOR_WIDTH, ROWS_AT_ONCE = 8, 4
 
 
 class Features:
@@ -47,19 +48,19 @@ class Features:
     def moments(self, placement: Placement) -> Array:
         """M of each sample, of shape (samples, count, count)."""
         samples, (at_u, at_v) = placement.samples, placement.lattice_indices
-        lookup, count = self._on_lattice(placement.lattice_size), self.count
-        width = lookup.shape[1]
-        moments = np.zeros((len(samples), count, width))
+        lookup = self._on_lattice(placement.lattice_size)
+        height, width = self.count + -self.count % ROWS_AT_ONCE, lookup.shape[1]
+        moments = np.zeros((len(samples), height, width))
         # Short runs of points are summed in single precision, and the runs in double.
-        for points in row_blocks(samples.n, count * width, LONE_THREAD):
-            for rows in row_blocks(len(samples), (points.stop - points.start) * width, 2**16):
+        for points in row_blocks(samples.n, height * width, LONE_THREAD):
+            for rows in row_blocks(len(samples), (points.stop - points.start) * width, 2**17):
                 if rows.start == 0 or len(at_u) > 1:  # else all samples have the same u
-                    of_u = lookup.take(at_u[rows, points], axis=0)[..., :count].transpose(0, 2, 1)
+                    of_u = lookup.take(at_u[rows, points], axis=0)[..., :height].transpose(0, 2, 1)
                 of_v = lookup.take(at_v[rows, points], axis=0)
                 if samples.is_weighted:
                     of_v *= samples.weights[rows, points, None].astype(np.float32)
                 moments[rows] += of_u @ of_v
-        return moments[..., :count] / samples.n
+        return moments[:, : self.count, : self.count] / samples.n
 
     def _evaluate_lattice(self, size: int) -> Array:
         u = np.clip(np.arange(size + 1), 0.5, size - 0.5) / size

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from scipy.sparse import coo_array
 
-from mmdcop._utils.blocks import row_blocks
+from mmdcop._utils.blocks import one_row_if_alike, row_blocks
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 from mmdcop.mmd.kernels import Transform
@@ -54,8 +54,9 @@ class Spread:
         count, n = samples.u.shape
         # Each point gives its weight to the four corners of its cell: (point, corner, sample).
         nodes, weights = np.empty((n, 4, count), np.int32), np.empty((n, 4, count), np.float32)
+        all_u, all_weights = one_row_if_alike(samples.u), one_row_if_alike(samples.weights)
         for points in row_blocks(n, count):
-            u, v, mass = (x[:, points].T.copy() for x in (samples.u, samples.v, samples.weights))
+            u, v, mass = (x[:, points].T.copy() for x in (all_u, samples.v, all_weights))
             (left, to_right), (below, to_above) = grid.locate(u), grid.locate(v)
             by_u, by_v = (mass / n * (1 - to_right), mass / n * to_right), (1 - to_above, to_above)
             lower_left = left * grid.size + below

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from mmdcop._utils.blocks import small_product
+from mmdcop._utils.blocks import row_blocks, small_product
 from mmdcop._utils.types import Array, Interval
 from mmdcop.copulas import Family
 
@@ -26,9 +26,20 @@ class Axis:
 
     def basis(self, coordinate: Array) -> Array:
         """The terms of the series, along a new last axis."""
+        terms = _polynomials(self._place(coordinate), self.terms)
+        return np.ascontiguousarray(terms.transpose(*range(1, terms.ndim), 0))
+
+    def evaluate(self, series: Array, coordinates: Array) -> Array:
+        """The series in each column, at many coordinates: of shape (columns, coordinates)."""
+        place, values = self._place(coordinates), np.empty((series.shape[1], len(coordinates)))
+        for block in row_blocks(len(place), self.terms, 2**16):
+            values[:, block] = series.T @ _polynomials(place[block], self.terms)
+        return values
+
+    def _place(self, coordinate: Array) -> Array:
+        """In [−1, 1]."""
         angle = np.arcsin(_rescale(coordinate, self.bounds, np.sin(self._angles)))
-        place = _rescale(angle, self._angles, (-1, 1))
-        return np.ascontiguousarray(chebyshev.chebvander(place, self.terms - 1))
+        return _rescale(angle, self._angles, (-1, 1))
 
     @property
     def nodes(self) -> Array:
@@ -79,6 +90,21 @@ def basis_slopes(axes: Sequence[Axis], at: Array) -> Array:
     """The gradient of every term at one point, of shape (terms, coordinates)."""
     steps = 1e-5 * np.eye(len(axes))
     return (basis_at(axes, at + steps) - basis_at(axes, at - steps)).T / 2e-5
+
+
+def _polynomials(x: Array, count: int) -> Array:
+    """Chebyshev's, along a new first axis. Tₘ₊ₖ = 2·Tₘ·Tₖ − Tₘ₋ₖ doubles their number at each step,
+    where NumPy's recurrence adds one."""
+    values = np.empty((max(count, 2), *np.shape(x)))
+    values[0], values[1] = 1, x
+    last = 1
+    while last < count - 1:
+        more = min(last, count - 1 - last)
+        new = values[last + 1 : last + more + 1]
+        np.multiply(2 * values[last], values[1 : more + 1], out=new)
+        new -= values[last - more : last][::-1]
+        last += more
+    return values[:count]
 
 
 def _rescale(value: Array, source: Interval | Array, target: Interval | Array) -> Array:

@@ -88,7 +88,9 @@ def _follow_schedule(
     low, high = bounds
     total = np.zeros_like(at)
     for t in range(1, STEPS + 1):
-        step = gradient(at) / t**0.5 * (np.abs(at) <= reach)
+        step = gradient(at) * t**-0.5
+        if reach < 1:
+            step *= np.abs(at) <= reach
         at = np.minimum(np.maximum(at - step, low), high)
         if t > STEPS - AVERAGED_STEPS:
             total += at

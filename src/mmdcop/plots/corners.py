@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from matplotlib.axes import Axes
-from scipy.stats import binom
 
 from mmdcop._utils.palette import OTHER_COLOURS
 from mmdcop.bivariate.result import Fit
@@ -37,7 +37,9 @@ def draw_corners(fit: Fit, axes: Sequence[Axes]) -> None:
             ax.text(0.5, 0.5, "Hidden by ties", ha="center", transform=ax.transAxes)
             continue
         share, extremes, seen, expected = np.transpose(rows)
-        band = np.array(binom.interval(0.95, extremes, np.minimum(expected / extremes, 1)))
+        band = np.array(
+            scipy.stats.binom.interval(0.95, extremes, np.minimum(expected / extremes, 1))
+        )
         ax.fill_between(share, *band / extremes, color=BLUE, alpha=0.2, lw=0)
         ax.plot(share, expected / extremes, color=BLUE, label="Model, with its 95 % band")
         ax.plot(share, seen / extremes, "o-", color="0.1", lw=0.7, ms=2, label="All rows but codes")

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from scipy.cluster import hierarchy
 
 from mmdcop._utils.types import Array
 from mmdcop.multivariate.elliptical.result import EllipticalFit
@@ -38,6 +38,7 @@ def plot_elliptical(fit: EllipticalFit) -> Figure:
     >>> figure = plot_elliptical(mmdcop.fit_elliptical(x))  # then figure.savefig("matrix.png")
     """
     distances = 1 - np.abs(fit.correlation[np.triu_indices(len(fit.columns), 1)])
+    hierarchy = scipy.cluster.hierarchy  # loaded only now, as most figures do not need it
     order = hierarchy.leaves_list(hierarchy.linkage(distances, "average", optimal_ordering=True))
     figure = Figure((WIDTH * 1.4, 5), layout="constrained")
     left, right = figure.subplots(1, 2, sharey=True)

@@ -14,7 +14,7 @@ NAMED_BY_A_RULE = re.compile(r'"\.\./(\w+/\w+\.\w+)"')
 
 
 def check_out(fetch: Callable[[str], File]) -> Path:
-    """The folder of the copy. `fetch` gives the path of one file, as `workflow.source_path` does."""
+    """The folder of the copy. `fetch` gives one file, as `workflow.source_path` does."""
 
     def read(name: str) -> str:
         return Path(fetch(name)).read_text(encoding="utf-8")

@@ -1,23 +1,19 @@
-"""Write results so that no reader ever sees half of one, read them back, and keep a job's log."""
+"""Write results so that no reader ever sees half of one, and keep a job's log."""
 
 import atexit
 import errno
 import faulthandler
 import gc
 import hashlib
-import json
 import os
 import resource
 import sys
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
-
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from mmdcop._utils.processes import end_with
 
@@ -52,40 +48,6 @@ def write_text(text: str, path: File) -> None:
         scratch.write_text(text, encoding="utf-8")
 
 
-def write_parquet(tables: Iterable[pa.Table], path: File, **about: Any) -> None:
-    """One table at a time, so that memory does not grow with the file."""
-    remaining = iter(tables)
-    first = next(remaining)
-    metadata = {"mmdcop": json.dumps({"format_version": FORMAT_VERSION, **about})}
-    schema = first.schema.with_metadata(metadata)
-    # A dictionary only slows down the writing of estimates, which never repeat.
-    repeating = [name for name in schema.names if not name.startswith("estimate")]
-    with (
-        atomic(path) as scratch,
-        pq.ParquetWriter(scratch, schema, use_dictionary=repeating) as out,
-    ):
-        waiting = [first]
-        for table in remaining:  # small tables are joined, as each one written has an overhead
-            if sum(map(len, waiting)) >= 2**12:
-                out.write_table(pa.concat_tables(waiting))
-                waiting = []
-            waiting.append(table)
-        out.write_table(pa.concat_tables(waiting))
-
-
-def read_parquet(path: File, columns: list[str] | None = None) -> Iterator[pa.RecordBatch]:
-    """Of the `columns`, those that the file has: an older format lacks some."""
-    with pq.ParquetFile(path) as file:
-        about = json.loads((file.schema_arrow.metadata or {}).get(b"mmdcop", "{}"))
-        if about.get("format_version") not in range(1, FORMAT_VERSION + 1):
-            raise ValueError(
-                f"{path} has format version {about.get('format_version')}; "
-                f"this release of mmdcop reads versions 1 to {FORMAT_VERSION}"
-            )
-        present = columns and [name for name in columns if name in file.schema_arrow.names]
-        yield from file.iter_batches(2**18, columns=present, use_threads=False)
-
-
 def log_to(path: File) -> None:
     """Send a job's output to its log, and end the log with the job's time and memory."""
     console = os.dup(2)
@@ -112,4 +74,5 @@ def log_to(path: File) -> None:
         end_with(int(os.environ[RUN_ID]))
     # Collecting the imported modules' objects, during the job and at its end, frees nothing.
     gc.freeze()
+    gc.set_threshold(100_000)  # objects between collections; the default slows figures down
     atexit.register(gc.freeze)

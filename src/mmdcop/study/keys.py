@@ -25,7 +25,7 @@ class Stage(NamedTuple):
 
 
 _NUMERICAL = ("numpy", "scipy")
-_TABULAR = (*_NUMERICAL, "pandas", "statsmodels")
+_TABULAR = (*_NUMERICAL, "pandas")
 STAGES = {
     "fits": Stage(("study.simulation.kinds", "estimators.registry"), _NUMERICAL),
     "timing": Stage(("study.analysis.timing",), _NUMERICAL),

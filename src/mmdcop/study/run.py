@@ -1,6 +1,8 @@
 """One call of Snakemake, from reading the config to its last lines."""
 
+import atexit
 import compileall
+import gc
 import os
 import pickle
 import shlex
@@ -63,6 +65,7 @@ class Run:
 
         os.environ[RUN_ID] = str(os.getpid())
         _make_interpreter_safe_for_a_shell()
+        atexit.register(gc.freeze)  # a last collection frees nothing, and is a tenth of a short run
         given = self.invocation
         if given.is_main_process and not (given.is_module or given.is_quiet):
             for notice in self.study.notices:

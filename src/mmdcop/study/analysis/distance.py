@@ -34,7 +34,7 @@ class Distances:
         """NaN where a parameter is unknown."""
         params = fits[["estimate_parameter", "estimate_parameter2"]].to_numpy()
         pair, distances = self.pair_of_cell[fits["cell"]], np.empty(len(fits))
-        for number in np.unique(pair):
+        for number in np.flatnonzero(np.bincount(pair)):
             rows = pair == number
             distances[rows] = _distances(*self.pairs[number], params[rows])
         return pd.Series(distances)
@@ -42,15 +42,22 @@ class Distances:
 
 def _distances(truth: Copula, fitted: str, params: Array) -> Array:
     """‖M(θ) − M_true‖, in the notation of `mmd/features.py`."""
-    family, table = FAMILIES[fitted], _table(fitted)
+    family, (first, *others) = FAMILIES[fitted], _table(fitted).axes
+    series, constant = _squared_distance(truth, fitted)
+    at_first, *at_others = family.coordinates(*params.T[: family.parameter_count])
+    squares = first.evaluate(series, np.clip(at_first, *first.bounds))
+    for axis, at in zip(others, at_others, strict=True):
+        squares = squares * axis.basis(np.clip(at, *axis.bounds)).T
+    return np.sqrt(np.maximum(squares.sum(axis=0) + constant, 0))
+
+
+@lru_cache(maxsize=256)
+def _squared_distance(truth: Copula, fitted: str) -> tuple[Array, float]:
+    """As a series, with a row for each term in the first coordinate; and a constant."""
+    table = _table(fitted)
     true = quadrature.moments(truth.family, np.array([truth.values]), table.features)
     series = table.self_term - 2 * true.reshape(1, -1) @ table.embedding
-    coordinates = family.coordinates(*params.T[: len(table.axes)])
-    first, *second = (
-        a.basis(np.clip(x, *a.bounds)) for a, x in zip(table.axes, coordinates, strict=True)
-    )
-    squares = first @ series.reshape(first.shape[1], -1) * (second[0] if second else 1)
-    return np.sqrt(np.maximum(squares.sum(axis=1) + np.sum(true**2), 0))
+    return series.reshape(table.axes[0].terms, -1), float(np.sum(true**2))
 
 
 @lru_cache

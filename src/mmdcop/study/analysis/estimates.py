@@ -10,7 +10,8 @@ from mmdcop.estimators.estimates import STATUSES
 from mmdcop.study import provenance
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.planning import plan
-from mmdcop.study.files import File, read_parquet, write_parquet
+from mmdcop.study.files import File
+from mmdcop.study.parquet import read_parquet, write_parquet
 from mmdcop.study.simulation.singly import SinglyJob
 
 TEXT_COLUMNS = (

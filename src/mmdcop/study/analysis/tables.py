@@ -1,11 +1,13 @@
 """Summarise each cell of an experiment, with a Monte Carlo standard error beside each mean."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from mmdcop.study.analysis.distance import Distances
 from mmdcop.study.analysis.estimates import TEXT_COLUMNS, cell_table, errors, free_name
@@ -60,8 +62,9 @@ def _sums(experiment: Experiment, estimates: File, cells: pd.DataFrame) -> dict[
     distances = Distances(experiment)
     for fits in errors(estimates, cells):
         for key, values in by_fit(fits, distances).items():
-            known = values.notna().to_numpy()
-            cell, x = fits["cell"].to_numpy()[known], values.to_numpy(float)[known]
+            cell, x = fits["cell"].to_numpy(), values.to_numpy(float)
+            if (is_unknown := np.isnan(x)).any():
+                cell, x = cell[~is_unknown], x[~is_unknown]
             powers = [np.bincount(cell, weights, len(cells)) for weights in (None, x, x * x)]
             sums[key] = sums.get(key, 0) + np.array(powers, dtype=float)
     return sums
@@ -93,13 +96,21 @@ def _causes(estimates: File, cells: pd.DataFrame) -> pd.Series:
 
 def wilson(successes: np.ndarray, trials: np.ndarray) -> tuple[pd.Series, pd.Series]:
     """A 95 % interval for a proportion, which stays honest at 0 and 1."""
-    from statsmodels.stats.proportion import proportion_confint  # slow to import
-
-    return proportion_confint(pd.Series(successes), pd.Series(trials), method="wilson")
+    # Importing statsmodels for this would take as long as all the rest of a table.
+    z, count = ndtri(0.975), pd.Series(trials, dtype=float)
+    centre = (successes + z**2 / 2) / (count + z**2)
+    reach = z * np.sqrt(successes * (count - successes) / count + z**2 / 4) / (count + z**2)
+    return (centre - reach).clip(lower=0), (centre + reach).clip(upper=1)
 
 
 def write_table(table: pd.DataFrame, path: File) -> None:
-    write_text(table.to_csv(index=False, float_format="%.10g", lineterminator="\n"), path)
+    # Column by column, which takes a third of the time of `to_csv`'s own `float_format`.
+    texts = {
+        key: ["" if math.isnan(value) else f"{value:.10g}" for value in table[key].tolist()]
+        for key in table.select_dtypes(float)
+    }
+    written = table.assign(**{key: np.array(each, dtype=object) for key, each in texts.items()})
+    write_text(written.to_csv(index=False, lineterminator="\n"), path)
 
 
 def read_table(path: File) -> pd.DataFrame:

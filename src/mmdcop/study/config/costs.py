@@ -10,10 +10,15 @@ from mmdcop.study.simulation.procedure import Procedure
 from mmdcop.study.simulation.user_code import UserEstimator
 
 # All are measured at n = 1000. A fit in a batch has a time for one parameter, and one for two.
-MILLISECONDS = {"mmd": (0.01, 1.0), "cml": (0.2, 4.0), "reweighted": (1.5, 6.0), "function": (2, 2)}
+MILLISECONDS = {
+    "mmd": (0.015, 1.0),
+    "cml": (0.12, 4.0),
+    "reweighted": (1.5, 6.0),
+    "function": (2, 2),
+}
 SGD_MILLISECONDS, AUTO_GAMMA_MILLISECONDS = 300.0, 25.0
-DRAWING_MILLISECONDS = 0.15  # with ranking
-READING_MILLISECONDS = 0.05  # one table, for one sample
+DRAWING_MILLISECONDS = 0.1  # with ranking
+READING_MILLISECONDS = 0.035  # one table, for one sample
 FEATURE_TABLE_SECONDS, GRID_BYTES_PER_SECOND = 0.02, 30e6  # to build one
 FAR_SLOWER = 3  # times what was assumed; a cluster's job has this much time in hand
 

@@ -27,11 +27,11 @@ from mmdcop.study.simulation.snapshot import Snapshot
 from mmdcop.study.simulation.user_code import UserEstimator
 
 JOB_START_SECONDS = 0.8
-JOB_SECONDS = 12  # long beside the start, and short enough for 16 cores to end together
+JOB_SECONDS = 13  # long beside the start, and short enough for 16 cores to end together
 WORKER_SECONDS = 2  # of calls, which repay the start of one more worker
 MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer instead
 MAX_PROCEDURES = 96  # they share a job's draws, but their results wait in memory together
-MAX_TABLE_BYTES = 200e6
+MAX_TABLE_BYTES = 300e6
 
 
 @dataclass(frozen=True)

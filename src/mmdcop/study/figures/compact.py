@@ -89,19 +89,21 @@ def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
         zip(by_estimator.index, layout.value_numbers(by_estimator, across, False), strict=True)
     )
     header, body = {}, {}
-    for place, (cell, row) in zip(
-        layout.value_numbers(table, down, False), table.iterrows(), strict=True
+    places, width = layout.value_numbers(table, down, False), len({*columns.values()})
+    settings = {key: table[key].tolist() for key in down}
+    entries = zip(values.tolist(), errors.tolist(), table["failures"].tolist(), strict=True)
+    for number, (cell, (value, error, failures)) in enumerate(
+        zip(table.index, entries, strict=True)
     ):
-        if columns[cell] not in header:
-            header[columns[cell]] = labels.row(row, across[:1]), labels.row(row, across[1:])
+        place, column = places[number], columns[cell]
+        if column not in header:
+            row = table.iloc[number]
+            header[column] = labels.row(row, across[:1]), labels.row(row, across[1:])
         if place not in body:
-            body[place] = (
-                [labels.plain(k, row[k]) for k in down],
-                [Entry()] * len({*columns.values()}),
-            )
-        value = "–" if pd.isna(values[cell]) else f"{values[cell]:.{digits}f}".replace("-", "−")
-        error = f"({errors[cell]:.{digits}f})" if errors[cell] > 0 else ""
-        body[place][1][columns[cell]] = Entry(value, error, row["failures"] > 0)
+            body[place] = [labels.plain(k, settings[k][number]) for k in down], [Entry()] * width
+        shown = "–" if math.isnan(value) else f"{value:.{digits}f}".replace("-", "−")
+        bracket = f"({error:.{digits}f})" if error > 0 else ""
+        body[place][1][column] = Entry(shown, bracket, failures > 0)
 
     measure = labels.measure(plot) + (f" × {10**power:,}" if power else "")
     kind = "paired Monte Carlo" if plot.relative_to else "Monte Carlo"

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
+from mmdcop._utils.types import Array
 from mmdcop.study.analysis.selection import chosen_rows, fit_keys
 from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
 
@@ -16,10 +18,15 @@ def varying(table: pd.DataFrame, given: Sequence[str] = ()) -> list[str]:
     """Columns that tell rows apart, beyond those given. A γ that follows the family does not."""
     chosen = [key for key in given if key in table]
     known = len(chosen)
+    group = np.zeros(len(table), dtype=int)  # of each row, by the columns so far
+    for key in chosen:
+        group = _split(group, table[key])
     for key in (*SAMPLE_KEYS, *fit_keys(table)):
-        is_new = key in table and key not in chosen
-        if is_new and _distinct(table, [*chosen, key]) > _distinct(table, chosen):
-            chosen.append(key)
+        if key in table and key not in chosen:
+            finer = _split(group, table[key])
+            if finer.max(initial=0) > group.max(initial=0):
+                chosen.append(key)
+                group = finer
     return chosen[known:]
 
 
@@ -75,8 +82,10 @@ def value_numbers(table: pd.DataFrame, keys: Sequence[str], skip_blank: bool = T
     return [numbers.get(row, 0) for row in rows]
 
 
-def _distinct(table: pd.DataFrame, keys: list[str]) -> int:
-    return len(table.drop_duplicates(keys)) if keys else 1
+def _split(group: Array, column: pd.Series) -> Array:
+    """Number the rows afresh from 0, so that those with one number also agree in the column."""
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    return pd.factorize(group * len(values) + codes)[0]
 
 
 def _is_typed_as_parameter(table: pd.DataFrame) -> bool:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 from mmdcop._utils.text import GLUE, MATH, printable
 
@@ -34,10 +35,12 @@ GREEK = re.compile(
 )
 
 
+@lru_cache(maxsize=2**14)  # the entries of a long table repeat
 def markdown(text: str) -> str:
     return _around_mathematics(text, lambda part: re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", part))
 
 
+@lru_cache(maxsize=2**14)
 def latex(text: str) -> str:
     return _around_mathematics(text, _latex)
 

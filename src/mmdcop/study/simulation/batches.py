@@ -13,6 +13,7 @@ from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch, batch_size
 from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.table import tabulate
+from mmdcop.study.parquet import table_of_numbers
 from mmdcop.study.simulation.job import Job, Task, in_threads
 from mmdcop.study.simulation.procedure import Procedure
 
@@ -54,7 +55,8 @@ class BatchJob(Job):
             for index, procedure in enumerate(self.procedures)
         ]
         self.check_files()
-        return pa.table({key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
+        columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+        return table_of_numbers(columns)
 
 
 def tables_of(procedures: Iterable[Procedure]) -> list[tuple[Family, Kernel]]:

@@ -12,7 +12,8 @@ import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from mmdcop._utils.blocks import keep_freed_memory
-from mmdcop.study.files import File, write_parquet
+from mmdcop.study.files import File
+from mmdcop.study.parquet import write_parquet
 from mmdcop.study.simulation.outliers import Shape
 from mmdcop.study.simulation.procedure import Procedure
 from mmdcop.study.simulation.replicates import Population, Replicates

@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
-from mmdcop.study.files import read_parquet
+from mmdcop.study.parquet import read_parquet
 from mmdcop.study.simulation.job import Job, Task, in_threads
 from mmdcop.study.simulation.procedure import Procedure
 from mmdcop.study.simulation.replicates import Replicates

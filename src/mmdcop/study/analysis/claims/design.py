@@ -3,6 +3,8 @@
 More replicates, another seed, and added scenarios or estimators do not change it.
 """
 
+from typing import Literal
+
 import pandas as pd
 
 from mmdcop.study.analysis.estimates import cell_table
@@ -57,9 +59,11 @@ def fingerprint(experiment: Experiment) -> str:
     return digest(sorted(rows), sorted(settings))
 
 
-def is_the_papers(experiment: Experiment) -> bool:
-    return experiment.name in PAPER and PAPER[experiment.name] == fingerprint(experiment)
-
-
-def is_a_slice(experiment: Experiment) -> bool:
-    return experiment.name in SLICES and SLICES[experiment.name] == fingerprint(experiment)
+def relation_to_paper(experiment: Experiment) -> Literal["whole", "slice"] | None:
+    """None for any other experiment."""
+    if experiment.name not in PAPER:
+        return None
+    found = fingerprint(experiment)
+    if found == PAPER[experiment.name]:
+        return "whole"
+    return "slice" if found == SLICES.get(experiment.name) else None

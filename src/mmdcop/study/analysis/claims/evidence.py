@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mmdcop.study.analysis.claims.design import is_a_slice, paper_cells
+from mmdcop.study.analysis.claims.design import paper_cells
 from mmdcop.study.analysis.estimates import cell_table, errors
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.files import File
@@ -34,9 +34,12 @@ def collect(experiment: Experiment, estimates: File) -> Evidence:
     sums = np.zeros((3, len(cells) * groups))
     counts = pd.DataFrame(0.0, cells.index, ["computed", "covered"])
     for fits in errors(estimates, cells):
-        fits = fits[~fits["failures"]]
-        slot = fits["cell"] * groups + fits["replicate"] % groups
-        sums += [np.bincount(slot, fits["error"] ** power, sums.shape[1]) for power in (0, 1, 2)]
+        if fits["failures"].any():
+            fits = fits[~fits["failures"]]
+        slot = (fits["cell"] * groups + fits["replicate"] % groups).to_numpy()
+        error = fits["error"].to_numpy()
+        for total, terms in zip(sums, (None, error, error**2), strict=True):
+            total += np.bincount(slot, terms, len(total))
         if "covered" in fits:
             counts["computed"] += np.bincount(fits["cell"], minlength=len(cells))
             counts["covered"] += np.bincount(fits["cell"], fits["covered"], len(cells))
@@ -50,6 +53,4 @@ def collect(experiment: Experiment, estimates: File) -> Evidence:
         for by_group in sums.reshape(3, len(cells), groups)
     )
     counts = counts.loc[kept.index].set_index(index)
-    return Evidence(
-        experiment.replications, total / count, squares / count, counts, is_a_slice(experiment)
-    )
+    return Evidence(experiment.replications, total / count, squares / count, counts)

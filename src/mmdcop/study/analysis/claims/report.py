@@ -1,6 +1,7 @@
 """Judge every claim, and write the verdicts as a table and as a page."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -35,11 +36,12 @@ with 5 % top-left outliers.
 def gather_evidence(
     experiments: Sequence[Experiment], estimates: Sequence[File]
 ) -> dict[str, Evidence]:
-    return {
-        experiment.name: collect(experiment, path)
-        for experiment, path in zip(experiments, estimates, strict=True)
-        if design.is_the_papers(experiment) or design.is_a_slice(experiment)
-    }
+    evidence = {}
+    for experiment, path in zip(experiments, estimates, strict=True):
+        if relation := design.relation_to_paper(experiment):
+            found = collect(experiment, path)
+            evidence[experiment.name] = replace(found, is_slice=relation == "slice")
+    return evidence
 
 
 def judge(evidence: Mapping[str, Evidence]) -> pd.DataFrame:

@@ -135,11 +135,10 @@ def mmd_is_far_more_robust(types: Evidence, families: Evidence) -> Iterator[Chec
 @claim("With no outliers every MSE falls as 1/n.", "fig4_sample_size", "sample_size")
 def mse_falls_as_one_over_n(sizes: Evidence) -> Iterator[Check]:
     """For each estimator, the least-squares slope of log MSE on log n is within 0.1 of −1."""
-    from statsmodels.regression.linear_model import OLS  # slow to import
-
     for estimator, mse in _pick(sizes.mse, epsilon=0).groupby("estimator"):
-        design = np.vander(np.log(mse.index.get_level_values("n").to_numpy(float)), 2)
-        slopes = OLS(np.log(mse.to_numpy()), design).fit().params[0]
+        log_n = np.log(mse.index.get_level_values("n").to_numpy(float))
+        design = np.vander(log_n, 2)
+        slopes = np.linalg.pinv(design)[0] @ np.log(mse.to_numpy())
         yield measured(f"{estimator}: slope", pd.Series(slopes), least=-1.1, most=-0.9)
 
 

@@ -1,0 +1,58 @@
+"""Estimate what a finished run would take on more cores.
+
+Its jobs are laid out again as Snakemake's greedy scheduler would, from their measured times and
+their dependencies. That leaves out any slowing of one job by another, as through shared memory.
+"""
+
+import heapq
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Job:
+    inputs: frozenset[str]
+    outputs: frozenset[str]
+    threads: int
+    priority: float
+    seconds: float
+    megabytes: float
+
+
+def read_jobs(dry_run: str, folder: Path) -> list[Job]:
+    """From what `snakemake --dry-run --forceall` prints, and the logs in the folder."""
+    jobs = []
+    for block in re.split(r"^(?:local)?rule \w+:$", dry_run, flags=re.MULTILINE)[1:]:
+        facts = dict(reversed(re.findall(r"^    (\w+): (.*)$", block, re.MULTILINE)))
+        if "log" in facts:
+            # Each log ends with its job's time and peak memory, as "12.3 s, 456 MB".
+            seconds, _, megabytes, _ = (folder / facts["log"]).read_text().split()[-4:]
+            job = Job(
+                inputs=frozenset(facts.get("input", "").split(", ")),
+                outputs=frozenset(facts["output"].split(", ")),
+                threads=int(facts.get("threads", 1)),
+                priority=float(facts.get("priority", 0)),
+                seconds=float(seconds),
+                megabytes=float(megabytes),
+            )
+            jobs.append(job)
+    return jobs
+
+
+def replay(jobs: list[Job], cores: int) -> float:
+    """Seconds from the start of the first job to the end of the last."""
+    waiting = sorted(jobs, key=lambda job: -job.priority)
+    unmade = {path for job in jobs for path in job.outputs}
+    running: list[tuple[float, int, Job]] = []
+    now, free = 0.0, cores
+    while waiting or running:
+        for job in [job for job in waiting if not job.inputs & unmade]:
+            if job.threads <= free:
+                waiting.remove(job)
+                free -= job.threads
+                heapq.heappush(running, (now + job.seconds, id(job), job))
+        now, _, job = heapq.heappop(running)
+        free += job.threads
+        unmade -= job.outputs
+    return now
