@@ -71,9 +71,8 @@ def _call(command: list[str], folder: str, given: str = "") -> str:
     if done.returncode:
         raise RuntimeError(f"A tutorial failed:\n{done.stdout}")
     # Long sentences are wrapped, as a terminal would.
-    return re.sub(
-        r"(?m)^\w.{90,}", lambda line: textwrap.fill(line[0], 90), CHATTER.sub("", done.stdout)
-    )
+    said = CHATTER.sub("", done.stdout).replace(str(Path(folder).resolve()), "…")
+    return re.sub(r"(?m)^\w.{90,}", lambda line: textwrap.fill(line[0], 90), said)
 
 
 if __name__ == "__main__":

@@ -34,3 +34,17 @@ def test_whole_weights_act_as_repeated_rows():
         oracle.pseudo_observations(repeated)
     )
     assert kendall_tau(weighted)[0] == pytest.approx(stats.kendalltau(*repeated.T).statistic)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_values_that_differ_only_in_their_last_bits_are_ranked_as_scipy_ranks_them(seed):
+    rng = np.random.default_rng(seed)
+    x = (
+        rng.choice([-1.0, 0.0, -0.0, 1.0, 1e300], (3, 50, 2))
+        * (1 + 2e-16 * rng.permutation(50))[:, None]
+    )
+    x[0] = rng.normal(size=(50, 2))
+    for rows in (x, x[:1]):
+        ranked = Samples.rank(rows)
+        for k, sample in enumerate(rows):
+            assert np.array_equal(ranked[k : k + 1].as_given(), stats.rankdata(sample, axis=0) / 51)

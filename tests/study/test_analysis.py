@@ -2,10 +2,13 @@
 
 import warnings
 
+import numpy as np
 import pytest
+from statsmodels.stats.proportion import proportion_confint
 
 import mmdcop
 from mmdcop.study.analysis.selection import best_gamma
+from mmdcop.study.analysis.tables import wilson
 from tests.helpers import member
 from tests.study.helpers import run
 
@@ -48,3 +51,9 @@ def test_the_wrong_family(tmp_path):
         assert row.bias == pytest.approx(fit.tau - 0.5)
         direct = mmdcop.mmd_distance(fit, member("clayton"), gamma=0.25)
         assert row.distance == pytest.approx(direct, rel=2e-3)
+
+
+def test_wilsons_interval_is_that_of_statsmodels():
+    hits, trials = np.array([0, 3, 95, 100]), np.array([7, 10, 100, 100])
+    theirs = proportion_confint(hits, trials, method="wilson")
+    assert np.array(wilson(hits, trials)) == pytest.approx(np.array(theirs))

@@ -6,6 +6,7 @@ import shutil
 import signal
 import time
 
+import grimp
 import pytest
 import yaml
 
@@ -43,7 +44,6 @@ def test_the_key_of_a_fit_has_the_numerical_code_and_nothing_that_only_reads_or_
 
 
 def test_the_pattern_finds_every_import_that_a_parser_finds():
-    grimp = pytest.importorskip("grimp")
     graph = grimp.build_graph("mmdcop", cache_dir=None)
     for name in keys.STAGES:
         starts = [f"mmdcop.{module}" for module in keys.STAGES[name].modules]

@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 from mmdcop.cli.main import main
+from mmdcop.study.analysis.tables import read_table
 from tests.helpers import ROOT
 
 GENERIC = (ROOT / "profiles" / "cluster" / "config.yaml").read_text()
@@ -97,28 +98,33 @@ def snakemake(tmp_path_factory):
         command, cwd=ROOT, env=os.environ | {"UV_PROJECT_ENVIRONMENT": str(env)}, check=True
     )
 
-    def run(*arguments):
+    def run(*arguments, files=None):
+        """The small study, of which a cluster loses one job; or else `own.yaml` of these files."""
         folder = tmp_path_factory.mktemp("study") / "my étude"
         main(["init", str(folder)])
+        for name, text in (files or {}).items():
+            (folder / name).write_text(text)
         wrapper = ["unshare", "-nm", "bash", ROOT / "tests" / "with_slurm.sh"]
-        # One core stands for a small submit node.
-        pinned = (
-            ["sh", "-c", SABOTEUR, "sh", "taskset", "-c", "0"] if "--profile" in arguments else []
-        )
-        subprocess.run(
-            [*wrapper, *pinned, env / "bin" / "snakemake", *arguments, *SMALL],
+        if "--profile" in arguments and not files:  # one core stands for a small submit node
+            wrapper += ["sh", "-c", SABOTEUR, "sh", "taskset", "-c", "0"]
+        config = ["--configfile", "own.yaml"] if files else SMALL
+        done = subprocess.run(
+            [*wrapper, env / "bin" / "snakemake", *arguments, *config],
             cwd=folder,
-            check=True,
+            env=os.environ | {"HOME_OF_STUDY": str(folder)},
+            capture_output=True,
+            text=True,
             timeout=1800,
         )
-        return folder
+        assert done.returncode == 0, done.stderr
+        return folder, done.stderr
 
     return run
 
 
 @pytest.fixture(scope="module")
 def local(snakemake):
-    return snakemake("--cores", "2")
+    return snakemake("--cores", "2")[0]
 
 
 def tables(folder):
@@ -143,11 +149,45 @@ def tables(folder):
     ids=["slurm", "generic"],
 )
 def test_a_cluster_gives_the_local_tables_though_a_job_is_cancelled(snakemake, local, arguments):
-    folder = snakemake(*arguments)
+    folder, _ = snakemake(*arguments)
     assert len(tables(folder)) == 7
     assert tables(folder) == tables(local)
     jobs = (folder / "slurm_jobs.txt").read_text()
     fits = len(list(folder.glob("results/fits/*.parquet")))
-    assert jobs.count("JobState=COMPLETED") == fits + 6  # four tables, the claims and the timing
+    timed = len(list(folder.glob("results/times/*.json")))
+    assert jobs.count("JobState=COMPLETED") == fits + timed + 5  # four tables, and the claims
     assert jobs.count("JobState=CANCELLED") == 1
-    assert jobs.count("ProcCnt=2") >= fits
+    assert set(re.findall(r"ProcCnt=(\d+)", jobs)) == {"1"}
+
+
+@pytest.mark.slurm
+def test_a_clusters_jobs_run_the_code_and_config_that_the_run_began_with(snakemake):
+    """The function overwrites them all. The second scenario's job then fails with a ValueError."""
+    files = {
+        "own.yaml": """\
+only: x
+outliers: {bad: {function: "own:bad"}}
+estimators: {own: {function: "own:f", files: tau.txt}}
+experiments: {x: {family: frank, tau: 0.5, n: 50, outliers: [top_left, bad], epsilon: 0.2,
+                  estimators: own, replications: 3}}
+""",
+        "tau.txt": "0.25",
+        "own.py": """\
+import os, pathlib
+def f(u, family):
+    if "SLURM_JOB_ID" in os.environ:
+        for name in ("own.py", "tau.txt"):
+            pathlib.Path(os.environ["HOME_OF_STUDY"], name).write_text("half typed (")
+        pathlib.Path(os.environ["HOME_OF_STUDY"], "own.yaml").write_text("seed: 1")
+    return float(pathlib.Path("tau.txt").read_text())
+def bad(n, rng):
+    if n == 10 and not os.path.exists("tried"):
+        pathlib.Path("tried").touch()
+        raise ValueError("not this time")
+    return rng.random((n, 2))
+""",
+    }
+    flags = ["--profile", "profiles/slurm", "--slurm-status-command", "squeue"]
+    folder, said = snakemake("results/tables/x.csv", *flags, files=files)
+    assert "ValueError: not this time" in said and "lack of memory" not in said
+    assert read_table(folder / "results/tables/x.csv")["bias"].tolist() == [-0.25, -0.25]

@@ -1,6 +1,7 @@
 """Replicates, outliers and jobs."""
 
 import re
+import shutil
 import sys
 
 import numpy as np
@@ -87,6 +88,9 @@ def test_shapes_draw_what_they_say(tmp_path):
     "example", re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL), ids=lambda text: text[:25]
 )
 def test_the_manuals_examples_run(tmp_path, monkeypatch, example):
+    if "fit.R" in example and not shutil.which("Rscript"):
+        pytest.skip("needs R")
+    (tmp_path / "fit.R").write_text(re.findall(r"```r\n(.*?)```", MANUAL, re.DOTALL)[0])
     for module in ("shapes", "rivals"):
         code = "".join(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL))
         (tmp_path / f"{module}.py").write_text(code)

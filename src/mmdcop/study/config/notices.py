@@ -6,7 +6,7 @@ from typing import Any
 from mmdcop.study.config import costs
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.planning import JOB_SECONDS
-from mmdcop.study.config.schema import Config
+from mmdcop.study.config.schema import PAPER_SCENARIOS, Config
 from mmdcop.study.simulation.user_code import UserEstimator
 
 
@@ -35,14 +35,14 @@ def rounded_outliers(experiment: Experiment) -> Iterator[str]:
         yield f"Warning: in {experiment.name}, at n = {n}, {'; '.join(found[:4])}"
 
 
-def unused_scenarios(config: Config, changes: Mapping[str, Any]) -> Iterator[str]:
-    """Of those that a user's file defines or changes, the ones that no running experiment has."""
+def unused_scenarios(config: Config) -> Iterator[str]:
+    """Of those that a user has added, the ones that no running experiment has."""
     selected = {name.lower() for name in config.only or config.experiments}
     selected -= {name.lower() for name in config.skip or ()}
     blocks = [block for name, block in config.experiments.items() if name.lower() in selected]
     used = {name.lower() for block in blocks for name in block.outliers}
     for name in config.outliers:
-        if name in changes.get("outliers", {}) and not {name.lower(), "all"} & used:
+        if name not in PAPER_SCENARIOS and not {name.lower(), "all"} & used:
             yield (
                 f"Warning: no experiment of this run uses the scenario {name}. "
                 f"List it under an experiment's `outliers`."

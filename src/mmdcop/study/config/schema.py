@@ -55,6 +55,10 @@ TAKEN_NAMES = re.compile(
     + "|replicat(e|ions)|outlier_count|failed_resamples|empirical_se|estimate(_parameter2?)?"
     + f"|({'|'.join(MEASURES)})(_se|_low|_high)?"
 )
+PAPER_SCENARIOS = (
+    *("uniform", "top_left", "bottom_left", "diagonal"),
+    *("gaussian_weak", "gaussian_neg", "frank_neg", "clayton", "student"),
+)
 SAME_FAMILY = "same"
 GAMMA_WORDS = {"default": None, "auto": "auto"}
 

@@ -147,7 +147,7 @@ def _checked(documents: list[reading.Document]) -> Study:
     said = [note for document in documents for note in document.notices]
     said += [note for name in experiments for note in notices.inherited(name, layers[0], changes)]
     said += [note for each in experiments.values() for note in notices.rounded_outliers(each)]
-    said += notices.unused_scenarios(config, changes)
+    said += notices.unused_scenarios(config)
     said += notices.shared_labels(config, experiments.values())
     said += notices.about_functions(experiments.values())
     return Study(config, as_typed, experiments, sources, plots, "timing" in selected, tuple(said))

@@ -8,14 +8,12 @@ from typing import Literal
 import pandas as pd
 
 from mmdcop.study.analysis.estimates import cell_table
-from mmdcop.study.config.experiment import Experiment
+from mmdcop.study.config.experiment import NO_OUTLIERS, Experiment
+from mmdcop.study.config.schema import PAPER_SCENARIOS
 from mmdcop.study.files import digest
 
 ESTIMATORS = ("cml", "itau", "mmd_identity", "mmd_probit")
-SCENARIOS = (
-    *("none", "uniform", "top_left", "bottom_left", "diagonal"),
-    *("gaussian_weak", "gaussian_neg", "frank_neg", "clayton", "student"),
-)
+SCENARIOS = (NO_OUTLIERS, *PAPER_SCENARIOS)
 
 # `fingerprint` of each experiment in the shipped config. A test keeps the two in step.
 PAPER = {
