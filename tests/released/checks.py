@@ -6,10 +6,16 @@ import tarfile
 
 import pandas as pd
 import pytest
+import scipy
 
 from mmdcop.study.analysis.tables import read_table
 
 ACCURACY = 1e-4  # of an estimate, as the manual states it
+
+# Releases 0.1 and 0.2 pickled a function of SciPy's, under a name that it has had since 1.16.
+needs_their_scipy = pytest.mark.skipif(
+    scipy.__version__.startswith("1.15."), reason="the pickles were made under a later SciPy"
+)
 
 
 def assert_keeps(now, then, path=""):

@@ -14,7 +14,7 @@ from mmdcop.study.config import load
 from mmdcop.study.config.planning import plan
 from tests.helpers import CONFIG, ROOT
 from tests.released import v0_1 as released
-from tests.released.checks import assert_keeps, assert_same_tables, unpacked
+from tests.released.checks import assert_keeps, assert_same_tables, needs_their_scipy, unpacked
 
 STORED = ROOT / "tests" / "stored" / "0.1.0"
 ANSWERS = json.loads((STORED / "answers.json").read_text())
@@ -45,6 +45,7 @@ def test_a_seed_draws_the_same_replicates():
     assert_keeps(released.replicates(CONFIG), ANSWERS["replicates"])
 
 
+@needs_their_scipy
 def test_pickles():
     objects = pickle.loads((STORED / "objects.pickle").read_bytes())
     assert objects["copula"] == released.FRANK

@@ -18,7 +18,7 @@ from mmdcop.study.analysis.tables import read_table
 from mmdcop.study.config import load
 from tests.helpers import CONFIG, ROOT
 from tests.released import v0_2 as released
-from tests.released.checks import assert_keeps, assert_same_tables, unpacked
+from tests.released.checks import assert_keeps, assert_same_tables, needs_their_scipy, unpacked
 
 STORED = ROOT / "tests" / "stored" / "0.2.0"
 ANSWERS = json.loads((STORED / "answers.json").read_text())
@@ -58,6 +58,7 @@ def test_a_seed_draws_the_same_replicates(folder):
     assert_keeps(released.replicates(CONFIG, folder / "small.yaml"), ANSWERS["replicates"])
 
 
+@needs_their_scipy
 def test_pickles():
     objects = pickle.loads((STORED / "objects.pickle").read_bytes())
     for copy in (objects, pickle.loads(pickle.dumps(objects))):

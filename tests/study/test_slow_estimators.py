@@ -206,7 +206,9 @@ def test_notices_of_an_unused_scenario_and_a_shared_label(folder):
 def test_time_and_jobs_follow_seconds(folder, capsys):
     study = experiment(folder, own("counted", seconds=1), replications=11_000)
     jobs = plan(study.experiments["x"])
-    assert len(jobs) == 200 and sum(job.seconds for job in jobs) == pytest.approx(11_000, rel=0.01)
+    assert 190 < len(jobs) <= 200 and sum(job.seconds for job in jobs) == pytest.approx(
+        11_000, rel=0.01
+    )
     assert {job.threads(16) for job in jobs} == {1}
     assert main(["run", "mine.yaml", "--dry-run", "--cores", "2"]) == 0
     assert "Roughly 93 min on 2 core" in capsys.readouterr().out

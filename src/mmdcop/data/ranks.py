@@ -19,9 +19,12 @@ class Ordering:
         self.order = np.argsort(values)
         self.first, self.after = np.empty((2, *values.shape), np.intp)
         first, after = _tied_runs(_take(values, self.order))
-        self.has_ties = bool(np.any(after - first > 1))
         _put(self.first, self.order, first)
         _put(self.after, self.order, after)
+
+    @cached_property
+    def has_ties(self) -> bool:
+        return bool(np.any(self.after - self.first > 1))
 
     def weight_around(self, weights: Array) -> tuple[Array, Array]:
         """For each value: the weight of the smaller ones, and of those that are not larger."""

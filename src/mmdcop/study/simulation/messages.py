@@ -41,4 +41,5 @@ class Call:
     value: Any = None
     failure: Failure | None = None
     warnings: tuple[str, ...] = ()
-    seconds: float = 0.0
+    seconds: float = 0.0  # by the clock
+    counted: float = 0.0  # against its timeout; see `stopwatch`

@@ -5,6 +5,7 @@ import os
 import pickle
 import socket
 import subprocess
+import time
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -64,14 +65,14 @@ class Caller:
     def __call__(self, request: Request) -> Call:
         options = request.options | ({"rng": request.rng} if self.takes_rng else {})
         self.generators.follow(request.rng)
-        value, failure = None, None
+        value, failure, started = None, None, time.perf_counter()
         with warnings.catch_warnings(record=True) as caught:
             try:
                 value = _numbers(self.function(*request.arguments, **options))
             except BaseException as error:  # the user's own code may raise anything
                 failure = Failure.of(error)
         texts = (f"{each.category.__name__}: {each.message}"[:500] for each in caught)
-        return Call(value, failure, tuple(texts))
+        return Call(value, failure, tuple(texts), time.perf_counter() - started)
 
 
 def _numbers(result: Any) -> dict[str, float]:

@@ -116,7 +116,7 @@ def _fit(procedure: Procedure, wanted: Wanted, workers: Workers) -> SlowFit:
         columns={key: np.asarray(values).item() for key, values in columns.items()},
         failures=failures[:1],
         warnings=list({_kind(text): text for call in calls for text in call.warnings}.values()),
-        longest=max(seconds),
+        longest=max((call.counted for call in calls), default=0.0),
         typical=sum(seconds) / len(seconds),
         expired=timeout_of(procedure.estimator) if has_expired else None,
         attempts=wanted.stored.attempts + 1 if wanted.stored else 1,

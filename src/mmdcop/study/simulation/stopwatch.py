@@ -16,14 +16,14 @@ LONGEST_QUEUE = 2.0
 class Stopwatch:
     def __init__(self, worker: psutil.Process) -> None:
         self.worker = worker
-        self._counted = 0.0
+        self.counted = 0.0
         self._used = _processor_seconds(worker)
         self._looked = self._progressed = time.monotonic()
 
     @property
     def pause(self) -> float:
         """Seconds until the next look, which is so frequent that the count is good to about 2 %."""
-        return min(max(0.05, self._counted / 50), 1.0)
+        return min(max(0.05, self.counted / 50), 1.0)
 
     def look(self) -> float:
         """Bring the count up to date. It takes about a millisecond."""
@@ -39,13 +39,9 @@ class Stopwatch:
             self._progressed = now
         wants_a_core = is_running and now - self._progressed < LONGEST_QUEUE
         # The pause may have lasted far longer than was asked, if we too had to wait for a core.
-        self._counted += min(elapsed, progress if wants_a_core else max(progress, self.pause))
+        self.counted += min(elapsed, progress if wants_a_core else max(progress, self.pause))
         self._used, self._looked = used, now
-        return self._counted
-
-    def total(self) -> float:
-        """Once the call has returned."""
-        return self._counted + min(time.monotonic() - self._looked, self.pause)
+        return self.counted
 
 
 def _processor_seconds(process: psutil.Process) -> float:

@@ -3,7 +3,6 @@
 A worker is a new interpreter, and never a fork, which is unsafe once threads have started.
 """
 
-import math
 import os
 import pickle
 import select
@@ -65,9 +64,8 @@ class Worker:
             if not self._wait(watch, timeout):
                 self.stop()
                 expired = Failure(f"timeout after {timeout:g} s", is_timeout=True)
-                return Call(failure=expired, seconds=watch.total())
-            seconds = min(watch.total(), timeout or math.inf)
-            return replace(pickle.load(self._answers), seconds=seconds)
+                return Call(failure=expired, seconds=watch.counted, counted=watch.counted)
+            return replace(pickle.load(self._answers), counted=watch.counted)
         except (EOFError, OSError, pickle.UnpicklingError, psutil.Error):
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
