@@ -10,12 +10,12 @@ estimators:
   mmd_probit:   {solver: exact}
   reweighted:   {label: Reweighted, method: reweighted, color: "#000000"}
   blomqvist:    {label: Blomqvist, function: "mmdcop.examples.rivals:blomqvist", color: "#56B4E9"}
-  cramer:       {label: Cramér–von Mises, function: "mmdcop.examples.rivals:cramer_von_mises", color: "#CC79A7"}
-  power:        {label: Density power 0.5, function: "mmdcop.examples.rivals:density_power", color: "#999933"}
+  cramer:       {label: Cramér–von Mises, function: "mmdcop.examples.rivals:cramer_von_mises", seconds: 0.03, color: "#CC79A7"}
+  power:        {label: Density power 0.5, function: "mmdcop.examples.rivals:density_power", seconds: 0.005, color: "#999933"}
   # The rules for γ, all under probit. The median distance between two rows is about 1.6 there.
   paper:    {label: "The paper's γ", transform: probit, color: "#009E73"}
   median:   {label: Median distance, transform: probit, gamma: 1.6, color: "#882255"}
-  variance: {label: Least variance, function: "mmdcop.examples.rivals:least_variance", color: "#88CCEE"}
+  variance: {label: Least variance, function: "mmdcop.examples.rivals:least_variance", seconds: 0.04, color: "#88CCEE"}
   auto:     {label: Auto, transform: probit, gamma: auto, color: "#332288"}
 
 experiments:

@@ -8,7 +8,7 @@ import yaml
 from mmdcop.study.analysis.estimates import cell_table
 from mmdcop.study.config import ConfigError, json_schema, load, reading, schema
 from mmdcop.study.config.planning import plan
-from mmdcop.study.simulation import outliers
+from mmdcop.study.populations import outliers
 from tests.helpers import CONFIG, ROOT, study_with
 
 
@@ -225,6 +225,7 @@ def test_every_key_is_documented():
         schema.Intervals,
         schema.Plot,
         schema.Timing,
+        schema.Test,
         outliers.Component,
         outliers.FromCopula,
     ]

@@ -13,3 +13,19 @@ rule docs:
         study=study,
     script:
         "../scripts/docs.py"
+
+
+# `snakemake evidence --configfile config/beyond.yaml` refreshes what it shows of our own methods.
+rule evidence:
+    input:
+        FIGURE_FILES,
+        rules.summaries.output,
+    log:
+        LOGS / "evidence.log",
+    localrule: True
+    conda:
+        own_environment
+    params:
+        study=study,
+    script:
+        "../scripts/evidence.py"

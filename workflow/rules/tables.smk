@@ -13,6 +13,7 @@ rule aggregate:
             caption="../report/experiment.rst",
             category="Tables",
         ),
+        times=RESULTS / "times" / "{name}.csv",
     log:
         LOGS / "aggregate" / "{name}.log",
     wildcard_constraints:

@@ -6,6 +6,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with workflow.recorded(snakemake):
-    workflow.aggregate(
-        snakemake.params.study, snakemake.wildcards.name, snakemake.input.fits, *snakemake.output
-    )
+    study, name, output = snakemake.params.study, snakemake.wildcards.name, snakemake.output
+    workflow.aggregate(study, name, snakemake.input.fits, output.estimates, output.table)
+    workflow.write_fit_times(study, name, snakemake.input.fits, output.times)

@@ -1,6 +1,7 @@
 """A fitted copula, and all that can be asked of it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -145,7 +146,7 @@ class Fit(JudgedRows):
         self,
         method: str | None = None,
         *,
-        parameter: str = "tau",
+        parameter: str | Callable[[Copula], float] = "tau",
         confidence_level: float = 0.95,
         n_resamples: int = 999,
         subsample_size: int | None = None,
@@ -162,8 +163,9 @@ class Fit(JudgedRows):
             series), "inversion", or "published", the subsampling of the authors' scripts. The
             default is the sandwich for MMD (subsampling for "marshall_olkin"), the bootstrap for
             the other methods, and inversion where those fail, at the ends of the range.
-        parameter : str, default "tau"
-            Or a name in `params`.
+        parameter : str or callable, default "tau"
+            Or a name in `params`; or a function that takes a `Copula` and returns a number, such
+            as a joint risk. Like every interval here, it takes the family to be the right one.
         confidence_level : float, default 0.95
         n_resamples : int, default 999
         subsample_size : int, optional
@@ -193,8 +195,16 @@ class Fit(JudgedRows):
         >>> low, high = mmdcop.fit(x, "frank").confint("bootstrap", rng=0)
         >>> low < 0.5 < high
         True
+
+        The chance that both columns pass their 99th centile:
+
+        >>> fit = mmdcop.fit(x, "frank")
+        >>> low, high = fit.confint(parameter=lambda model: model.cdf([0.99, 0.99]) - 0.98)
+        >>> round(low, 5), round(high, 5)
+        (0.00047, 0.00056)
         """
-        parameter = choose(parameter, ["tau", *self.params], "parameter")
+        functions = {"function": parameter} if callable(parameter) else {}
+        name = "function" if functions else choose(parameter, ["tau", *self.params], "parameter")
         uncertainty = self.uncertainty(
             method,
             confidence_level=confidence_level,
@@ -202,10 +212,11 @@ class Fit(JudgedRows):
             subsample_size=subsample_size,
             block_length=block_length,
             contamination=contamination,
+            functions=functions,
             rng=rng,
         )
         warn(uncertainty.notes)
-        return uncertainty.intervals[parameter]
+        return uncertainty.intervals[name]
 
     def uncertainty(self, method: str | None = None, **options: Any) -> Uncertainty:
         """Every interval of `confint` from one set of resamples, with notes in place of warnings.
@@ -213,7 +224,8 @@ class Fit(JudgedRows):
         Parameters
         ----------
         method, **options
-            As in `confint`, but for `parameter`.
+            As in `confint`, but for `parameter`. In its place, `functions` is a dict of functions
+            of the copula, each of which gets an interval under its name.
 
         Returns
         -------

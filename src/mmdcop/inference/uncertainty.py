@@ -1,18 +1,20 @@
 """Standard errors and confidence intervals, for τ and for each parameter."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 
 from mmdcop._utils.names import choose
-from mmdcop._utils.types import Interval, Seed
+from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.copulas import Family
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.ranks import Samples, strongest_resolved_tau
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.inference.contamination import extremes, unseen_rows
+from mmdcop.inference.functions import Function, limits_of, range_over, values_at
 from mmdcop.inference.intervals.method import IntervalMethod, Outcome
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
@@ -35,7 +37,7 @@ class Uncertainty:
     ----------
     method : str
     intervals : dict
-        (low, high) for "tau", and for each parameter.
+        (low, high) for "tau", for each parameter, and for each of the `functions`.
     standard_error : float
         Of τ.
     failed_resamples : int
@@ -73,6 +75,7 @@ def uncertainty_of(
     subsample_size: int | None = None,
     block_length: int | None = None,
     contamination: float | None = None,
+    functions: Mapping[str, Function] | None = None,
     rng: Seed = None,
 ) -> Uncertainty:
     """For one sample and its estimate. The options are those of `Fit.confint`."""
@@ -86,17 +89,20 @@ def uncertainty_of(
     refitter, core = estimator.for_resamples(sample)
     b = default_subsample_size(core.n) if subsample_size is None else subsample_size
     check_options(core.n, confidence_level, n_resamples, b, block_length)
+    functions = functions or {}
+    estimated = _estimated(functions, estimate)
     if not family.parameter_count:
-        return Uncertainty("by the model", {"tau": (0.0, 0.0)}, 0.0, 0, [FIXED_BY_THE_MODEL])
+        fixed = {name: (value, value) for name, value in ({"tau": 0.0} | estimated).items()}
+        return Uncertainty("by the model", fixed, 0.0, 0, [FIXED_BY_THE_MODEL])
 
     options = (1 - confidence_level) / 2, n_resamples, b, block_length, np.random.default_rng(rng)
-    interval = kind(refitter, core, estimate.coordinates[0], *options)
+    # With one parameter, the interval of a function follows from that of τ. With two it does not.
+    tracked = list(functions.values()) if family.parameter_count > 1 else []
+    interval = kind(refitter, core, estimate.coordinates[0], *options, tracked)
     spread = interval.spread()
     if contamination:
         spread = _allowing_for(contamination, interval, spread, sample)
-    tau, *scaled = np.clip(spread.ends, *interval.over_box(np.transpose(family.bounds))).T
-    named = zip(["tau", *family.param_ranges], [tau, *family.unscaled(*scaled)], strict=True)
-    intervals = {name: (float(min(ends)), float(max(ends))) for name, ends in named}
+    intervals = _named_ends(interval, spread.ends, functions)
 
     notes = [
         f"{name} has no effect on the interval {method!r}; it is for {SIZES[name][0]!r}."
@@ -118,6 +124,34 @@ def uncertainty_of(
     notes += spread.notes
     about = spread.failed, notes, spread.block_length, contamination or 0.0
     return Uncertainty(method, intervals, float(spread.error), *about)
+
+
+def _estimated(functions: Mapping[str, Function], estimate: Estimates) -> dict[str, float]:
+    found = {}
+    for name, function in functions.items():
+        if name == "tau" or name in estimate.params:
+            raise ValueError(f"a function cannot be called {name!r}, which has an interval already")
+        found[name] = values_at(function, estimate.family, estimate.coordinates).item()
+        if not np.isfinite(found[name]):
+            raise ValueError(f"the function gives {found[name]} for the fitted copula")
+    return found
+
+
+def _named_ends(
+    interval: IntervalMethod, ends: Array, functions: Mapping[str, Function]
+) -> dict[str, Interval]:
+    """Each within what the family allows."""
+    family, usual = interval.family, 1 + interval.family.parameter_count
+    limits = replace(interval, functions=()).over_box(np.transpose(family.bounds))
+    tau, *scaled = np.clip(ends[:, :usual], *limits).T
+    params = family.unscaled(*scaled)
+    named = dict(zip(["tau", *family.param_ranges], [tau, *params], strict=True))
+    for index, (name, function) in enumerate(functions.items()):
+        if interval.functions:
+            named[name] = np.clip(ends[:, usual + index], *limits_of(function, family))
+        else:
+            named[name] = range_over(function, family, np.column_stack(family.coordinates(*params)))
+    return {name: (float(min(each)), float(max(each))) for name, each in named.items()}
 
 
 def contamination_obstacle(family: Family, contamination: float | None) -> str | None:
@@ -157,7 +191,7 @@ def check_options(n: int, level: float, n_resamples: int, b: int, block: int | N
 
 
 def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) -> str:
-    """The quickest that covers as it should; `benchmarks/coverage.py` is the evidence."""
+    """The quickest that covers as it should; `config/beyond.yaml` has the evidence."""
     is_mmd, one_parameter = estimator.takes_kernel, estimator.family.parameter_count < 2
     is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
     if is_mmd and estimator.solver != "exact":

@@ -1,4 +1,8 @@
 """The simulation study: from a config to fitting jobs, and from their results to verdicts.
 
-Imports run one way: fields → simulation → config → analysis → figures → workflow.
+A population draws a sample and knows the truth. A method turns the sample into a result. Measures
+compare the result with the truth, and tables average them over the replicates.
+
+Imports run one way: fields → own → populations → methods → measures → simulation → config →
+analysis → figures → workflow.
 """

@@ -6,7 +6,8 @@ such as `no` or `1.10` stays as it was typed.
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from copy import deepcopy
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any, TypeAlias, TypeVar
@@ -39,6 +40,10 @@ class Block(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _only_known_keys(cls, given: Any) -> Any:
+        return cls.known_keys(given)
+
+    @classmethod
+    def known_keys(cls, given: Any) -> Any:
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         if isinstance(given, cls):
             return given
@@ -51,6 +56,22 @@ class Block(BaseModel):
                 hint = ". A list needs [brackets], and text with a comma needs quotes"
                 raise ValueError(unknown(key, keys, "key") + (hint if given[key] is None else ""))
         return given
+
+
+class KeyFault(ValueError):
+    """A mistake in one key of a block."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(problem)
+        self.key = key
+
+
+@contextmanager
+def blaming(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise KeyFault(key, str(error)) from None
 
 
 class Checked:
@@ -72,6 +93,10 @@ class _SweepSchema:
         if not item or "number" in str(item):
             choices.append({"type": "object", "properties": dict.fromkeys(RANGE_KEYS, NUMBER)})
         return {"anyOf": [*choices, {"type": "array", "items": {"anyOf": choices}}]}
+
+
+def as_list(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def number(value: Any) -> float:
@@ -134,10 +159,10 @@ def _two(value: Any) -> Any:
     return value
 
 
-def _expand(given: Any) -> list[Any]:
+def expand_grid(given: Any) -> list[Any]:
     """One value, a range, or a list of either."""
     values: list[Any] = []
-    for item in given if isinstance(given, list | tuple) else [given]:
+    for item in as_list(given):
         values += _range(item) if isinstance(item, dict) else [item]
     for value in values:
         if isinstance(value, str) and "," in value:
@@ -183,7 +208,7 @@ Pair: TypeAlias = Annotated[tuple[T, T], BeforeValidator(_two)]
 FamilyName: TypeAlias = Annotated[str, among(FAMILIES, "family")]
 Sweep: TypeAlias = Annotated[
     tuple[T, ...],
-    BeforeValidator(_expand),
+    BeforeValidator(expand_grid),
     AfterValidator(lambda x: tuple(dict.fromkeys(x))),
     _SweepSchema(),
 ]

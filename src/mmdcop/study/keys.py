@@ -50,6 +50,12 @@ def code_version(stage: str) -> str:
     return digest(library_version(*(f"mmdcop.{name}" for name in modules)), versions)
 
 
+@cache
+def version_of_classes(*kinds: type) -> str:
+    """Of their code. A job's key has that of its own source, methods and measures alone."""
+    return library_version(*(kind.__module__ for kind in kinds))
+
+
 def library_version(*modules: str) -> str:
     """Of these modules of mmdcop, and of all that they import."""
     return digest([_version_of(name) for name in imported_by(*modules)])

@@ -28,7 +28,7 @@ def write_parquet(tables: Iterable[pa.Table], path: File, **about: Any) -> None:
     metadata = {"mmdcop": json.dumps({"format_version": FORMAT_VERSION, **about})}
     schema = first.schema.with_metadata(metadata)
     # A dictionary only slows down the writing of estimates, which never repeat.
-    repeating = [name for name in schema.names if not name.startswith("estimate")]
+    repeating = [name for name in schema.names if not name.startswith(("estimate", "square"))]
     with (
         atomic(path) as scratch,
         pq.ParquetWriter(scratch, schema, use_dictionary=repeating) as out,
@@ -53,3 +53,7 @@ def read_parquet(path: File, columns: list[str] | None = None) -> Iterator[pa.Re
             )
         present = columns and [name for name in columns if name in file.schema_arrow.names]
         yield from file.iter_batches(2**18, columns=present, use_threads=False)
+
+
+def schema_of(path: File) -> pa.Schema:
+    return pq.read_schema(path)

@@ -58,7 +58,10 @@ def looks_of(config: Config) -> list[tuple[Any, ...]]:
 def gallery_of(study: Study) -> tuple[Any, ...]:
     """What decides the samples in the gallery."""
     scenarios = study.scenarios or study.config.outliers
-    return study.config.seed, [(name, each, each.sources()) for name, each in scenarios.items()]
+    shapes = [
+        (name, each, each.sources(), study.widths.get(name)) for name, each in scenarios.items()
+    ]
+    return study.config.seed, shapes
 
 
 def _ratios(study: Study, name: str) -> tuple[Any, ...] | None:

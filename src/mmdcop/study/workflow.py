@@ -32,10 +32,12 @@ __all__ = [
     "log_to",
     "recorded",
     "refresh_docs",
+    "refresh_evidence",
     "time_estimators",
     "time_family",
     "write_best_gamma",
     "write_claims",
+    "write_fit_times",
     "write_summaries",
     "write_times",
 ]
@@ -89,7 +91,7 @@ def time_estimators(study: Study, times: File, gaps: File) -> None:
 
 def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, table: File) -> None:
     """Gather the files of an experiment's jobs, in the order of its plan, and summarise them."""
-    from mmdcop.study.analysis.estimates import gather
+    from mmdcop.study.analysis.estimates import free_name, gather
     from mmdcop.study.analysis.ratios import paired_ratios
     from mmdcop.study.analysis.tables import summarise, write_table
 
@@ -97,9 +99,18 @@ def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, ta
     summary, plot = summarise(study.experiments[name], estimates), study.plots.get(name)
     if plot and plot.relative_to:
         ratios = paired_ratios(study.experiments[name], summary, estimates, plot)
-        # Columns keep their places from release to release, so the newest is the last.
-        summary = summary.iloc[:, :-1].join(ratios).join(summary.iloc[:, -1])
+        # Columns keep their places from release to release.
+        place = summary.columns.get_loc(free_name("warnings", summary))
+        summary = summary.iloc[:, :place].join(ratios).join(summary.iloc[:, place:])
     write_table(summary, table)
+
+
+def write_fit_times(study: Study, name: str, fits: Sequence[File], output: File) -> None:
+    """The seconds of an experiment's fits, by cell, from the same files as `aggregate` reads."""
+    from mmdcop.study.analysis.estimates import times_of
+    from mmdcop.study.analysis.tables import write_table
+
+    write_table(times_of(study.experiments[name], fits), output)
 
 
 def write_best_gamma(tables: Sequence[File], output: File) -> None:
@@ -177,7 +188,8 @@ def draw_gallery(study: Study, outputs: Sequence[File]) -> None:
 
     scenarios, config = study.scenarios or study.config.outliers, study.config
     drawing.write_figure(
-        gallery.draw_gallery(scenarios, config.seed, labels.Labels.of(config)), *outputs
+        gallery.draw_gallery(scenarios, config.seed, labels.Labels.of(config), study.widths),
+        *outputs,
     )
 
 
@@ -191,3 +203,10 @@ def refresh_docs(docs: File, copies: Mapping[str, Sequence[File]], claims: File)
         for path in paths:
             shutil.copy(path, Path(docs, folder))
     write_text(as_markdown(read_table(claims), "figures"), Path(docs, "claims.md"))
+
+
+def refresh_evidence(study: Study, docs: File) -> None:
+    """Write the study's figures and tables into the pages of the manual that ask for them."""
+    from mmdcop.study.manual import refresh_pages
+
+    refresh_pages(study, Path(docs))

@@ -1,10 +1,12 @@
 """What every kind of interval provides.
 
-An interval is computed for each *quantity*: τ, and then each parameter on its bounded scale.
+An interval is computed for each *quantity*: τ, then each parameter on its bounded scale, and then
+any function of the copula that the user gives.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import ClassVar
 
@@ -14,6 +16,7 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.inference.functions import Function, range_over, values_at
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class IntervalMethod(ABC):
     subsample_size: int
     block_length: int | None
     rng: np.random.Generator
+    functions: Sequence[Function] = ()  # of the copula; each is one more quantity
 
     assumes_normal_limit: ClassVar[bool] = False
     holds_on_a_boundary: ClassVar[bool] = False
@@ -61,7 +65,9 @@ class IntervalMethod(ABC):
     def quantities(self, coordinates: Array) -> Array:
         """In a row for each row of search coordinates."""
         columns = np.atleast_2d(coordinates).T
-        return np.column_stack([self.family.tau_at(*columns), *self.family.scaled_at(*columns)])
+        own = [values_at(function, self.family, columns.T) for function in self.functions]
+        usual = [self.family.tau_at(*columns), *self.family.scaled_at(*columns)]
+        return np.column_stack([*usual, *own])
 
     def slopes(self) -> Array:
         """Of each quantity (columns) in each search coordinate (rows), at the estimate."""
@@ -70,5 +76,6 @@ class IntervalMethod(ABC):
 
     def over_box(self, ends: Array) -> Array:
         """The ends of each quantity, while each search coordinate runs between its own ends."""
-        corners = self.quantities(np.array(list(product(*ends.T))))
-        return np.array([corners.min(axis=0), corners.max(axis=0)])
+        corners = replace(self, functions=()).quantities(np.array(list(product(*ends.T))))
+        own = [range_over(function, self.family, ends) for function in self.functions]
+        return np.array([*zip(corners.min(axis=0), corners.max(axis=0), strict=True), *own]).T

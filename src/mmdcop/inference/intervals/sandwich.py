@@ -17,6 +17,7 @@ from mmdcop.mmd.covariance import covariance
 from mmdcop.mmd.criteria import Criteria
 
 POINTS = 101  # in each coordinate, over the whole range and again near the estimate
+MOST_CALLS = 1000  # of a user's function of the copula, which takes one member at a time
 RANK_BIAS = 0.5  # ranks stop short of 0 and 1, which moves a sample by an MMD of about this over n
 
 
@@ -50,9 +51,12 @@ class Sandwich(IntervalMethod):
         """
         curvatures, directions = np.linalg.eigh(hessian)
         flatness = (self.slopes().T @ directions) ** 2 @ (1 / np.maximum(np.abs(curvatures), 1e-12))
-        allowances = (reaches / np.sqrt(2 * flatness) + RANK_BIAS / self.sample.n) ** 2
+        is_level = flatness == 0  # a function that has no slope takes the largest allowance
+        allowances = reaches / np.sqrt(2 * np.where(is_level, 1, flatness))
+        allowances[is_level] = allowances.max()
+        allowances = (allowances + RANK_BIAS / self.sample.n) ** 2
         if not self.family.has_density:  # L ripples as the singular curve sweeps over single points
-            allowances[:] = allowances[1:].max()
+            allowances[:] = allowances[1:3].max()
 
         lattice = [
             np.clip([*np.linspace(*ends, POINTS), *np.linspace(at - far, at + far, POINTS)], *ends)
@@ -68,8 +72,13 @@ class Sandwich(IntervalMethod):
         rises = (curve(first, [axis[None] for axis in lattice]) - least)[0]
         is_near = rises <= allowances.max()
         members = np.stack(np.meshgrid(*lattice, indexing="ij"), axis=-1)[is_near]
-        values = self.quantities(np.vstack([self.at, members]))
-        values[np.append(0, rises[is_near])[:, None] > allowances] = np.nan
+        members, rises = np.vstack([self.at, members]), np.append(0, rises[is_near])
+        values = np.full((len(members), len(allowances)), np.nan)
+        usual = replace(self, functions=()).quantities(members)
+        some = slice(None, None, 1 + len(members) // MOST_CALLS)
+        values[some] = self.quantities(members[some])
+        values[:, : usual.shape[1]] = usual
+        values[rises[:, None] > allowances] = np.nan
         return np.array([np.nanmin(values, axis=0), np.nanmax(values, axis=0)])
 
     def _off_the_minimum(self, error: float) -> list[str]:

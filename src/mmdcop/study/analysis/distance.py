@@ -5,12 +5,13 @@ identity scale, with γ = 0.25.
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mmdcop._utils.types import Array
-from mmdcop.copulas import FAMILIES, Copula
+from mmdcop.copulas import FAMILIES, Copula, Family
 from mmdcop.mmd import quadrature
 from mmdcop.mmd.kernels import make_kernel
 from mmdcop.mmd.table import FeatureTable
@@ -22,10 +23,8 @@ KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "identity", 0.25)
 class Distances:
     def __init__(self, experiment: Experiment) -> None:
         pairs = [
-            (population.copula, procedure.estimator.family.name)
-            for part in experiment.parts
-            for population in part.populations
-            for procedure in part.procedures
+            _pair(population.source.truth, procedure.method.family)
+            for _, population, procedure in experiment.members()
         ]
         numbers = {pair: number for number, pair in enumerate(dict.fromkeys(pairs))}
         self.pairs, self.pair_of_cell = list(numbers), np.array([numbers[pair] for pair in pairs])
@@ -36,8 +35,14 @@ class Distances:
         pair, distances = self.pair_of_cell[fits["cell"]], np.empty(len(fits))
         for number in np.flatnonzero(np.bincount(pair)):
             rows = pair == number
-            distances[rows] = _distances(*self.pairs[number], params[rows])
+            known = self.pairs[number]
+            distances[rows] = _distances(*known, params[rows]) if known else np.nan
         return pd.Series(distances)
+
+
+def _pair(truth: Any, fitted: Family | None) -> tuple[Copula, str] | None:
+    """It needs a true copula of two columns, and one family to fit."""
+    return (truth, fitted.name) if fitted and isinstance(truth, Copula) else None
 
 
 def _distances(truth: Copula, fitted: str, params: Array) -> Array:

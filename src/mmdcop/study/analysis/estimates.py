@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from mmdcop._utils.types import Array
 from mmdcop.estimators.estimates import STATUSES
 from mmdcop.study import provenance
 from mmdcop.study.config.experiment import Experiment
-from mmdcop.study.config.planning import plan
+from mmdcop.study.config.planning import PlannedJob, plan
 from mmdcop.study.files import File
-from mmdcop.study.parquet import read_parquet, write_parquet
-from mmdcop.study.simulation.singly import SinglyJob
+from mmdcop.study.parquet import read_parquet, schema_of, write_parquet
+from mmdcop.study.simulation.procedure import MEASURE
 
 TEXT_COLUMNS = (
     "family",
@@ -25,8 +26,11 @@ TEXT_COLUMNS = (
     "start",
     "interval",
 )
-# The last columns, where any estimator is fitted one sample at a time; each with its usual value.
-NOTES = {"cause": pa.scalar(""), "warning": pa.scalar(""), "attempts": pa.scalar(1, pa.int32())}
+# What a fit in a batch lacks, where others of its experiment have it. Any other number is NaN.
+USUAL = {"cause": pa.scalar(""), "warning": pa.scalar(""), "attempts": pa.scalar(1, pa.int32())}
+# An option of a user's function may have any of these names.
+LATER_COLUMNS = (*USUAL, "truth", "square_error")
+OF_THE_JOB = ("task", "procedure", "seconds")
 
 
 def free_name(name: str, cells: pd.DataFrame) -> str:
@@ -43,6 +47,7 @@ def cell_table(experiment: Experiment) -> pd.DataFrame:
     """A row for each cell, indexed by its number."""
     cells = pd.DataFrame(experiment.cells())
     numbers = [key for key in cells if key not in (*TEXT_COLUMNS, *experiment.texts, "n")]
+    numbers = [key for key in numbers if key != "d" or key in experiment.options]
     return cells.astype(dict.fromkeys(numbers, float))
 
 
@@ -53,55 +58,72 @@ def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> Non
     described = pa.Table.from_pandas(cells.astype(texts).astype(dict.fromkeys(texts, "category")))
 
     jobs = plan(experiment)
-    has_notes = any(isinstance(planned.job, SinglyJob) for planned in jobs)
+    types = {field.name: field.type for file in job_files for field in schema_of(file)}
+    kept = [key for key in types if key not in OF_THE_JOB]
+    kept.sort(key=lambda key: key in USUAL)
+    true_tau = cells["tau"].to_numpy()
 
     def rows() -> Iterator[pa.Table]:
         for planned, file in zip(jobs, job_files, strict=True):
-            for fits in read_parquet(file):
-                cell = np.take(planned.first_cells, fits["task"])
-                cell += np.take(planned.cell_offsets, fits["procedure"])
-                found = {key: fits[key] for key in fits.schema.names[2:]}
+            for fits in read_parquet(file, ["task", "procedure", *kept]):
+                cell = cells_of(planned, fits)
+                found = {key: fits[key] for key in fits.schema.names}
                 found["status"] = pa.DictionaryArray.from_arrays(fits["status"], STATUSES)
-                for key, usual in NOTES.items() if has_notes else ():  # a batch has none
-                    notes = found.pop(key) if key in found else pa.repeat(usual, len(cell))
-                    found[free_name(key, cells)] = notes
+                if "truth" in types and "truth" not in found:
+                    found["truth"] = true_tau[cell]
+                    found["square_error"] = (fits["estimate"].to_numpy() - true_tau[cell]) ** 2
+                for key in types.keys() - found.keys() - {*OF_THE_JOB}:
+                    found[key] = pa.repeat(USUAL.get(key, pa.scalar(np.nan)), len(cell))
                 what = described.take(cell)
-                yield pa.table({"cell": cell} | {key: what[key] for key in cells} | found)
+                columns = {"cell": cell} | {key: what[key] for key in cells}
+                yield pa.table(columns | {free_name(key, cells): found[key] for key in kept})
 
     own = {code.reference: code.version for code in experiment.code}
     write_parquet(rows(), path, seed=experiment.seed, own_code=own, **provenance.describe())
 
 
+def cells_of(planned: PlannedJob, fits: pa.RecordBatch) -> Array:
+    """For rows of a job's file, the rows of the table that they belong to."""
+    first = np.take(planned.first_cells, fits["task"])
+    return first + np.take(planned.cell_offsets, fits["procedure"])
+
+
+def times_of(experiment: Experiment, job_files: Sequence[File]) -> pd.DataFrame:
+    """The mean seconds of a fit, with its interval and its test. They differ from run to run."""
+    cells = cell_table(experiment)
+    total = np.zeros(len(cells))
+    for planned, file in zip(plan(experiment), job_files, strict=True):
+        for fits in read_parquet(file, [*OF_THE_JOB]):
+            total += np.bincount(cells_of(planned, fits), fits["seconds"], len(cells))
+    cells[free_name("seconds", cells)] = total / experiment.replications
+    return cells
+
+
 def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The file in pieces, as errors. These are NaN where a fit or its interval failed."""
-    columns = [
-        "cell",
-        "replicate",
-        "status",
-        "estimate",
-        "estimate_parameter",
-        "estimate_parameter2",
-    ]
-    with_intervals = "interval" in cells
+    columns = ["cell", "replicate", "status", "estimate", "estimate_parameter"]
+    columns += ["estimate_parameter2", "low", "high", "failed_resamples", "standard_error"]
+    later = {free_name(key, cells): key for key in LATER_COLUMNS}
+    names = (name for name in schema_of(path).names if name not in cells)
+    columns += [*later, *(name for name in names if name.startswith(MEASURE))]
     # A parameter of the wrong family has no true value.
     is_right = (cells.get("fitted_family", cells["family"]) == cells["family"]).to_numpy()[:, None]
     parameters = np.where(is_right, cells[["parameter", "parameter2"]].to_numpy(float), np.nan)
-    notes = {free_name(key, cells): key for key in NOTES}
-    columns += ["low", "high", "failed_resamples", "standard_error", *notes]
     for piece in read_parquet(path, columns):
-        fits = piece.to_pandas().rename(columns=notes)
-        fits["warnings"] = fits["warning"] != "" if "warning" in fits else False
-        tau, (first, second) = cells["tau"].to_numpy()[fits["cell"]], parameters[fits["cell"]].T
-        fits["error"] = fits["estimate"] - tau
+        fits = piece.to_pandas().rename(columns=later)
+        if "truth" not in fits:
+            fits["truth"] = cells["tau"].to_numpy()[fits["cell"]]
+        first, second = parameters[fits["cell"]].T
+        fits["error"] = fits["estimate"] - fits["truth"]
         fits["parameter_error"] = fits["estimate_parameter"] - first
         fits["parameter2_error"] = fits["estimate_parameter2"] - second
-        fits["failures"], fits["boundary"] = (
-            fits["status"] == "failed",
-            fits["status"] == "boundary",
-        )
-        if with_intervals:
+        fits["failures"] = fits["status"] == "failed"
+        fits["boundary"] = fits["status"] == "boundary"
+        fits["warnings"] = fits["warning"] != "" if "warning" in fits else False
+        if "low" in fits:
             fits["length"] = fits["high"] - fits["low"]
-            covered = (fits["low"] <= tau) & (tau <= fits["high"])
-            fits["covered"] = covered.astype(float).where(fits["length"].notna())
-            fits["failures"] |= fits["length"].isna()
+            covered = (fits["low"] <= fits["truth"]) & (fits["truth"] <= fits["high"])
+            fits["covered"] = covered.astype(float).where((fits["length"] + fits["truth"]).notna())
+        if "interval" in cells:
+            fits["failures"] |= fits["length"].isna() & fits["estimate"].notna()
         yield fits

@@ -9,10 +9,10 @@ import pandas as pd
 
 from mmdcop.study.analysis.distance import Distances
 from mmdcop.study.analysis.estimates import errors
-from mmdcop.study.analysis.selection import chosen_rows, fit_keys
+from mmdcop.study.analysis.selection import chosen_rows, fit_keys, sample_keys
 from mmdcop.study.analysis.tables import by_fit
 from mmdcop.study.config.experiment import Experiment
-from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
+from mmdcop.study.config.schema import Plot
 from mmdcop.study.files import File
 
 MADE_FROM = {"rmse": "mse", "variance": "bias"}
@@ -50,7 +50,7 @@ def _references(table: pd.DataFrame, plot: Plot) -> dict[int, int]:
     where = {key: values for key, values in plot.where.items() if key != "estimator"}
     shown = chosen_rows(table, plot.model_copy(update={"where": where}))
     found = {}
-    for _, rows in shown.groupby([k for k in SAMPLE_KEYS if k in table], dropna=False):
+    for _, rows in shown.groupby(sample_keys(table), dropna=False):
         theirs = rows[rows["estimator"] == plot.relative_to]
         keys = [key for key in fit_keys(table) if theirs[key].nunique() > 1]
         for cell, row in rows.iterrows():

@@ -7,16 +7,23 @@ from typing import Any
 import pandas as pd
 
 from mmdcop.copulas import FAMILIES
-from mmdcop.study.config.schema import FIT_KEYS, SAMPLE_KEYS, Drawing, Plot
+from mmdcop.study.config.schema import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS, Drawing, Plot
 
 WORST_CASE_TAU = 0.8
 TRUTH = ("tau", "parameter", "parameter2")
 
 
+def sample_keys(table: pd.DataFrame) -> list[str]:
+    """The columns that say what is drawn and estimated. They come before `estimator`."""
+    before = table.columns[: table.columns.get_loc("estimator")]
+    others = [key for key in before if key not in SAMPLE_KEYS]
+    return others + [key for key in SAMPLE_KEYS if key in before]
+
+
 def fit_keys(table: pd.DataFrame) -> list[str]:
-    """The columns that say what is done with a sample, the options of users' functions included."""
-    of_cells = table.columns[: table.columns.get_loc("replications")]
-    options = [key for key in of_cells if key not in SAMPLE_KEYS + FIT_KEYS]
+    """The columns that say what is done with a sample, the options of estimators included."""
+    first, after = map(table.columns.get_loc, ("estimator", "replications"))
+    options = [key for key in table.columns[first:after] if key not in FIT_KEYS + PAIR_KEYS]
     return [key for key in FIT_KEYS if key in table] + options
 
 
@@ -59,7 +66,7 @@ def within_worst_case(table: pd.DataFrame) -> pd.DataFrame:
 
 def worst_case(table: pd.DataFrame) -> pd.DataFrame:
     """Of cells that differ only in the true parameter, the one with the largest MSE."""
-    keys = [key for key in (*SAMPLE_KEYS, *fit_keys(table)) if key in table and key not in TRUTH]
+    keys = [key for key in (*sample_keys(table), *fit_keys(table)) if key not in TRUTH]
     return _extreme(within_worst_case(table), keys, "idxmax").drop(columns=list(TRUTH))
 
 

@@ -11,8 +11,13 @@ from scipy.special import ndtri
 
 from mmdcop.study.analysis.distance import Distances
 from mmdcop.study.analysis.estimates import TEXT_COLUMNS, cell_table, errors, free_name
+from mmdcop.study.analysis.selection import sample_keys
 from mmdcop.study.config.experiment import Experiment
+from mmdcop.study.config.schema import ESTIMATE_MEASURES
 from mmdcop.study.files import File, write_text
+from mmdcop.study.measures.rejection import Rejection
+from mmdcop.study.parquet import schema_of
+from mmdcop.study.simulation.procedure import MEASURE
 
 COUNTS = ("failures", "boundary", "failed_resamples")
 
@@ -28,31 +33,50 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
             count, total, squares = sums[key]
             mean = pd.Series(total) / count
             variance = (pd.Series(squares) / count - mean**2).clip(lower=0)
-            table[key], table[f"{key}_se"] = mean, np.sqrt(variance / (count - 1)).where(count > 1)
+            name = free_name(key, table)
+            table[name], table[f"{name}_se"] = (
+                mean,
+                np.sqrt(variance / (count - 1)).where(count > 1),
+            )
             if key == "bias":
                 table["variance"] = variance  # so that mse = bias² + variance
 
+    def are_known(*keys: str) -> list[str]:
+        return [key for key in keys if key in sums and sums[key][0].any()]
+
     for key in filter(sums.__contains__, COUNTS):
         table[key] = sums[key][1].astype(int)
-    add_means("bias", "mse", "parameter_bias", "parameter_mse", "length", "coverage")
-    if interval := experiment.parts[0].procedures[0].interval:
+    add_means("bias", "mse", "parameter_bias", "parameter_mse")
+    if any(population.source.d > 2 for part in experiment.parts for population in part.populations):
+        table["variance"] = (table["mse"] - table["bias"] ** 2).clip(lower=0)  # also between pairs
+
+    interval = experiment.parts[0].procedures[0].wishes.interval
+    if interval or are_known("length"):
+        add_means("length", "coverage")
         count, total, _ = sums["coverage"]
         table["coverage_low"], table["coverage_high"] = wilson(total, count)
-        table["level"] = interval.confidence_level
+        table["level"] = interval.confidence_level if interval else np.nan
         add_means("standard_error")
         table["empirical_se"] = table["bias_se"] * np.sqrt(sums["bias"][0])
     table["rmse"] = np.sqrt(table["mse"])
     table["rmse_se"] = table["mse_se"] / (2 * table["rmse"])
     add_means("parameter2_bias", "parameter2_mse", "distance")
-    table["outlier_count"] = [
-        population.outlier_count
-        for part in experiment.parts
-        for population in part.populations
-        for _ in part.procedures
-    ]
+    table["outlier_count"] = [population.outlier_count for _, population, _ in experiment.members()]
     if table["failures"].any():
         table["failure_causes"] = _causes(estimates, table)
     table[free_name("warnings", table)] = sums["warnings"][1].astype(int)
+
+    add_means(*(ESTIMATE_MEASURES if experiment.shows_estimates else ()))
+    # A user's function is measured in every way that it might allow, and most of those are blank.
+    procedures = [each for part in experiment.parts for each in part.procedures]
+    sure = [
+        each for p in procedures for each in p.measures if each.function or not p.method.function
+    ]
+    shown = {measure.column for measure in sure} | {*are_known(*experiment.measures)}
+    add_means(*(name for name in experiment.measures if name in shown))
+    if "rejection" in shown:
+        measures = (each for p in procedures for each in p.measures if isinstance(each, Rejection))
+        table[free_name("test_level", table)] = next(measures).level
     return table
 
 
@@ -77,6 +101,10 @@ def by_fit(fits: pd.DataFrame, distances: Distances) -> dict[str, pd.Series]:
     for prefix in ("", "parameter_", "parameter2_"):
         error = fits[f"{prefix}error"]
         quantities |= {f"{prefix}bias": error, f"{prefix}mse": error**2}
+    if "square_error" in fits:  # of many columns, it is not the square of the mean error
+        quantities["mse"] = fits["square_error"]
+        quantities |= {"mean": fits["estimate"], "truth": fits["truth"]}
+    quantities |= {key.removeprefix(MEASURE): fits[key] for key in fits if key.startswith(MEASURE)}
     quantities["distance"] = distances(fits)
     if "covered" in fits:
         quantities["coverage"] = fits["covered"]
@@ -124,6 +152,8 @@ def failure_summary(paths: Mapping[str, File]) -> str:
     lines = []
     for name, path in paths.items():
         table = read_table(path)
+        if "estimand" in sample_keys(table):  # one fit serves them all
+            table = table[table["estimand"] == table["estimand"].iloc[0]]
         failed, resamples = table["failures"], table.get("failed_resamples", pd.Series()).sum()
         line = f"{name}: {table['replications'].sum():,} fits, {failed.sum():,} failed"
         line += f", in {(failed > 0).sum():,} of {len(table):,} cells" if failed.any() else ""
@@ -142,12 +172,13 @@ def failure_summary(paths: Mapping[str, File]) -> str:
 
 def refit_summary(experiment: Experiment, estimates: File) -> list[str]:
     """Fits that `refit: failures` has made again stay on record."""
-    if not experiment.code:
+    if "attempts" not in schema_of(estimates).names:
         return []
     again = mended = 0
     for fits in errors(estimates, cell_table(experiment)):
         if "attempts" in fits:
-            again += (fits["attempts"] > 1).sum()
-            mended += ((fits["attempts"] > 1) & (fits["cause"] == "")).sum()
+            is_again = (fits["attempts"] > 1) & (fits["cell"] % len(experiment.estimands) == 0)
+            again += is_again.sum()
+            mended += (is_again & (fits["cause"] == "")).sum()
     line = f"{again:,} fits failed at first and were made again; {mended:,} then succeeded"
     return [f"{experiment.name}: {line}"] if again else []

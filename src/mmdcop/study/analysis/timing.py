@@ -22,7 +22,8 @@ from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.registry import METHODS, make_estimator
 from mmdcop.mmd.solvers import SOLVERS
 from mmdcop.mmd.table import forget_tables
-from mmdcop.study.simulation.replicates import Population, Replicates
+from mmdcop.study.populations.pairs import Pairs
+from mmdcop.study.populations.replicates import Population, Replicates
 
 BATCHES = 3
 
@@ -61,7 +62,7 @@ def as_tables(families: Sequence[Rows]) -> tuple[pd.DataFrame, pd.DataFrame]:
 def measure_family(seed: int, name: str, tau: float, n: int, replications: int) -> Rows:
     """Its rows of both tables."""
     model = copula(name, tau=tau)
-    source = Replicates(seed, Population(model, 0.0, n), None)
+    source = Replicates(seed, Population(Pairs(model), 0.0, n), None)
     times, gaps, found = [], [], {}
     for method, solver in [*(("mmd", solver) for solver in SOLVERS), ("cml", None)]:
         if METHODS[method].obstacle(model.family, solver or "exact"):
@@ -81,7 +82,7 @@ def _lone_fits(estimator: Estimator, source: Replicates, count: int) -> tuple[Ar
     """Each fit checks and ranks its data, and builds its own table."""
     taus, seconds = [], []
     for replicate in range(count):
-        x = source.sample(replicate)
+        x = source.as_drawn(replicate)
         forget_tables()
         started = time.thread_time()
         taus.append(Fit.of(prepare(x), estimator, source.seed("fit", replicate)).tau)
@@ -92,7 +93,7 @@ def _lone_fits(estimator: Estimator, source: Replicates, count: int) -> tuple[Ar
 def _per_fit_in_batches(estimator: Estimator, source: Replicates) -> list[float]:
     """Ranking counts; the table is already built."""
     replicates = range(batch_size(source.population.n) // 2 + 1)
-    data = np.array([source.sample(replicate) for replicate in replicates])
+    data = np.array([source.as_drawn(replicate) for replicate in replicates])
     seconds = []
     for _ in range(BATCHES):
         started = time.thread_time()

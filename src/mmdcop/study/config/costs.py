@@ -1,58 +1,48 @@
 """Roughly what a fit takes. This sizes jobs, and decides no result."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from mmdcop.estimators.estimator import Estimator
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.mmd.resolution import has_few_features, table_bytes
-from mmdcop.study.simulation.batches import tables_of
+from mmdcop.study.methods.method import scaled
+from mmdcop.study.own.function import OwnFunction
+from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.populations.replicates import Population
+from mmdcop.study.simulation.batches import BatchJob, tables_of
+from mmdcop.study.simulation.kinds import kind_of_job
 from mmdcop.study.simulation.procedure import Procedure
-from mmdcop.study.simulation.user_code import UserEstimator
 
-# All are measured at n = 1000. A fit in a batch has a time for one parameter, and one for two.
-MILLISECONDS = {
-    "mmd": (0.015, 1.0),
-    "cml": (0.12, 4.0),
-    "reweighted": (1.5, 6.0),
-    "function": (2, 2),
-}
-SGD_MILLISECONDS, AUTO_GAMMA_MILLISECONDS = 300.0, 25.0
-DRAWING_MILLISECONDS = 0.1  # with ranking
+# All are measured at n = 1000.
+DRAWING_MILLISECONDS = 0.05  # one column, with its ranking
 READING_MILLISECONDS = 0.035  # one table, for one sample
+LONE_FIT_MILLISECONDS = 3  # what one of our fits adds when it is not in a batch
 FEATURE_TABLE_SECONDS, GRID_BYTES_PER_SECOND = 0.02, 30e6  # to build one
 FAR_SLOWER = 3  # times what was assumed; a cluster's job has this much time in hand
 
 
-def assumed_seconds(estimator: Estimator, n: int) -> float:
-    """Of one fit, from the config alone."""
-    if isinstance(estimator, UserEstimator) and estimator.seconds:
-        return estimator.seconds
-    if estimator.takes_kernel and estimator.solver == "sgd":
-        return _scaled(SGD_MILLISECONDS, n)
-    if estimator.chooses_gamma:
-        return _scaled(AUTO_GAMMA_MILLISECONDS, n)
-    by_parameters = MILLISECONDS.get(estimator.method, MILLISECONDS["cml"])
-    return _scaled(by_parameters[estimator.family.parameter_count - 1], n)
-
-
-def expected_seconds(estimator: Estimator, n: int) -> float:
-    """The same, unless its calls were seen to take longer."""
-    measured = estimator.measured if isinstance(estimator, UserEstimator) else 0.0
-    return max(measured, assumed_seconds(estimator, n))
-
-
 def replicate_seconds(
-    procedures: Sequence[Procedure], n: int, seconds_of: Callable[[Estimator, int], float]
+    procedures: Sequence[Procedure], population: Population, shape: Shape | None, as_seen: bool
 ) -> float:
-    """To draw one sample, and apply every procedure to it."""
-    drawing = _scaled(DRAWING_MILLISECONDS, n)
-    seconds = drawing + _scaled(READING_MILLISECONDS, n) * len(tables_of(procedures))
+    """To draw one sample, and apply every procedure to it.
+
+    It follows from the config alone; or `as_seen`, also from calls that were seen to take longer.
+    """
+
+    def at_least(seconds: float, function: OwnFunction | None) -> float:
+        if not function:
+            return seconds
+        return max(seconds, function.seconds or 0.0, function.measured if as_seen else 0.0)
+
+    n, d = population.n, population.source.d
+    drawing = scaled(DRAWING_MILLISECONDS * d, n)
+    seconds = drawing + sum(at_least(0, function) for function in population.source.functions)
+    seconds += scaled(READING_MILLISECONDS, n) * len(tables_of(procedures))
     for procedure in procedures:
-        fit = seconds_of(procedure.estimator, n)
-        seconds += fit
-        if interval := procedure.interval:
-            refits = INTERVAL_METHODS[interval.method].refits(interval.n_resamples)
-            seconds += refits * (fit + drawing)
+        fit = at_least(procedure.method.seconds(n, d), procedure.method.function)
+        seconds += fit + _refits(procedure) * (_refit_seconds(procedure, fit, n) + drawing)
+        seconds += sum(at_least(0, measure.function) for measure in procedure.measures)
+        if not (procedure.method.function or kind_of_job(procedure, population, shape) is BatchJob):
+            seconds += scaled(LONE_FIT_MILLISECONDS, n)
     return seconds
 
 
@@ -66,5 +56,19 @@ def building_seconds(procedures: Sequence[Procedure]) -> float:
     )
 
 
-def _scaled(milliseconds: float, n: int) -> float:
-    return milliseconds * (0.1 + 0.9 * n / 1000) / 1000
+def _refits(procedure: Procedure) -> int:
+    # A user's function mostly brings its own test.
+    count = 0 if procedure.method.function else procedure.wishes.test_resamples or 0
+    interval = procedure.wishes.interval
+    if interval:
+        usual = "sandwich" if "kernel" in procedure.method.settings() else "bootstrap"
+        count += INTERVAL_METHODS.get(interval.method, INTERVAL_METHODS[usual]).refits(
+            interval.n_resamples
+        )
+    return count
+
+
+def _refit_seconds(procedure: Procedure, fit: float, n: int) -> float:
+    """A family that is chosen is chosen once, and not for each resample."""
+    method = procedure.method
+    return fit if method.family or method.function else scaled(LONE_FIT_MILLISECONDS, n)

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from pydantic import ValidationError
 
+from mmdcop.study.fields import KeyFault
+
 
 class ConfigError(Exception):
     """A mistake in the config, as one line for each: the key's path, and what is wrong."""
@@ -45,5 +47,7 @@ def at(*path: str) -> Iterator[None]:
                 problem = f"{error['msg']}, not {error['input']!r:.80}"
             lines.append(f"{'.'.join([*path, *keys]) or 'top level'}: {problem}")
         raise ConfigError("\n".join(lines[:10])) from None
+    except KeyFault as error:
+        raise ConfigError(f"{'.'.join([*path, error.key])}: {error}") from None
     except ValueError as error:
         raise ConfigError(f"{'.'.join(path)}: {error}") from None

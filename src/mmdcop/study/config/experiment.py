@@ -1,40 +1,33 @@
 """Expand an experiment's grids into cells."""
 
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any
+
+import numpy as np
 
 from mmdcop._utils.names import choose
-from mmdcop.copulas import FAMILIES, Copula, copula
-from mmdcop.estimators.bandwidth import AutoGamma
-from mmdcop.estimators.registry import METHODS, make_estimator
-from mmdcop.inference.intervals.registry import INTERVAL_METHODS
-from mmdcop.inference.intervals.subsampling import default_subsample_size
-from mmdcop.inference.uncertainty import check_options, contamination_obstacle
 from mmdcop.study.config.errors import ConfigError, at
-from mmdcop.study.config.schema import (
-    MAX_CELLS,
-    SAME_FAMILY,
-    Config,
-    EstimatorBlock,
-    ExperimentBlock,
-    MmdOptions,
-)
-from mmdcop.study.config.trials import try_function
-from mmdcop.study.simulation.attachments import attach
-from mmdcop.study.simulation.outliers import Shape
-from mmdcop.study.simulation.procedure import IntervalOptions, Procedure
-from mmdcop.study.simulation.replicates import Population
-from mmdcop.study.simulation.snapshot import Snapshot
-from mmdcop.study.simulation.user_code import UserEstimator
+from mmdcop.study.config.procedures import Procedures
+from mmdcop.study.config.schema import FIT_KEYS, MAX_CELLS, MAX_SAMPLE_CELLS, Config
+from mmdcop.study.config.trials import Trials
+from mmdcop.study.methods.estimands import TAU, Estimand
+from mmdcop.study.models import family_of, pair_copulas
+from mmdcop.study.own.messages import Failed
+from mmdcop.study.own.snapshot import Snapshot
+from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.populations.registry import sources_of
+from mmdcop.study.populations.replicates import Population
+from mmdcop.study.populations.source import Source
+from mmdcop.study.simulation.procedure import Procedure
 
 NO_OUTLIERS = "none"
-
-Sweeps: TypeAlias = dict[str, tuple[Any, ...]]
+# Every table has these, blank where they do not apply.
+OF_SOURCES = ("family", "tau", "parameter", "parameter2")
+OF_MMD = ("kernel", "transform", "gamma", "exponent", "solver", "start")
 
 
 @dataclass(frozen=True)
@@ -54,7 +47,8 @@ class Experiment:
     seed: int
     replications: int
     parts: tuple[Part, ...]
-    added: tuple[str, ...] = ()  # columns that only some experiments have
+    estimands: tuple[Estimand, ...] = (TAU,)
+    typed: tuple[str, ...] = ()  # keys that have a column only if the experiment gives them
     # These are in no key.
     refits_failures: bool = field(default=False, repr=False)
     erratic: tuple[str, ...] = field(default=(), repr=False)  # see `trials.Trial.is_repeatable`
@@ -65,126 +59,153 @@ class Experiment:
 
     @cached_property
     def code(self) -> list[Snapshot]:
-        """The user's own, behind any estimator or scenario."""
-        found = (code for part in self.parts for code in own_code(part.shape, part.procedures))
-        return list(dict.fromkeys(found))
+        """The user's own, behind any part of it."""
+        found = (own_code(part.shape, part.populations, part.procedures) for part in self.parts)
+        return list(dict.fromkeys(code for each in found for code in each))
+
+    @cached_property
+    def measures(self) -> list[str]:
+        """The columns of those that any procedure has, beyond the errors of its estimate."""
+        procedures = (procedure for part in self.parts for procedure in part.procedures)
+        return list({each.column: None for procedure in procedures for each in procedure.measures})
+
+    @cached_property
+    def drawn_columns(self) -> tuple[str, ...]:
+        """Those that only some experiments have, and that describe a sample or its estimand."""
+        sources = {each.source for part in self.parts for each in part.populations}
+        found = {key: None for source in sources for key in source.settings()}
+        others = [key for key in found if key not in (*OF_SOURCES, "serial")]
+        return (*others, *(key for key in ("serial", "margins", "estimand") if key in self.typed))
+
+    @property
+    def shows_estimates(self) -> bool:
+        """Whether its table has the estimand's mean and true value, which no setting then gives."""
+        return bool({*self.drawn_columns} - {"serial", "margins"})
+
+    @cached_property
+    def options(self) -> dict[str, list[Any]]:
+        """The values of each column that only some estimators have."""
+        found: dict[str, list[Any]] = {"fitted_family": []} if "fitted_family" in self.typed else {}
+        for procedure in (procedure for part in self.parts for procedure in part.procedures):
+            for key, value in procedure.method.settings().items():
+                is_an_option = key == "fitted_family" and not procedure.method.family and value
+                if key not in FIT_KEYS or is_an_option:
+                    found.setdefault(key, []).append(value)
+        return found
+
+    @property
+    def added(self) -> tuple[str, ...]:
+        """All the columns that only some experiments have."""
+        return (*self.drawn_columns, *self.options)
+
+    @cached_property
+    def texts(self) -> set[str]:
+        """The added columns that hold text. An option's holds numbers only if all are numbers."""
+        source = self.parts[0].populations[0].source
+        found = {key for key, value in source.settings().items() if isinstance(value, str)}
+        found |= {"margins", "estimand"} & {*self.typed}
+        for key, values in self.options.items():
+            if key == "fitted_family" or not all(isinstance(value, Real) for value in values):
+                found.add(key)
+        return found
 
     def has(self, column: str) -> bool:
         return any(cell.get(column) is not None for cell in self.cells())
 
     def cells(self) -> Iterator[dict[str, Any]]:
         """The first columns of the experiment's table, row by row."""
+        names = [
+            {"estimand": each.name} if "estimand" in self.typed else {} for each in self.estimands
+        ]
         for part in self.parts:
-            named = zip(part.estimators, part.procedures, strict=True)
-            fits = [_fit_columns(name, each) | self._added_columns(each) for name, each in named]
+            fits = list(map(self._fit_columns, part.estimators, part.procedures))
             for population in part.populations:
-                drawn = _sample_columns(population, part.outliers)
-                drawn |= {"serial": population.serial} if "serial" in self.added else {}
-                yield from (drawn | fit for fit in fits)
+                drawn = self._sample_columns(population, part.outliers)
+                yield from (drawn | name | fit for fit in fits for name in names)
 
-    def _added_columns(self, procedure: Procedure) -> dict[str, Any]:
-        """An option's column holds numbers (true is 1), or else text throughout."""
-        estimator = procedure.estimator
-        known = dict(_options(procedure)) | {"fitted_family": estimator.family.name}
-        return {
-            key: None if key not in known else (str if key in self.texts else float)(known[key])
-            for key in self.added
-            if key != "serial"
-        }
+    def members(self) -> Iterator[tuple[Shape | None, Population, Procedure]]:
+        """What each of the `cells` is made by."""
+        for part in self.parts:
+            for population, procedure, _ in product(
+                part.populations, part.procedures, self.estimands
+            ):
+                yield part.shape, population, procedure
 
-    @cached_property
-    def texts(self) -> set[str]:
-        """The added columns that hold text."""
-        options = (pair for part in self.parts for p in part.procedures for pair in _options(p))
-        return {key for key, value in options if not isinstance(value, Real)} | {"fitted_family"}
+    def _sample_columns(self, population: Population, outliers: str) -> dict[str, Any]:
+        known = population.source.settings() | {"margins": str(population.margin)}
+        columns = {key: known.get(key) for key in OF_SOURCES}
+        columns |= {"outliers": outliers, "epsilon": population.epsilon, "n": population.n}
+        return columns | {key: known.get(key) for key in self.drawn_columns}
+
+    def _fit_columns(self, name: str, procedure: Procedure) -> dict[str, Any]:
+        known, interval = procedure.method.settings(), procedure.wishes.interval
+        columns = {"estimator": name} | {key: known.get(key) for key in OF_MMD}
+        columns |= {"interval": interval.method} if interval else {}
+        for key in self.options:
+            is_blank = key not in known or (key == "fitted_family" and not known[key])
+            columns[key] = None if is_blank else (str if key in self.texts else float)(known[key])
+        return columns
 
 
-def own_code(shape: Shape | None, procedures: Sequence[Procedure]) -> list[Snapshot]:
-    estimators = (procedure.estimator for procedure in procedures)
-    found = [each.code for each in estimators if isinstance(each, UserEstimator)]
+def own_code(
+    shape: Shape | None, populations: Sequence[Population], procedures: Sequence[Procedure]
+) -> list[Snapshot]:
+    found = [code for each in (*procedures, *populations) for code in each.code]  # type: ignore[attr-defined]
     return list(dict.fromkeys([*found, *(shape.sources() if shape else [])]))
 
 
-def _options(procedure: Procedure) -> tuple[tuple[str, Any], ...]:
-    return procedure.estimator.options if isinstance(procedure.estimator, UserEstimator) else ()
-
-
 def expand(name: str, config: Config) -> Experiment:
-    block, path = config.experiments[name], ("experiments", name)
+    block: Any = config.experiments[name]
+    path = ("experiments", name)
     with at(*path, "outliers"):
         shapes = _shapes(block, config)
-    with at(*path, "estimators"):
-        grids = _estimator_grids(block, config)
-    with at(*path, "intervals"):
-        intervals = _intervals(block)
+    procedures = Procedures(name, config)
     with at(*path):
-        _refuse_huge(block, len(shapes), grids)
+        _refuse_huge(block, len(shapes) * procedures.most)
+        sources = sources_of(block)
+        _check_sizes(block, sources, len(shapes) * procedures.most)
+    with at(*path, "estimand"):
+        _check_estimands(block.estimand, sources)
 
-    parts, erratic = [], set[str]()
-    for family in block.family:
-        with at(*path, "params" if block.params else "tau"):
-            copulas = _copulas(family, block)
-        populations = tuple(
-            Population(model, epsilon, n, serial)
-            for n, model, serial, epsilon in product(block.n, copulas, block.serial, block.epsilon)
-        )
+    parts, trials = [], Trials(config, name)
+    for alike in _by_family_and_width(sources):
+        with at(*path, "outliers"):
+            _check_shapes(shapes, alike[0].d)
+        grid = product(block.n, alike, block.margins or [None], block.epsilon)
+        populations = tuple(Population(source, eps, n, margin) for n, source, margin, eps in grid)
         with at(*path, "estimators"):
-            fitted = dict.fromkeys(family if f == SAME_FAMILY else f for f in block.fitted_family)
-            found = [pair for each in fitted for pair in _procedures(each, grids, intervals)]
-        names = tuple(name for name, _ in found)
-        procedures, erratic_here = _with_trials(found, config, populations[0])
-        erratic |= erratic_here
-        for scenario, shape in shapes.items():
-            parts.append(Part(scenario, shape, populations, names, tuple(procedures)))
-    added: list[str] = [key for key in ("serial", "fitted_family") if key in block.model_fields_set]
-    added += [key for each in grids for key in config.estimators[each].options]
-    return Experiment(
+            found = procedures.for_source(alike[0])
+        names = tuple(estimator for estimator, _ in found)
+        tried = trials.timed(found, populations[0])
+        parts += [Part(key, shape, populations, names, tried) for key, shape in shapes.items()]
+    with at(*path, "estimators"):
+        procedures.check_all_used({each for part in parts for each in part.estimators}, sources[0])
+
+    optional = ("serial", "margins", "estimand", "fitted_family")
+    experiment = Experiment(
         name,
         config.seed,
         block.replications,
         tuple(parts),
-        added=tuple(dict.fromkeys(added)),
+        estimands=block.estimand,
+        typed=tuple(key for key in optional if key in block.model_fields_set),
         refits_failures=config.refit == "failures",
-        erratic=tuple(sorted(erratic)),
+        erratic=tuple(sorted(trials.erratic)),
     )
+    for key in experiment.options.keys() & {*experiment.drawn_columns, *block.measures}:
+        raise ConfigError(f"experiments.{name}: an option, {key!r}, has the name of another column")
+    return experiment
 
 
-def _with_trials(
-    found: list[tuple[str, Procedure]], config: Config, population: Population
-) -> tuple[list[Procedure], set[str]]:
-    """The procedures, each function with its measured time; and the names of those that gave two
-    answers for one sample. There is one trial for each estimator and family."""
-    alike: dict[tuple[str, str], list[Procedure]] = {}
-    for name, procedure in found:
-        if isinstance(procedure.estimator, UserEstimator):
-            alike.setdefault((name, procedure.estimator.family.name), []).append(procedure)
-
-    timed, erratic = {}, set()
-    for (name, family), procedures in alike.items():
-        where = f"estimators.{name}.function: {config.estimators[name].function!r}"
-        try:
-            trial = try_function(procedures, config.seed, population, config.results / "fits")
-        except ImportError as error:
-            raise ConfigError(f"{where} failed: {error}") from None
-        if trial.problem:
-            raise ConfigError(f"{where} failed for {family}: {trial.problem}")
-        if not trial.is_repeatable:
-            erratic.add(name)
-        for each in procedures:
-            estimator = each.estimator.as_method(UserEstimator, measured=trial.seconds)
-            timed[name, each] = replace(each, estimator=estimator)
-    return [timed.get(pair, pair[1]) for pair in found], erratic
+def _by_family_and_width(sources: list[Source]) -> list[list[Source]]:
+    """The same procedures apply to all the sources of a group."""
+    groups: dict[tuple[Any, int], list[Source]] = {}
+    for source in sources:
+        groups.setdefault((source.settings().get("family"), source.d), []).append(source)
+    return list(groups.values())
 
 
-def _snapshot(name: str, block: EstimatorBlock) -> Snapshot:
-    try:
-        return replace(Snapshot.of(str(block.function)), files=attach(block.files))
-    except Exception as error:  # the user's own code may raise anything
-        where = f"estimators.{name}.function: {block.function!r}"
-        raise ConfigError(f"{where} failed: {type(error).__name__}: {error}") from None
-
-
-def _shapes(block: ExperimentBlock, config: Config) -> dict[str, Shape | None]:
+def _shapes(block: Any, config: Config) -> dict[str, Shape | None]:
     names = [
         choose(name, [*config.outliers, "all", NO_OUTLIERS], "scenario") for name in block.outliers
     ]
@@ -203,113 +224,50 @@ def _shapes(block: ExperimentBlock, config: Config) -> dict[str, Shape | None]:
     return shapes
 
 
-def _estimator_grids(block: ExperimentBlock, config: Config) -> dict[str, Sweeps]:
-    """For each estimator, the values that each option of `make_estimator` takes."""
-    names = [choose(name, [*config.estimators, "all"], "estimator") for name in block.estimators]
-    grids: dict[str, Sweeps] = {}
-    for name in config.estimators if "all" in names else names:
-        estimator = config.estimators[name]
-        grids[name] = {"method": (estimator.method,)}
-        if estimator.function:
-            own = tuple(tuple(options.items()) for options in _combinations(estimator.options))
-            grids[name] = {
-                "code": (_snapshot(name, estimator),),
-                "options": own,
-                "timeout": (estimator.timeout,),
-                "seconds": (estimator.seconds,),
-            }
-        elif estimator.takes_kernel:
-            options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
-            options |= block.typed_options()
-            if estimator.gamma == ("auto",):  # it stays, to stand beside the experiment's grid
-                options["gamma"] = estimator.gamma
-            grids[name] |= options | {
-                key: (options[key],) for key in ("start_range", "points", "cap")
-            }
-    return grids
+def _check_shapes(shapes: dict[str, Shape | None], d: int) -> None:
+    for name, shape in shapes.items():
+        rng = np.random.default_rng(0)
+        try:
+            if shape:
+                shape.apply(rng.random((10, d)), np.arange(5), rng)
+        except Exception as error:  # the user's own code may raise anything
+            raise ValueError(f"{name} cannot spoil {d} columns: {error}") from None
 
 
-def _refuse_huge(block: ExperimentBlock, scenarios: int, grids: dict[str, Sweeps]) -> None:
-    axes = [block.family, block.tau or [None], *block.params.values(), block.epsilon, block.n]
-    axes += [block.serial, block.fitted_family]
-    axes += [block.intervals.method] if block.intervals else []
-    fits = sum(math.prod(map(len, grid.values())) for grid in grids.values())
-    cells = math.prod(map(len, axes)) * scenarios * fits
+def _check_estimands(estimands: Sequence[Estimand], sources: list[Source]) -> None:
+    truths = {(family_of(each.truth), each.d): each.truth for each in sources if each.truth}
+    for estimand, truth in product(estimands, truths.values()):
+        pairs = pair_copulas(truth) if estimand.is_parameter else None
+        if pairs and estimand.name not in pairs[0].params:
+            has = " and ".join(pairs[0].params)
+            raise ValueError(f"{family_of(truth)} has no parameter {estimand.name}, only {has}")
+        try:
+            is_known = not estimand.code or np.isfinite(estimand.of(truth)).all()
+        except Failed as error:
+            raise ValueError(f"it failed for the true copula: {error.failure.summary}") from None
+        if not is_known:
+            raise ValueError(f"{estimand.name} is not a finite number for the true copula")
+
+
+def _refuse_huge(block: Any, per_population: int) -> None:
+    """Before the sources are made, which could itself take long."""
+    grids = [block.family, block.tau, *block.params.values(), block.serial]
+    _refuse_cells(
+        block, int(np.prod([len(grid or [None]) for grid in grids], dtype=float)), per_population
+    )
+
+
+def _check_sizes(block: Any, sources: list[Source], per_population: int) -> None:
+    _refuse_cells(block, len(sources), per_population)
+    n, d = max(block.n), max(source.d for source in sources)
+    if n * d > MAX_SAMPLE_CELLS:
+        raise ValueError(f"n·d is {n * d:,}; the limit is {MAX_SAMPLE_CELLS:,}")
+    if block.margins and sources[0].is_raw:
+        raise ValueError("margins have no meaning beside `sample`, whose rows have their own")
+
+
+def _refuse_cells(block: Any, sources: int, per_population: int) -> None:
+    cells = sources * per_population * len(block.estimand) * len(block.margins or [None])
+    cells *= len(block.epsilon) * len(block.n)
     if cells > MAX_CELLS:
         raise ValueError(f"the grid has {cells:,} cells; the limit is {MAX_CELLS:,}")
-
-
-def _copulas(family: str, block: ExperimentBlock) -> list[Copula]:
-    grids = ({"tau": block.tau} if block.tau else {}) | block.params
-    return [copula(family, **values) for values in _combinations(grids)]
-
-
-def _intervals(block: ExperimentBlock) -> list[IntervalOptions] | list[None]:
-    if not (given := block.intervals):
-        return [None]
-    n, level, count = min(block.n), given.confidence_level, given.n_resamples
-    check_options(
-        n, level, count, given.subsample_size or default_subsample_size(n), given.block_length
-    )
-    sizes = given.subsample_size, given.block_length, given.contamination
-    return [IntervalOptions(method, level, count, *sizes) for method in given.method]
-
-
-def _procedures(
-    family: str, grids: dict[str, Sweeps], intervals: Sequence[IntervalOptions | None]
-) -> list[tuple[str, Procedure]]:
-    """What cannot apply, such as CML to Marshall–Olkin, has no cell."""
-    found, reasons = [], set()
-    for name, grid in grids.items():
-        for options, interval in product(_combinations(grid), intervals):
-            if "code" in options:
-                estimator = make_estimator(family).as_method(UserEstimator, **options)
-            else:
-                kind = AutoGamma if options.get("gamma") == "auto" else METHODS[options["method"]]
-                if reason := kind.obstacle(FAMILIES[family], options.get("solver", "exact")):
-                    reasons.add(reason)
-                    continue
-                estimator = make_estimator(family, **options)
-            if interval and (
-                reason := INTERVAL_METHODS[interval.method].obstacle(estimator)
-                or contamination_obstacle(estimator.family, interval.contamination)
-            ):
-                reasons.add(reason)
-            else:
-                found.append((name, Procedure(estimator, interval)))
-    if not found:
-        raise ValueError(f"no estimator applies to {family}: {'; '.join(sorted(reasons))}")
-    return list(dict.fromkeys(found))  # `default` and its value are the same γ
-
-
-def _combinations(grids: Sweeps) -> list[dict[str, Any]]:
-    return [dict(zip(grids, values, strict=True)) for values in product(*grids.values())]
-
-
-def _sample_columns(population: Population, outliers: str) -> dict[str, Any]:
-    # Rounded, so that a τ that went to θ and back reads as it was typed.
-    model = population.copula
-    tau, first, *second = (round(value, 8) + 0.0 for value in (model.tau, *model.values))
-    return {
-        "family": model.name,
-        "tau": tau,
-        "parameter": first,
-        "parameter2": second[0] if second else None,
-        "outliers": outliers,
-        "epsilon": population.epsilon,
-        "n": population.n,
-    }
-
-
-def _fit_columns(name: str, procedure: Procedure) -> dict[str, Any]:
-    estimator, kernel = procedure.estimator, procedure.estimator.kernel
-    mmd = {
-        "kernel": kernel.profile,
-        "transform": kernel.transform.name,
-        "gamma": None if estimator.chooses_gamma else kernel.gamma,
-        "exponent": kernel.exponent,
-        "solver": estimator.solver,
-        "start": str(estimator.start),
-    }
-    interval = {"interval": procedure.interval.method} if procedure.interval else {}
-    return {"estimator": name} | (mmd if estimator.takes_kernel else dict.fromkeys(mmd)) | interval

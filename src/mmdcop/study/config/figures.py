@@ -6,7 +6,15 @@ from dataclasses import dataclass
 from mmdcop._utils.names import choose
 from mmdcop.study.config.errors import at
 from mmdcop.study.config.experiment import Experiment
-from mmdcop.study.config.schema import FIT_KEYS, INTERVAL_MEASURES, SAMPLE_KEYS, Plot
+from mmdcop.study.config.schema import (
+    ESTIMATE_MEASURES,
+    FIT_KEYS,
+    INTERVAL_MEASURES,
+    MEASURES,
+    PAIR_KEYS,
+    SAMPLE_KEYS,
+    Plot,
+)
 from mmdcop.study.fields import number
 
 
@@ -87,13 +95,17 @@ def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
     """The plot, with the values under `where` as the table holds them."""
     plot = _with_known_columns(plot, experiment)
     placed = plot.placed
-    for key in {"serial", "fitted_family"} & {*placed, *plot.where} - {*experiment.added}:
+    optional = {*SAMPLE_KEYS, "fitted_family"} - {*PAIR_KEYS} | {"serial"}
+    for key in optional & {*placed, *plot.where} - {*experiment.added}:
         raise ValueError(f"it shows {key}, but the experiment has no such key")
     if len(set(placed)) < len(placed):
         raise ValueError(
             f"a column can have one place only, but these are given: {', '.join(placed)}"
         )
-    needs_intervals = plot.y in INTERVAL_MEASURES or "interval" in (*placed, *plot.where)
+    # A user's function may give an interval of its own.
+    has_own = any(each.method.function for part in experiment.parts for each in part.procedures)
+    needs_intervals = "interval" in (*placed, *plot.where) or plot.y == "standard_error"
+    needs_intervals |= plot.y in INTERVAL_MEASURES and not has_own
     if needs_intervals and not experiment.has("interval"):
         raise ValueError("it shows intervals, but the experiment has no `intervals` key")
     if plot.x and not experiment.has(plot.x):
@@ -103,7 +115,8 @@ def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
     if plot.relative_to:
         names = dict.fromkeys(name for part in experiment.parts for name in part.estimators)
         reference = choose(plot.relative_to, names, "estimator of the experiment")
-        y = plot.y or ("length" if experiment.has("interval") else "mse")
+        usual = "divergence" if "d" in experiment.drawn_columns else "mse"
+        y = plot.y or ("length" if experiment.has("interval") else usual)
         if y == "coverage" or y.endswith("bias"):
             raise ValueError(f"a ratio of {y} says little; with relative_to, choose y such as mse")
         plot = plot.model_copy(update={"relative_to": reference, "y": y})
@@ -145,7 +158,18 @@ def _with_known_columns(plot: Plot, experiment: Experiment) -> Plot:
             elif isinstance(given, tuple):
                 given = tuple(choose(key, columns, "column") for key in given)
             known[place] = choose(given, columns, "column") if isinstance(given, str) else given
+    if plot.y:
+        with at("experiments", experiment.name, "plot", "y"):
+            known["y"] = _known_measure(plot.y, experiment)
     return plot.model_copy(update=known)
+
+
+def _known_measure(name: str, experiment: Experiment) -> str:
+    own = [*experiment.measures, *(ESTIMATE_MEASURES if experiment.shows_estimates else ())]
+    name = choose(name, [*MEASURES, *own], "measure")
+    if name in experiment.options:
+        raise ValueError(f"{name!r} is also an option of an estimator; rename that")
+    return name
 
 
 def _canonical(text: str, allowed: dict[str, object]) -> str:

@@ -7,7 +7,6 @@ from mmdcop.study.config import costs
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.planning import JOB_SECONDS
 from mmdcop.study.config.schema import PAPER_SCENARIOS, Config
-from mmdcop.study.simulation.user_code import UserEstimator
 
 
 def inherited(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> Iterator[str]:
@@ -79,11 +78,12 @@ def about_functions(experiments: Iterable[Experiment]) -> list[str]:
         for part in experiment.parts:
             samples = experiment.replications * len(part.populations)
             for name, procedure in zip(part.estimators, part.procedures, strict=True):
-                own, n = procedure.estimator, part.populations[0].n
-                if not isinstance(own, UserEstimator):
+                own, first = procedure.method.function, part.populations[0]
+                if not own:
                     continue
-                is_far_slower = own.measured > costs.FAR_SLOWER * costs.assumed_seconds(own, n)
-                total = samples * costs.replicate_seconds([procedure], n, costs.expected_seconds)
+                assumed = procedure.method.seconds(first.n, first.source.d)
+                is_far_slower = own.measured > costs.FAR_SLOWER * assumed
+                total = samples * costs.replicate_seconds([procedure], first, part.shape, True)
                 if is_far_slower and total > JOB_SECONDS:
                     seconds = f"{float(f'{own.measured:.2g}'):g}"
                     found[name, "slow"] = (

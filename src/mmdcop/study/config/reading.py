@@ -15,10 +15,11 @@ from mmdcop._utils.text import guess_encoding
 from mmdcop.study.config import syntax
 from mmdcop.study.config.errors import ConfigError
 from mmdcop.study.files import File
-from mmdcop.study.simulation.outliers import Shape
+from mmdcop.study.populations.outliers import SHAPES
 
 MERGE_KEY = "tag:yaml.org,2002:merge"
 REMOVABLE = ("output", "only", "skip", "refit", "timing")  # of the top-level keys
+ONE_VALUE = ("correlation", "margins")  # of an experiment; these look like blocks, but do not merge
 
 
 class TextLoader(yaml.SafeLoader):
@@ -78,7 +79,7 @@ def from_command_line(entries: Iterable[str]) -> dict[str, Any]:
             text if key == "output" and text != "null" else _parse(text, f"--config {key}")[0]
         )
         both_nest = isinstance(value, dict) and isinstance(keys.get(key), dict)
-        keys[key] = merge(keys[key], value) if both_nest else value
+        keys[key] = merge(keys[key], value, (key,)) if both_nest else value
     return keys
 
 
@@ -89,15 +90,21 @@ def lay_over(documents: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     return merged
 
 
-def merge(base: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
+def merge(
+    base: Mapping[str, Any], change: Mapping[str, Any], path: tuple[str, ...] = ()
+) -> dict[str, Any]:
     """Mappings merge key by key. A new shape replaces the old one, and null removes a key."""
-    shapes = Shape.model_fields.keys()
-    merged = {key: base[key] for key in base if not (key in shapes and shapes & change.keys())}
+    is_scenario = len(path) == 2 and path[0] == "outliers"
+    replaced = SHAPES if is_scenario and change.keys() & SHAPES else []
+    merged = {key: base[key] for key in base if key not in replaced}
     for key, value in change.items():
+        is_one_value = len(path) == 2 and path[0] == "experiments" and key in ONE_VALUE
         if value is None and key in merged:
             del merged[key]
-        elif isinstance(value, Mapping) and isinstance(merged.get(key), Mapping):
-            merged[key] = merge(merged[key], value)
+        elif (
+            isinstance(value, Mapping) and isinstance(merged.get(key), Mapping) and not is_one_value
+        ):
+            merged[key] = merge(merged[key], value, (*path, key))
         else:
             merged[key] = value
     return merged

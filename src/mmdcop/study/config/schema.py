@@ -1,12 +1,19 @@
 """Every key of the config. `config/README.md` explains them."""
 
 import re
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    WithJsonSchema,
+    create_model,
+    model_validator,
+)
 
+from mmdcop._utils.names import choose
 from mmdcop.copulas import FAMILIES
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.estimators.registry import METHODS, STARTS
@@ -16,6 +23,7 @@ from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 from mmdcop.study.fields import (
     Block,
+    Checked,
     FamilyName,
     Name,
     Number,
@@ -24,20 +32,30 @@ from mmdcop.study.fields import (
     Sweep,
     Text,
     among,
+    expand_grid,
     number,
     whole,
     word_or_number,
 )
-from mmdcop.study.simulation.attachments import attach
-from mmdcop.study.simulation.outliers import Shape
+from mmdcop.study.measures.registry import OUTCOMES
+from mmdcop.study.measures.rejection import USUAL_LEVEL
+from mmdcop.study.methods.estimands import BUILT_IN, PARAMETERS, TAU, Estimand
+from mmdcop.study.methods.method import DEFAULT_INTERVAL, Method
+from mmdcop.study.methods.registry import NAMED_METHODS
+from mmdcop.study.own.attachments import attach
+from mmdcop.study.own.function import Files, FunctionBlock, FunctionKeys, checked_snapshot
+from mmdcop.study.populations.margins import Margins
+from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.populations.registry import SOURCE_KEYS
 
 MAX_N = 1_000_000
 MAX_REPLICATIONS = 1_000_000
 MAX_CELLS = 500_000
-MAX_SECONDS = 1_000_000  # of one call
+MAX_SAMPLE_CELLS = 10_000_000  # n·d, as for `fit_elliptical`
 
 # The columns that tell cells apart: first what is drawn, then what is done with it.
-SAMPLE_KEYS = ("family", "outliers", "epsilon", "n", "tau", "parameter", "parameter2", "serial")
+PAIR_KEYS = ("family", "outliers", "epsilon", "n", "tau", "parameter", "parameter2", "serial")
+SAMPLE_KEYS = ("estimand", "sample", "d", "correlation", "margins", *PAIR_KEYS)
 FIT_KEYS = (
     *("estimator", "fitted_family", "interval"),
     *("kernel", "transform", "gamma", "exponent", "solver", "start"),
@@ -48,9 +66,10 @@ MEASURES = (
     *("parameter_bias", "parameter_mse", "parameter2_bias", "parameter2_mse"),
     *INTERVAL_MEASURES,
 )
+ESTIMATE_MEASURES = ("mean", "truth")  # of the estimand, unless that is just a pair's τ
 # An option of a user's function becomes a column, so it cannot have the name of another.
 TAKEN_NAMES = re.compile(
-    "|".join([*SAMPLE_KEYS, *FIT_KEYS, "u|rng|cell|status|low|high|level|boundary|failures"])
+    "|".join([*PAIR_KEYS, *FIT_KEYS, "u|rng|cell|status|low|high|level|boundary|failures"])
     + "|failure_causes|ratio_(se|pairs)"
     + "|replicat(e|ions)|outlier_count|failed_resamples|empirical_se|estimate(_parameter2?)?"
     + f"|({'|'.join(MEASURES)})(_se|_low|_high)?"
@@ -69,15 +88,9 @@ NUMBER_OR_TEXT: Any = {"type": ["number", "string"]}
 Column: TypeAlias = Annotated[
     str, WithJsonSchema({"anyOf": [{"enum": [*SAMPLE_KEYS, *FIT_KEYS]}, {"type": "string"}]})
 ]
-
-
-def _option(value: Any) -> Any:
-    """What it looks like: a whole number, a number, true or false, null, or else text."""
-    if not isinstance(value, str):
-        return value
-    with suppress(ValueError):
-        return int(value) if re.fullmatch(r"[-+]?\d+", value) else number(value)
-    return {"true": True, "false": False}.get(value.lower(), value)
+MeasureName: TypeAlias = Annotated[
+    str, WithJsonSchema({"anyOf": [{"enum": [*MEASURES]}, {"type": "string"}]})
+]
 
 
 def _colour(text: str) -> str:
@@ -132,24 +145,6 @@ class Labelled(Block):
         return self
 
 
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
-
-
-def _existing(names: tuple[str, ...]) -> tuple[str, ...]:
-    attach(names)
-    return names
-
-
-Files: TypeAlias = Annotated[
-    tuple[str, ...],
-    BeforeValidator(_listed),
-    AfterValidator(_existing),
-    WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}}),
-]
-Seconds: TypeAlias = Annotated[Number, Field(gt=0)]
-
-
 class Scenario(Labelled, Shape):
     files: Files = ()
 
@@ -192,37 +187,53 @@ class MmdOptions(Block):
         }
 
 
-class EstimatorBlock(Labelled, MmdOptions):
-    method: Annotated[str, among(METHODS, "method")] = "mmd"
+class EstimatorBlock(Labelled, MmdOptions, FunctionKeys):
+    method: Annotated[str, among([*METHODS, *NAMED_METHODS], "method")] = "mmd"
     color: Annotated[str, AfterValidator(_colour)] | None = None
-
-    function: str | None = None
-    files: Files = ()
-    seconds: Annotated[Seconds, Field(le=MAX_SECONDS)] | None = None
-    timeout: Seconds | None = None
-    options: dict[Name, Sweep[Annotated[Any, BeforeValidator(_option)]]] = Field(
-        default_factory=dict
-    )
+    families: Sweep[Annotated[str, among([*FAMILIES, "independence"], "family")]] | None = None
 
     @property
     def takes_kernel(self) -> bool:
-        return not self.function and METHODS[self.method].takes_kernel
+        return not self.function and self.method in METHODS and METHODS[self.method].takes_kernel
+
+    def named_methods(self) -> list[Method]:
+        """One for each combination of its options."""
+        return [NAMED_METHODS[self.method](each, self.families) for each in self.combinations()]
 
     @model_validator(mode="after")
     def _options_suit_the_method(self) -> Self:
         if self.function and "method" in self.model_fields_set:
             raise ValueError("give a method or a function, not both")
-        if (self.options or self.timeout or self.files or self.seconds) and not self.function:
-            raise ValueError("options, files, seconds and timeout are for a function of your own")
-        for name in filter(TAKEN_NAMES.fullmatch, self.options):
-            raise ValueError(f"an option becomes a column, and {name!r} is taken; rename it")
+        if (self.timeout or self.files or self.seconds) and not self.function:
+            raise ValueError("files, seconds and timeout are for a function of your own")
         if not self.takes_kernel and self.typed_options():
             raise ValueError(f"only method mmd takes {', '.join(self.typed_options())}")
+        if self.method in NAMED_METHODS:
+            self.named_methods()
+        elif self.families:
+            raise ValueError("families is for the methods select and vine")
+        elif self.options and not self.function:
+            raise ValueError("options are for a function of your own, and for elliptical and vine")
+        for name in filter(TAKEN_NAMES.fullmatch, self.options if self.function else ()):
+            raise ValueError(f"an option becomes a column, and {name!r} is taken; rename it")
+        return self
+
+
+class Test(Block):
+    n_resamples: Annotated[int, whole(1, 100_000)] = 99
+    level: Annotated[Share, Field(gt=0)] = USUAL_LEVEL
+
+    @model_validator(mode="after")
+    def _can_reject(self) -> Self:
+        if 1 / (self.n_resamples + 1) > self.level:
+            raise ValueError(
+                f"with {self.n_resamples} resamples, no p-value is {self.level:g} or less"
+            )
         return self
 
 
 class Intervals(Block):
-    method: Sweep[Annotated[str, among(INTERVAL_METHODS, "interval method")]]
+    method: Sweep[Annotated[str, among([*INTERVAL_METHODS, DEFAULT_INTERVAL], "interval method")]]
     confidence_level: Annotated[Share, Field(gt=0)] = 0.95
     n_resamples: Annotated[int, whole(2, 100_000)] = 100
     subsample_size: Annotated[int, whole(3, MAX_N)] | None = None
@@ -234,7 +245,7 @@ class Plot(Block):
     """Whatever varies and has no place here is given one."""
 
     x: Column | None = None
-    y: Annotated[str, among(MEASURES, "measure")] | None = None
+    y: MeasureName | None = None
     lines: Sweep[Column] = ()
     dashes: Column | None = None
     panels: Sweep[Column] = ()
@@ -265,12 +276,45 @@ class Drawing(Plot):
     by_exact: tuple[str, ...] = ()  # estimators drawn by `exact`, and not by their first solver
 
 
-class ExperimentBlock(MmdOptions):
-    family: Sweep[FamilyName]
+def _estimands(given: Any) -> tuple[Estimand, ...]:
+    found = []
+    for text in dict.fromkeys(map(str, expand_grid(given))):
+        if ":" in text:
+            found.append(Estimand(text.partition(":")[2], checked_snapshot(text)))
+        else:
+            found.append(Estimand(choose(text, [*BUILT_IN, *PARAMETERS], "estimand")))
+    names = [each.name for each in dict.fromkeys(found)]
+    for each in found:
+        if each.code and (names.count(each.name) > 1 or each.name in (*BUILT_IN, *PARAMETERS)):
+            raise ValueError(f"the name {each.name!r} is taken; rename that function")
+    return tuple(dict.fromkeys(found))
+
+
+def _measure_name(name: str) -> str:
+    taken = [kind.name for kind in OUTCOMES] + [
+        *SAMPLE_KEYS,
+        *ESTIMATE_MEASURES,
+        "warnings",
+        "test_level",
+    ]
+    if TAKEN_NAMES.fullmatch(name) or name.removesuffix("_se") in taken or name.endswith("_se"):
+        raise ValueError(f"a measure becomes a column, and {name!r} is taken; rename it")
+    return name
+
+
+_SOURCE_KEYS: dict[str, Any] = SOURCE_KEYS
+
+
+class ExperimentBlock(create_model("Sources", __base__=MmdOptions, **_SOURCE_KEYS)):  # type: ignore[misc]
+    """With the keys of every source of rows."""
+
+    margins: Margins = ()
     fitted_family: Sweep[Annotated[str, among([*FAMILIES, SAME_FAMILY], "family")]] = (SAME_FAMILY,)
-    serial: Sweep[Annotated[Number, Field(gt=-1, lt=1)]] = (0.0,)
-    tau: Sweep[Number] | None = None
-    params: dict[str, Sweep[Number]] = Field(default_factory=dict)
+    estimand: Annotated[Any, Checked(_estimands, {"type": ["string", "array"]})] = (TAU,)
+    measures: dict[Annotated[Name, AfterValidator(_measure_name)], FunctionBlock] = Field(
+        default_factory=dict
+    )
+    test: Test | None = None
     outliers: Sweep[str] = ()
     epsilon: Sweep[Share] = (0.0,)
     n: Sweep[SampleSize] = (1000,)

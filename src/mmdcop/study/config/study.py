@@ -14,8 +14,10 @@ from mmdcop.study.config.experiment import NO_OUTLIERS, Experiment, expand
 from mmdcop.study.config.figures import PAPER_FIGURES, checked_plot
 from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot, Scenario
 from mmdcop.study.files import File
-from mmdcop.study.simulation.replicates import Population, Replicates
-from mmdcop.study.simulation.snapshot import Snapshot
+from mmdcop.study.own.snapshot import Snapshot
+from mmdcop.study.own.workers import Workers, shared_workers
+from mmdcop.study.populations.pairs import Pairs
+from mmdcop.study.populations.replicates import Population, Replicates
 
 OTHER_OUTPUTS = ("timing", "sgd_vs_descent", "best_gamma", "outlier_gallery", *PAPER_FIGURES)
 
@@ -46,6 +48,13 @@ class Study:
         parts = (part for experiment in self.experiments.values() for part in experiment.parts)
         used = {part.outliers for part in parts if any(p.epsilon for p in part.populations)}
         return {name: shape for name, shape in self.config.outliers.items() if name in used}
+
+    @property
+    def widths(self) -> dict[str, int]:
+        """By scenario, the fewest columns that it spoils in the run."""
+        parts = [part for experiment in self.experiments.values() for part in experiment.parts]
+        parts.sort(key=lambda part: -part.populations[0].source.d)
+        return {part.outliers: part.populations[0].source.d for part in parts}
 
     @property
     def code(self) -> list[Snapshot]:
@@ -88,10 +97,42 @@ class Study:
         (100, 2)
         """
         name = choose(outliers, [*self.config.outliers, NO_OUTLIERS], "scenario")
-        population = Population(copula(family, **params), float(epsilon), int(n), float(serial))
+        population = Population(
+            Pairs(copula(family, **params), float(serial)), float(epsilon), int(n)
+        )
         replicates = Replicates(self.config.seed, population, self.config.outliers.get(name))
-        draw = replicates.shuffled if shuffled else replicates.sample
+        draw = replicates.shuffled if shuffled else replicates.as_drawn
         return draw(int(number)), replicates.seed("fit", int(number))
+
+    def sample(self, experiment: str, cell: int, number: int) -> Array:
+        """The rows of one replicate of any experiment, as its estimators saw them.
+
+        Parameters
+        ----------
+        experiment : str
+        cell : int
+            The row of its table, from 0.
+        number : int
+            Of the replicate, from 0.
+
+        Returns
+        -------
+        ndarray of shape (n, d)
+
+        Examples
+        --------
+        >>> from mmdcop.study.config import load
+        >>> load("config/config.yaml").sample("sample_size", 0, 7).shape
+        (100, 2)
+        """
+        members = list(
+            self.experiments[choose(experiment, self.experiments, "experiment")].members()
+        )
+        if not 0 <= cell < len(members):
+            raise ValueError(f"the cells of {experiment} run from 0 to {len(members) - 1}")
+        shape, population, _ = members[cell]
+        with Workers() as workers, workers.recording():
+            return Replicates(self.config.seed, population, shape).shuffled(int(number))
 
 
 def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -116,7 +157,8 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
     """
     documents = [*map(reading.read, files), reading.Document(dict(overrides or {}), {})]
     try:
-        return _checked(documents)
+        with shared_workers():
+            return _checked(documents)
     except ConfigError as error:
         raise error.located([document.places for document in reversed(documents)]) from None
 

@@ -11,7 +11,7 @@ from mmdcop.plots.style import columns_of, literal
 
 LOG_X, LOG_Y = (
     ("n", "gamma"),
-    ("mse", "variance", "rmse", "parameter_mse", "parameter2_mse", "distance"),
+    ("mse", "variance", "rmse", "parameter_mse", "parameter2_mse", "distance", "divergence"),
 )
 
 
@@ -28,6 +28,8 @@ def numeric_x(
             shared.set_xticks(values.dropna().unique())
         shared.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.7g}"))
         shared.xaxis.set_minor_formatter(ticker.NullFormatter())
+    elif key == "d" and values.nunique() <= 8:
+        shared.set_xticks(values.dropna().unique())
     elif key == "epsilon":
         shared.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
         shared.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}")

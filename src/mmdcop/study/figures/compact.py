@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
+from mmdcop.study.analysis.selection import sample_keys
+from mmdcop.study.config.schema import Plot
 from mmdcop.study.figures import layout
 from mmdcop.study.figures.labels import Labels, footing
 from mmdcop.study.figures.markup import latex, markdown
@@ -75,7 +76,7 @@ def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
     """Of the measure and the rows that the experiment's figure shows."""
     table, plot = layout.shown(table, plot or Plot())
     labels, y, across = labels.about(table), str(plot.y), ["estimator"]
-    for key in layout.varying(table, [*SAMPLE_KEYS, "estimator"]):
+    for key in layout.varying(table, [*sample_keys(table), "estimator"]):
         if len(table.drop_duplicates([*across, key])) <= MAX_COLUMNS:
             across.append(key)
     down = layout.varying(table, across) or ["n"]

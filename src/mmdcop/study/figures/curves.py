@@ -12,13 +12,14 @@ from matplotlib.transforms import offset_copy
 
 from mmdcop._utils.text import GLUE, MATH, as_mathematics
 from mmdcop.plots import style
-from mmdcop.study.analysis.selection import keep
-from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
+from mmdcop.study.analysis.selection import keep, sample_keys
+from mmdcop.study.config.schema import Plot
 from mmdcop.study.figures import layout
 from mmdcop.study.figures.axes import LOG_Y, categorical_x, measure_y, numeric_x
 from mmdcop.study.figures.labels import Labels, footing
 
 MAX_LINES = 32
+SHARES = ("coverage", "rejection", "right_family", "found", "false_alarms")
 MOST_BANDS, MOST_BARS = 4, 12  # more lines than this, of no more points, have bars and not bands
 BAR_SPREAD = 0.2  # inches across which the bars at one x are set side by side
 # Each has the same colour in every figure.
@@ -38,9 +39,12 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
     table = table.join(_bands(table, y, is_log))
 
     # CML has no γ or kernel, so it joins every panel of those, and gets none of its own.
-    fit_keys = [key for key in plot.panels if key not in SAMPLE_KEYS and table[key].notna().any()]
+    fit_keys = [
+        key for key in plot.panels if key not in sample_keys(table) and table[key].notna().any()
+    ]
     panels = [rows.iloc[0] for rows in layout.groups(table.dropna(subset=fit_keys), plot.panels)]
-    is_compared = bool(fit_keys or plot.relative_to) or x == "gamma" or y == "coverage"
+    is_compared = bool(fit_keys or plot.relative_to) or x == "gamma" or y in SHARES
+    is_compared &= "estimand" not in plot.panels or bool(plot.relative_to) or y in SHARES
     is_shared = plot.scales == "shared" if plot.scales else is_compared
     figure, axes = style.panel_grid(
         len(panels), 2.0, width=plot.width, sharex=True, sharey=is_shared
@@ -60,6 +64,8 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
                 _draw_line(ax, _along(rows, table[x]), plot, look, None)
         if y == "coverage" or plot.relative_to:
             style.mark_level(ax, 1 if plot.relative_to else table["level"].iloc[0])
+        elif y == "rejection" and "test_level" in table:
+            style.mark_level(ax, table["test_level"].iloc[0])
 
     if layout.is_numeric(table, x):
         numeric_x(axes, x, table[x], labels.axis(x), plot.xscale)
@@ -128,9 +134,11 @@ def _marks(table: pd.DataFrame, plot: Plot) -> str:
     if plot.relative_to:
         text = "Bands and bars: ± 2 Monte Carlo standard errors of the paired ratio."
     elif (y := plot.y) == "coverage":
-        text = "Bands and bars: 95 % Wilson intervals. Dashed: the nominal level."
+        text = "Bands and bars: 95 % Wilson intervals."
+        text += " Dashed: the nominal level." if table["level"].notna().any() else ""
     else:
         text = "Bands and bars: ± 2 Monte Carlo standard errors." if f"{y}_se" in table else ""
+        text += " Dashed: the level of the test." if y == "rejection" else ""
     if on_boundary := table["boundary"].sum():
         text += f" Ringed: cells with fits on a boundary ({on_boundary:,} in all)."
     return text
@@ -160,6 +168,9 @@ def _bands(table: pd.DataFrame, y: str, is_log: bool) -> pd.DataFrame:
         ends = value * np.exp(-error / value), value * np.exp(error / value)
     else:
         ends = value - error, value + error
+        ends = (
+            tuple(end.clip(0, 1) for end in ends) if y in SHARES and "ratio" not in table else ends
+        )
     return pd.DataFrame(dict(zip(("low", "high"), ends, strict=True)))
 
 

@@ -2,28 +2,39 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from mmdcop._utils.palette import OTHER_COLOURS
+from mmdcop._utils.types import Array
 from mmdcop.copulas import copula
+from mmdcop.data.ranks import Samples
 from mmdcop.plots.style import legend_below, literal, panel_grid, styled
 from mmdcop.study.figures.labels import Labels
-from mmdcop.study.simulation.outliers import Shape
-from mmdcop.study.simulation.replicates import Population, Replicates
+from mmdcop.study.populations.matrices import Matrices
+from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.populations.pairs import Pairs
+from mmdcop.study.populations.replicates import Population, Replicates
 
 # More outliers than any experiment of the paper has, to make their shape plain.
-SHOWN = Population(copula("gaussian", tau=0.5), epsilon=0.2, n=1000)
+TAU, EPSILON, N = 0.5, 0.2, 1000
 
 
 @styled()
-def draw_gallery(scenarios: Mapping[str, Shape], seed: int, labels: Labels) -> Figure:
+def draw_gallery(
+    scenarios: Mapping[str, Shape],
+    seed: int,
+    labels: Labels,
+    widths: Mapping[str, int] | None = None,
+) -> Figure:
+    """`widths` gives the number of columns of any scenario that has more than two."""
     figure, axes = panel_grid(len(scenarios), 2.3, most=len(scenarios), sharex=True, sharey=True)
-    count = SHOWN.outlier_count
     for ax, (name, shape) in zip(axes, scenarios.items(), strict=True):
-        u, v = Replicates(seed, SHOWN, shape).sample(0).T
-        clean = ax.scatter(u[count:], v[count:], s=3, color="0.7", linewidth=0)
+        points, is_spoilt = _shown(shape, seed, (widths or {}).get(name, 2))
+        u, v = points.T
+        clean = ax.scatter(u[~is_spoilt], v[~is_spoilt], s=3, color="0.7", linewidth=0)
         outliers = ax.scatter(
-            u[:count], v[:count], s=14, color=OTHER_COLOURS[0], marker="x", linewidth=0.7
+            u[is_spoilt], v[is_spoilt], s=14, color=OTHER_COLOURS[0], marker="x", linewidth=0.7
         )
         ax.set(xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         ax.set(
@@ -34,8 +45,21 @@ def draw_gallery(scenarios: Mapping[str, Shape], seed: int, labels: Labels) -> F
         )
         ax.label_outer()
     texts = [
-        f"{SHOWN.n - count} draws from a Gaussian copula, τ = 0.5",
-        f"{count} outliers, before ranking",
+        f"Draws from a Gaussian copula, τ = {TAU}, n = {N}",
+        f"Outliers, ε = {EPSILON}",
     ]
     legend_below(figure, [clean, outliers], texts)
     return figure
+
+
+def _shown(shape: Shape, seed: int, d: int) -> tuple[Array, Array]:
+    """Two columns, and by row whether either is spoilt. A missing cell lies on its axis."""
+    pair = copula("gaussian", tau=TAU)
+    source = Pairs(pair) if d == 2 else Matrices(d, "equal", pair.values[0], None)
+    sample = Replicates(seed, Population(source, EPSILON, N), shape).sample(0)
+    columns = list(dict.fromkeys([*(shape.columns or ()), 0, 1]))[:2]
+    points, is_spoilt = (each[:, sorted(columns)] for each in (sample.values, sample.is_spoilt))
+    is_missing = np.isnan(points)
+    if shape.code or shape.scale:  # these leave the unit square, so their ranks are shown
+        points = Samples.rank(points[None]).as_given()
+    return np.where(is_missing, 0, points), np.asarray((is_spoilt | is_missing).any(axis=1))

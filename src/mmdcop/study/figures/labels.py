@@ -10,29 +10,40 @@ import pandas as pd
 from mmdcop._utils.palette import ESTIMATOR_COLOURS, MARKERS, OTHER_COLOURS
 from mmdcop._utils.text import as_mathematics, symbol
 from mmdcop.copulas import FAMILIES
+from mmdcop.study.analysis.selection import sample_keys
 from mmdcop.study.config.experiment import NO_OUTLIERS
 from mmdcop.study.config.schema import Config, Labelled, Plot
+from mmdcop.study.measures.registry import OUTCOMES
 
 AXES = {
     "epsilon": "Share of outliers, ε",
     "n": "Sample size, n",
     "gamma": "Bandwidth, γ",
     "tau": "Kendall's τ",
-    "mse": "MSE of τ",
-    "bias": "Bias of τ",
-    "variance": "Variance of τ",
+    "d": "Number of columns, d",
+    "mse": "MSE of {estimand}",
+    "bias": "Bias of {estimand}",
+    "variance": "Variance of {estimand}",
+    "mean": "Mean estimate of {estimand}",
+    "truth": "True value of {estimand}",
     "parameter": "{parameter}",
     "parameter2": "{parameter2}",
     "parameter_mse": "MSE of {parameter}",
     "parameter2_mse": "MSE of {parameter2}",
     "parameter_bias": "Bias of {parameter}",
     "parameter2_bias": "Bias of {parameter2}",
-    "rmse": "RMSE of τ",
+    "rmse": "RMSE of {estimand}",
     "distance": "MMD to the true copula",
     "standard_error": "Mean standard error of τ",
     "serial": "AR(1) coefficient",
     "fitted_family": "Fitted family",
     "length": "Length of the interval",
+} | {kind.name: kind.label for kind in OUTCOMES}
+ESTIMANDS = {
+    "tau": "τ",
+    "spearman_rho": "Spearman's ρ",
+    "lower_tail": "lower tail dependence",
+    "upper_tail": "upper tail dependence",
 }
 TEMPLATES = {
     "epsilon": "ε = {}",
@@ -44,6 +55,9 @@ TEMPLATES = {
     "exponent": "exponent {}",
     "serial": "AR(1) {}",
     "interval": "{}",
+    "sample": "{}",
+    "margins": "{} margins",
+    "correlation": "{}",
     "kernel": "{} kernel",
     "transform": "{} transform",
     "solver": "{} solver",
@@ -63,6 +77,7 @@ class Labels:
     estimators: Mapping[str, str]
     looks: Mapping[str, dict[str, str]]  # by estimator, the same in every figure
     families: tuple[str, ...] = ()  # of the figure, which give parameters their names
+    estimand: str = "τ"  # of the figure
 
     @classmethod
     def of(cls, config: Config) -> Self:
@@ -83,10 +98,14 @@ class Labels:
         return cls(scenarios | {NO_OUTLIERS: "No outliers"}, estimators, looks)
 
     def about(self, table: pd.DataFrame) -> Self:
-        return replace(self, families=tuple(table["family"].unique()))
+        names = table["estimand"].unique() if "estimand" in sample_keys(table) else ["tau"]
+        estimand = self.value("estimand", names[0]) if len(names) == 1 else "the estimate"
+        return replace(self, families=tuple(table["family"].dropna().unique()), estimand=estimand)
 
     def axis(self, key: str) -> str:
-        return AXES.get(key, key.capitalize()).format(**self._parameters())
+        if key not in AXES:
+            return key.capitalize()
+        return AXES[key].format(**self._parameters(), estimand=self.estimand)
 
     def measure(self, plot: Plot) -> str:
         name = self.axis(str(plot.y))
@@ -104,6 +123,8 @@ class Labels:
     def value(self, key: str, value: Any) -> str:
         if key == "family":
             return FAMILIES[value].label
+        if key == "estimand" and isinstance(value, str):
+            return ESTIMANDS.get(value, symbol(value))
         if key == "fitted_family":
             return f"fitting {FAMILIES[value].label}"
         if key in ("outliers", "estimator"):
@@ -118,7 +139,7 @@ class Labels:
             return "–"
         if key in ("family", "fitted_family"):
             return FAMILIES[value].label
-        if key in ("outliers", "estimator"):
+        if key in ("outliers", "estimator", "estimand"):
             return self.value(key, value)
         return value if isinstance(value, str) else f"{value:.7g}".replace("-", "−")
 
@@ -135,9 +156,11 @@ class Labels:
     def constants(self, table: pd.DataFrame, shown: Iterable[str] = ()) -> str:
         """What all rows have in common, to say above a figure."""
         keys = [
+            *(key for key in ("sample", "d", "correlation") if key in sample_keys(table)),
             "family",
             "tau",
             "parameter2",
+            *(["margins"] if "margins" in sample_keys(table) else []),
             "n",
             "serial",
             "outliers",

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from mmdcop._utils.types import Array
-from mmdcop.study.analysis.selection import chosen_rows, fit_keys
-from mmdcop.study.config.schema import SAMPLE_KEYS, Plot
+from mmdcop.study.analysis.selection import chosen_rows, fit_keys, sample_keys
+from mmdcop.study.config.schema import ESTIMATE_MEASURES, Plot
+from mmdcop.study.measures.registry import OUTCOMES
 
 
 def is_numeric(table: pd.DataFrame, key: str) -> bool:
@@ -21,8 +22,8 @@ def varying(table: pd.DataFrame, given: Sequence[str] = ()) -> list[str]:
     group = np.zeros(len(table), dtype=int)  # of each row, by the columns so far
     for key in chosen:
         group = _split(group, table[key])
-    for key in (*SAMPLE_KEYS, *fit_keys(table)):
-        if key in table and key not in chosen:
+    for key in (*sample_keys(table), *fit_keys(table)):
+        if key not in chosen:
             finer = _split(group, table[key])
             if finer.max(initial=0) > group.max(initial=0):
                 chosen.append(key)
@@ -37,20 +38,46 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
     if _is_typed_as_parameter(table) and "tau" in free:
         free = varying(table.drop(columns="tau"), placed)
     numbers = sorted((k for k in free if is_numeric(table, k)), key=lambda k: -table[k].nunique())
-    drawn = [k for k in (*free, "family", "outliers") if k in SAMPLE_KEYS and k not in placed]
+    of_samples = [key for key in sample_keys(table) if table[key].notna().any()]
+    drawn = [k for k in (*free, "sample", "family", "outliers") if k in of_samples]
+    # Estimands have scales of their own, so they get panels, and no axis.
+    drawn = [key for key in drawn if key not in (*placed, "estimand")]
     x = plot.x or [*numbers, *drawn, "n"][0]
     free = [key for key in free if key != x]
     # Many estimators, each with several intervals, would be too many lines for one panel.
     is_crowded = "estimator" in (*free, *plot.lines) and table["estimator"].nunique() > 3
-    apart = [key for key in free if key in SAMPLE_KEYS or (key == "interval" and is_crowded)]
+    apart = [key for key in free if key in of_samples or (key == "interval" and is_crowded)]
     return plot.model_copy(
         update={
             "x": x,
-            "y": plot.y or ("coverage" if "coverage" in table else "mse"),
+            "y": plot.y or _usual_measure(table),
             "lines": (*plot.lines, *(key for key in free if key not in apart)),
             "panels": (*plot.panels, *apart),
         }
     )
+
+
+def _usual_measure(table: pd.DataFrame) -> str:
+    """The most particular one that every cell has; failing that, that any cell has."""
+    with_errors = [key for key in table if f"{key}_se" in table]
+    last = (
+        table.columns.get_loc("outlier_count") if "outlier_count" in table else len(table.columns)
+    )
+    ours = {"ratio", *ESTIMATE_MEASURES, *(kind.name for kind in OUTCOMES)}
+    own = [key for key in table.columns[last:] if key in with_errors and key not in ours]
+    if "interval" in table:
+        return (
+            "coverage"
+            if table["coverage"].notna().any() or not table["length"].notna().any()
+            else "length"
+        )
+    many = ["divergence"] if "d" in sample_keys(table) and "estimand" not in table else []
+    wanted = [*own, "coverage", "rejection", *many, "right_family", "mse", "false_alarms", "mean"]
+    known = table.loc[
+        table["failures"] < table["replications"], [k for k in wanted if k in with_errors]
+    ]
+    candidates = [*known.columns[known.notna().all()], *known.columns[known.notna().any()]]
+    return candidates[0] if len(known) and candidates else "mse"
 
 
 def shown(table: pd.DataFrame, plot: Plot) -> tuple[pd.DataFrame, Plot]:
@@ -61,6 +88,10 @@ def shown(table: pd.DataFrame, plot: Plot) -> tuple[pd.DataFrame, Plot]:
             raise ValueError("relative_to needs a newer workflow; make one with `mmdcop init`")
         ratios = {str(plot.y): table["ratio"], f"{plot.y}_se": table["ratio_se"]}
         table = table.assign(**ratios)[table["ratio_pairs"].notna()]
+    if plot.y and plot.y not in table:  # a user's function might have given it, and has not
+        table = table.assign(
+            **dict.fromkeys([plot.y, "coverage_low", "coverage_high", "level"], np.nan)
+        )
     return table, complete(plot, table)
 
 
@@ -90,4 +121,4 @@ def _split(group: Array, column: pd.Series) -> Array:
 
 def _is_typed_as_parameter(table: pd.DataFrame) -> bool:
     """People type round numbers."""
-    return "tau" in table and bool((table["tau"].round(4) != table["tau"]).any())
+    return "tau" in table and bool((table["tau"].round(4) - table["tau"]).abs().max() > 0)

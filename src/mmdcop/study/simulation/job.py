@@ -14,9 +14,9 @@ from threadpoolctl import threadpool_limits
 from mmdcop._utils.blocks import keep_freed_memory
 from mmdcop.study.files import File
 from mmdcop.study.parquet import write_parquet
-from mmdcop.study.simulation.outliers import Shape
+from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.populations.replicates import Population, Replicates
 from mmdcop.study.simulation.procedure import Procedure
-from mmdcop.study.simulation.replicates import Population, Replicates
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

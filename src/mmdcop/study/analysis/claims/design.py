@@ -11,6 +11,7 @@ from mmdcop.study.analysis.estimates import cell_table
 from mmdcop.study.config.experiment import NO_OUTLIERS, Experiment
 from mmdcop.study.config.schema import PAPER_SCENARIOS
 from mmdcop.study.files import digest
+from mmdcop.study.methods.fixed import Fixed
 
 ESTIMATORS = ("cml", "itau", "mmd_identity", "mmd_probit")
 SCENARIOS = (NO_OUTLIERS, *PAPER_SCENARIOS)
@@ -43,15 +44,17 @@ def paper_cells(cells: pd.DataFrame) -> pd.DataFrame:
 
 def fingerprint(experiment: Experiment) -> str:
     cells = paper_cells(cell_table(experiment))
-    options = set(experiment.added) - {"serial", "fitted_family"}  # of estimators that a user added
+    options = set(experiment.options) - set(experiment.typed)  # of estimators that a user added
     rows = cells.drop(columns=list(options)).to_csv(index=False, float_format="%.5g").splitlines()
     settings = set()
     for part in experiment.parts:
         if part.outliers in SCENARIOS:
             settings.add(f"{part.outliers} {part.shape and part.shape.definition()}")
             for name, procedure in zip(part.estimators, part.procedures, strict=True):
-                estimator, interval = procedure.estimator, procedure.interval
                 if name in ESTIMATORS:
+                    if not isinstance(procedure.method, Fixed):
+                        return "another estimator under one of the paper's names"
+                    estimator, interval = procedure.method.estimator, procedure.wishes.interval
                     chosen = interval and list(vars(interval).values())[:4]
                     settings.add(f"{name} {estimator.method} {estimator.start_range} {chosen}")
     return digest(sorted(rows), sorted(settings))

@@ -22,10 +22,10 @@ from typing import Any, Self
 
 import psutil
 
-from mmdcop.study.simulation.messages import Call, Failure, Request
-from mmdcop.study.simulation.serving import SETUP
-from mmdcop.study.simulation.snapshot import Snapshot
-from mmdcop.study.simulation.stopwatch import Stopwatch
+from mmdcop.study.own.messages import Call, Failed, Failure, JobMustStop, Request
+from mmdcop.study.own.serving import SETUP
+from mmdcop.study.own.snapshot import Snapshot
+from mmdcop.study.own.stopwatch import Stopwatch
 
 PATIENCE = 30  # seconds, after which a call that has not returned is reported
 # Each worker has one core, whatever its libraries would take.
@@ -55,7 +55,7 @@ class Worker:
         # The import counts against no timeout.
         if failure := self.ask(code, None).failure:
             self.stop()
-            raise ImportError(f"{code.reference} could not be loaded: {failure.summary}")
+            raise JobMustStop(f"{code.reference} could not be loaded: {failure.summary}")
 
     def ask(self, message: Request | Snapshot, timeout: float | None) -> Call:
         try:
@@ -138,7 +138,10 @@ class Workers:
         place = threading.get_ident(), repr(code)
         self._check_open()
         if place not in self._workers or not self._workers[place].is_alive:
-            self._workers[place] = Worker(code, self.kept)
+            try:
+                self._workers[place] = Worker(code, self.kept)
+            except OSError as error:
+                raise JobMustStop(f"no worker could be started: {error}") from error
         answer = self._workers[place].ask(request, timeout)
         self._check_open()
         code.check_outside_files()
@@ -147,10 +150,25 @@ class Workers:
     def _check_open(self) -> None:
         """A call that the end of the job cut short must not be stored as a failure."""
         if not self._is_open:
-            raise InterruptedError("the job has ended")
+            raise JobMustStop("the job has ended")
 
 
 _recording: ContextVar[tuple[Workers, list[Call]]] = ContextVar("recording")
+_shared: ContextVar[Workers] = ContextVar("shared")
+
+
+@contextmanager
+def shared_workers() -> Iterator[Workers]:
+    """Those of any such `with` around this one. A config's trials so start each function once."""
+    if outer := _shared.get(None):
+        yield outer
+        return
+    with Workers() as workers:
+        token = _shared.set(workers)
+        try:
+            yield workers
+        finally:
+            _shared.reset(token)
 
 
 def call(code: Snapshot, request: Request, timeout: float | None, read: Callable[..., Any]) -> Call:
@@ -159,13 +177,9 @@ def call(code: Snapshot, request: Request, timeout: float | None, read: Callable
     answer = workers.ask(code, request, timeout)
     if not answer.failure:
         try:
-            value = read(answer.value)
-        except (ValueError, TypeError) as error:
-            value = Failure.of(error)
-        if isinstance(value, Failure):
-            answer = replace(answer, value=None, failure=value)
-        else:
-            answer = replace(answer, value=value)
+            answer = replace(answer, value=read(answer.value))
+        except (ValueError, TypeError, Failed) as error:
+            answer = replace(answer, value=None, failure=Failure.of(error))
     calls.append(answer)
     return answer
 

@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from mmdcop.study.keys import PACKAGE, library_version
-from mmdcop.study.simulation.importing import Source
+from mmdcop.study.own.importing import Source
 
 INSTALLED = [Path(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib", "platlib")]
 INSTALLED.append(PACKAGE)  # mmdcop itself, also in a clone

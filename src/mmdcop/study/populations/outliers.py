@@ -1,4 +1,7 @@
-"""The shapes of outliers. Each is a block of the config, which replaces or edits clean points."""
+"""The shapes of outliers. Each is a block of the config, which replaces or edits clean points.
+
+A shape that is given for u and v takes them in turn for any further columns.
+"""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -9,9 +12,9 @@ from pydantic import Field, PrivateAttr, RootModel, create_model, model_validato
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Copula, copula
-from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair, among
-from mmdcop.study.simulation.attachments import Attachment
-from mmdcop.study.simulation.snapshot import Snapshot
+from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair, Sweep, among, whole
+from mmdcop.study.own.attachments import Attachment
+from mmdcop.study.own.snapshot import Snapshot
 
 Axis: TypeAlias = Annotated[str, among("uv", "coordinate")]
 
@@ -30,7 +33,7 @@ class Box(Block):
         return self
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
-        low, high = np.array([self.u, self.v]).T
+        low, high = np.resize([self.u, self.v], (points.shape[1], 2)).T
         return low + (high - low) * rng.random(points.shape)
 
 
@@ -39,12 +42,13 @@ class Segment(Block):
     end: Pair[Coordinate] = Field(alias="to")
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
-        return self.start + rng.random((len(points), 1)) * np.subtract(self.end, self.start)
+        start, end = (np.resize(each, points.shape[1]) for each in (self.start, self.end))
+        return start + rng.random((len(points), 1)) * (end - start)
 
 
 class Point(RootModel[Pair[Coordinate]]):
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
-        return np.tile(self.root, (len(points), 1))
+        return np.tile(np.resize(self.root, points.shape[1]), (len(points), 1))
 
 
 class _FromCopula(Block):
@@ -57,6 +61,8 @@ class _FromCopula(Block):
         return self
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        if points.shape[1] != 2:
+            raise ValueError("a `copula` draws two columns; name them under `columns`")
         return self._copula().rvs(len(points), rng=rng)
 
     def _copula(self) -> Copula:
@@ -89,7 +95,7 @@ class Function(RootModel[str]):
     def _works(self) -> Self:
         points = np.random.default_rng(1).random((5, 2))
         try:
-            once, again = (self.spoil(points, np.random.default_rng(0)) for _ in range(2))
+            once, again = (self._draw(points, np.random.default_rng(0)) for _ in range(2))
         except Exception as error:  # the user's own code may raise anything
             raise ValueError(f"{self.root!r} failed: {type(error).__name__}: {error}") from error
         if not np.array_equal(once, again):
@@ -97,6 +103,12 @@ class Function(RootModel[str]):
         return self
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        drawn = self._draw(points, rng)
+        if drawn.shape != points.shape:
+            raise ValueError(f"it must return shape (n, d) = {points.shape}, not {drawn.shape}")
+        return drawn
+
+    def _draw(self, points: Array, rng: np.random.Generator) -> Array:
         drawn = self._call(len(points), len(points), rng)
         if not np.all((drawn >= 0) & (drawn <= 1)):
             raise ValueError("it must return points in the unit square")
@@ -107,7 +119,7 @@ class Function(RootModel[str]):
             points = np.asarray(self.code.function()(*arguments), dtype=float)
         except SystemExit:
             raise ValueError(f"{self.root} called sys.exit()") from None
-        if points.shape != (n, 2):
+        if points.ndim != 2 or len(points) != n:
             raise ValueError(f"it must return shape (n, 2) = ({n}, 2), not {points.shape}")
         return points
 
@@ -115,21 +127,26 @@ class Function(RootModel[str]):
 class Edit(Function):
     """`module:function`, called as function(points, rng) with the clean points to spoil."""
 
-    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+    def _draw(self, points: Array, rng: np.random.Generator) -> Array:
         edited = self._call(len(points), points.copy(), rng)
         if not np.isfinite(edited).all():
             raise ValueError("it must return finite points")
         return edited
 
 
+def _is_column(axis: str, points: Array) -> Array:
+    """u is the first column, and v the second."""
+    return np.arange(points.shape[1]) == "uv".index(axis)
+
+
 class Reflect(RootModel[Axis]):
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
-        return np.where([self.root == "u", self.root == "v"], 1 - points, points)
+        return np.where(_is_column(self.root, points), 1 - points, points)
 
 
 class Shuffle(RootModel[Axis]):
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
-        return np.where([self.root == "u", self.root == "v"], rng.permutation(points), points)
+        return np.where(_is_column(self.root, points), rng.permutation(points), points)
 
 
 class Push(Block):
@@ -147,7 +164,37 @@ class Push(Block):
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         low, high = self.u or self.v or (0, 1)
         pushed = low + (high - low) * rng.random((len(points), 1))
-        return np.where([bool(self.u), bool(self.v)], pushed, points)
+        return np.where(_is_column("u" if self.u else "v", points), pushed, points)
+
+
+class Cells(RootModel[Pair[Coordinate]]):
+    """Single cells move into this range of their margin."""
+
+    @model_validator(mode="after")
+    def _runs_upwards(self) -> Self:
+        if self.root[0] > self.root[1]:
+            raise ValueError("put the lower end first")
+        return self
+
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return rng.uniform(*self.root, points.shape)
+
+
+class Code(RootModel[Number]):
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return np.full(points.shape, self.root)
+
+
+class Scale(RootModel[Number]):
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return points * self.root
+
+
+class Missing(RootModel[Annotated[str, among(("random", "high"), "kind of missing cells")]]):
+    """Completely at random; or, in the other columns, where the first column is highest."""
+
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        return np.full(points.shape, np.nan)
 
 
 class Mixture(RootModel[Annotated[list["Component"], Field(min_length=1)]]):
@@ -159,7 +206,7 @@ class Mixture(RootModel[Annotated[list["Component"], Field(min_length=1)]]):
 
 
 class Shape(Block):
-    """Exactly one of these keys."""
+    """Exactly one of these keys, and perhaps `columns`."""
 
     box: Box | None = None
     segment: Segment | None = None
@@ -171,17 +218,44 @@ class Shape(Block):
     reflect: Reflect | None = None
     push: Push | None = None
     shuffle: Shuffle | None = None
+    cells: Cells | None = None
+    code: Code | None = None
+    scale: Scale | None = None
+    missing: Missing | None = None
+
+    columns: Sweep[Annotated[int, whole(0, 10_000)]] | None = None  # by position, from 0
 
     @model_validator(mode="after")
     def _exactly_one(self) -> Self:
         if len(self._given()) != 1:
             found = " and ".join(self._given()) or "none"
-            raise ValueError(f"give one shape among {', '.join(Shape.model_fields)}, not {found}")
+            raise ValueError(f"give one shape among {', '.join(SHAPES)}, not {found}")
         return self
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         (shape,) = self._given().values()
         return shape.spoil(points, rng)
+
+    @property
+    def acts_on_data(self) -> bool:
+        """On the values, after their margins; and not on the points of the unit cube."""
+        return bool(self.code or self.scale or self.missing)
+
+    def apply(self, x: Array, rows: Array, rng: np.random.Generator) -> None:
+        """Spoil these rows in place; or, for a shape of cells, as many cells of each column."""
+        d = x.shape[1]
+        if self.columns and max(self.columns) >= d:
+            raise ValueError(f"it names column {max(self.columns)}, and they run from 0 to {d - 1}")
+        if self.missing and self.missing.root == "high":
+            highest = np.argsort(-x[:, 0])[: len(rows)]
+            x[np.ix_(highest, np.array(self.columns or range(1, d)))] = np.nan
+        elif self.cells or self.missing:
+            for column in self.columns or range(d):
+                chosen = rng.permutation(len(x))[: len(rows)]
+                x[chosen, column] = self.spoil(x[chosen, column], rng)
+        else:
+            block = np.ix_(rows, np.array(self.columns)) if self.columns else rows
+            x[block] = self.spoil(x[block], rng)
 
     def definition(self) -> str:
         """All that decides the draws, but for the code of a user's function."""
@@ -197,12 +271,20 @@ class Shape(Block):
         return [own for own in (self.function, self.edit) if own]
 
     def _given(self) -> dict[str, Any]:
-        keys = Shape.model_fields
-        return {key: shape for key, shape in vars(self).items() if shape and key in keys}
+        return {key: shape for key, shape in vars(self).items() if shape and key in SHAPES}
+
+
+SHAPES = [key for key in Shape.model_fields if key != "columns"]
 
 
 class Component(Shape):
     weight: Annotated[Number, Field(gt=0)] = 1.0
+
+    @model_validator(mode="after")
+    def _spoils_whole_points(self) -> Self:
+        if self.acts_on_data or self.cells or self.columns:
+            raise ValueError("cells, code, scale, missing and columns cannot be part of a mixture")
+        return self
 
 
 Mixture.model_rebuild()

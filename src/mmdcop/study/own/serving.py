@@ -1,6 +1,5 @@
 """The program of a worker: import one function of the user's, and call it on request."""
 
-import inspect
 import os
 import pickle
 import socket
@@ -13,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from mmdcop.study.simulation.generators import Generators
-from mmdcop.study.simulation.messages import Call, Failure, Request
+from mmdcop.study.own.generators import Generators
+from mmdcop.study.own.messages import Call, Failure, Request
 
 # Its arguments are the number of a socket, and then the job's `sys.path`. That goes last, since
 # Snakemake puts a folder first whose `random.py`, say, would hide Python's own.
@@ -29,6 +28,7 @@ serve(int(channel))
 # Our input closes when the job ends, however it ends. The shell then kills our whole group. A
 # thread could not, while compiled code holds the interpreter.
 WATCHDOG = ["sh", "-c", "read line; kill -s KILL 0"]
+KNOWN_PACKAGES = ("mmdcop", "pyvinecopulib")
 
 
 def serve(descriptor: int) -> None:
@@ -57,27 +57,34 @@ def serve(descriptor: int) -> None:
 class Caller:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function, self.generators = function, Generators()
-        try:
-            self.takes_rng = "rng" in inspect.signature(function).parameters
-        except (TypeError, ValueError):  # compiled, or no function at all, which the call will say
-            self.takes_rng = False
 
     def __call__(self, request: Request) -> Call:
-        options = request.options | ({"rng": request.rng} if self.takes_rng else {})
         self.generators.follow(request.rng)
         value, failure, started = None, None, time.perf_counter()
         with warnings.catch_warnings(record=True) as caught:
             try:
-                value = _numbers(self.function(*request.arguments, **options))
+                value = _plain(self.function(*request.arguments, **request.options))
             except BaseException as error:  # the user's own code may raise anything
                 failure = Failure.of(error)
         texts = (f"{each.category.__name__}: {each.message}"[:500] for each in caught)
         return Call(value, failure, tuple(texts), time.perf_counter() - started)
 
 
-def _numbers(result: Any) -> dict[str, float]:
-    """Plain numbers, since the job could not unpickle a class of the user's."""
-    named = dict(result) if isinstance(result, Mapping) else {"tau": result}
-    if any(value is None or np.size(value) != 1 for value in named.values()):
-        raise TypeError(f"it must return τ, or a dict of parameters, not {result!r:.60}")
-    return {str(name): float(np.ravel(value)[0]) for name, value in named.items()}
+def _plain(value: Any) -> Any:
+    """The same in types that the job knows, since it could not unpickle a class of the user's."""
+    if value is None or type(value).__module__.partition(".")[0] in KNOWN_PACKAGES:
+        return value
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | set):
+        items = [_plain(each) for each in value]
+        return tuple(items) if isinstance(value, tuple) else items
+    array = np.asarray(value)
+    if array.dtype == object:
+        try:
+            array = array.astype(float)
+        except (TypeError, ValueError):
+            raise TypeError(f"it must return numbers, text or copulas, not {value!r:.60}") from None
+    return array if array.ndim else array.item()

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
-from mmdcop.study.simulation.generators import global_seeds
+from mmdcop.study.own.generators import global_seeds
 
 
 class Source(NamedTuple):

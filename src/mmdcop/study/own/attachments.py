@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mmdcop.study.files import atomic
+from mmdcop.study.own.messages import JobMustStop
 
 MOST_FILES = 1000  # each worker gets a copy of them all
 
@@ -27,7 +28,7 @@ class Attachment(NamedTuple):
 
     def check(self) -> None:
         if not self.is_at(Path(self.name)):
-            raise RuntimeError(f"{self.name} has changed since the run began; start it again")
+            raise JobMustStop(f"{self.name} has changed since the run began; start it again")
 
     def copy_to(self, folder: Path, kept: Path | None) -> None:
         """From the folder in which it was `kept`, if it is there, or else from its own place."""
@@ -37,7 +38,7 @@ class Attachment(NamedTuple):
         with atomic(folder / self.name) as scratch:
             shutil.copy(kept / self.name if kept and is_kept else self.name, scratch)
             if not self.is_at(scratch):
-                raise RuntimeError(f"{self.name} has changed since the run began; start it again")
+                raise JobMustStop(f"{self.name} has changed since the run began; start it again")
 
 
 def attach(names: Iterable[str]) -> tuple[Attachment, ...]:

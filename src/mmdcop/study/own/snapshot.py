@@ -5,6 +5,7 @@ code that its key and the provenance name, whenever the files are edited.
 """
 
 import importlib
+import inspect
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,9 +14,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from mmdcop.study.files import atomic, digest
-from mmdcop.study.simulation.attachments import Attachment
-from mmdcop.study.simulation.importing import Source, import_from
-from mmdcop.study.simulation.sources import find
+from mmdcop.study.own.attachments import Attachment
+from mmdcop.study.own.importing import Source, import_from
+from mmdcop.study.own.sources import find
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,6 +26,7 @@ class Snapshot:
     reference: str  # module:function
     sources: tuple[Source, ...]
     packages: tuple[str, ...]  # the installed ones that those import, each with its version
+    arguments: tuple[str, ...] = ()  # the names of the function's
     files: tuple[Attachment, ...] = ()
 
     @classmethod
@@ -35,8 +37,12 @@ class Snapshot:
         if str(Path.cwd()) not in sys.path:
             sys.path.append(str(Path.cwd()))
         importlib.invalidate_caches()
-        cls(reference, *find(module)).function()  # which may add folders to the path
-        return cls(reference, *find(module))
+        function = cls(reference, *find(module)).function()  # which may add folders to the path
+        try:
+            arguments = tuple(inspect.signature(function).parameters)
+        except ValueError:  # it is compiled
+            arguments = ()
+        return cls(reference, *find(module), arguments)
 
     @cached_property
     def version(self) -> str:

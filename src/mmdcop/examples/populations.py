@@ -1,0 +1,104 @@
+"""Populations that are in none of our families, written as you would write your own.
+
+To use one, put in an experiment:
+
+    sample: "mmdcop.examples.populations:common_shock"
+
+Each takes the number of rows and a generator. Those that know their true τ return it beside the
+rows. The last three functions are margins, for `margins:`.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+from scipy.stats import kendalltau
+
+import mmdcop
+
+Rows: TypeAlias = tuple[np.ndarray, dict[str, float]]
+
+REFERENCE_ROWS = 1_000_000  # they give a true τ to about 0.0006
+
+
+def common_shock(n: int, rng: Generator, d: int = 2) -> Rows:
+    """One heavy-tailed loss falls on every column, beside a loss of each column's own."""
+    return _shocked(n, rng, d), _truth(_shocked)
+
+
+def two_regimes(n: int, rng: Generator, d: int = 2) -> Rows:
+    """A fifth of the rows are a crisis, with three times the spread and a correlation of 0.9."""
+    return _mixed(n, rng, d), _truth(_mixed)
+
+
+def skewed_t(n: int, rng: Generator, d: int = 2) -> Rows:
+    """Student's t with 6 degrees of freedom, whose volatile rows also lean downwards."""
+    return _skewed(n, rng, d), _truth(_skewed)
+
+
+def counts(n: int, rng: Generator, d: int = 2) -> np.ndarray:
+    """Poisson counts with a mean of 3, whose rate is shared by the row. No one copula is theirs."""
+    return rng.poisson(rng.gamma(2, 1.5, (n, 1)), (n, d))
+
+
+def ratings(n: int, rng: Generator, d: int = 2) -> np.ndarray:
+    """Answers on five points. A tenth of the people give the same answer to every question."""
+    answers = 1 + np.digitize(_normal(n, rng, d, 0.5), [-1.5, -0.7, 0.1, 1.0])
+    return np.where(rng.random((n, 1)) < 0.1, answers[:, :1], answers)
+
+
+def random_vine(n: int, rng: Generator, d: int = 5, decay: float = 4) -> tuple[np.ndarray, Any]:
+    """Three trees of a random structure. τ is 0.4 to 0.7 in the first, then falls by `decay`."""
+    import pyvinecopulib as pv
+
+    names = ["gaussian", "student", "clayton", "gumbel", "frank"]
+    structure = pv.RVineStructure.sample(d, seeds=[int(rng.integers(2**30))])
+    trees = []
+    for tree in range(min(d - 1, 3)):
+        taus = rng.uniform(0.4, 0.7, d - 1 - tree) / decay**tree
+        trees.append([mmdcop.copula(rng.choice(names), tau=tau).to_pyvinecopulib() for tau in taus])
+    structure.truncate(len(trees))
+    vine = pv.Vinecop.from_structure(structure=structure, pair_copulas=trees)
+    return vine.inverse_rosenblatt(rng.random((n, d))), vine
+
+
+def zeros_60(u: np.ndarray) -> np.ndarray:
+    """60 % of the values are zero."""
+    return np.where(u < 0.6, 0, u)
+
+
+def floor_5(u: np.ndarray) -> np.ndarray:
+    """5 % of the values lie on a floor."""
+    return np.maximum(u, 0.05)
+
+
+def cap_20(u: np.ndarray) -> np.ndarray:
+    """20 % of the values lie on a cap."""
+    return np.minimum(u, 0.8)
+
+
+def _normal(n: int, rng: Generator, d: int, correlation: Any) -> np.ndarray:
+    shared, own = rng.normal(size=(n, 1)), rng.normal(size=(n, d))
+    return np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
+
+
+def _shocked(n: int, rng: Generator, d: int) -> np.ndarray:
+    return rng.pareto(2, (n, 1)) + np.exp(0.5 * rng.normal(size=(n, d)))
+
+
+def _mixed(n: int, rng: Generator, d: int) -> np.ndarray:
+    is_crisis = rng.random((n, 1)) < 0.2
+    return np.where(is_crisis, 3, 1) * _normal(n, rng, d, np.where(is_crisis, 0.9, 0.3))
+
+
+def _skewed(n: int, rng: Generator, d: int) -> np.ndarray:
+    variance = 6 / rng.chisquare(6, (n, 1))
+    return np.sqrt(variance) * _normal(n, rng, d, 0.5) - 0.5 * variance
+
+
+@cache
+def _truth(draw: Callable[[int, Generator, int], np.ndarray]) -> dict[str, float]:
+    """Every two columns have the same τ."""
+    return {"tau": kendalltau(*draw(REFERENCE_ROWS, np.random.default_rng(0), 2).T).statistic}

@@ -1,0 +1,138 @@
+"""From an experiment's estimators and measures to the procedures that apply to a source."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from mmdcop._utils.names import choose
+from mmdcop.copulas import FAMILIES
+from mmdcop.estimators.bandwidth import AutoGamma
+from mmdcop.estimators.registry import METHODS, make_estimator
+from mmdcop.inference.intervals.subsampling import default_subsample_size
+from mmdcop.inference.uncertainty import check_options
+from mmdcop.study.config.errors import at
+from mmdcop.study.config.schema import SAME_FAMILY, Config, EstimatorBlock, MmdOptions
+from mmdcop.study.measures.own import OwnMeasure
+from mmdcop.study.measures.registry import OUTCOMES
+from mmdcop.study.methods.fixed import Fixed
+from mmdcop.study.methods.method import IntervalOptions, Method, Wishes
+from mmdcop.study.methods.own import Own
+from mmdcop.study.own.function import OwnFunction
+from mmdcop.study.populations.pairs import Pairs
+from mmdcop.study.populations.source import Source
+from mmdcop.study.simulation.procedure import Procedure
+
+NO_FAMILY = "it needs a family to fit; give the experiment a `fitted_family`"
+
+
+class Procedures:
+    """Those of one experiment. `block` is its `ExperimentBlock`."""
+
+    def __init__(self, name: str, config: Config) -> None:
+        self.block: Any = config.experiments[name]
+        self.path = ("experiments", name)
+        with at(*self.path, "estimators"):
+            known = [*config.estimators, "all"]
+            names = [choose(each, known, "estimator") for each in self.block.estimators]
+        self.names_all = "all" in names
+        chosen = config.estimators if self.names_all else names
+        self.estimators = {each: config.estimators[each] for each in chosen}
+
+        self._functions: dict[str, list[OwnFunction]] = {}
+        for each, estimator in self.estimators.items():
+            with at("estimators", each, "function"):
+                self._functions[each] = estimator.functions() if estimator.function else []
+        self._measures = []
+        for each, keys in self.block.measures.items():
+            with at(*self.path, "measures", each):
+                self._measures.append(OwnMeasure(each, _only(keys.functions())))
+        with at(*self.path, "intervals"):
+            self.wishes = list(self._wishes())
+        self.obstacles: dict[str, set[str]] = {each: set() for each in self.estimators}
+
+    @property
+    def most(self) -> int:
+        """For one source, before any is ruled out."""
+        grids = [self._grids(each) | each.options for each in self.estimators.values()]
+        count = sum(math.prod(map(len, grid.values())) for grid in grids)
+        return count * len(self.wishes) * len(self.block.fitted_family)
+
+    def for_source(self, source: Source) -> list[tuple[str, Procedure]]:
+        """With the name of each one's estimator. What cannot apply has no cell."""
+        true_family = source.settings().get("family")
+        fitted = (true_family if f == SAME_FAMILY else f for f in self.block.fitted_family)
+        found = []
+        for family, name in product(dict.fromkeys(fitted), self.estimators):
+            for method, wishes in product(self._methods(name, family), self.wishes):
+                if reason := method.obstacle(source.d, wishes):
+                    self.obstacles[name].add(reason)
+                    continue
+                measures = [kind.chosen(self.block, source, method) for kind in OUTCOMES]
+                measures = [*filter(None, measures), *self._measures]
+                found.append((name, Procedure(method, wishes, tuple(measures))))  # type: ignore[arg-type]
+        if not found:
+            reasons = sorted(set().union(*self.obstacles.values()))
+            raise ValueError(f"no estimator applies to {describe(source)}: {'; '.join(reasons)}")
+        return list(dict.fromkeys(found))  # `default` and its value are the same γ
+
+    def check_all_used(self, used: set[str], source: Source) -> None:
+        """Only for the paper's kind of pairs may one have no cell, as CML in its Figure 3."""
+        for name, estimator in self.estimators.items():
+            is_usual = isinstance(source, Pairs) and estimator.method in METHODS
+            if not (name in used or is_usual or self.names_all):
+                raise ValueError(f"{name} has no cell: {'; '.join(sorted(self.obstacles[name]))}")
+
+    def _methods(self, name: str, family: str | None) -> Iterator[Method]:
+        estimator = self.estimators[name]
+        if estimator.function:
+            yield from (Own(each, FAMILIES.get(family or "")) for each in self._functions[name])
+        elif estimator.method not in METHODS:
+            yield from estimator.named_methods()
+        elif family is None:
+            self.obstacles[name].add(NO_FAMILY)
+        else:
+            grids = self._grids(estimator)
+            for values in product(*grids.values()):
+                options = dict(zip(grids, values, strict=True))
+                kind = AutoGamma if options.get("gamma") == "auto" else METHODS[estimator.method]
+                if reason := kind.obstacle(FAMILIES[family], options.get("solver", "exact")):
+                    self.obstacles[name].add(reason)
+                else:
+                    yield Fixed(make_estimator(family, method=estimator.method, **options))
+
+    def _grids(self, estimator: EstimatorBlock) -> dict[str, tuple[Any, ...]]:
+        """The values that each option of `make_estimator` takes."""
+        if not estimator.takes_kernel:
+            return {}
+        options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
+        options |= self.block.typed_options()
+        if estimator.gamma == ("auto",):  # it stays, to stand beside the experiment's grid
+            options["gamma"] = estimator.gamma
+        return options | {key: (options[key],) for key in ("start_range", "points", "cap")}
+
+    def _wishes(self) -> Iterator[Wishes]:
+        block, given = self.block, self.block.intervals
+        test_resamples = block.test.n_resamples if block.test else None
+        if not given:
+            yield Wishes(block.estimand, None, test_resamples)
+            return
+        n, level, count = min(block.n), given.confidence_level, given.n_resamples
+        subsample_size = given.subsample_size or default_subsample_size(n)
+        check_options(n, level, count, subsample_size, given.block_length)
+        sizes = given.subsample_size, given.block_length, given.contamination
+        for method in given.method:
+            interval = IntervalOptions(method, level, count, *sizes)
+            yield Wishes(block.estimand, interval, test_resamples)
+
+
+def _only(functions: list[OwnFunction]) -> OwnFunction:
+    if len(functions) > 1:
+        raise ValueError("a measure is one column, so each of its options takes one value")
+    return functions[0]
+
+
+def describe(source: Source) -> str:
+    settings = source.settings()
+    name = settings.get("family") or settings.get("sample") or "it"
+    return name if source.d == 2 else f"{name} with {source.d} columns"

@@ -1,0 +1,29 @@
+"""How often a test rejects: its level under the true family, and its power under another."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from mmdcop.study.measures.measure import Measure
+from mmdcop.study.methods.method import Method
+from mmdcop.study.methods.result import Result
+from mmdcop.study.populations.replicates import Sample
+from mmdcop.study.populations.source import Source
+
+USUAL_LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class Rejection(Measure):
+    level: float
+
+    name, label = "rejection", "Share of tests that reject"
+
+    def of(self, result: Result, sample: Sample) -> float:
+        return math.nan if math.isnan(result.pvalue) else result.pvalue <= self.level
+
+    @classmethod
+    def chosen(cls, block: Any, source: Source, method: Method) -> Measure | None:
+        if block.test:
+            return cls(block.test.level)
+        return cls(USUAL_LEVEL) if method.function else None  # which may give a p-value of its own

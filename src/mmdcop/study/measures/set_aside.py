@@ -1,0 +1,45 @@
+"""The shares of the spoilt data, and of the clean data, that an estimator sets aside.
+
+They are shares of cells if the estimator can set a single cell aside, and otherwise of rows. A row
+is spoilt if any of its cells is. What is missing counts as neither.
+"""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mmdcop.study.measures.measure import Measure
+from mmdcop.study.methods.method import Method
+from mmdcop.study.methods.result import Result
+from mmdcop.study.populations.replicates import Sample
+from mmdcop.study.populations.source import Source
+
+
+class SetAside(Measure):
+    among_the_spoilt: ClassVar[bool]
+
+    def of(self, result: Result, sample: Sample) -> float:
+        if result.outliers is None:
+            return math.nan
+        is_aside = np.zeros(len(sample.values), dtype=bool)
+        is_aside[result.outliers] = True
+        is_spoilt, is_seen = sample.is_spoilt, ~np.isnan(sample.values)
+        if result.outlying_cells is None:
+            is_spoilt, is_seen = np.asarray(is_spoilt.any(axis=1)), np.asarray(is_seen.all(axis=1))
+        else:
+            is_aside = is_aside[:, None] | result.outlying_cells
+        counted = is_seen & (is_spoilt == self.among_the_spoilt)
+        return is_aside[counted].mean() if counted.any() else math.nan
+
+    @classmethod
+    def chosen(cls, block: Any, source: Source, method: Method) -> Measure | None:
+        return cls() if method.may_set_aside else None
+
+
+class Found(SetAside):
+    name, label, among_the_spoilt = "found", "Share of the spoilt data set aside", True
+
+
+class FalseAlarms(SetAside):
+    name, label, among_the_spoilt = "false_alarms", "Share of the clean data set aside", False

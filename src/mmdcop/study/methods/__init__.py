@@ -1,0 +1,1 @@
+"""The estimators of a study. Each turns one sample into a `Result`."""

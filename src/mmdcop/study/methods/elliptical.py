@@ -1,0 +1,58 @@
+"""`mmdcop.fit_elliptical`. It is imported when it is used, so that no other job has to."""
+
+from typing import Any
+
+from mmdcop._utils.names import choose
+from mmdcop.study.methods.method import Wishes, scaled
+from mmdcop.study.methods.named import Named, inference_obstacle
+from mmdcop.study.methods.result import Result
+from mmdcop.study.models import as_model, taus_of
+from mmdcop.study.populations.replicates import Sample
+
+MILLISECONDS_PER_COLUMN = 8
+
+
+class Elliptical(Named):
+    defaults = {"family": None, "method": "reweighted", "df": None, "penalty": None}
+    defaults |= {"missing": "keep"}
+    takes_families = False
+
+    def check(self) -> None:
+        choose(self.given["missing"], ("keep", "drop"), "choice for missing")
+        self._request()
+
+    def fit(self, sample: Sample, wishes: Wishes) -> Result:
+        from mmdcop.multivariate.elliptical.fit import elliptical_of
+
+        given = self.given
+        fit = elliptical_of(sample.values, given["method"], self._request(), given["missing"], None)
+        model = as_model(fit)
+        params = {} if fit.df is None else {"df": fit.df}
+        result = Result(fit.status, float(taus_of(model).mean()), params, fit.family, copula=model)
+        if self.may_set_aside:
+            result.outliers, result.outlying_cells = fit.outliers, fit.outlying_cells
+        result.notes = list(fit.notes)
+        result.extras |= {"correlation": fit.correlation, "penalty": fit.penalty}
+        return result
+
+    def obstacle(self, d: int, wishes: Wishes) -> str | None:
+        return inference_obstacle(wishes)
+
+    def seconds(self, n: int, d: int) -> float:
+        return scaled(MILLISECONDS_PER_COLUMN * (d + 5), n)
+
+    @property
+    def may_choose_family(self) -> bool:
+        return self._request().family is None
+
+    @property
+    def may_set_aside(self) -> bool:
+        return str(self.given["method"]).lower() == "reweighted"
+
+    def _request(self) -> Any:
+        from mmdcop.multivariate.elliptical.fit import make_request
+        from mmdcop.multivariate.elliptical.methods import METHODS
+
+        given = self.given
+        choose(given["method"], METHODS, "method")
+        return make_request(given["family"], given["method"], given["df"], given["penalty"])

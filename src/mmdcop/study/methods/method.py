@@ -1,0 +1,88 @@
+"""What every estimator of a study provides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, Self
+
+from mmdcop.copulas import Family
+from mmdcop.study.methods.estimands import TAU, Estimand
+from mmdcop.study.methods.result import Result
+from mmdcop.study.own.function import OwnFunction
+from mmdcop.study.populations.replicates import Sample
+
+DEFAULT_INTERVAL = "default"  # the one that `confint` would choose for each fit
+
+
+@dataclass(frozen=True)
+class IntervalOptions:
+    method: str
+    confidence_level: float
+    n_resamples: int
+    subsample_size: int | None
+    block_length: int | None = None
+    contamination: float | None = None
+
+    def as_arguments(self) -> dict[str, Any]:
+        """For `uncertainty_of`."""
+        return vars(self) | {"method": None if self.method == DEFAULT_INTERVAL else self.method}
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What an experiment asks of each fit, beyond the estimate."""
+
+    estimands: tuple[Estimand, ...] = (TAU,)
+    interval: IntervalOptions | None = None
+    test_resamples: int | None = None
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """Its `repr` must describe it in full."""
+
+    @abstractmethod
+    def fit(self, sample: Sample, wishes: Wishes) -> Result:
+        """Whatever it raises makes this one fit a failure."""
+
+    @abstractmethod
+    def obstacle(self, d: int, wishes: Wishes) -> str | None:
+        """Why it cannot do that for d columns, if it cannot."""
+
+    @abstractmethod
+    def seconds(self, n: int, d: int) -> float:
+        """Roughly, for one estimate. This sizes jobs, and decides no result."""
+
+    def settings(self) -> dict[str, Any]:
+        """The columns that describe it in a table."""
+        return {}
+
+    @property
+    def family(self) -> Family | None:
+        """The family of pairs that it fits, if that is fixed beforehand."""
+        return None
+
+    @property
+    def may_choose_family(self) -> bool:
+        return False
+
+    @property
+    def may_set_aside(self) -> bool:
+        return False
+
+    @property
+    def function(self) -> OwnFunction | None:
+        """The user's own, which it calls in a worker."""
+        return None
+
+    @property
+    def packages(self) -> tuple[str, ...]:
+        """Beyond NumPy and SciPy, those whose versions decide its results."""
+        return ()
+
+    def without_timeout(self) -> Self:
+        return self
+
+
+def scaled(milliseconds: float, n: int) -> float:
+    """Seconds for n rows, from a time that was measured for 1000."""
+    return milliseconds * (0.1 + 0.9 * n / 1000) / 1000

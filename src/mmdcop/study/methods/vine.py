@@ -1,0 +1,61 @@
+"""`mmdcop.fit_vine`. It is imported when it is used, so that no other job has to."""
+
+from mmdcop._utils.extras import MissingExtra, require
+from mmdcop._utils.names import choose
+from mmdcop.bivariate.selection import candidates_among
+from mmdcop.data.ties import TIES
+from mmdcop.study.methods.method import Wishes, scaled
+from mmdcop.study.methods.named import Named, inference_obstacle
+from mmdcop.study.methods.result import Result
+from mmdcop.study.models import taus_of
+from mmdcop.study.populations.replicates import Sample
+
+MILLISECONDS_PER_COLUMN = 400
+
+
+class Vine(Named):
+    defaults = {"method": "reweighted", "truncation": None, "ties": "auto"}
+    packages = ("pyvinecopulib",)
+
+    def check(self) -> None:
+        from mmdcop.multivariate.vines.fit import VINE_METHODS
+
+        try:
+            require("pyvinecopulib", "vines")
+        except MissingExtra as error:
+            raise ValueError(str(error)) from None
+        candidates_among(self.families)
+        choose(self.given["method"], VINE_METHODS, "method")
+        choose(self.given["ties"], TIES, "treatment of ties")
+        trees = self.given["truncation"]
+        if not (trees is None or (isinstance(trees, int) and trees >= 1)):
+            raise ValueError(f"truncation must be a whole number, 1 or more, not {trees}")
+
+    def fit(self, sample: Sample, wishes: Wishes) -> Result:
+        from mmdcop.multivariate.vines.fit import prepare_for_vine, vine_of
+
+        given = self.given
+        data = prepare_for_vine(sample.values, "drop", given["ties"], None)
+        fit = vine_of(data, given["method"], None, self.families, given["truncation"])
+        result = Result(fit.status, float(taus_of(fit.vinecop).mean()), copula=fit.vinecop)
+        result.outliers = fit.outliers if self.may_set_aside else None
+        result.notes = list(fit.notes)
+        result.extras["pairs"] = fit.pairs
+        return result
+
+    def obstacle(self, d: int, wishes: Wishes) -> str | None:
+        from mmdcop.multivariate.vines.fit import MAX_COLUMNS
+
+        if d > MAX_COLUMNS:
+            return f"a vine takes up to {MAX_COLUMNS} columns"
+        for estimand in wishes.estimands:
+            if not (estimand.code or estimand.name in ("tau", "spearman_rho")):
+                return f"a vine has no {estimand.name} for every two columns"
+        return inference_obstacle(wishes)
+
+    def seconds(self, n: int, d: int) -> float:
+        return scaled(MILLISECONDS_PER_COLUMN * d, n)
+
+    @property
+    def may_set_aside(self) -> bool:
+        return str(self.given["method"]).lower() == "reweighted"

@@ -1,0 +1,79 @@
+"""The distribution of each column, which turns points of the unit cube into data."""
+
+import re
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+import scipy
+
+from mmdcop._utils.types import Array
+from mmdcop.copulas.family import inside
+from mmdcop.study.fields import Checked, as_list, number
+from mmdcop.study.own.function import checked_snapshot
+from mmdcop.study.own.snapshot import Snapshot
+
+USUAL_SHAPES = {"lognorm": (1.0,)}  # of the standard member, where SciPy asks for one all the same
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A distribution of SciPy's, or a quantile function of the user's."""
+
+    name: str
+    shapes: tuple[float, ...] = ()
+    named: tuple[tuple[str, float], ...] = ()
+    code: Snapshot | None = None
+
+    def quantiles(self, u: Array) -> Array:
+        if self.code:
+            return np.array(self.code.function()(inside(u)), dtype=float)
+        return getattr(scipy.stats, self.name).ppf(inside(u), *self.shapes, **dict(self.named))
+
+    def __str__(self) -> str:
+        values = [f"{x:g}" for x in self.shapes] + [f"{key}={x:g}" for key, x in self.named]
+        return f"{self.name}({', '.join(values)})" if values else self.name
+
+
+def _margins(given: Any) -> tuple[Margin, ...]:
+    return tuple(dict.fromkeys(_checked(_margin(each)) for each in as_list(given)))
+
+
+def _margin(given: Any) -> Margin:
+    """From `norm`, `t(3)`, {t: 3}, {beta: [2, 5]}, {t: {df: 3}} or "module:function"."""
+    if isinstance(given, dict) and len(given) == 1:
+        ((name, shapes),) = given.items()
+        if isinstance(shapes, dict):
+            return Margin(name, (), tuple((key, number(x)) for key, x in shapes.items()))
+        return Margin(name, tuple(map(number, as_list(shapes))))
+    if isinstance(given, str) and ":" in given:
+        return Margin(given.partition(":")[2], code=checked_snapshot(given))
+    if not (isinstance(given, str) and (found := re.fullmatch(r"(\w+) *(?:\((.*)\))?", given))):
+        raise ValueError(f"expected a name such as lognorm, or {{t: 3}}, not {given!r:.60}")
+    name, shapes = found[1].lower(), found[2]
+    return Margin(
+        name, tuple(map(number, shapes.split(","))) if shapes else USUAL_SHAPES.get(name, ())
+    )
+
+
+def _checked(margin: Margin) -> Margin:
+    shapes = None
+    if not margin.code:
+        law = getattr(scipy.stats, margin.name, None)
+        if not isinstance(law, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
+            raise ValueError(f"scipy.stats has no distribution {margin.name!r}")
+        shapes = law.shapes
+    advice = f"; its shapes are {shapes}, as in {{{margin.name}: [{shapes}]}}" if shapes else ""
+    levels = np.linspace(0.01, 0.99, 10).reshape(5, 2)
+    try:
+        values = margin.quantiles(levels)
+    except Exception as error:  # the user's own code may raise anything
+        raise ValueError(f"{margin} has no quantiles{advice or f': {error!r}'}") from None
+    if values.shape != levels.shape or not np.isfinite(values).all():
+        raise ValueError(f"{margin} does not give a finite quantile for each level{advice}")
+    if (np.diff(values.ravel()) < 0).any() or np.ptp(values) == 0:
+        raise ValueError(f"the quantiles of {margin} must rise with the level")
+    return margin
+
+
+Margins: TypeAlias = Annotated[Any, Checked(_margins, {"type": ["string", "object", "array"]})]

@@ -1,0 +1,55 @@
+"""What every source of clean rows provides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from mmdcop._utils.types import Array
+from mmdcop.study.own.function import OwnFunction
+
+
+@dataclass(frozen=True)
+class Source(ABC):
+    """It draws rows, and knows their true copula. Its `repr` must describe it in full."""
+
+    # The keys of an experiment that choose this source, each with its type and its default.
+    keys: ClassVar[dict[str, tuple[Any, Any]]]
+    also_reads: ClassVar[tuple[str, ...]] = ()  # keys of other sources
+    is_raw: ClassVar[bool] = False  # whether its rows are data, and not points of the unit cube
+
+    @classmethod
+    @abstractmethod
+    def expand(cls, block: Any) -> list["Source"]:
+        """One for each combination of the experiment's keys. A ValueError is a mistake in those."""
+
+    @abstractmethod
+    def draw(self, n: int, seed: int) -> tuple[Array, Any]:
+        """The rows, which the caller leaves as they are; and their truth, or None."""
+
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """The columns that describe it in a table."""
+
+    @property
+    @abstractmethod
+    def d(self) -> int:
+        """The number of columns."""
+
+    @property
+    def truth(self) -> Any:
+        """The true copula, if every sample has the same one."""
+        return None
+
+    @property
+    def functions(self) -> list[OwnFunction]:
+        """The user's own, which it calls in a worker."""
+        return []
+
+    @property
+    def may_be_shuffled(self) -> bool:
+        """If so, outliers replace its first rows, which are then shuffled in among the others."""
+        return False
+
+    def identity(self, n: int) -> tuple[object, ...]:
+        """What its random numbers follow from. It must stay the same from release to release."""
+        return type(self).__name__, sorted(self.settings().items()), n
