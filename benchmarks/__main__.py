@@ -1,21 +1,10 @@
 import argparse
 import sys
 
-from benchmarks import (
-    accuracy,
-    beyond,
-    coverage,
-    dirt,
-    elliptical,
-    library,
-    real_data,
-    study,
-    vines,
-)
+from benchmarks import library, models, real_data, study
 
 SUITES = {
-    module.__name__.split(".")[-1]: module.measure
-    for module in (library, real_data, study, accuracy, coverage, beyond, dirt, vines, elliptical)
+    module.__name__.split(".")[-1]: module.measure for module in (library, real_data, models, study)
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+import pandas as pd
+
 from benchmarks import replay
 from benchmarks.results import PAPER_FAMILIES, Result
 
@@ -20,6 +22,13 @@ only: mine
 experiments:
   mine: {family: [clayton, gumbel], tau: 0.5, outliers: top_left, epsilon: [0, 0.05], n: 300,
          replications: 150}
+"""
+WIDE = """\
+only: wide
+estimators: {matrix: {method: elliptical}}
+experiments:
+  wide: {family: gaussian, d: 20, correlation: {banded: 0.7}, estimators: matrix,
+         replications: 1000}
 """
 # It prints its seconds, and runs under both releases.
 FIRST_FIT = """
@@ -88,10 +97,21 @@ def measure() -> Iterator[Result]:
         yield compare("the default run on 16 cores, an estimate", _on_16_cores, 1, 0.4)
 
         jobs = releases[1].jobs(16)
-    yield Result(f"its {len(jobs)} jobs together", sum(job.seconds for job in jobs), None, "s")
-    yield Result("the longest of them", max(job.seconds for job in jobs), None, "s")
-    largest = sorted(job.megabytes for job in jobs)[-16:]
-    yield Result("the memory of the 16 largest together", sum(largest), 8000, "MB")
+        yield Result(f"its {len(jobs)} jobs together", sum(job.seconds for job in jobs), None, "s")
+        yield Result("the longest of them", max(job.seconds for job in jobs), None, "s")
+        largest = sorted(job.megabytes for job in jobs)[-16:]
+        yield Result("the memory of the 16 largest together", sum(largest), 8000, "MB")
+        yield _overhead(releases[1])
+
+
+def _overhead(release: Release) -> Result:
+    """What the pipeline adds to the fits themselves, which have two cores."""
+    elapsed = release.study(WIDE)
+    times = pd.read_csv(release.folder / "results" / "times" / "wide.csv")
+    fits = 1000 * times["seconds"].sum() / 2
+    return Result(
+        f"20 columns: {elapsed:.3g} s, over {fits:.3g} s of fits", elapsed / fits, 1.2, ""
+    )
 
 
 def _on_16_cores(release: Release) -> float:

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=schema.json
 # The two claims that the paper's replicates leave open, by the same rules and on fresh samples;
 # and whether the authors' cap on θ explains the published bandwidths.
-# `python -m benchmarks.power` gives the counts, for an 80 % chance of a verdict.
+# `python docs/analyses/power.py` gives the counts, for an 80 % chance of a verdict.
 
 seed: 2026
 output: thorough
@@ -25,7 +25,7 @@ experiments:
     solver: descent
     replications: 1202
 
-  cap:  # claim 2; `python -m benchmarks.cap` reads it
+  cap:  # claim 2; `python docs/analyses/cap.py` reads it
     family: [clayton, gumbel, frank]
     tau: {from: 0.1, to: 0.8, step: 0.1}
     outliers: top_left

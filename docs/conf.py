@@ -52,7 +52,7 @@ def _reference() -> str:
                     + ("" if name == "FitWarning" else "\n   :inherited-members:")
                 )
     lines.append(".. autofunction:: mmdcop.study.config.load")
-    lines.append(".. autoclass:: mmdcop.study.config.Study()\n   :members: replicate")
+    lines.append(".. autoclass:: mmdcop.study.config.Study()\n   :members: replicate, sample")
     lines.append(".. automodule:: mmdcop.study.workflow\n   :members:")
     return "\n## Every name\n\n```{eval-rst}\n" + "\n\n".join(lines) + "\n```\n"
 

@@ -1,11 +1,11 @@
 from pathlib import Path
 
 import numpy as np
-import pyvinecopulib as pv
 import yaml
 from scipy import stats
 
 import mmdcop
+from mmdcop.examples import populations
 from mmdcop.screening.clusters import CORNERS
 from mmdcop.study.analysis.estimates import gather
 from mmdcop.study.analysis.tables import summarise
@@ -53,18 +53,7 @@ def clustered(model, share, corner="lower", rng=0):
 
 
 def random_vine(d, rng, decay=4):
-    """Three trees of a random structure. τ is 0.4 to 0.7 in the first, then falls by `decay`."""
-    structure = pv.RVineStructure.sample(d, seeds=[int(rng.integers(2**30))])
-    names = ["gaussian", "student", "clayton", "gumbel", "frank"]
-    pairs = [
-        [
-            member(rng.choice(names), rng.uniform(0.4, 0.7) / decay**tree).to_pyvinecopulib()
-            for _ in range(d - 1 - tree)
-        ]
-        for tree in range(min(d - 1, 3))
-    ]
-    structure.truncate(len(pairs))
-    return pv.Vinecop.from_structure(structure=structure, pair_copulas=pairs)
+    return populations.random_vine(1, rng, d, decay)[1]
 
 
 def _first_rows(x, spoilt):
@@ -104,12 +93,6 @@ def run_experiment(experiment, folder, threads=1):
 
 def banded(d):
     return 0.7 ** np.abs(np.subtract.outer(range(d), range(d)))
-
-
-def factor(d):
-    """Two factors: one for all the columns, and one that splits them in halves."""
-    loadings = np.column_stack([np.linspace(0.4, 0.8, d), np.where(np.arange(d) % 2, 0.4, -0.4)])
-    return loadings @ loadings.T + np.diag(1 - np.sum(loadings**2, axis=1))
 
 
 def gaussian_divergence(truth, estimate):

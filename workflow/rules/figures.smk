@@ -17,6 +17,8 @@ rule figure:
         LOGS / "figures" / "{name}.log",
     wildcard_constraints:
         name=one_of(SOURCES.keys() - SURFACES - CAPTIONED),
+    # In a small study, this is the longest job that is left at the end.
+    priority: 1
     conda:
         own_environment
     params:

@@ -191,7 +191,7 @@ def check_options(n: int, level: float, n_resamples: int, b: int, block: int | N
 
 
 def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) -> str:
-    """The quickest that covers as it should; `config/beyond.yaml` has the evidence."""
+    """The quickest that covers as it should; `config/evidence.yaml` has the evidence."""
     is_mmd, one_parameter = estimator.takes_kernel, estimator.family.parameter_count < 2
     is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
     if is_mmd and estimator.solver != "exact":

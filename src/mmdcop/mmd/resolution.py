@@ -1,8 +1,8 @@
 """How finely to tabulate the criterion.
 
 The measure of a kernel is how many bandwidths γ fit across the span of its transform. Each number
-here is about the least with which `benchmarks/accuracy.py` meets its goals: a gap in τ of 1e-4 at
-the default γ, and of 1e-3 over the paper's grid.
+here is about the least with which `tests/mmd/test_accuracy.py` meets its goals: a gap in τ of 1e-4
+at the default γ, and of 1e-3 over the paper's grid.
 """
 
 import math

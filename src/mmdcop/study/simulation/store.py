@@ -7,21 +7,23 @@ a line of JSON for each fit. No two processes ever write to one file, which a sh
 import base64
 import json
 import pickle
+import re
 import shutil
 import time
 import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
 from mmdcop.study.files import FORMAT_VERSION
 from mmdcop.study.methods.result import Result
+from mmdcop.study.own.messages import TRIAL_SAMPLES
 from mmdcop.study.simulation.procedure import Procedure
 
-TIMED_FITS = 200  # enough for a rough mean
+TIMED_REPLICATES = range(TRIAL_SAMPLES)  # of every population; enough for a rough mean
+REPLICATE = re.compile(rb'{"replicate": (\d+),')  # how each line starts
 
 
 @dataclass(frozen=True)
@@ -92,9 +94,9 @@ class Store:
     def index(self, samples: str, replicates: range) -> dict[int, Entry]:
         """By replicate, the last attempt on these samples; if possible, one judged as we judge."""
         best: dict[int, tuple[tuple[int, bool], Entry]] = {}
-        for entry, fit in self._fits(samples):
+        for entry, fit in self._fits(samples, replicates):
             merit = fit.attempts, fit.judged_by == self.judging_key
-            if fit.replicate in replicates and merit >= best.get(fit.replicate, (merit,))[0]:
+            if merit >= best.get(fit.replicate, (merit,))[0]:
                 best[fit.replicate] = merit, entry
         return {replicate: entry for replicate, (_, entry) in best.items()}
 
@@ -106,9 +108,8 @@ class Store:
 
     def trial(self) -> float | None:
         """What a call has taken on average, if a fit has succeeded and passed our measures."""
-        fits = (fit for _, fit in islice(self._fits("*"), TIMED_FITS))
         seconds, has_succeeded = [], False
-        for fit in fits:
+        for _, fit in self._fits("*", TIMED_REPLICATES):
             seconds.append(fit.fitting.typical)
             has_succeeded |= fit.judged_by == self.judging_key and not fit.failures
         return mean(seconds) if has_succeeded else None
@@ -116,13 +117,16 @@ class Store:
     def forget(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
 
-    def _fits(self, samples: str) -> Iterator[tuple[Entry, SlowFit]]:
+    def _fits(self, samples: str, replicates: range) -> Iterator[tuple[Entry, SlowFit]]:
         """Those that hold under the timeout, in the order in which they were made."""
         for path in sorted(self.folder.glob(f"{samples}.*.jsonl")):
             with path.open("rb") as lines:
                 offset = 0
                 for line in lines:
                     start, offset = offset, offset + len(line)
+                    # Most lines are other jobs', and are not worth parsing.
+                    if not ((found := REPLICATE.match(line)) and int(found[1]) in replicates):
+                        continue
                     try:
                         fit = _parsed(line)
                     except ValueError:  # its job was killed as it wrote

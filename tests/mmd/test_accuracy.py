@@ -1,27 +1,32 @@
-"""The largest gap in τ between `exact` and a direct minimisation that shares no code with it."""
+"""The largest gap in τ between `exact` and a direct minimisation that shares no code with it.
+
+It takes some minutes, so it runs only on request:  pytest -m accuracy -rP
+"""
 
 import warnings
-from collections.abc import Iterator
 from itertools import product
 
-from joblib import Parallel, delayed
+import pytest
 
 import mmdcop
-from benchmarks.results import PAPER_FAMILIES, Result
 from tests import oracle
-from tests.helpers import contaminated
+from tests.helpers import PAPER_FAMILIES, contaminated
 
 KERNELS, TRANSFORMS = ("gaussian", "exp_l2", "exp_l1"), ("identity", "probit")
 GAMMAS = (0.05, 0.18, 2.0)  # the ends of the paper's grid, and the least γ of the coarsest table
 
 
-def measure() -> Iterator[Result]:
-    for family, kernel in product(PAPER_FAMILIES, KERNELS):
-        for what, gammas, goal in (("default γ", [None], 1e-4), ("other γ", GAMMAS, 1e-3)):
-            taus = (-0.9, 0.0, 0.5, 0.9) if family in ("gaussian", "frank") else (0.2, 0.5, 0.9)
-            cases = product(taus, TRANSFORMS, gammas)
-            gaps = Parallel(-1)(delayed(_gap)(family, kernel, *case) for case in cases)
-            yield Result(f"{family}, {kernel} kernel, {what}: gap in τ", max(gaps), goal, "")
+@pytest.mark.accuracy
+@pytest.mark.parametrize(
+    ("gammas", "goal"), [([None], 1e-4), (GAMMAS, 1e-3)], ids=["default", "other"]
+)
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("family", PAPER_FAMILIES)
+def test_exact_is_within_its_stated_accuracy(family, kernel, gammas, goal):
+    taus = (-0.9, 0.0, 0.5, 0.9) if family in ("gaussian", "frank") else (0.2, 0.5, 0.9)
+    largest = max(_gap(family, kernel, *case) for case in product(taus, TRANSFORMS, gammas))
+    print(f"The largest gap is {largest:.1e}")
+    assert largest <= goal
 
 
 def _gap(name: str, kernel: str, tau: float, transform: str, gamma: float | None) -> float:

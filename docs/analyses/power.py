@@ -1,6 +1,6 @@
 """The power calculation behind `config/thorough.yaml`. It needs a finished default run.
 
-Run it as `python -m benchmarks.power`. The default run stands in for the truth.
+Run it as `python docs/analyses/power.py`. The default run stands in for the truth.
 """
 
 import math
