@@ -445,3 +445,13 @@ def test_a_measure_or_a_population_is_one_file_and_one_entry(tmp_path):
     table = read_table(tmp_path / "results" / "tables" / "x.csv")
     assert table["truth"].tolist() == pytest.approx(table["tilt"].tolist())
     assert table["too_high"].tolist() == pytest.approx([0.5, 0.5], abs=0.25)
+
+
+def test_each_estimand_has_its_own_scale_in_a_table_for_a_paper(folder):
+    keys = (
+        "family: gumbel, tau: 0.5, n: 200, estimand: [theta, 'things:joint_risk'], estimators: cml"
+    )
+    table, study = run(folder, f"{keys}, replications: 30"), study_of(folder, keys)
+    theta, risk = compact(table, study.plots["x"], Labels.of(study.config)).rows
+    assert (theta[0], risk[0]) == (["θ"], ["joint_risk × 1,000,000"])
+    assert float(risk[1][0].value) == pytest.approx(1e6 * table["mse"][1], rel=0.01)

@@ -61,3 +61,11 @@ def measure_y(axes: Sequence[Axes], label: str, is_log: bool) -> None:
         if low > 0.005 and high < 1e4:
             ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         ax.yaxis.set_minor_formatter(ticker.NullFormatter())
+
+
+def within_shares(axes: Sequence[Axes]) -> None:
+    """No tick lies below 0 or above 1."""
+    for ax in axes:
+        low, high = ax.get_ylim()
+        margin = 0.05 * (min(high, 1) - max(low, 0))
+        ax.set_ylim(max(low, -margin), min(high, 1 + margin))

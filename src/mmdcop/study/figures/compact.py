@@ -81,32 +81,36 @@ def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
             across.append(key)
     down = layout.varying(table, across) or ["n"]
 
-    typical = table[y].abs().median()
-    power = 3 * math.ceil(-math.log10(typical) / 3) if 0 < typical < 0.01 else 0
-    values, errors = (10**power * table.get(key, table[y] * math.nan) for key in (y, f"{y}_se"))
-    digits = _digits(values, errors)
+    scales = _scales(table, y)
+    factors = 10.0 ** scales["power"]
+    values, errors = (factors * table.get(key, table[y] * math.nan) for key in (y, f"{y}_se"))
+    is_one_power = scales["power"].nunique() <= 1
     by_estimator = pd.concat(layout.groups(table, ["estimator"]))
     columns = dict(
         zip(by_estimator.index, layout.value_numbers(by_estimator, across, False), strict=True)
     )
     header, body = {}, {}
     places, width = layout.value_numbers(table, down, False), len({*columns.values()})
+    powers, decimals = scales["power"].tolist(), scales["digits"].tolist()
     settings = {key: table[key].tolist() for key in down}
     entries = zip(values.tolist(), errors.tolist(), table["failures"].tolist(), strict=True)
     for number, (cell, (value, error, failures)) in enumerate(
         zip(table.index, entries, strict=True)
     ):
-        place, column = places[number], columns[cell]
+        place, column, digits = places[number], columns[cell], decimals[number]
         if column not in header:
             row = table.iloc[number]
             header[column] = labels.row(row, across[:1]), labels.row(row, across[1:])
         if place not in body:
-            body[place] = [labels.plain(k, settings[k][number]) for k in down], [Entry()] * width
+            keys = [labels.plain(key, settings[key][number]) for key in down]
+            if not is_one_power:
+                keys[down.index("estimand")] += _times(powers[number])
+            body[place] = keys, [Entry()] * width
         shown = "–" if math.isnan(value) else f"{value:.{digits}f}".replace("-", "−")
         bracket = f"({error:.{digits}f})" if error > 0 else ""
         body[place][1][column] = Entry(shown, bracket, failures > 0)
 
-    measure = labels.measure(plot) + (f" × {10**power:,}" if power else "")
+    measure = labels.measure(plot) + (_times(powers[0]) if is_one_power and powers else "")
     kind = "paired Monte Carlo" if plot.relative_to else "Monte Carlo"
     notes = footing(
         table, f"In brackets: {kind} standard errors." if f"{y}_se" in table else "", "†"
@@ -117,8 +121,24 @@ def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
     )
 
 
+def _scales(table: pd.DataFrame, y: str) -> pd.DataFrame:
+    """By row, the power of ten that it is multiplied by, and its decimals. They go by estimand."""
+    scales = pd.DataFrame(0, table.index, ["power", "digits"])
+    for rows in layout.groups(table, ["estimand"] if "estimand" in sample_keys(table) else []):
+        typical = rows[y].abs().median()
+        is_small = 0 < typical < 0.01 and y not in layout.SHARES
+        power = 3 * math.ceil(-math.log10(typical) / 3) if is_small else 0
+        values, errors = (10**power * rows.get(key, rows[y] * math.nan) for key in (y, f"{y}_se"))
+        scales.loc[rows.index] = power, _digits(values, errors)
+    return scales
+
+
+def _times(power: int) -> str:
+    return f" × {10**power:,}" if power else ""
+
+
 def _digits(values: pd.Series, errors: pd.Series) -> int:
-    """Decimals for the whole table: two digits of a typical error, and one of the least."""
+    """Decimals for all of these: two digits of a typical error, and one of the least."""
     positive = errors[errors > 0]
     size = (
         min(positive.median() / 10, positive.min())

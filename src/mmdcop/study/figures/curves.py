@@ -13,13 +13,13 @@ from matplotlib.transforms import offset_copy
 from mmdcop._utils.text import GLUE, MATH, as_mathematics
 from mmdcop.plots import style
 from mmdcop.study.analysis.selection import keep, sample_keys
+from mmdcop.study.analysis.tables import wilson
 from mmdcop.study.config.schema import Plot
 from mmdcop.study.figures import layout
-from mmdcop.study.figures.axes import LOG_Y, categorical_x, measure_y, numeric_x
+from mmdcop.study.figures.axes import LOG_Y, categorical_x, measure_y, numeric_x, within_shares
 from mmdcop.study.figures.labels import Labels, footing
 
 MAX_LINES = 32
-SHARES = ("coverage", "rejection", "right_family", "found", "false_alarms")
 MOST_BANDS, MOST_BARS = 4, 12  # more lines than this, of no more points, have bars and not bands
 BAR_SPREAD = 0.2  # inches across which the bars at one x are set side by side
 # Each has the same colour in every figure.
@@ -36,15 +36,15 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
     lines = list(layout.groups(table, line_keys))
     looks = _looks(pd.concat(rows[:1] for rows in lines[:MAX_LINES]), plot, labels)
     is_log = plot.yscale == "log" or (plot.yscale is None and y in LOG_Y)
-    table = table.join(_bands(table, y, is_log))
+    table = table.join(_bands(table, plot, is_log))
 
     # CML has no γ or kernel, so it joins every panel of those, and gets none of its own.
     fit_keys = [
         key for key in plot.panels if key not in sample_keys(table) and table[key].notna().any()
     ]
     panels = [rows.iloc[0] for rows in layout.groups(table.dropna(subset=fit_keys), plot.panels)]
-    is_compared = bool(fit_keys or plot.relative_to) or x == "gamma" or y in SHARES
-    is_compared &= "estimand" not in plot.panels or bool(plot.relative_to) or y in SHARES
+    is_compared = bool(fit_keys or plot.relative_to) or x == "gamma" or y in layout.SHARES
+    is_compared &= "estimand" not in plot.panels or bool(plot.relative_to) or y in layout.SHARES
     is_shared = plot.scales == "shared" if plot.scales else is_compared
     figure, axes = style.panel_grid(
         len(panels), 2.0, width=plot.width, sharex=True, sharey=is_shared
@@ -72,6 +72,8 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
     else:
         categorical_x(axes, [labels.value(x, value) for value in table[x].dropna().unique()])
     measure_y(axes, y_label or labels.measure(plot), is_log)
+    if y in layout.SHARES and not (is_log or plot.relative_to):
+        within_shares(axes)
 
     own_title = as_mathematics(plot.title) if plot.title and plot.math else plot.title
     title = [own_title or _subject(table, plot, labels)] if plot.note or own_title else []
@@ -136,9 +138,11 @@ def _marks(table: pd.DataFrame, plot: Plot) -> str:
     elif (y := plot.y) == "coverage":
         text = "Bands and bars: 95 % Wilson intervals."
         text += " Dashed: the nominal level." if table["level"].notna().any() else ""
+    elif y in layout.YES_OR_NO:
+        text = "Bands and bars: 95 % Wilson intervals."
+        text += " Dashed: the level of the test." if y == "rejection" else ""
     else:
         text = "Bands and bars: ± 2 Monte Carlo standard errors." if f"{y}_se" in table else ""
-        text += " Dashed: the level of the test." if y == "rejection" else ""
     if on_boundary := table["boundary"].sum():
         text += f" Ringed: cells with fits on a boundary ({on_boundary:,} in all)."
     return text
@@ -159,18 +163,20 @@ def _along(rows: pd.DataFrame, x: pd.Series) -> pd.DataFrame:
     return rows.sort_values(x.name)
 
 
-def _bands(table: pd.DataFrame, y: str, is_log: bool) -> pd.DataFrame:
+def _bands(table: pd.DataFrame, plot: Plot, is_log: bool) -> pd.DataFrame:
     """About 95 % of the Monte Carlo error; on a log axis, taken on the log scale."""
+    y = str(plot.y)
     value, error = table[y], 2 * table.get(f"{y}_se", 0)
     if y == "coverage":
         ends = table["coverage_low"], table["coverage_high"]
+    elif y in layout.YES_OR_NO and not plot.relative_to:
+        # A share of 0 or 1 has no standard error, and is not certain.
+        count = table["replications"] - table["failures"]
+        ends = wilson(value * count, count)
     elif is_log:
         ends = value * np.exp(-error / value), value * np.exp(error / value)
     else:
         ends = value - error, value + error
-        ends = (
-            tuple(end.clip(0, 1) for end in ends) if y in SHARES and "ratio" not in table else ends
-        )
     return pd.DataFrame(dict(zip(("low", "high"), ends, strict=True)))
 
 

@@ -32,13 +32,14 @@ def draw_gallery(
     for ax, (name, shape) in zip(axes, scenarios.items(), strict=True):
         points, is_spoilt = _shown(shape, seed, (widths or {}).get(name, 2))
         u, v = points.T
+        in_ranks = ", in ranks" if shape.code or shape.scale else ""
         clean = ax.scatter(u[~is_spoilt], v[~is_spoilt], s=3, color="0.7", linewidth=0)
         outliers = ax.scatter(
             u[is_spoilt], v[is_spoilt], s=14, color=OTHER_COLOURS[0], marker="x", linewidth=0.7
         )
         ax.set(xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         ax.set(
-            title=literal(labels.value("outliers", name), 28),
+            title=literal(labels.value("outliers", name) + in_ranks, 28),
             aspect="equal",
             xlabel="u",
             ylabel="v",

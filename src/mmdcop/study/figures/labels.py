@@ -63,7 +63,12 @@ TEMPLATES = {
     "solver": "{} solver",
     "start": "{} start",
 }
-IN_FULL = {"family": "{} copula", "outliers": "outliers: {}"}
+IN_FULL = {
+    "family": "{} copula",
+    "outliers": "outliers: {}",
+    "correlation": "correlation: {}",
+    "sample": "population: {}",
+}
 PROPER_NAMES = {
     ("kernel", "gaussian"): "Gaussian kernel",
     ("start", "kendall"): "Kendall start",
@@ -156,8 +161,8 @@ class Labels:
     def constants(self, table: pd.DataFrame, shown: Iterable[str] = ()) -> str:
         """What all rows have in common, to say above a figure."""
         keys = [
-            *(key for key in ("sample", "d", "correlation") if key in sample_keys(table)),
             "family",
+            *(key for key in ("sample", "d", "correlation") if key in sample_keys(table)),
             "tau",
             "parameter2",
             *(["margins"] if "margins" in sample_keys(table) else []),

@@ -10,6 +10,9 @@ from mmdcop.study.analysis.selection import chosen_rows, fit_keys, sample_keys
 from mmdcop.study.config.schema import ESTIMATE_MEASURES, Plot
 from mmdcop.study.measures.registry import OUTCOMES
 
+YES_OR_NO = ("coverage", "rejection", "right_family")  # shares of the replicates
+SHARES = (*YES_OR_NO, "found", "false_alarms")
+
 
 def is_numeric(table: pd.DataFrame, key: str) -> bool:
     return pd.api.types.is_numeric_dtype(table[key])
