@@ -66,6 +66,9 @@ def moody(n, rng):
         os.kill(os.getpid(), 9) if luck < 0.2 else 1 / 0
     return normal(n, rng)
 
+def unseeded(n, rng):
+    return np.random.default_rng().random((n, 2))
+
 def short(n, rng):
     return np.zeros((3, 2))
 
@@ -334,6 +337,7 @@ def test_any_measure_can_be_a_paired_ratio_and_times_are_kept_apart(folder):
         ("family: frank, tau: 0.5, measures: {a: 'things:wordy'}", "must return one number"),
         ("family: frank, tau: 0.5, measures: {a: 'things:extra'}", "result has no 'k'"),
         ("family: frank, tau: 0.5, estimators: pearson, intervals: {method: block}", "not `data`"),
+        ("sample: 'things:unseeded'", "all its random numbers from `rng`"),
         ("sample: 'things:short'", "must return 1000 rows"),
         ("sample: 'things:normal'", "give the experiment a `fitted_family`"),
         ("sample: 'things:normal', family: frank", "no meaning beside `sample`"),

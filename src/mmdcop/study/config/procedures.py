@@ -80,6 +80,7 @@ class Procedures:
         """Only for the paper's kind of pairs may one have no cell, as CML in its Figure 3."""
         for name, estimator in self.estimators.items():
             is_usual = isinstance(source, Pairs) and estimator.method in METHODS
+            is_usual &= not any(function.takes("data") for function in self._functions[name])
             if not (name in used or is_usual or self.names_all):
                 raise ValueError(f"{name} has no cell: {'; '.join(sorted(self.obstacles[name]))}")
 

@@ -32,8 +32,11 @@ class Sampler(Source):
     def expand(cls, block: Any) -> list[Source]:
         with blaming("sample"):
             functions = dict.fromkeys(each for keys in block.sample for each in keys.functions())
-            with shared_workers() as workers:
-                found = [_tried(function, min(block.n), workers) for function in functions]
+            try:
+                with shared_workers() as workers:
+                    found = [_tried(function, min(block.n), workers) for function in functions]
+            except JobMustStop as error:
+                raise ValueError(str(error)) from None
             if len({source.settings()["sample"] for source in found}) < len(found):
                 raise ValueError("two of these functions have one name; rename one")
         return list(found)
@@ -60,18 +63,20 @@ class Sampler(Source):
 
 def _tried(function: OwnFunction, n: int, workers: Workers) -> Sampler:
     """It may fail on some samples, but to fail on many in a row is a mistake."""
+    reference = function.code.reference
     with workers.recording():
         for seed in range(TRIAL_SAMPLES):
-            try:
-                call = _call(function, n, seed, None)
-            except JobMustStop as error:
-                raise ValueError(str(error)) from None
+            call = _call(function, n, seed, None)
             if not call.failure:
+                again = _call(function, n, seed, None)
                 break
-    if call.failure:
-        raise ValueError(f"{function.code.reference!r} failed: {call.failure.summary}")
+        else:
+            raise ValueError(f"{reference!r} failed: {call.failure and call.failure.summary}")
     rows, _ = call.value
-    return Sampler(replace(function, measured=call.seconds), rows.shape[1])
+    # Estimators that run in different jobs would otherwise be compared on different samples.
+    if not (again.failure or np.array_equal(rows, again.value[0], equal_nan=True)):
+        raise ValueError(f"{reference!r} must take all its random numbers from `rng`")
+    return Sampler(replace(function, measured=min(call.seconds, again.seconds)), rows.shape[1])
 
 
 def _call(function: OwnFunction, n: int, seed: int, d: int | None) -> Call:
