@@ -66,6 +66,8 @@ def log_to(path: File) -> None:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // unit
         with suppress(OSError):
             print(f"{time.perf_counter() - started:.1f} s, {peak} MB")
+        # That line marks a job that ended by itself, so no library may add one as it is unloaded.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
 
     sys.excepthook = explain
     faulthandler.enable()

@@ -1,5 +1,6 @@
 """A copula of any kind, true or fitted: of a pair, of a correlation matrix, or a vine."""
 
+import atexit
 from functools import lru_cache
 from itertools import combinations
 from typing import Any, TypeAlias
@@ -93,6 +94,10 @@ def taus_of(model: Model) -> Array:
     u = _even_draws(model)
     pairs = combinations(range(model.dim), 2)
     return np.array([kendall_tau(Samples.rank(u[None, :, pair]))[0] for pair in pairs])
+
+
+# pyvinecopulib complains at length of any vine that outlives the interpreter.
+atexit.register(taus_of.cache_clear)
 
 
 def spearmans_of(model: Model) -> Array:

@@ -1,5 +1,6 @@
 """What is estimated: a number that follows from the copula. Many columns have one for each pair."""
 
+import atexit
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -89,6 +90,9 @@ TAU = Estimand("tau")
 @lru_cache(maxsize=64)
 def _remembered(estimand: Estimand, truth: Model) -> Array:
     return estimand.of(truth)
+
+
+atexit.register(_remembered.cache_clear)  # as for `taus_of`
 
 
 def _by_pair(given: Any) -> Array:
