@@ -12,12 +12,15 @@ from scipy.special import ndtri
 from mmdcop._utils.types import Array
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.inference.functions import values_at
 from mmdcop.inference.intervals.method import IntervalMethod, Outcome
 from mmdcop.mmd.covariance import covariance
 from mmdcop.mmd.criteria import Criteria
 
 POINTS = 101  # in each coordinate, over the whole range and again near the estimate
-MOST_CALLS = 1000  # of a user's function of the copula, which takes one member at a time
+# A user's function of the copula takes one member at a time, so it is called at only so many on the
+# rim of a region, where a monotone function has its extremes, and so many inside.
+ON_THE_RIM, INSIDE = 64, 64
 RANK_BIAS = 0.5  # ranks stop short of 0 and 1, which moves a sample by an MMD of about this over n
 
 
@@ -73,13 +76,11 @@ class Sandwich(IntervalMethod):
         is_near = rises <= allowances.max()
         members = np.stack(np.meshgrid(*lattice, indexing="ij"), axis=-1)[is_near]
         members, rises = np.vstack([self.at, members]), np.append(0, rises[is_near])
-        values = np.full((len(members), len(allowances)), np.nan)
         usual = replace(self, functions=()).quantities(members)
-        some = slice(None, None, 1 + len(members) // MOST_CALLS)
-        values[some] = self.quantities(members[some])
-        values[:, : usual.shape[1]] = usual
-        values[rises[:, None] > allowances] = np.nan
-        return np.array([np.nanmin(values, axis=0), np.nanmax(values, axis=0)])
+        values = [each[rises <= most] for each, most in zip(usual.T, allowances, strict=False)]
+        for function, most in zip(self.functions, allowances[len(values) :], strict=True):
+            values.append(values_at(function, self.family, _telling(members[rises <= most])))
+        return np.transpose([(np.nanmin(each), np.nanmax(each)) for each in values])
 
     def _off_the_minimum(self, error: float) -> list[str]:
         if (solver := self.estimator.solver) == "exact":
@@ -91,3 +92,12 @@ class Sandwich(IntervalMethod):
             f"{solver!r} stopped short of the minimum, at tau = {minimiser:.3f}, which is "
             "where the sandwich holds. Use solver='exact'."
         ]
+
+
+def _telling(members: Array) -> Array:
+    """A few of the members in a region: the farthest in each direction, and some inside."""
+    rounded = np.linalg.svd(members - members.mean(axis=0), full_matrices=False).U
+    angles = np.linspace(0, 2 * np.pi, ON_THE_RIM, endpoint=False)
+    directions = np.array([np.cos(angles), np.sin(angles)])[: rounded.shape[1]]
+    farthest = np.argmax(rounded @ directions, axis=0)
+    return members[np.union1d(farthest, np.arange(0, len(members), 1 + len(members) // INSIDE))]
