@@ -38,8 +38,17 @@ class Invocation:
         settings = self._workflow.dag_settings
         return bool(settings.forceall or rule in settings.forcerun)
 
+    def rest_the_scheduler(self) -> None:
+        """Before the first job. On this machine, the rate at which jobs start needs no limit.
+
+        Under any limit, each finished job leaves a timer that wakes the scheduler every second.
+        After 200 jobs that takes half a core, and no option turns it off.
+        """
+        if self._workflow.local_exec and not any("--max-jobs-per" in word for word in sys.argv):
+            self._workflow.scheduler.job_rate_limiter = None
+
     def end_soon(self) -> None:
-        """Once all jobs are done. The scheduler's last timer would delay the exit by a second."""
+        """Once all jobs are done. Any timer of the scheduler's would delay the exit by a second."""
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer) and "snakemake" in thread.function.__module__:
                 thread.cancel()

@@ -144,6 +144,7 @@ class Run:
             each = timing.seconds / len(timing.family)
             seconds["time_family"] = dict.fromkeys(timing.family, each)
         self._announce_termination()
+        self.invocation.rest_the_scheduler()
         self.logger.info("The run starts.", extra={"seconds": seconds})
 
     def succeed(self) -> None:
