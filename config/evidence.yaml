@@ -12,9 +12,10 @@ outliers:
   spikes:       {label: High cells, cells: [0.999, 1]}
   gaps:         {label: Missing cells, missing: random}
   gaps_if_high: {label: Missing if the first is high, missing: high}
-  code_999:     {label: Code −999, code: -999}
   code_200:     {label: Code −200, code: -200}
+  code_37:      {label: Code 37 in one column, code: 37, columns: [0]}
   units:        {label: Times 1000, scale: 1000}
+  unit_in_one:  {label: Times 1000 in one column, scale: 1000, columns: [0]}
 
 estimators:
   eight:
@@ -62,17 +63,37 @@ experiments:
     family: gaussian
     tau: 0.5
     margins: lognorm(0.5)
-    outliers: [code_999, code_200, units]
+    outliers: &errors [code_200, code_37, units, unit_in_one]
     epsilon: [0.01, 0.05, 0.1]
     estimators: reweighted
-    replications: 50
+    replications: 100
     plot: {x: epsilon, y: found}
+
+  errors_wide:
+    family: gaussian
+    d: [10, 100]
+    correlation: {banded: 0.7}
+    margins: lognorm(1)
+    outliers: *errors
+    epsilon: [0.01, 0.1]
+    estimators: matrix
+    replications: 8
+    plot: {x: epsilon, y: found}
+
+  paper_corners:
+    family: gaussian
+    tau: 0.5
+    outliers: [none, top_left, bottom_left]
+    epsilon: 0.05
+    estimators: [cml, reweighted]
+    replications: 2000
+    plot: {x: outliers}
 
   # ---- Populations outside our families
   outside:
     sample: ["mmdcop.examples.populations:common_shock", "mmdcop.examples.populations:two_regimes",
              "mmdcop.examples.populations:skewed_t", "mmdcop.examples.populations:counts",
-             "mmdcop.examples.populations:ratings"]
+             "mmdcop.examples.populations:ratings", "mmdcop.examples.populations:price_lists"]
     fitted_family: gaussian
     estimators: [cml, itau, mmd_probit, reweighted, chosen]
     replications: 30
@@ -85,6 +106,7 @@ experiments:
       - {function: "mmdcop.examples.populations:skewed_t", options: {d: 5}}
       - {function: "mmdcop.examples.populations:counts", options: {d: 5}}
       - {function: "mmdcop.examples.populations:ratings", options: {d: 5}}
+      - {function: "mmdcop.examples.populations:price_lists", options: {d: 5}}
     estimators: [matrix, vine]
     replications: 4
     plot: {x: sample, y: false_alarms}
@@ -236,12 +258,12 @@ experiments:
     family: gaussian
     d: 4
     correlation: {equal: 0.6}
-    margins: [norm, {binom: [4, 0.6]}, {bernoulli: 0.1}]
+    margins: [norm, "mmdcop.examples.populations:zeros_60", {binom: [4, 0.6]}, {bernoulli: 0.1}]
     outliers: [none, gaps, gaps_if_high]
-    epsilon: 0.3
+    epsilon: 0.5
     estimand: rho
     estimators: matrix
-    replications: 10
+    replications: 25
     plot: {x: outliers, y: bias}
 
   vines:

@@ -95,6 +95,10 @@ def banded(d):
     return 0.7 ** np.abs(np.subtract.outer(range(d), range(d)))
 
 
+def equicorrelated(n, d, r):
+    return np.random.default_rng(0).multivariate_normal(np.zeros(d), r + (1 - r) * np.eye(d), n)
+
+
 def gaussian_divergence(truth, estimate):
     """Kullback–Leibler, between two Gaussian copulas."""
     ratio = np.linalg.solve(estimate, truth)

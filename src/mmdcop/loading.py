@@ -41,7 +41,7 @@ def from_json(text: str | bytes) -> Any:
     content = stored.read(text)
     try:
         if "correlation" in content:
-            return EllipticalCopula.of(content)
+            return _elliptical(content)
         return _vine(content) if "pairs" in content else _copula(content)
     except (KeyError, TypeError, RuntimeError) as error:
         raise ValueError(f"the saved model is damaged: {type(error).__name__}: {error}") from None
@@ -49,6 +49,13 @@ def from_json(text: str | bytes) -> Any:
 
 def _copula(content: dict[str, Any]) -> Copula:
     return copula(content["family"], **content["params"])
+
+
+def _elliptical(content: dict[str, Any]) -> EllipticalCopula:
+    try:
+        return EllipticalCopula(content["correlation"], content["df"], content["columns"])
+    except ValueError as error:
+        raise ValueError(f"the saved model is damaged: {error}") from None
 
 
 def _vine(content: dict[str, Any]) -> Any:

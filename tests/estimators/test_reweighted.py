@@ -53,7 +53,7 @@ def test_positions_are_those_before_rows_were_dropped():
     x[[3, 5]], x[[10, 200]] = np.nan, [[0, 1], [1, 0]]
     fit = mmdcop.fit(x, "gaussian", method="reweighted", missing="drop")
     assert fit.outliers.tolist() == [10, 200] == pickle.loads(pickle.dumps(fit)).outliers.tolist()
-    assert "2 of 298 rows, where clean data would give about 0.3" in fit.summary()
+    assert "2 of 298 rows, where the model expects about 0.3" in fit.summary()
     assert not len(mmdcop.fit(x, "gaussian", missing="drop").outliers)
 
 

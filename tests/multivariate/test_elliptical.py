@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from sklearn.covariance import GraphicalLassoCV
+from sklearn.covariance import GraphicalLassoCV, graphical_lasso
 from statsmodels.distributions.copula.api import GaussianCopula, StudentTCopula
 
 import mmdcop
 from mmdcop import EllipticalCopula, fit_elliptical
 from mmdcop.cli.main import main
 from mmdcop.multivariate.elliptical.joint import JointCriterion
+from mmdcop.multivariate.elliptical.lasso import Lasso
 from mmdcop.multivariate.elliptical.likelihood import Gaps
-from mmdcop.multivariate.elliptical.residuals import flag_cells
+from mmdcop.screening.bad_cells import flag_cells
 from tests.helpers import CELL_SPOILERS, banded, contaminated, gaussian_divergence, member
 
 pytestmark = pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
@@ -137,13 +138,48 @@ def test_more_columns_than_rows(method):
         fit_elliptical(x, method=method)
 
 
-def test_ties_are_allowed_for_or_their_bias_is_stated():
-    x = EllipticalCopula(banded(3)).rvs(5000, rng=0)
-    x[:, 0] = x[:, 0] > 0.5
-    assert fit_elliptical(x, method="pairwise").correlation[0, 1] == pytest.approx(0.7, abs=0.03)
-    fit = fit_elliptical(x)
-    assert "columns' factors: 0.80" in fit.summary()
-    assert fit.correlation[0, 1] == pytest.approx(0.7 * 0.8, abs=0.03)
+@pytest.mark.parametrize("penalty", [0.05, 0.2])
+def test_the_penalty_is_the_graphical_lassos_where_all_columns_are_alike(penalty):
+    """Ours is on the partial correlations: the precisions over their diagonal, here a constant."""
+    around = np.abs(np.subtract.outer(range(8), range(8)))
+    matrix = 0.7 ** np.minimum(around, 8 - around) * 0.9 + 0.1 * np.eye(8)
+    first = graphical_lasso(matrix, penalty, tol=1e-8, enet_tol=1e-8)[1]
+    theirs = graphical_lasso(matrix, penalty / first[0, 0], tol=1e-8, enet_tol=1e-8)[0]
+    assert Lasso(8)(matrix, penalty) == pytest.approx(theirs, abs=1e-3)
+    assert np.abs(theirs - matrix).max() > 0.01
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (([[4, 1], [1, 4]],), "ones on its diagonal, not 4"),
+        (([[1, 0.5], [0.2, 1]],), "symmetric, but has 0.5 at"),
+        ((1.9 * np.eye(3) - 0.9,), "not positive definite"),
+        (([[1, np.nan], [np.nan, 1]],), "no missing"),
+        (([[1, 0.5, 0]],), "square"),
+        ((np.eye(2), -1), "df must be a positive number"),
+        ((np.eye(2), None, ["a"]), "1 names were given for 2 columns"),
+    ],
+)
+def test_a_bad_copula_is_refused(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        EllipticalCopula(*arguments)
+
+
+def test_a_copula_comes_from_any_matrix_and_is_saved_exactly():
+    frame = pd.DataFrame(CLEAN[:, :3], columns=[*"abc"])
+    matrix = np.corrcoef(CLEAN.T)
+    for model in (EllipticalCopula(matrix, np.int64(4)), EllipticalCopula(frame.corr())):
+        assert {mmdcop.from_json(model.to_json()), model} == {model}
+    assert EllipticalCopula(matrix.tolist()) == EllipticalCopula(matrix) != EllipticalCopula(TRUTH)
+    assert model.columns == ("a", "b", "c") and model.rvs(1, given={"c": 0.9})[0, 2] == 0.9
+
+
+def test_a_crash_that_the_model_misses_is_named():
+    x = stats.norm.ppf(EllipticalCopula(0.4 + 0.6 * np.eye(12)).rvs(1500, rng=0))
+    x[:25] = -2.2 + 0.2 * x[:25]
+    said = fit_elliptical(x, "gaussian", "cml").summary()
+    assert "understates a corner" in said and "of at least 11 of the 12 columns" in said
 
 
 def test_codes_and_a_wrong_unit_cost_only_their_cells():

@@ -49,3 +49,18 @@ def test_bic_is_that_of_logpdf(model):
     )
     with pytest.raises(ValueError, match="unit cube"):
         model.logpdf(FRAME)
+
+
+@pytest.mark.parametrize("fit_to", [mmdcop.fit_elliptical, mmdcop.fit_vine])
+def test_labels_win_over_positions(fit_to):
+    fit = fit_to(FRAME.iloc[:200, :3].set_axis([2, 0, 1], axis=1))
+    for given in ({2: 100.5}, pd.Series({2: 100.5})):
+        assert (fit.rvs(3, given=given, rng=0)[:, 0] == 100.5).all()
+    with pytest.raises(ValueError, match="given must be a dict"):
+        fit.rvs(3, given=[100.5])
+
+
+def test_a_vine_says_when_a_given_value_is_too_extreme():
+    vine = mmdcop.fit_vine(FRAME[:200], families=["gaussian"])
+    with pytest.warns(mmdcop.FitWarning, match="value of a is too extreme for a vine"):
+        vine.rvs(3, given={"a": 92}, margins=stats.norm(100), rng=0)

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Sequence
+from numbers import Integral
 
 
 def choose(name: object, allowed: Iterable[str], what: str) -> str:
@@ -28,6 +29,13 @@ def position(wanted: str, names: Sequence[str], what: str) -> int:
     if names.count(name) > 1:
         raise ValueError(f"{names.count(name)} {what}s are called {name!r}; give their numbers")
     return names.index(name)
+
+
+def column_at(key: object, names: Sequence[str]) -> int:
+    """The position of a column, from its label, or else from its position counted from 0."""
+    if isinstance(key, Integral) and str(key) not in names and 0 <= int(key) < len(names):
+        return int(key)
+    return names.index(choose(str(key), names, "column"))
 
 
 def unknown(name: object, allowed: Iterable[str], what: str) -> str:

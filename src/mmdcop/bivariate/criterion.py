@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mmdcop._utils.notes import warn
 from mmdcop._utils.types import Array
-from mmdcop.data.prepared import prepare
+from mmdcop.data.checks import prepare
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
@@ -83,7 +83,7 @@ def criterion(
     >>> int(mmdcop.criterion(x, "frank", tau=[0.3, 0.5, 0.7]).values.argmin())
     1
     """
-    data = prepare(x, missing, ties=ties)
+    data = prepare(x, missing=missing, ties=ties)
     warn(data.notes)
     estimator = make_estimator(family, **kernel)
     if estimator.chooses_gamma:

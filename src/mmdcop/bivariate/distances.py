@@ -10,7 +10,7 @@ from mmdcop._utils.notes import warn
 from mmdcop._utils.types import Array
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import FAMILIES, Copula
-from mmdcop.data.prepared import prepare
+from mmdcop.data.checks import prepare
 from mmdcop.data.ranks import Samples
 from mmdcop.mmd.cells import Cells
 from mmdcop.mmd.convolution import Convolution, grid_masses
@@ -82,7 +82,7 @@ def mmd_distance(
         if isinstance(side, Copula):
             masses.append(grid_masses(side.family, side.values, grid))
         else:
-            data = prepare(side, missing, ties=ties if families else "average")
+            data = prepare(side, missing=missing, ties=ties if families else "average")
             warn(data.notes)
             if data.sample.is_tied:
                 model = first if side is second else second

@@ -5,8 +5,8 @@ from typing import Any
 from mmdcop._utils.notes import warn
 from mmdcop._utils.types import Interval, Seed
 from mmdcop.bivariate.result import Fit
-from mmdcop.data.codes import NaValues
-from mmdcop.data.prepared import prepare
+from mmdcop.data.checks import prepare
+from mmdcop.data.declared import NaValues
 from mmdcop.estimators.registry import make_estimator, unused_options
 from mmdcop.mmd.kernels import Profile
 
@@ -28,6 +28,7 @@ def fit(
     missing: str = "raise",
     na_values: NaValues = None,
     ties: str = "auto",
+    doubtful: str = "warn",
     rng: Seed = None,
 ) -> Fit:
     """Estimate a copula from two columns of data.
@@ -64,13 +65,16 @@ def fit(
         they do in the authors' package. It is for reproducing their results, and harms a fit.
     missing : {"raise", "drop"}
         What to do with rows that hold a missing or infinite value.
-    na_values : float or list of float, optional
+    na_values : float, list of float, or dict of these by column, optional
         Codes for a missing value, such as -999. Rows that hold one are dropped, and counted. Any
-        other likely code is named in a warning, and "reweighted" sets its rows aside. An empty
-        list says that the data have no codes.
+        other code that the data show is named in a warning, and "reweighted" sets its rows aside.
+        An empty list says that there are no codes.
     ties : {"auto", "intervals", "average"}
         Whether a tied value counts as its interval of ranks, or as their average. "auto" takes
         intervals if a column has heavy ties, a floor or a cap.
+    doubtful : {"warn", "keep", "drop"}
+        What to do with rows that may be errors or real events, which `Fit.doubtful` lists: fit
+        them and warn, fit them and say nothing, or drop them.
     rng : int or numpy.random.Generator, optional
         Seeds a random start and "sgd". The defaults use no random numbers.
 
@@ -105,6 +109,7 @@ def fit(
     options |= {"exponent": exponent, "solver": solver, "start": start}
     options |= {"start_range": start_range, "points": points, "cap": cap}
     estimator = make_estimator(family, method=method, **options)
-    result = Fit.of(prepare(x, missing, ties, na_values), estimator, rng)
+    data = prepare(x, missing=missing, na_values=na_values, ties=ties, doubtful=doubtful)
+    result = Fit.of(data, estimator, rng)
     warn(unused_options(estimator, **options) + result.notes)
     return result

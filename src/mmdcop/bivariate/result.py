@@ -1,7 +1,6 @@
 """A fitted copula, and all that can be asked of it."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -15,6 +14,7 @@ from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.bivariate import remarks
 from mmdcop.bivariate.criterion import Criterion, evaluate
 from mmdcop.copulas import Copula
+from mmdcop.data.findings import Finding
 from mmdcop.data.margins import Margins, Scales
 from mmdcop.data.prepared import Data
 from mmdcop.data.ranks import Samples
@@ -25,17 +25,18 @@ from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.registry import make_estimator
 from mmdcop.inference.corners import Corner, check_corners, notes_on_corners
+from mmdcop.inference.fitted import FittedModel
 from mmdcop.inference.goodness import GoodnessOfFit, goodness_of_fit, notes_on_test
 from mmdcop.inference.uncertainty import Uncertainty, uncertainty_of
 from mmdcop.likelihood.maximum import log_likelihood
 from mmdcop.screening import rarity
 from mmdcop.screening import remarks as row_remarks
 from mmdcop.screening.pairs import Screened, within_reach_of_ranks
-from mmdcop.screening.verdicts import JudgedRows, Verdicts
+from mmdcop.screening.verdicts import Verdicts
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(JudgedRows):
+class Fit(FittedModel):
     """A copula fitted to data. Made by `mmdcop.fit`, or found as `Selection.best`.
 
     Examples
@@ -58,9 +59,10 @@ class Fit(JudgedRows):
     def of(cls, data: Data, estimator: Estimator, rng: Seed = None) -> Self:
         batch = Batch((data.uncoded if estimator.sets_rows_aside else data).sample, [rng])
         settled = estimator.settled(batch)
-        return cls(
-            data, settled, settled.fit(batch), settled.screened(batch), estimator.chooses_gamma
-        )
+        found = settled.fit(batch)
+        fit = cls(data, settled, found, settled.screened(batch), estimator.chooses_gamma)
+        rest = fit._data_to_refit()
+        return fit if rest is None else cls.of(rest, estimator, rng)
 
     @property
     def tau(self) -> float:
@@ -110,31 +112,30 @@ class Fit(JudgedRows):
     @cached_property
     def notes(self) -> list[str]:
         """What to know about the data and the estimate. `fit` also gives each as a warning."""
-        notes = row_remarks.on_codes(self.data, self.estimator.sets_rows_aside)
+        fate = (
+            "Those rows are set aside." if self.screened else "This method fits those rows as data."
+        )
+        notes = row_remarks.on_codes(self.data, fate)
         notes += remarks.on_estimate(self._fitted, self.estimator, self.estimate, self.screened)
-        if self.status == "failed" or not self.screened:
+        if self.status == "failed":
             return notes
-        notes += row_remarks.on_rows(self.data, self._verdicts, self._with_and_without)
-        return notes + notes_on_corners(self.corners)
+        if self.screened:
+            notes += row_remarks.on_rows(self.data, self._verdicts, self._effect_of_outliers)
+            notes += notes_on_corners(self.corners)
+        return notes + self._notes_on_doubts_and_order()
 
     @property
     def loglik(self) -> float:
-        """The log-likelihood at the ranks.
+        """The log-likelihood at the ranks of the kept rows.
 
-        It covers the kept rows only, so two reweighted fits do not compare by it, nor by `aic` or
-        `bic`. `select` compares families on the same rows.
+        Two reweighted fits keep different rows. `select` compares families on the same ones.
         """
         return log_likelihood(self._kept, self.copula)
 
     @property
-    def aic(self) -> float:
-        """2k − 2·`loglik`, for k parameters."""
-        return 2 * len(self.params) - 2 * self.loglik
-
-    @property
-    def bic(self) -> float:
-        """k·ln n − 2·`loglik`, for k parameters and n kept rows."""
-        return len(self.params) * math.log(self.n - len(self.outliers)) - 2 * self.loglik
+    def parameter_count(self) -> int:
+        """The number of `params`."""
+        return len(self.params)
 
     @property
     def standard_error(self) -> float:
@@ -414,7 +415,18 @@ class Fit(JudgedRows):
     def _notes_on_order(self) -> list[str]:
         return notes_on_order(self._kept.only(self._kept.weights[0] > 0).as_given())
 
-    def _with_and_without(self) -> str:
+    @property
+    def _ranks_in_order(self) -> Array:
+        sample = self._fitted.sample
+        ranks = np.empty((2, sample.n))
+        ranks[0, sample.order[0]], ranks[1, sample.order[0]] = sample.u[0], sample.v[0]
+        return ranks.T
+
+    @property
+    def _findings(self) -> Sequence[Finding]:
+        return self._verdicts.findings if self.screened else ()  # which spares finding the rarities
+
+    def _effect_of_outliers(self) -> str:
         method = (
             self.estimator.as_method(Cml)
             if self.params
@@ -422,6 +434,14 @@ class Fit(JudgedRows):
         )
         with_them = Fit.of(self._fitted, method).tau
         return f"By CML, tau is {with_them:.3f} with them, and {self.tau:.3f} without."
+
+    def _effect_of_doubtful(self) -> str:
+        try:
+            rest = self.data.without_doubtful(self._is_doubtful)
+        except ValueError:  # a column would be constant
+            return "The other rows alone give no estimate."
+        without = Fit.of(rest, self.estimator, rng=0).tau
+        return f"The estimate of tau is {self.tau:.3f} with them, and {without:.3f} without."
 
     @property
     def _kept(self) -> Samples:

@@ -4,7 +4,6 @@ Outliers are set aside with the nearest of all the families as the pilot. BIC th
 families on the same kept rows.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -17,14 +16,15 @@ from mmdcop._utils.text import aligned
 from mmdcop._utils.types import Array
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import FAMILIES, INDEPENDENCE, Copula, Family, get_family
-from mmdcop.data.codes import NaValues
-from mmdcop.data.prepared import Data, prepare
+from mmdcop.data.checks import prepare
+from mmdcop.data.declared import NaValues
+from mmdcop.data.prepared import Data
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.registry import make_estimator
-from mmdcop.likelihood.choice import CLOSE_BIC, handicapped
+from mmdcop.likelihood.choice import CLOSE_BIC, DRAW, Contender, bic_of, winner
 from mmdcop.likelihood.maximum import log_likelihood
-from mmdcop.screening.clusters import find_clusters
+from mmdcop.screening.inspection import inspect_pair
 from mmdcop.screening.pairs import screen_pairs
 
 MOST_ROWS = 20_000  # more would take long, and seldom change the choice
@@ -48,6 +48,7 @@ def select(
     missing: str = "raise",
     na_values: NaValues = None,
     ties: str = "auto",
+    doubtful: str = "warn",
 ) -> "Selection":
     """Choose a family for two columns of data, and fit it, in spite of outliers.
 
@@ -60,7 +61,7 @@ def select(
     families : iterable of str, optional
         By default, every family with a density, and "independence". BB1 and Tawn can mimic other
         families, so they are chosen only if their BIC is lower by 4, and τ is beyond ±0.1.
-    missing, na_values, ties
+    missing, na_values, ties, doubtful
         As in `fit`.
 
     Returns
@@ -87,7 +88,8 @@ def select(
     ('gumbel', 0.5)
     """
     candidates = candidates_among(families)
-    selection = Selection.of(prepare(x, missing, ties, na_values), candidates)
+    data = prepare(x, missing=missing, na_values=na_values, ties=ties, doubtful=doubtful)
+    selection = Selection.of(data, candidates)
     warn(selection.best.notes)
     return selection
 
@@ -126,9 +128,11 @@ class Selection:
     @classmethod
     def of(cls, data: Data, families: Sequence[Family]) -> Self:
         compared = data.uncoded.at_most(MOST_ROWS)
-        screened = screen_pairs(compared.sample, families, [find_clusters(compared.sample)])
+        screened = screen_pairs(compared.sample, families, [inspect_pair(compared.sample)])
         table = rank_by_bic(screened.kept, families)
         best = Fit.of(data, make_estimator(table[0].family, method="reweighted"))
+        if best.data is not data:  # the user had the doubtful rows dropped
+            return cls.of(best.data, families)
         if compared is not data.uncoded:
             return cls(best, table, best.outliers, compared.n)
         return cls(
@@ -177,7 +181,7 @@ class Selection:
 
     def _verdict(self) -> str:
         leaders = self.leaders
-        if (rival := min(self.table, key=lambda row: row.bic)) is not self.table[0]:
+        if (rival := min(self.table, key=lambda row: row.bic)).bic < self.table[0].bic - DRAW:
             return (
                 f"Too close to tell apart: {', '.join(leaders[:4])}.\n"
                 f"{rival.family} can mimic other families, so it is chosen only with a clear lead."
@@ -203,13 +207,13 @@ def candidates_among(names: Iterable[str] | None) -> list[Family]:
 
 def rank_by_bic(sample: Samples, families: Sequence[Family]) -> list[Candidate]:
     """Each family by CML, on the rows of one sample that have weight."""
-    batch, penalty, table = Batch(sample, [None]), math.log(np.count_nonzero(sample.weights)), []
+    batch, n, table = Batch(sample, [None]), int(np.count_nonzero(sample.weights)), []
     for family in counted(families, "Families"):
         found = make_estimator(family.name, method="cml").fit(batch)
         params = {name: float(values[0]) for name, values in found.params.items()}
         loglik = log_likelihood(sample, Copula(family.name, tuple(params.values())))
-        bic, status = len(params) * penalty - 2 * loglik, str(found.status[0])
+        bic, status = bic_of(loglik, len(params), n), str(found.status[0])
         table.append(Candidate(family.name, float(found.tau[0]), params, loglik, bic, status))
-    table.sort(key=lambda row: np.nan_to_num(row.bic, nan=np.inf))
-    best = min(table, key=lambda row: handicapped(row.bic, get_family(row.family), row.tau))
-    return [best, *(row for row in table if row is not best)]
+    contenders = [Contender.of(get_family(row.family), row.loglik, row.tau) for row in table]
+    best = table.pop(winner(contenders, n))
+    return [best, *sorted(table, key=lambda row: np.nan_to_num(row.bic, nan=np.inf))]

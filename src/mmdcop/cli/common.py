@@ -10,10 +10,14 @@ from typing import Any
 
 from mmdcop._utils import progress
 from mmdcop._utils.extras import require
+from mmdcop._utils.names import choose
+from mmdcop.data.checks import DOUBTFUL, Accepts, prepare
+from mmdcop.data.declared import NaValues
 from mmdcop.data.files import Columns, read_columns
 from mmdcop.data.files.numerals import is_number, parse
 from mmdcop.data.files.packing import read_bounded
 from mmdcop.data.missing import MissingValues
+from mmdcop.data.prepared import Data
 from mmdcop.data.ties import TIES
 
 MISSING = {"raise": "stop at a missing value (the default)", "drop": "leave out its row"}
@@ -45,7 +49,15 @@ def add_arguments(parser: argparse.ArgumentParser, missing: dict[str, str], **co
         "--na-values",
         nargs="*",
         metavar="CODE",
-        help="numbers or words that mean missing, such as -999; the bare flag means no codes",
+        help="numbers or words that mean missing, such as -999, or NAME=99 for one column; "
+        "the bare flag means no codes",
+    )
+    add(
+        "--doubtful",
+        choices=DOUBTFUL,
+        default="warn",
+        help="for rows that may be errors or real events: fit them and say so (the default), "
+        "fit them and say nothing, or leave them out",
     )
     add("--sheet", help="the sheet of a workbook, by name or by number from 1")
     add("--separator", type=_separator, help="what separates fields: a character, tab or space")
@@ -86,19 +98,38 @@ def reading(args: argparse.Namespace, many: bool = False) -> Iterator[Columns]:
         raise ValueError(f"{args.file}: {found}; --missing drop leaves them out{keep}") from None
 
 
-def notes_on(columns: Columns, dropped: int) -> list[str]:
+def notes_on(columns: Columns, data: Data) -> list[str]:
     notes = columns.notes
-    if dropped:
-        notes.append(f"Left out {dropped} of {len(columns.lines)} rows for missing values.")
+    if missing := data.dropped - len(data.dropped_in_doubt):
+        notes.append(f"Left out {missing} of {len(columns.lines)} rows for missing values.")
+    if doubtful := len(data.dropped_in_doubt):
+        notes.append(f"Left out {doubtful} of {len(columns.lines)} rows as doubtful.")
     return notes
 
 
-def numeric_codes(args: argparse.Namespace) -> list[float] | None:
+def data_of(columns: Columns, accepts: Accepts, args: argparse.Namespace) -> Data:
+    choices = given(args, ("missing", "doubtful")) | {"ties": vars(args).get("ties", "auto")}
+    return prepare(columns.frame, accepts, na_values=_numeric_codes(args, columns), **choices)
+
+
+def _numeric_codes(args: argparse.Namespace, columns: Columns) -> NaValues:
     """Those of --na-values. Its words are read as empty fields."""
-    codes = [
-        min(parse(code, "."), parse(code, ",")) for code in filter(is_number, args.na_values or ())
-    ]
-    return codes if codes or args.na_values == [] else None
+    if not args.na_values:
+        return args.na_values
+    names, codes = columns.frame.names, dict[str, list[float]]()
+    for name, code in map(_column_and_code, args.na_values):
+        for each in names if name is None else [choose(name, names, "column")]:
+            if is_number(code):
+                codes.setdefault(each, []).append(min(parse(code, "."), parse(code, ",")))
+            elif name and not code:
+                codes.setdefault(each, [])
+    return codes
+
+
+def _column_and_code(text: str) -> tuple[str | None, str]:
+    """NAME=CODE is for one column. Any other text is a code for all of them."""
+    name, _, code = text.rpartition("=")
+    return (name, code) if name else (None, text)
 
 
 def show(report: dict[str, Any], text: str, args: argparse.Namespace) -> None:
@@ -122,7 +153,8 @@ def _read(args: argparse.Namespace, many: bool) -> Columns:
             with sys.stdin.buffer if args.file == "-" else Path(args.file).open("rb") as file:
                 content = read_bounded(file)
         hints = given(args, ("sheet", "encoding", "separator", "decimal", "header"))
-        words = [code for code in args.na_values or () if not is_number(code)]
+        codes = (code for _, code in map(_column_and_code, args.na_values or ()))
+        words = [code for code in codes if not is_number(code)]
         return read_columns(content, args.columns, many=many, blanks=words, **hints)
     except ValueError as error:
         raise ValueError(f"{args.file}: {error}") from None

@@ -8,7 +8,7 @@ from typing import Any
 
 from mmdcop._utils.text import aligned
 from mmdcop.cli import common, rows
-from mmdcop.multivariate.elliptical.fit import elliptical_of, make_request
+from mmdcop.multivariate.elliptical.fit import MATRIX, elliptical_of, make_request
 from mmdcop.multivariate.elliptical.methods import METHODS
 
 CELL_KEYS = ("line", "column", "value", "expected", "rarity", "reason")
@@ -39,15 +39,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     request = make_request(args.family, args.method, args.df, args.penalty)
     with common.reading(args, many=True) as columns:
-        codes = common.numeric_codes(args)
-        fit = elliptical_of(columns.frame, args.method, request, args.missing, codes)
+        fit = elliptical_of(common.data_of(columns, MATRIX, args), args.method, request)
     cells = [{"line": int(columns.lines[c.position]), **c._asdict()} for c in fit.cell_table]
     about = ("family", "df", "penalty", "columns", "n", "dropped", "method", "status", "bic")
     report = {name: getattr(fit, name) for name in about} | {
         "model": json.loads(fit.to_json()),
         **rows.as_dict(fit, columns),
         "cells": cells,
-        "notes": common.notes_on(columns, fit.dropped) + fit.notes,
+        "corners": [row._asdict() for row in fit.corners],
+        "notes": common.notes_on(columns, fit.data) + fit.notes,
     }
     if args.rows:
         rows.write(fit, columns, args.rows)

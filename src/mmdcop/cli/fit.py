@@ -11,7 +11,7 @@ from mmdcop.bivariate.selection import Selection, candidates_among
 from mmdcop.cli import common, rows
 from mmdcop.cli.report import Findings
 from mmdcop.copulas import FAMILIES
-from mmdcop.data.prepared import prepare
+from mmdcop.data.checks import PAIR
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.registry import METHODS, make_estimator, unused_options
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
@@ -116,7 +116,7 @@ def run(args: argparse.Namespace) -> None:
     _check(args)
     families = candidates_among(args.among)
     with common.reading(args) as columns:
-        data = prepare(columns.frame, args.missing, args.ties, common.numeric_codes(args))
+        data = common.data_of(columns, PAIR, args)
         selection = None if args.family else Selection.of(data, families)
         first, *rivals = _estimators(selection.best.copula.name if selection else args.family, args)
         is_fitted = selection and selection.best.estimator == first

@@ -59,6 +59,7 @@ class Findings:
             report["gof"] = asdict(self.test)
         if main.estimator.method == "reweighted":
             report |= rows.as_dict(main, self.columns)
+        report["doubtful_lines"] = self.columns.lines[main.doubtful].tolist()
         report["corners"] = [row._asdict() for row in main.corners]
         return report | {"notes": self._notes()}
 
@@ -95,7 +96,7 @@ class Findings:
 
     def _notes(self) -> list[str]:
         main = self.fits[0]
-        notes = common.notes_on(self.columns, main.dropped) + main.notes + self.spread.notes
+        notes = common.notes_on(self.columns, main.data) + main.notes + self.spread.notes
         notes += [fit.estimator.note_on_ties for fit in self.fits if any(fit.data.is_tied)]
         notes += notes_on_test(self.test) if self.test else []
         return list(dict.fromkeys(filter(None, notes + self.notes)))

@@ -9,14 +9,18 @@ import numpy as np
 from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.text import aligned
 from mmdcop.data.files import Columns
-from mmdcop.screening.verdicts import JudgedRows, SetAside
+from mmdcop.screening.judged import JudgedRows, SetAside
 
 ROWS_SHOWN, COLUMNS_SHOWN = 5, 4
 
 
 def as_dict(model: JudgedRows, columns: Columns) -> dict[str, Any]:
     table = [{"line": int(columns.lines[r.position]), **r._asdict()} for r in model.outlier_table]
-    return {"suspect_lines": [row["line"] for row in table], "set_aside": table}
+    return {
+        "suspect_lines": [row["line"] for row in table],
+        "set_aside": table,
+        "doubtful_lines": columns.lines[model.doubtful].tolist(),
+    }
 
 
 def as_text(model: JudgedRows, columns: Columns) -> list[str]:
@@ -55,6 +59,7 @@ def write(model: JudgedRows, columns: Columns, path: Path) -> None:
     """A line for every row of the data."""
     rarity = model.rarity
     reasons = np.where(model.data.is_complete, "", "missing").astype(object)
+    reasons[[*model.doubtful, *model.data.dropped_in_doubt]] = "doubtful"
     for row in model.outlier_table:
         reasons[row.position] = row.reason
     with path.open("w", encoding="utf-8", newline="") as file:

@@ -5,7 +5,7 @@ import json
 
 from mmdcop._utils.extras import require
 from mmdcop.cli import common, rows
-from mmdcop.multivariate.vines.fit import VINE_METHODS, prepare_for_vine, vine_of
+from mmdcop.multivariate.vines.fit import VINE, VINE_METHODS, vine_of
 
 EXAMPLES = """\
 examples:
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     require("pyvinecopulib", "vines")
     with common.reading(args, many=True) as columns:
-        data = prepare_for_vine(columns.frame, args.missing, args.ties, common.numeric_codes(args))
+        data = common.data_of(columns, VINE, args)
         vine = vine_of(data, args.method, None, args.among, args.truncation)
     report = {
         "columns": vine.columns,
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
         "model": json.loads(vine.to_json()),
         **rows.as_dict(vine, columns),
         "corners": [row._asdict() for row in vine.corners],
-        "notes": common.notes_on(columns, vine.dropped) + vine.notes,
+        "notes": common.notes_on(columns, vine.data) + vine.notes,
     }
     if args.rows:
         rows.write(vine, columns, args.rows)

@@ -41,12 +41,17 @@ def to_statsmodels(family: Family, params: Sequence[float]) -> tuple[Any, list[s
     return theirs, [name for name, trial in trials.items() if not _passes(trial)]
 
 
+def is_in_pyvinecopulib(family: Family) -> bool:
+    pv, base = require("pyvinecopulib", "vines"), family.unrotated
+    return hasattr(pv.BicopFamily, base.vinecopulib_name or base.name)
+
+
 def to_pyvinecopulib(family: Family, params: Sequence[float], clip: bool = False) -> Any:
     """Its ranges are narrower than ours. With `clip`, a parameter beyond one goes to the end."""
     pv, base = require("pyvinecopulib", "vines"), family.unrotated
     if family.tau(*params) == 0 and not any(family.tail_dependence(*params)):
         return pv.Bicop()
-    if not family.has_density:
+    if not is_in_pyvinecopulib(family):
         raise ValueError(f"pyvinecopulib has no {family.name}")
     kind = getattr(pv.BicopFamily, base.vinecopulib_name or base.name)
     theirs, values = pv.Bicop(family=kind, rotation=family.degrees), base.to_vinecopulib(*params)

@@ -1,70 +1,125 @@
-"""Numbers that stand for a missing value, such as −999.
+"""Detect numbers that stand for a missing value, such as −999, by their evidence alone.
 
-A code is the smallest or largest value of its column, is repeated, and stands apart from the rest.
-Zeros, caps and the ends of a rating scale are repeated extremes too, but the other values run up
-to them.
+A code lies at an end of its column, is repeated, and is cut off from the rest. Caps and the ends of
+a rating scale are repeated too, but the other values run up to them. A total loss of −1 is even cut
+off, but the other columns show that its rows are extreme.
 """
 
-import re
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mmdcop._utils.types import Array
+from mmdcop.data.breaks import BY_CHANCE, NEIGHBOURS, chance_of_gap
+from mmdcop.data.findings import Finding
+from mmdcop.data.witnesses import Testimony, Witnesses
 
-NaValues: TypeAlias = float | Sequence[float] | None
-
-CONVENTIONAL = re.compile(r"9+(\.9+|\.25)?|9+[78]|7{3,}|8{3,}|3276[78]|65535|214748364[78]")
-HUGE = 1e20
-MOST_CODES = 4  # at each end of a column
-
-
-def are_among(values: Array, na_values: NaValues) -> Array:
-    """By cell. A code also matches its value in single precision, as some files store it."""
-    try:
-        listed = (
-            na_values if isinstance(na_values, list | tuple | set | np.ndarray) else [na_values]
-        )
-        codes = np.array([code for code in listed if code is not None], dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"na_values must be a number or a list of them, not {na_values}") from None
-    with np.errstate(over="ignore"):
-        return np.isin(values, [*codes, *codes.astype(np.float32)])
+MOST_CODES = 4  # at each end of a column; surveys use up to four, such as 96 to 99
+LEAST_ROWS = 5  # fewer may be the sparse end of a column of counts
+FAR = 20  # times the range of the rest; only a tail as heavy as Cauchy's often leaps so far
+HUGE = 1e6  # times that range, as a file's fill value is; not even Cauchy's tail leaps so far
+SCALE_GAP = 4  # points; 9 lies so far from a scale of 1 to 5, and a list of 1, 2 and 5 less far
+FINE_SCALE = 20  # distinct values; on a coarser scale, −1 may be the point next to 0
 
 
-def likely_codes(column: Array) -> list[float]:
-    ordered, codes = np.sort(column[np.isfinite(column)]), []
-    for side in (1, -1):
-        inwards = side * ordered[::side]  # increasing, from the end that is examined
-        ends = np.flatnonzero(np.diff(inwards)) + 1  # where each distinct value stops
-        # Codes may lie side by side, as 98 and 99 do, so the gap is sought after each in turn.
-        for count in range(min(MOST_CODES, len(ends) - 1), 0, -1):
-            values = side * inwards[ends[:count] - 1]
-            if _stand_apart(values, inwards, ends[count - 1]):
-                codes += values.tolist()
-                break
-    return codes
+@dataclass(frozen=True, kw_only=True)
+class Code(Finding):
+    values: tuple[float, ...]
+    are_high: bool  # whether they lie above the rest of the column
+    stands_out: bool  # whether that alone makes it a code, unless the other columns object
+    is_far: bool  # whether the gap is too wide for any real value
+
+    reason = "code"
 
 
-def _stand_apart(values: Array, inwards: Array, rows: int) -> bool:
-    """Whether the first `rows` of a sorted column, which hold these values, are codes."""
-    rest, least = inwards[rows:], np.abs(values).min()
-    gap = rest[0] - inwards[rows - 1]
-    if least >= HUGE:
-        return bool(np.abs(rest).max() < least / 1e3)
-    if not all(map(_is_conventional, values)):
-        is_repeated = len(values) == 1 and rows >= 5 and least > 0
-        return bool(is_repeated and gap > 20 * np.ptp(rest) and len(np.unique(rest)) > 10)
-    steps = np.diff(np.unique(rest))
-    is_only_negative = values[0] == inwards[0] and values.max() < 0 <= rest[0]
-    if is_only_negative:
-        return bool(least >= 9 or (rows > 1 and len(steps) >= (2 if rest[0] > 0 else 20)))
-    span = rest[: max(rows, 10)][-1] - rest[0]  # of as many neighbours
-    is_enough = rows >= (2 if least >= 99 else 5) or (least >= 99 and gap > 20 * np.ptp(rest))
-    return bool(is_enough and least > 1 and gap > span + np.median(steps))
+def find_codes(values: Array, columns: Iterable[int]) -> list[Code]:
+    """In these columns of a table that may have NaN."""
+    codes = [code for k in columns for code in _cut_off(values[:, k], k)]
+    if not codes:
+        return []
+    is_suspect = np.zeros(values.shape, dtype=bool)
+    for code in codes:
+        is_suspect[code.rows, code.columns[0]] = True
+    witnesses = Witnesses(values, is_suspect)
+    return [judged for code in codes if (judged := _judged(code, witnesses))]
 
 
-def _is_conventional(value: float) -> bool:
-    typed = value if value % 1 == 0 else float(f"{value:.7g}")  # before single precision
-    return bool(typed == -1 or CONVENTIONAL.fullmatch(f"{abs(typed):.10g}"))
+def _judged(code: Code, witnesses: Witnesses) -> Code | None:
+    is_zero = 0 in code.values
+    if code.is_far and not is_zero:
+        return code
+    testimony = witnesses.on(code.columns[0], code.rows, code.are_high)
+    if is_zero:  # it is usually "none at all", so it takes every sign to call it a code
+        if testimony is Testimony.EXTREME or not code.stands_out:
+            return None
+        return replace(code, is_certain=testimony is Testimony.ORDINARY)
+    if len(code.rows) == len(code.values) or testimony is Testimony.EXTREME:
+        return replace(code, is_certain=False)
+    return replace(code, is_certain=code.stands_out or testimony is not Testimony.NONE)
+
+
+def _cut_off(column: Array, position: int) -> Iterator[Code]:
+    ordered = np.sort(column[np.isfinite(column)])
+    for are_high in (False, True):
+        inwards = ordered[::-1] if are_high else ordered
+        starts = np.flatnonzero(inwards[1:] != inwards[:-1]) + 1  # of each value but the first
+        # Codes may lie side by side, as 98 and 99 do, so a gap is sought after each value in turn.
+        first = 0
+        for last in range(min(MOST_CODES, len(starts) - 1)):
+            end = _End(inwards, starts, first, last)
+            if end.is_cut_off():
+                yield Code(
+                    rows=np.flatnonzero(np.isin(column, end.values)),
+                    columns=(position,),
+                    values=tuple(end.values.tolist()),
+                    are_high=are_high,
+                    stands_out=end.stands_out(),
+                    is_far=end.is_far(),
+                )
+                first = last + 1
+
+
+class _End:
+    """The distinct values of a sorted column from the `first` to the `last`, and the rest."""
+
+    def __init__(self, inwards: Array, starts: Array, first: int, last: int) -> None:
+        self.values = inwards[starts[first : last + 1] - 1]
+        self.rows = int(starts[last] - (starts[first - 1] if first else 0))
+        self.rest = inwards[starts[last] :]
+        self.rest_starts = starts[last + 1 :] - starts[last]
+        self.gap = abs(self.rest[0] - self.values[-1])
+        self.range = abs(self.rest[-1] - self.rest[0])
+        self.is_coarse = len(self.rest_starts) < NEIGHBOURS
+
+    def is_cut_off(self) -> bool:
+        if self.is_coarse and self.rows >= len(self.rest):  # then the rest would be the codes
+            return False
+        if self.gap > FAR * self.range:
+            return True
+        is_repeated = self.rows >= 2 * len(self.values)
+        if not (is_repeated or self._are_the_only_negatives()):
+            return False
+        nearest = self.rest_starts[:NEIGHBOURS]
+        steps = np.abs(self.rest[nearest] - self.rest[nearest - 1])
+        is_beyond_chance = bool(chance_of_gap(self.gap / steps.mean()) < BY_CHANCE)
+        if self._are_the_only_negatives():
+            is_apart = self.gap >= 2 * steps.mean() or len(self.rest_starts) >= FINE_SCALE
+            return is_beyond_chance or bool(is_repeated and is_apart)
+        if self.rows < LEAST_ROWS and self.gap < self.range:
+            return False
+        return is_beyond_chance or bool((steps == 1).all() and self.gap >= SCALE_GAP)
+
+    def stands_out(self) -> bool:
+        """By a gap as wide as the rest's interquartile range, or by a sign that few rows have."""
+        quarter = len(self.rest) // 4
+        is_wide = self.gap >= abs(self.rest[-1 - quarter] - self.rest[quarter])
+        return bool(is_wide or (self._are_the_only_negatives() and self.rows <= quarter))
+
+    def is_far(self) -> bool:
+        """A lone value, or one beside a short list such as prices, must be further."""
+        is_weak = self.is_coarse or (self.rows == 1 and not self._are_the_only_negatives())
+        return bool(self.gap > (HUGE if is_weak else FAR) * self.range)
+
+    def _are_the_only_negatives(self) -> bool:
+        return bool(self.values[-1] < 0 <= self.rest[0])

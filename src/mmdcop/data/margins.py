@@ -5,8 +5,9 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy
 
-from mmdcop._utils.names import choose
+from mmdcop._utils.names import choose, column_at
 from mmdcop._utils.types import Array
 from mmdcop.data.prepared import Data
 from mmdcop.data.ties import LARGE_BLOCK
@@ -24,11 +25,8 @@ class Scales:
                 is_all = choose(margin, ("all", "kept"), "choice for margins") == "all"
                 column = data.values[~data.coded_cells[:, k] if is_all else kept_cells[:, k], k]
                 margin = np.sort(column[np.isfinite(column)])
-            elif not (hasattr(margin, "ppf") or hasattr(margin, "icdf")):
-                raise ValueError(
-                    f"the margin of {data.columns[k]} must be 'all', 'kept' or a SciPy "
-                    f"distribution, not {margin!r:.60}"
-                )
+            else:
+                _check_distribution(margin, data.columns[k])
             self.margins.append(margin)
 
     def level(self, k: int, value: Any) -> tuple[float, str]:
@@ -66,6 +64,24 @@ class Scales:
         return np.column_stack([*map(_quantiles, self.margins, u.T)])
 
 
+def _check_distribution(margin: Any, column: str) -> None:
+    whose = f"the margin of {column}"
+    if not (hasattr(margin, "ppf") or hasattr(margin, "icdf")):
+        raise ValueError(
+            f"{whose} must be 'all', 'kept' or a SciPy distribution, not {margin!r:.60}"
+        )
+    name = str(getattr(margin, "__name__" if isinstance(margin, type) else "name", ""))
+    if isinstance(margin, type) or getattr(scipy.stats, name, None) is margin:
+        raise ValueError(
+            f"{whose} is the whole family {name}; call it with its parameters to get one "
+            "distribution, as in stats.norm(100, 15)"
+        )
+    if np.isnan(_quantiles(margin, np.array([0.5]))).any():
+        raise ValueError(
+            f"{whose} has invalid parameters, so it has no quantiles; check its shapes"
+        )
+
+
 def _quantiles(margin: Any, u: Array) -> Array:
     if isinstance(margin, np.ndarray):
         return margin[np.minimum((u * len(margin)).astype(np.intp), len(margin) - 1)]
@@ -74,8 +90,8 @@ def _quantiles(margin: Any, u: Array) -> Array:
 
 def _by_column(margins: Any, columns: Sequence[str]) -> list[Any]:
     if isinstance(margins, Mapping):
-        named = {choose(str(name), columns, "column"): each for name, each in margins.items()}
-        return [named.get(name, "all") for name in columns]
+        named = {column_at(key, columns): each for key, each in margins.items()}
+        return [named.get(k, "all") for k in range(len(columns))]
     if isinstance(margins, str) or not hasattr(margins, "__len__"):
         return [margins] * len(columns)
     if len(margins) != len(columns):

@@ -56,6 +56,7 @@ class Samples:
     weights: Array
     order: Array  # the position of each point in the data as given
     is_tied: bool = False  # whether a tied value counts as its whole interval of ranks
+    values: Array | None = None  # the data as given, in which a gap can show; None under weights
 
     @classmethod
     def rank(cls, data: Array, is_tied: bool = False) -> Self:
@@ -71,7 +72,7 @@ class Samples:
             u[rows] = _sorted_ranks(x)
             order, y = _sorted(y)
             _put(v[rows], order, _sorted_ranks(y))
-        return cls(u, v, np.broadcast_to(1.0, u.shape), given, is_tied)
+        return cls(u, v, np.broadcast_to(1.0, u.shape), given, is_tied, data)
 
     def reweighted(self, weights: Array) -> Self:
         """Ranked afresh under each row of weights. One sample may serve all the rows.
@@ -107,7 +108,8 @@ class Samples:
     def only(self, chosen: Array) -> Self:
         """The chosen points of the first sample, ranked afresh, and in the order of the data."""
         back = np.argsort(self.order[0])
-        return self.rank(self.points()[back][chosen[back]][None], self.is_tied)
+        rows = self.points()[back] if self.values is None else self.values[0]
+        return self.rank(rows[chosen[back]][None], self.is_tied)
 
     @cached_property
     def is_weighted(self) -> bool:
@@ -120,7 +122,8 @@ class Samples:
     def __getitem__(self, rows: slice | Array) -> Self:
         parts = self.u, self.v, self.weights, self.order
         u, v, weights, order = (part[rows] for part in parts)
-        return type(self)(u, v, weights, order, self.is_tied)
+        values = None if self.values is None else self.values[rows]
+        return type(self)(u, v, weights, order, self.is_tied, values)
 
     def points(self) -> Array:
         """The first sample, of shape (n, 2)."""

@@ -15,14 +15,29 @@ def serial_correlation(u: Array) -> float:
     little further apart are then just as alike, which in a time series they are not.
     """
     n, steps = len(u), np.diff(u, axis=0)
-    if n < LEAST_ROWS or ((steps >= 0).all(axis=0) | (steps <= 0).all(axis=0)).any():
+    if n < LEAST_ROWS:
         return 0.0
-    lag, noise = max(5, n // 50), 3 / np.sqrt(n)
-    near, far = np.mean(steps**2, axis=0), np.mean((u[lag:] - u[:-lag]) ** 2, axis=0)
-    correlations = 1 - near / (2 * u.var(axis=0))
+    noise = 3 / np.sqrt(n)
+    near = np.einsum("ij,ij->j", steps, steps) / (n - 1)
+    variances = np.einsum("ij,ij->j", u, u) / n - 0.25  # ranks have a mean of ½
+    correlations = 1 - near / (2 * variances)
+    is_alike = correlations > max(LEAST_CORRELATION, noise)
+    if not is_alike.any() or ((steps >= 0).all(axis=0) | (steps <= 0).all(axis=0)).any():
+        return 0.0
+    lag = max(5, n // 50)
+    far = np.mean((u[lag:] - u[:-lag]) ** 2, axis=0)
     is_fading = far > (1.2 + noise) * near + 5 * (lag / n) ** 2  # sorting adds about (lag/n)²
-    is_serial = (correlations > max(LEAST_CORRELATION, noise)) & is_fading
-    return float(np.max(correlations * is_serial))
+    return float(np.max(correlations * (is_alike & is_fading)))
+
+
+def notes_on_series(u: Array) -> list[str]:
+    if not (correlation := serial_correlation(u)):
+        return []
+    return [
+        f"The rows look like a time series (autocorrelation {correlation:.2f}). They are then "
+        "worth fewer independent ones, so BIC and the check of the corners overstate their "
+        "evidence. If there is a trend, consider fitting the changes instead."
+    ]
 
 
 def notes_on_order(u: Array) -> list[str]:

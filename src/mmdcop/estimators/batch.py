@@ -9,13 +9,14 @@ import numpy as np
 from mmdcop._utils.blocks import keep_freed_memory
 from mmdcop._utils.types import Array, Seed
 from mmdcop.copulas import Family
+from mmdcop.data.findings import Finding
 from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.ranks import Samples, is_monotone, may_be_monotone
 from mmdcop.mmd import solvers
 from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.curves import Curves
 from mmdcop.mmd.kernels import Kernel
-from mmdcop.screening.clusters import Cluster, find_clusters
+from mmdcop.screening.inspection import inspect_pair
 from mmdcop.screening.pairs import Screened, screen_pairs
 
 
@@ -36,12 +37,12 @@ class Batch:
         self._screened: dict[Family, Screened] = {}
 
     @cached_property
-    def clusters(self) -> list[list[Cluster]]:
-        return [find_clusters(self.samples[k : k + 1]) for k in range(len(self.samples))]
+    def findings(self) -> list[list[Finding]]:
+        return [inspect_pair(self.samples[k : k + 1]) for k in range(len(self.samples))]
 
-    def screened(self, family: Family, clusters: Sequence[Sequence[Cluster]]) -> Screened:
+    def screened(self, family: Family) -> Screened:
         if family not in self._screened:
-            self._screened[family] = screen_pairs(self.samples, [family], clusters)
+            self._screened[family] = screen_pairs(self.samples, [family], self.findings)
         return self._screened[family]
 
     def curves(self, family: Family, kernel: Kernel) -> Curves:

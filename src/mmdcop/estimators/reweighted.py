@@ -1,14 +1,15 @@
 """Our estimator: MMD finds the outliers, and CML fits the rest."""
 
 from mmdcop._utils.types import Array
+from mmdcop.data.findings import certain, rows_of
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.likelihood.maximum import maximise_likelihood
 from mmdcop.mmd.kernels import Kernel
-from mmdcop.screening.clusters import are_in, find_clusters
-from mmdcop.screening.pairs import PILOT_KERNEL, Screened
+from mmdcop.screening.inspection import inspect_pair
+from mmdcop.screening.pairs import PILOT_KERNEL, Screened, screen_pairs
 
 
 class Reweighted(Cml):
@@ -21,11 +22,11 @@ class Reweighted(Cml):
         return batch.pin_perfect_dependence(self.family, found)
 
     def screened(self, batch: Batch) -> Screened:
-        return batch.screened(self.family, batch.clusters)
+        return batch.screened(self.family)
 
     def for_resamples(self, sample: Samples) -> tuple[Estimator, Samples]:
-        """Clusters are settled once, since the repeated rows of a resample would mimic them."""
-        is_in = are_in(find_clusters(sample), sample.order[0])
+        """The values are inspected once, as the repeated rows of a resample would mimic faults."""
+        is_in = rows_of(certain(inspect_pair(sample)), sample.n)[sample.order[0]]
         return self.as_method(OfResamples), sample.only(~is_in) if is_in.any() else sample
 
     def kernels(self) -> list[Kernel]:
@@ -34,4 +35,4 @@ class Reweighted(Cml):
 
 class OfResamples(Reweighted):
     def screened(self, batch: Batch) -> Screened:
-        return batch.screened(self.family, [()] * len(batch.samples))
+        return screen_pairs(batch.samples, [self.family], [()] * len(batch.samples))

@@ -49,6 +49,11 @@ def ratings(n: int, rng: Generator, d: int = 2) -> np.ndarray:
     return np.where(rng.random((n, 1)) < 0.1, answers[:, :1], answers)
 
 
+def price_lists(n: int, rng: Generator, d: int = 2) -> np.ndarray:
+    """Prices of 9, 19, 49 and 99, which the richer buyers pay more of."""
+    return np.array([9, 19, 49, 99])[np.digitize(_normal(n, rng, d, 0.4), [-0.3, 0.6, 1.5])]
+
+
 def random_vine(n: int, rng: Generator, d: int = 5, decay: float = 4) -> tuple[np.ndarray, Any]:
     """Three trees of a random structure. τ is 0.4 to 0.7 in the first, then falls by `decay`."""
     import pyvinecopulib as pv

@@ -13,7 +13,7 @@ from mmdcop.copulas import Family
 from mmdcop.data.ranks import Ordering, Samples
 from mmdcop.inference.intervals.method import IntervalMethod
 from mmdcop.likelihood.maximum import maximise_likelihood
-from mmdcop.screening.rounds import base_cut
+from mmdcop.screening.rare_rows import base_cut
 
 STAGES = 4
 STEP = 1e-4  # of finite differences

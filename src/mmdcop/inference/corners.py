@@ -1,7 +1,7 @@
 """Check a copula's corners: the joint exceedances seen, beside those that it expects."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import bdtr, bdtrc
@@ -13,6 +13,8 @@ from mmdcop.screening.clusters import CORNERS
 SHARES = (0.01, 0.05, 0.1, 0.25)
 LEVEL = 0.005  # of the whole table
 LEAST_RATIO = 1.25  # in a huge sample, a smaller gap is beyond chance but of no importance
+
+_ARE_HIGH = np.array([*CORNERS.values()])
 
 
 class Corner(NamedTuple):
@@ -27,26 +29,61 @@ class Corner(NamedTuple):
     pvalue: float
 
 
+class Counts(NamedTuple):
+    """Of two columns. Each array has a row for each corner, and a column for each share."""
+
+    columns: tuple[str, ...]
+    shares: Array
+    n: int
+    in_first: Array  # the rows that count as extreme in the first column
+    in_second: Array
+    in_both: Array
+
+    @classmethod
+    def of(
+        cls, values: Array, names: Sequence[str], shares: Sequence[float] | Array = SHARES
+    ) -> Self:
+        """A tied block is never split, so a share within the last block has no row."""
+        n, (first, second) = len(values), np.ascontiguousarray(values.T)
+        depths = np.ceil(np.multiply(shares, n) - 1e-9).astype(int)
+        of_first, of_second = _levels(first, depths), _levels(second, depths)
+        size, counts = len(depths) + 1, []
+        for first_is_high, second_is_high in CORNERS.values():
+            cells = np.bincount(
+                size * of_first[first_is_high] + of_second[second_is_high], minlength=size**2
+            )
+            up_to = cells.reshape(size, size).cumsum(axis=0).cumsum(axis=1)
+            counts.append([up_to[:-1, -1], up_to[-1, :-1], np.diag(up_to)[:-1]])
+        in_first, in_second, in_both = np.swapaxes(counts, 0, 1)
+        return cls(tuple(names), np.array(shares, dtype=float), n, in_first, in_second, in_both)
+
+    @property
+    def points(self) -> Array:
+        """The inner corner of each rectangle, with its two coordinates along the last axis."""
+        sides = np.stack([self.in_first, self.in_second], axis=-1) / self.n
+        return np.where(_ARE_HIGH[:, None], 1 - sides, sides)
+
+    def against(self, cdf: Array) -> list[Corner]:
+        """Beside a model that has this cdf at the `points`."""
+        mass = np.where(_ARE_HIGH[:, :1], self.points[..., 1] - cdf, cdf)
+        mass = np.where(_ARE_HIGH[:, 1:], self.in_first / self.n - mass, mass)
+        expected, seen = self.n * np.maximum(mass, 0), self.in_both
+        most = np.minimum(self.in_first, self.in_second)
+        rate = np.clip(expected / np.maximum(most, 1), 0, 1)
+        as_many = np.where(seen > 0, bdtrc(np.maximum(seen - 1, 0), most, rate), 1)
+        pvalues = np.minimum(1, 2 * np.minimum(bdtr(seen, most, rate), as_many))
+        names = np.repeat([*CORNERS], len(self.shares))
+        columns = names, np.tile(self.shares, len(CORNERS)), most, seen, expected, pvalues
+        rows = zip(*(column.ravel().tolist() for column in columns), strict=True)
+        return [corner for row in rows if (corner := Corner(self.columns, *row)).extremes]
+
+
 def check_corners(
     values: Array, names: Sequence[str], model: Copula, shares: Sequence[float] | Array = SHARES
 ) -> list[Corner]:
-    """For two columns. A tied block is never split, so a share within the last block has no row."""
-    n, ordered, table = len(values), np.sort(values, axis=0), []
-    depths = np.ceil(np.multiply(shares, n) - 1e-9).astype(int)
-    for corner, are_high in CORNERS.items():
-        signs = np.where(are_high, -1, 1)
-        inwards = [sign * column[::sign] for sign, column in zip(signs, ordered.T, strict=True)]
-        cuts = np.array([column[depths] for column in inwards])
-        counts = np.array([*map(np.searchsorted, inwards, cuts)])
-        near = (signs * values)[(signs * values < cuts.max(axis=1)).all(axis=1)]
-        expected = n * _mass(model, counts.T / n, are_high)
-        for share, cut, most, mean in zip(shares, cuts.T, counts.min(0), expected, strict=True):
-            if most:
-                seen, rate = int((near < cut).all(axis=1).sum()), np.clip(mean / most, 0, 1)
-                tails = bdtr(seen, most, rate), bdtrc(seen - 1, most, rate) if seen else 1
-                numbers = float(share), int(most), seen, float(mean), float(min(1, 2 * min(tails)))
-                table.append(Corner(tuple(names), corner, *numbers))
-    return table
+    """For two columns. The shares rise."""
+    counts = Counts.of(values, names, shares)
+    return counts.against(model.cdf(counts.points))
 
 
 def notes_on_corners(table: Sequence[Corner]) -> list[str]:
@@ -71,10 +108,10 @@ def notes_on_corners(table: Sequence[Corner]) -> list[str]:
     ]
 
 
-def _mass(model: Copula, sides: Array, are_high: tuple[bool, bool]) -> Array:
-    """Of the rectangles with these sides, in one corner."""
-    u, v = np.where(are_high, 1 - sides, sides).T
-    mass = model.cdf(np.column_stack([u, v]))
-    if are_high[0]:
-        mass = v - mass
-    return np.maximum(sides[:, 0] - mass if are_high[1] else mass, 0)
+def _levels(column: Array, depths: Array) -> dict[bool, Array]:
+    """By whether the end is the high one: for each row, the first share that takes it in."""
+    ordered = np.sort(column)
+    return {
+        False: np.searchsorted(ordered[depths], column, "right"),
+        True: np.searchsorted(-ordered[::-1][depths], -column, "right"),
+    }

@@ -18,7 +18,7 @@ from mmdcop.inference.functions import Function, limits_of, range_over, values_a
 from mmdcop.inference.intervals.method import IntervalMethod, Outcome
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
-from mmdcop.screening.clusters import find_clusters
+from mmdcop.screening.inspection import inspect_pair
 from mmdcop.screening.pairs import screen_pairs
 
 # The intervals that read each of these options. Given alone, an option chooses the first.
@@ -166,7 +166,7 @@ def _allowing_for(
     contamination: float, interval: IntervalMethod, spread: Outcome, sample: Samples
 ) -> Outcome:
     """The margins for noise, added to the least and the greatest estimate from a clean subset."""
-    screened = screen_pairs(sample, [interval.family], [find_clusters(sample)])
+    screened = screen_pairs(sample, [interval.family], [inspect_pair(sample)])
     kept = sample.only(screened.kept.weights[0] > 0)
     count = min(unseen_rows(contamination, sample.n, kept.n), max(0, kept.n - MIN_ROWS))
     ends = extremes(interval, kept, count) + spread.ends - interval.quantities(interval.at)

@@ -1,64 +1,24 @@
-"""What a vine and an elliptical copula both offer, so that they can be compared and used alike."""
+"""What a vine and an elliptical copula share, beyond what every fitted model has."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from mmdcop._utils.names import choose
+from mmdcop._utils.names import column_at
 from mmdcop._utils.notes import warn
 from mmdcop._utils.types import Array, Seed
-from mmdcop.copulas.family import inside
+from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.margins import Margins, Scales
-from mmdcop.screening.verdicts import JudgedRows
+from mmdcop.data.ranks import Ordering, Samples
+from mmdcop.inference.corners import notes_on_corners
+from mmdcop.inference.fitted import FittedModel
+from mmdcop.inference.joint_tails import draws_needed, notes_on_joint_tails
+from mmdcop.screening.verdicts import CODE
 
 
-class ManyColumns(JudgedRows):
-    @property
-    @abstractmethod
-    def loglik(self) -> float:
-        """The log-likelihood at the ranks of the data that are kept."""
-
-    @property
-    @abstractmethod
-    def parameter_count(self) -> int:
-        """The number of parameters that were estimated."""
-
-    @property
-    def bic(self) -> float:
-        """k·ln n − 2·`loglik`, for k parameters and n kept rows.
-
-        Two models that set aside different data have BICs of different data. If that is more than
-        a few rows, compare their `logpdf` on the same rows instead.
-        """
-        return self.parameter_count * math.log(self.n - len(self.outliers)) - 2 * self.loglik
-
-    def logpdf(self, points: ArrayLike) -> Array:
-        """The logarithm of the copula's density.
-
-        Parameters
-        ----------
-        points : array_like of shape (..., d)
-            In the unit cube, as ranks over n + 1 are.
-
-        Returns
-        -------
-        ndarray of shape (...)
-
-        Examples
-        --------
-        >>> import mmdcop, numpy as np
-        >>> x = np.random.default_rng(0).normal(size=(200, 3)).cumsum(axis=1)
-        >>> bool(mmdcop.fit_elliptical(x).logpdf([0.5, 0.5, 0.5]) > 0)
-        True
-        """
-        u = unit_points(points, len(self.columns))
-        return self._logpdf(u.reshape(-1, u.shape[-1])).reshape(u.shape[:-1])
-
+class ManyColumns(FittedModel):
     def rvs(
         self,
         n: int,
@@ -72,8 +32,9 @@ class ManyColumns(JudgedRows):
         Parameters
         ----------
         n : int
-        given : dict, optional
-            Values on the scale of the data, by the name of their column or its position from 0.
+        given : dict or pandas.Series, optional
+            Values on the scale of the data, by the label of their column. A whole number that is
+            no label is a position, from 0.
         margins : optional
             As in `Fit.rvs`.
         rng : int or numpy.random.Generator, optional
@@ -96,7 +57,10 @@ class ManyColumns(JudgedRows):
         array([1.5, 1.5])
         """
         scales = Scales(self.data, self._kept_cells, margins)
-        values = {self._position(key): value for key, value in (given or {}).items()}
+        if not (given is None or hasattr(given, "items")):
+            raise ValueError(f"given must be a dict of values by column, not {given!r:.60}")
+        items = [] if given is None else given.items()
+        values = {column_at(key, self.columns): value for key, value in items}
         levels = {k: scales.level(k, value) for k, value in values.items()}
         u, notes = self._draw(n, {k: level for k, (level, _) in levels.items()}, rng)
         warn([*notes, *(note for _, note in levels.values() if note)])
@@ -106,22 +70,49 @@ class ManyColumns(JudgedRows):
         return drawn
 
     @abstractmethod
-    def _logpdf(self, u: Array) -> Array: ...
-
-    @abstractmethod
     def _draw(self, n: int, given: dict[int, float], rng: Seed) -> tuple[Array, list[str]]:
         """Points in the unit cube, and any notes on them."""
 
-    def _position(self, key: Any) -> int:
-        if isinstance(key, Integral) and 0 <= int(key) < len(self.columns):
-            return int(key)
-        return self.columns.index(choose(str(key), self.columns, "column"))
+    @property
+    @abstractmethod
+    def _rows_for_corners(self) -> Array:
+        """All the data but the codes."""
+
+    @property
+    def _ranks_in_order(self) -> Array:
+        return _ranks(self.data.with_gaps)
+
+    def _notes_on_corners(self) -> list[str]:
+        """One on the worst pair, and one on all the columns together if no cell is missing."""
+        notes, values = notes_on_corners(self.corners), self._rows_for_corners
+        if values.shape[1] > 2 and not np.isnan(values).any():
+            draws = self._draw(draws_needed(*values.shape), {}, rng=0)[0]
+            notes += notes_on_joint_tails(values, draws)
+        return notes
+
+    def _effect_of_outliers(self) -> str:
+        return self._effect(self._verdicts.reasons != CODE, self._verdicts.is_kept)
+
+    def _effect_of_doubtful(self) -> str:
+        return self._effect(self._verdicts.is_kept, self._verdicts.is_kept & ~self._is_doubtful)
+
+    def _effect(self, with_them: Array, without: Array) -> str:
+        """On the pair of columns that differs most between two sets of rows."""
+        subsets = [self.data.with_gaps[rows] for rows in (with_them, without)]
+        with np.errstate(invalid="ignore", divide="ignore"):  # a column may become constant
+            before, after = (np.corrcoef(_ranks(values).T) for values in subsets)
+        change = np.triu(np.nan_to_num(np.abs(before - after)) + 1, 1)
+        a, b = np.unravel_index(change.argmax(), change.shape)
+        pairs = (x[:, [a, b]][~np.isnan(x[:, a] + x[:, b])] for x in subsets)
+        first, second = (kendall_tau(Samples.rank(x[None]))[0] for x in pairs)
+        return (
+            f"They matter most to {self.columns[a]} and {self.columns[b]}, whose Kendall's tau is "
+            f"{first:.3f} with them, and {second:.3f} without."
+        )
 
 
-def unit_points(points: ArrayLike, d: int) -> Array:
-    array = np.asarray(points, dtype=float)
-    if array.shape[-1:] != (d,):
-        raise ValueError(f"points must have shape (..., {d}), not {array.shape}")
-    if not np.all((array >= 0) & (array <= 1)):
-        raise ValueError("points must lie in the unit cube, as ranks do, with no missing values")
-    return inside(array)
+def _ranks(values: Array) -> Array:
+    """A missing cell has ½."""
+    columns = np.ascontiguousarray(values.T)
+    is_seen = ~np.isnan(columns)
+    return np.where(is_seen, Ordering(columns).ranks(is_seen), 0.5).T

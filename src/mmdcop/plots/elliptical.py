@@ -68,8 +68,11 @@ def _draw_cells(fit: EllipticalFit, places: Array, ax: Axes) -> None:
     """`places` has the height of each column."""
     d, height = len(places), dict(zip(fit.columns, places, strict=True))
     if len(fit.outliers):
-        label = f"{len(fit.outliers):,} rows set aside"
+        label = f"Rows set aside: {len(fit.outliers):,}"
         ax.vlines(fit.outliers, -0.5, d - 0.5, "#009E73", lw=0.6, alpha=0.6, label=label)
+    if len(fit.doubtful):
+        label = f"Rows that are doubtful, and kept: {len(fit.doubtful):,}"
+        ax.vlines(fit.doubtful, -0.5, d - 0.5, "#AA4499", lw=0.6, alpha=0.6, label=label)
     rows, columns = np.nonzero(np.isnan(fit.data.values))
     groups = {("missing", "0.75"): [*zip(fit.data.positions(rows), places[columns], strict=True)]}
     for cell in fit.cell_table:
@@ -82,7 +85,7 @@ def _draw_cells(fit: EllipticalFit, places: Array, ax: Axes) -> None:
     for (words, colour), cells in groups.items():
         if cells:
             x, y = np.transpose(cells)
-            ax.vlines(x, y - 0.5, y + 0.5, colour, lw=1, label=f"{len(cells):,} cells {words}")
+            ax.vlines(x, y - 0.5, y + 0.5, colour, lw=1, label=f"Cells {words}: {len(cells):,}")
     count = len(fit.data.is_complete)
     ax.set(
         title="Cells and rows set aside", xlabel="Row, from 0", xlim=(-count / 100, 1.01 * count)

@@ -124,7 +124,7 @@ def _draw_ranks(fit: Fit, ax: Axes) -> None:
     sample = fit.screened.kept if fit.screened else data.sample
     points = sample.points()[np.argsort(sample.order[0])]
     if sample.is_tied:
-        points = _spread_ties(points, reasons == "", ax)
+        points = _spread_ties(points, np.isin(reasons, ["", "doubtful"]), ax)
     draw_rows(ax, points, reasons)
     title = f"{fit.estimator.family.label}, τ = {fit.tau:.2f}".replace("-", "−")
     title += "\nTies are scattered over their ranks" if sample.is_tied else ""

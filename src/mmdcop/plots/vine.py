@@ -51,7 +51,7 @@ def plot_vine(vine: VineFit) -> Figure:
         _label(ax, pair)
 
     title_above(figure, f"Ranks of the pairs in the first tree; n = {vine.n:,}{part}")
-    if len(vine.outliers):
+    if len(vine.outliers) or len(vine.doubtful):
         legend_below(figure, *figure.axes[0].get_legend_handles_labels())
     return figure
 

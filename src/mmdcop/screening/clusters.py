@@ -1,12 +1,14 @@
-"""Find clusters in a corner: rows that hold the most extreme ranks of two columns at once.
+"""Detect clusters in a corner: rows that hold the most extreme ranks of two columns at once.
 
-A wrong unit makes one, and so can a real second regime. A copula finds each such row plausible.
-What gives the cluster away is that no other row is mixed in with it. An *escape* is a row that is
-among the k most extreme of one column, but not of the other, and a cluster has almost none.
+A copula finds each such row plausible. What gives the cluster away is that no other row is mixed in
+with it. An *escape* is a row that is among the k most extreme of one column, but not of the other,
+and a cluster has almost none.
+
+In ranks, a wrong unit and a common shock look alike. So a cluster is certain only if the values
+break at its edge, and is else doubtful.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -15,6 +17,8 @@ from scipy.special import bdtr, gammaln, ndtri, xlogy
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES
+from mmdcop.data import breaks
+from mmdcop.data.findings import Finding, rows_of
 from mmdcop.data.ranks import Samples
 from mmdcop.likelihood.maximum import mean_at, scan
 
@@ -26,58 +30,70 @@ CORNERS = {
     "bottom_right": (True, False),
 }
 HEAVIEST = FAMILIES["joe_180"]  # at any τ, no family has a heavier tail than its lower one
-LEAST_ROWS, LARGEST_SHARE = 5, 0.3
+LEAST_ROWS = 5  # fewer have no escapes by chance, under any heavy tail
+LARGEST_SHARE = 0.3  # of the rows; a larger cluster cannot be told from the data
 MOST_ESCAPES = 0.75  # of the k rows: no family is assumed to give more, in any corner
-# Chances of so few escapes: one that makes a candidate, and two that settle the matter.
-DOUBTFUL, UNLIKELY, DECISIVE = 0.05, 1e-4, 1e-9
-LEAST_GAIN = 7.0  # in log-likelihood, which confirms a candidate
-MOST_ROWS_TO_CONFIRM = 20_000
+# A candidate keeps most of its k rows, and has well under half the escapes that are expected.
+LEAST_KEPT, LEAST_SHORTFALL = 0.7, 2.5
+# Chances of so few escapes. The first makes a candidate. The second settles the matter where no
+# likelihood can be had, and the last is never reached by the k that a clean sample happens on.
+POSSIBLE, UNLIKELY, DECISIVE = 0.05, 1e-4, 1e-9
+LEAST_GAIN = 7.0  # in log-likelihood; the odds are then a thousand to one
+MOST_ROWS_TO_CONFIRM = 20_000  # more would take long, and their chance is clear anyway
 RIVALS = [
     f
     for f in FAMILIES.values()
     if f.unrotated.name in ("gaussian", "frank", "clayton", "gumbel", "joe")
 ]
 MOST_PAIRS = 200  # of columns; beyond them, each column is tried with a few partners
+# A few honest rows may lie at the edge, so a break is sought this far either way: in places, or
+# as a share of the cluster if that is more.
+EDGE_PLACES, EDGE_SHARE = 2, 0.04
+STANDARD_ERRORS = 3  # of τ, so that noise alone seldom gives the other rows a sign
 
 
-@dataclass(frozen=True)
-class Cluster:
-    rows: Array  # positions in the data as given
+@dataclass(frozen=True, kw_only=True)
+class Cluster(Finding):
     corner: str
     escapes: int
     chance: float  # of so few escapes, under the heaviest tail that this dependence allows
-    columns: tuple[int, int] = (0, 1)
 
-
-def are_in(clusters: Sequence[Cluster], positions: Array) -> Array:
-    return np.isin(positions, [row for cluster in clusters for row in cluster.rows])
+    reason = "cluster"
 
 
 def find_clusters(sample: Samples, tests: int = 1) -> list[Cluster]:
     """In one sample, the clearest first. `tests` is the number of pairs of columns searched."""
-    left, found = np.arange(sample.n), list[Cluster]()
-    while cluster := next((c for c in _candidates(sample) if _is_real(c, sample, tests)), None):
-        found.append(replace(cluster, rows=left[cluster.rows]))
-        if len(found) == len(CORNERS) or 2 * sum(len(c.rows) for c in found) > len(left):
-            break
+    whole, left, found = sample, np.arange(sample.n), list[Cluster]()
+    while True:
+        real = [each for each in _candidates(sample) if _is_real(each, sample, tests)]
+        cluster = next((each for each in real if _is_an_error(each, sample, whole, tests)), None)
+        if cluster is None:
+            return found + [replace(each.among(left), is_certain=False) for each in real]
+        found.append(cluster.among(left))
+        if len(found) == len(CORNERS) or 2 * sum(len(each.rows) for each in found) > len(left):
+            return found
         left = np.delete(left, cluster.rows)
         sample = sample.only(~np.isin(sample.order[0], cluster.rows))
-    return found
 
 
 def find_clusters_among(values: Array, is_tied: tuple[bool, ...]) -> list[Cluster]:
-    """In the pairs of many columns, which may have NaN. No row is in two clusters."""
-    pairs, found, is_free = _pairs(values), [], np.ones(len(values), dtype=bool)
+    """In the pairs of many columns, which may have NaN."""
+    n, pairs, found = len(values), _pairs(values), list[Cluster]()
+    is_free = np.ones(n, dtype=bool)
     # Among many pairs, a few days of crisis form a small cluster somewhere.
-    least = LEAST_ROWS if len(pairs) == 1 else max(2 * LEAST_ROWS, len(values) / 100)
+    least = LEAST_ROWS if len(pairs) == 1 else max(2 * LEAST_ROWS, n / 100)
     for a, b in pairs:
         rows = np.flatnonzero(is_free & ~np.isnan(values[:, a] + values[:, b]))
-        if 2 * is_free.sum() > len(values) and len(rows) >= LEAST_ROWS:
-            sample = Samples.rank(values[:, [a, b]][None, rows], is_tied[a] or is_tied[b])
-            for cluster in find_clusters(sample, len(pairs)):
-                if len(cluster.rows) >= least:
-                    found.append(replace(cluster, rows=rows[cluster.rows], columns=(a, b)))
-                    is_free[found[-1].rows] = False
+        if 2 * is_free.sum() <= n or len(rows) < LEAST_ROWS:
+            continue
+        sample = Samples.rank(values[:, [a, b]][None, rows], is_tied[a] or is_tied[b])
+        for cluster in find_clusters(sample, len(pairs)):
+            cluster = replace(cluster.among(rows), columns=(a, b))
+            # A doubtful cluster stays, so the next pairs would find it again.
+            is_new = cluster.is_certain or rows_of(found, n)[cluster.rows].mean() < 0.5
+            if is_new and len(cluster.rows) >= least:
+                found.append(cluster)
+                is_free[cluster.rows] = not cluster.is_certain
     return found
 
 
@@ -95,36 +111,52 @@ def _pairs(values: Array) -> list[tuple[int, int]]:
 def _candidates(sample: Samples) -> list[Cluster]:
     """For each corner, the square whose escapes fall furthest short of the heaviest tail's."""
     n, found = sample.n, []
-    tau, largest = _rough_tau(sample), int(LARGEST_SHARE * n)
-    ranks = [np.rint(each[0] * (n + 1)).astype(np.intp) for each in (sample.u, sample.v)]
+    largest = int(LARGEST_SHARE * n)
+    of_u, of_v = (_from_each_end(each[0], largest) for each in (sample.u, sample.v))
     for corner, are_high in CORNERS.items():
-        a, b = (n + 1 - r if is_high else r for r, is_high in zip(ranks, are_high, strict=True))
+        (a, in_a), (b, in_b) = of_u[are_high[0]], of_v[are_high[1]]
         depth = np.maximum(a, b)
-        in_a, in_b, in_both = (
-            np.bincount(r, minlength=n + 2)[:largest].cumsum() for r in (a, b, depth)
-        )
+        in_both = np.bincount(depth, minlength=largest)[:largest].cumsum()
         fewer, more = np.minimum(in_a, in_b), np.maximum(in_a, in_b)  # ties make them differ
-        is_tight = (in_both >= LEAST_ROWS) & (in_both > 0.7 * more) & (more <= largest)
+        is_tight = (in_both >= LEAST_ROWS) & (in_both > LEAST_KEPT * more) & (more <= largest)
         if not len(k := np.flatnonzero(is_tight)):
             continue
+        tau = _rough_tau(sample)
         toward = np.clip(tau if are_high[0] == are_high[1] else -tau, 0.001, 0.9999)
         shared = n * HEAVIEST.cdf(in_a[k] / n, in_b[k] / n, *HEAVIEST.params_at(toward))
         expected = np.clip(fewer[k] - shared, 1e-9, MOST_ESCAPES * fewer[k])
         escapes = fewer[k] - in_both[k]
         deviance = xlogy(escapes, escapes / expected) + expected - escapes
-        best = np.argmax(deviance := np.where(escapes <= expected / 2.5, deviance, 0))
+        best = np.argmax(deviance := np.where(escapes <= expected / LEAST_SHORTFALL, deviance, 0))
         chance = bdtr(escapes[best], fewer[k[best]], expected[best] / fewer[k[best]])
-        if deviance[best] > 0 and chance < DOUBTFUL:
+        if deviance[best] > 0 and chance < POSSIBLE:
             rows = np.sort(sample.order[0, depth <= k[best]])
-            found.append((-deviance[best], Cluster(rows, corner, escapes[best], float(chance))))
+            cluster = Cluster(
+                rows=rows,
+                columns=(0, 1),
+                corner=corner,
+                escapes=int(escapes[best]),
+                chance=float(chance),
+            )
+            found.append((-deviance[best], cluster))
     return [cluster for _, cluster in sorted(found, key=lambda pair: pair[0])]
 
 
+def _from_each_end(u: Array, largest: int) -> dict[bool, tuple[Array, Array]]:
+    """By whether the end is the high one: each row's rank from it, and the rows up to each rank."""
+    ranks = np.rint(u * (len(u) + 1)).astype(np.intp)
+    counts = np.bincount(ranks, minlength=len(u) + 2)
+    return {
+        False: (ranks, counts[:largest].cumsum()),
+        True: (len(u) + 1 - ranks, counts[::-1][:largest].cumsum()),
+    }
+
+
 def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
-    """A doubtful candidate must explain the ranks better than any one of the `RIVALS` does."""
+    """Unless its chance settles it, it must explain the ranks better than any of the `RIVALS`."""
     is_in, size = np.isin(sample.order[0], cluster.rows), len(cluster.rows)
-    if sample.is_tied and _is_shared_floor_or_cap(cluster, sample, is_in):
-        return False
+    if sample.is_tied and _is_one_point(sample, is_in) and not _is_against(cluster, sample, is_in):
+        return False  # a shared floor or cap, such as days that are dry at both gauges
     if sample.is_tied or sample.n > MOST_ROWS_TO_CONFIRM:
         return cluster.chance * tests < UNLIKELY
     if cluster.chance * tests < DECISIVE:
@@ -139,12 +171,41 @@ def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
     return bool(gain > LEAST_GAIN + math.log(tests))
 
 
-def _is_shared_floor_or_cap(cluster: Cluster, sample: Samples, is_in: Array) -> bool:
-    """Such as days that are dry at both gauges. They are data, if the other rows agree in sign."""
+def _is_an_error(cluster: Cluster, sample: Samples, whole: Samples, tests: int) -> bool:
+    """`whole` is the sample before any cluster was taken from it."""
+    assert sample.values is not None and whole.values is not None
+    is_in = np.isin(sample.order[0], cluster.rows)
+    if _is_one_point(sample, is_in) and _is_against(cluster, sample, is_in):
+        return True
+    if all(map(breaks.are_ranks, whole.values[0].T)):  # then nothing can speak for the cluster
+        return True
+    columns = zip(sample.values[0].T, CORNERS[cluster.corner], strict=True)
+    chance = min(_chance_of_break(cluster.rows, -x if is_high else x) for x, is_high in columns)
+    return chance * tests < breaks.BY_CHANCE
+
+
+def _chance_of_break(rows: Array, column: Array) -> float:
+    """Where the lowest values of a column, those of these rows, end."""
+    inwards = np.unique(column)
+    edge = int(np.searchsorted(inwards, column[rows].max(), "right"))
+    reach = max(EDGE_PLACES, int(EDGE_SHARE * edge))
+    places = range(max(edge - reach, 1), edge + reach + 1)
+    spacings = breaks.spacings(inwards)
+    chance = min(breaks.chance_of_break(spacings, count) for count in places)
+    return chance * reach / EDGE_PLACES
+
+
+def _is_one_point(sample: Samples, is_in: Array) -> bool:
     counts = np.unique(sample.points()[is_in], axis=0, return_counts=True)[1]
+    return bool(counts.max() > is_in.sum() / 2)
+
+
+def _is_against(cluster: Cluster, sample: Samples, is_in: Array) -> bool:
+    """Whether the other rows clearly lean away from its corner."""
+    rest = sample.only(~is_in)
     first_is_high, second_is_high = CORNERS[cluster.corner]
-    is_along = (_rough_tau(sample.only(~is_in)) > -0.05) == (first_is_high == second_is_high)
-    return bool(is_along and counts.max() > is_in.sum() / 2)
+    toward = _rough_tau(rest) * (1 if first_is_high == second_is_high else -1)
+    return bool(toward < -STANDARD_ERRORS * 2 / (3 * math.sqrt(rest.n)))
 
 
 def _best_loglik(sample: Samples) -> float:

@@ -7,14 +7,15 @@ import numpy as np
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Family
+from mmdcop.data.findings import Finding, certain, rows_of
 from mmdcop.data.ranks import Samples, strongest_resolved_tau
 from mmdcop.likelihood.choice import WEAK_TAU
 from mmdcop.mmd import solvers
 from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.kernels import make_kernel
-from mmdcop.screening import rarity
-from mmdcop.screening.clusters import Cluster, are_in
-from mmdcop.screening.rounds import screen
+from mmdcop.screening import crowds, rarity
+from mmdcop.screening.rare_rows import are_plausible
+from mmdcop.screening.rounds import screen, stages_of
 from mmdcop.screening.verdicts import EXCESS, RARE, Verdicts
 
 PILOT_KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 0.8)
@@ -30,44 +31,60 @@ class Screened:
     pilot: Array  # its search coordinates, if there was one family
     rarity: Array
     is_excess: Array
-    clusters: Sequence[Sequence[Cluster]]
+    findings: Sequence[Sequence[Finding]]
 
     def verdicts(self) -> Verdicts:
         """Of the first sample, in the order of the data."""
         back = np.argsort(self.kept.order[0])
-        found = Verdicts.of(self.kept.weights[0, back] > 0, self.rarity[0, back], self.clusters[0])
+        found = Verdicts.of(self.kept.weights[0, back] > 0, self.rarity[0, back], self.findings[0])
         found.reasons[self.is_excess[0, back] & (found.reasons == RARE)] = EXCESS
         return found
 
 
 def screen_pairs(
-    samples: Samples, families: Sequence[Family], clusters: Sequence[Sequence[Cluster]]
+    samples: Samples, families: Sequence[Family], findings: Sequence[Sequence[Finding]]
 ) -> Screened:
-    """`clusters` holds those of each sample, which are set aside from the start."""
-    pilot = np.full((len(samples), max(family.parameter_count for family in families)), np.nan)
-    given, is_excess = samples.weights, np.zeros(samples.u.shape, dtype=bool)
-    if any(clusters):
-        given = given * ~np.array([*map(are_in, clusters, samples.order)])
+    """`findings` holds those of each sample's inspection."""
+    weights = samples.weights
+    if any(findings):
+        each_sample = zip(findings, samples.order, strict=True)
+        is_aside = [rows_of(certain(found), samples.n)[order] for found, order in each_sample]
+        weights = weights * ~np.array(is_aside)
+    pilot = _Pilot(samples, weights, max(family.parameter_count for family in families))
+    # Under independence, no row is less plausible than another.
+    fitted = [family for family in families if family.parameter_count]
+    is_kept = screen(stages_of(pilot.judge, fitted) if fitted else [], weights > 0)
+    kept = samples.reweighted(weights * is_kept)
+    return Screened(kept, pilot.coordinates, pilot.rarity, pilot.is_excess, findings)
 
-    def judge(pilots: Sequence[Family], rows: Array, weights: Array) -> Array:
-        kept = (samples if len(rows) == len(samples) else samples[rows]).reweighted(weights)
-        fits = nearest_members(kept, pilots)
+
+class _Pilot:
+    """By sample, what the latest round found."""
+
+    def __init__(self, samples: Samples, weights: Array, parameter_count: int) -> None:
+        self.samples, self.weights = samples, weights
+        self.coordinates = np.full((len(samples), parameter_count), np.nan)
+        self.rarity = np.ones(weights.shape)
+        self.is_excess = np.zeros(weights.shape, dtype=bool)
+
+    def judge(self, families: Sequence[Family], moving: Array, is_kept: Array) -> Array:
+        samples = self.samples if len(moving) == len(self.samples) else self.samples[moving]
+        kept = samples.reweighted(self.weights[moving] * is_kept)
+        fits = nearest_members(kept, families)
         nearest = np.argmin([distance for _, distance in fits], axis=0)
-        rarities = np.ones(kept.u.shape)
-        for index, (family, (found, distance)) in enumerate(zip(pilots, fits, strict=True)):
+        self.rarity[moving] = 1
+        for index, (family, (found, distance)) in enumerate(zip(families, fits, strict=True)):
             if len(own := np.flatnonzero((nearest == index) & np.isfinite(distance))):
-                resolved, these = within_reach_of_ranks(found[own], samples.n), rows[own]
-                rarities[own] = rarity.of_rows(kept[own], family, resolved)
-                pilot[these, : found.shape[1]] = found[own]
-                if samples.is_tied:
-                    is_excess[these] = rarity.excess(kept[own], given[these], family, resolved)
-        return np.where(is_excess[rows], np.minimum(rarities, rarity.CHANCES[0]), rarities)
+                self._record(moving[own], kept[own], family, found[own])
+        is_rare = ~are_plausible(self.rarity[moving], self.weights[moving])
+        return ~(is_rare | self.is_excess[moving])
 
-    if fitted := [family for family in families if family.parameter_count]:
-        is_kept, rarities = screen(judge, fitted, given)
-    else:  # under independence, no row is less plausible than another
-        is_kept, rarities = given > 0, np.ones(given.shape)
-    return Screened(samples.reweighted(given * is_kept), pilot, rarities, is_excess, clusters)
+    def _record(self, which: Array, kept: Samples, family: Family, found: Array) -> None:
+        resolved = within_reach_of_ranks(found, kept.n)
+        self.coordinates[which, : found.shape[1]] = found
+        self.rarity[which] = rarity.of_rows(kept, family, resolved)
+        if kept.is_tied:
+            self.is_excess[which] = crowds.excess(kept, self.weights[which], family, resolved)
 
 
 def nearest_members(samples: Samples, families: Sequence[Family]) -> list[tuple[Array, Array]]:

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import pdtrc
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
@@ -14,7 +13,6 @@ from mmdcop.mmd.cells import Cells
 
 # At these, the law of the plausibility is tabulated.
 CHANCES = np.append(np.geomspace(1e-8, 0.1, 57), np.linspace(0.15, 0.95, 17))
-CROWDED = 1e-6  # the chance of so many rows in a cell, below which some are set aside
 STEP = 0.025  # a pilot is rounded to it, in artanh of each coordinate, to share those laws
 
 
@@ -38,32 +36,12 @@ def _of_cells(samples: Samples, family: Family, coordinates: Array) -> Array:
     """With ties, a row stands for its cell."""
     rarity = np.empty(samples.u.shape)
     for row, cells in enumerate(Cells.of_each(samples)):
-        by_cell = _table(cells, family, coordinates[row])[1]
+        by_cell = of_each_cell(cells, family, coordinates[row])[1]
         rarity[row] = by_cell[cells.locate(samples.u[row], samples.v[row])]
     return rarity
 
 
-def excess(kept: Samples, weights: Array, family: Family, coordinates: Array) -> Array:
-    """Among ties, by sample and row: whether the row is one too many for an unlikely cell.
-
-    A cell of a coarse scale is too large to be rare, so only its count can show outliers. Its rows
-    cannot be told apart, and as many stay as the model expects, unless that is next to none.
-    """
-    found = np.zeros(weights.shape, dtype=bool)
-    for row, cells in enumerate(Cells.of_each(kept)):
-        masses, rarities = _table(cells, family, coordinates[row])
-        cell = np.ravel_multi_index(cells.locate(kept.u[row], kept.v[row]), masses.shape)
-        seen = np.bincount(cell, weights[row], masses.size)
-        expected = np.maximum(masses.ravel(), 0) * weights[row, kept.weights[row] > 0].sum()
-        is_crowded = (seen >= 10) & (seen > 2.5 * expected) & (rarities.ravel() < 0.1)
-        for k in np.flatnonzero(is_crowded):
-            if pdtrc(np.floor(seen[k]) - 1, expected[k]) < CROWDED:
-                staying = expected[k] if expected[k] > seen[k] / 10 else 0
-                found[row, cell == k] = np.cumsum(weights[row, cell == k]) > staying
-    return found
-
-
-def _table(cells: Cells, family: Family, coordinates: Array) -> tuple[Array, Array]:
+def of_each_cell(cells: Cells, family: Family, coordinates: Array) -> tuple[Array, Array]:
     """The mass and the rarity of each cell. A cell is as plausible as its middle."""
     params = np.array([family.params_at(*coordinates)])
     masses, (u, v) = cells.masses(family, params)[0], cells.middles

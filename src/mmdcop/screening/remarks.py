@@ -1,63 +1,108 @@
-"""What a user is told about the rows set aside. None of it calls a row an error."""
+"""What a user is told about the rows that are set aside, or doubtful. None is called an error."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import pdtrc
 
 from mmdcop._utils.text import listed
 from mmdcop._utils.types import Array
+from mmdcop.data.codes import Code
+from mmdcop.data.findings import Finding, certain
 from mmdcop.data.prepared import Data
 from mmdcop.screening.clusters import CORNERS, Cluster
-from mmdcop.screening.rounds import base_cut
+from mmdcop.screening.rare_rows import base_cut
+from mmdcop.screening.strays import Strays
 from mmdcop.screening.verdicts import CODE, EXCESS, KEPT, Verdicts
 
-BY_CHANCE = 1e-4  # of so many rows set aside
-EXTREMES = 20  # rows at each end of a column
+BY_CHANCE = 1e-4  # of so many rows set aside; a clean sample should almost never get the note
+LEAST_ROWS = 5  # fewer are not worth a note, since the summary counts them
+EXTREMES = 20  # rows at each end of a column, which is about as many as one would look at
 
 
 def set_aside(count: int, n: int) -> str:
-    return f"{count} of {n} rows, where clean data would give about {n * base_cut(n):.1g}"
+    return f"{count} of {n} rows, where the model expects about {n * base_cut(n):.1g}"
 
 
-def on_codes(data: Data, are_set_aside: bool) -> list[str]:
-    fate = "Those rows are set aside." if are_set_aside else "This method fits those rows as data."
-    return data.notes_on_codes(fate)
+def on_codes(data: Data, fate: str) -> list[str]:
+    """`fate` says what became of them."""
+    places: dict[float, list[str]] = {}
+    for name, column, codes in zip(data.columns, data.values.T, data.codes, strict=False):
+        for code in codes:
+            places.setdefault(code, []).append(f"{np.sum(column == code)} rows of {name}")
+    return [
+        f"{code:.10g} looks like a code for a missing value, in {listed(found)}. {fate} "
+        "If it is a code, list it in na_values (--na-values); if not, give an empty list."
+        for code, found in places.items()
+    ]
 
 
-def on_rows(data: Data, verdicts: Verdicts, comparison: Callable[[], str]) -> list[str]:
-    """`comparison` gives the estimate with and without those rows, if they are many."""
-    many = [_on_many(data, verdicts, comparison())] if _are_many(verdicts) else []
-    return _on_groups(data, verdicts) + many
-
-
-def _on_groups(data: Data, verdicts: Verdicts) -> list[str]:
-    """Clusters, and cells of tied values with too many rows."""
-    notes = [on_cluster(data, cluster, "They are set aside.") for cluster in verdicts.clusters]
-    cells, counts = np.unique(data.values[verdicts.reasons == EXCESS], axis=0, return_counts=True)
-    if len(cells):
-        largest = np.argsort(-counts)
-        where = [f"{counts[k]} at ({', '.join(data.shown(cells[k]))})" for k in largest]
-        notes.append(
-            f"Some tied values hold far more rows than the copula explains. The excess is set "
-            f"aside: {listed(where)}. Rows with the same values cannot be told apart."
-        )
+def on_findings(data: Data, findings: Sequence[Finding]) -> list[str]:
+    """Those that are certain."""
+    notes = [
+        f"{_described(data, each)}. They are cut off from the rest, and are set aside. "
+        "A wrong unit can cause this, and so can a real second regime."
+        for each in certain(findings)
+        if isinstance(each, Cluster)
+    ]
+    if strays := [_described(data, each) for each in certain(findings) if isinstance(each, Strays)]:
+        notes.append(f"{_joined(strays)}. They look like a wrong unit, and are set aside.")
     return notes
 
 
-def on_cluster(data: Data, cluster: Cluster, fate: str) -> str:
-    ends = zip(cluster.columns, CORNERS[cluster.corner], strict=True)
-    corner = " and ".join(f"the {'top' if h else 'bottom'} of {data.columns[k]}" for k, h in ends)
+def on_doubts(data: Data, doubts: Sequence[Finding], comparison: str) -> str:
+    """`comparison` gives the estimate with and without their rows."""
+    what = _joined([_described(data, each) for each in doubts])
+    has_code = any(isinstance(each, Code) for each in doubts)
     return (
-        f"{len(cluster.rows)} rows form a cluster at {corner}, with almost no other row among "
-        f"them. {fate} A wrong unit can cause this, and so can a real second regime."
+        f"{what}. The data do not show whether these are errors or real events, so their rows "
+        f"stay in the fit, and are listed as doubtful. {comparison} If they are errors, pass "
+        f"doubtful='drop' (--doubtful drop){', or list a code in na_values' if has_code else ''}; "
+        "if they are real, doubtful='keep'."
     )
+
+
+def on_rows(data: Data, verdicts: Verdicts, comparison: Callable[[], str]) -> list[str]:
+    """`comparison` gives the estimate with and without the rows set aside, if they are many."""
+    many = [_on_many(data, verdicts, comparison())] if _are_many(verdicts) else []
+    return on_findings(data, verdicts.findings) + _on_crowds(data, verdicts) + many
+
+
+def _described(data: Data, finding: Finding) -> str:
+    count, name = len(finding.rows), data.columns[finding.columns[0]]
+    if isinstance(finding, Cluster):
+        ends = zip(finding.columns, CORNERS[finding.corner], strict=True)
+        places = [f"the {'top' if high else 'bottom'} of {data.columns[k]}" for k, high in ends]
+        return f"{count} rows form a cluster at {listed(places)}, with almost no other among them"
+    if isinstance(finding, Strays):
+        size = f"{float(f'{finding.factor:.2g}'):g} times the size of the rest"
+        return f"{count} values of {name} lie beyond a gap, at about {size}"
+    assert isinstance(finding, Code)
+    values = listed([f"{value:.10g}" for value in finding.values])
+    rows = "1 row" if count == 1 else f"{count} rows"
+    return f"{values} in {rows} of {name} is cut off from the other values, as a code would be"
+
+
+def _joined(clauses: Sequence[str]) -> str:
+    more = [f"and {len(clauses) - 3} more such findings"] if len(clauses) > 3 else []
+    return "; ".join([*clauses[:3], *more])
+
+
+def _on_crowds(data: Data, verdicts: Verdicts) -> list[str]:
+    cells, counts = np.unique(data.values[verdicts.reasons == EXCESS], axis=0, return_counts=True)
+    if not len(cells):
+        return []
+    where = [f"{counts[k]} at ({', '.join(data.shown(cells[k]))})" for k in np.argsort(-counts)]
+    return [
+        f"Some tied values hold far more rows than the copula explains. The excess is set "
+        f"aside: {listed(where)}. Rows with the same values cannot be told apart."
+    ]
 
 
 def _are_many(verdicts: Verdicts) -> bool:
     """Whether far more rows are set aside than chance allows. Codes do not count."""
     count, n = np.sum(verdicts.reasons > CODE), len(verdicts.reasons)
-    return bool(count >= 5 and pdtrc(count - 1, 2 * n * base_cut(n)) < BY_CHANCE)
+    return bool(count >= LEAST_ROWS and pdtrc(count - 1, 2 * n * base_cut(n)) < BY_CHANCE)
 
 
 def _on_many(data: Data, verdicts: Verdicts, comparison: str) -> str:

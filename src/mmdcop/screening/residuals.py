@@ -6,23 +6,50 @@ mean square of its residuals then follows an F law, and not a χ² one.
 """
 
 import numpy as np
-from scipy.special import fdtrc, fdtri
+from scipy.special import chdtrc, chdtri, fdtrc, fdtri
 
 from mmdcop._utils.types import Array
 
 DEGREES = np.geomspace(1e4, 2, 80)  # the values of ν that are tried, from normal tails to heavy
 LOW, MIDDLE = 0.1, 0.6  # the quantiles that ν is fitted to
+SIMULATED_ROWS = 10_000  # they give the law of a p-value to within 0.01
+RAREST_SIMULATED = 0.02  # below it, too few rows are simulated, and that law is about linear
 
 
 def rarity_of_residuals(residuals: Array, is_kept: Array) -> Array:
-    """Twice the smaller of two p-values: that of the whole row, and that of its largest cell."""
+    """A row is judged as a whole, and by its largest cell. The worse of the two counts."""
     squares, d = residuals**2, residuals.shape[1]
-    total, largest = squares.sum(axis=1), squares.max(axis=1)
-    df, scale = _fit_f_law(total[is_kept] / d, d)
-    of_row = fdtrc(d, df, total / d / scale)
+    df, scale = _fit_f_law(squares[is_kept].mean(axis=1), d)
+    least = _least_pvalue(squares / scale, df)
+    # The least of two p-values is not uniform, so it is looked up in its own law.
+    chances = np.append(np.geomspace(RAREST_SIMULATED, 0.1, 4), np.linspace(0.15, 1, 18))
+    quantiles = np.quantile(_least_pvalue(_simulated_squares(d, df), df), chances)
+    return np.interp(least, [0, *quantiles], [0, *chances])
+
+
+def rarity_of_lengths(squares: Array, counts: Array, is_kept: Array) -> Array:
+    """Of each row as a whole, from the sum of its squared residuals and the number of those."""
+    d = int(counts.max())
+    if (is_short := (counts < d) & (counts > 0)).any():  # as long as is equally rare in d cells
+        squares = squares.copy()
+        squares[is_short] = chdtri(d, chdtrc(counts[is_short], squares[is_short]))
+    df, scale = _fit_f_law(squares[is_kept & (counts > 0)] / d, d)
+    return fdtrc(d, df, squares / d / scale)
+
+
+def _least_pvalue(squares: Array, df: float) -> Array:
+    d, total, largest = squares.shape[1], squares.sum(axis=1), squares.max(axis=1)
+    of_row = fdtrc(d, df, total / d)
     # The other cells show how volatile the row is.
-    variance = (df * scale + total - largest) / (df + d - 1)
-    return 2 * np.minimum(of_row, d * fdtrc(1, df + d - 1, largest / variance))
+    variance = (df + total - largest) / (df + d - 1)
+    return np.minimum(of_row, d * fdtrc(1, df + d - 1, largest / variance))
+
+
+def _simulated_squares(d: int, df: float) -> Array:
+    rng = np.random.default_rng(0)
+    return (
+        rng.standard_normal((SIMULATED_ROWS, d)) ** 2 * df / rng.chisquare(df, (SIMULATED_ROWS, 1))
+    )
 
 
 def _fit_f_law(mean_squares: Array, d: int) -> tuple[float, float]:

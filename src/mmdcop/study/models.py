@@ -13,7 +13,7 @@ from mmdcop.copulas import Copula
 from mmdcop.copulas.export import from_pyvinecopulib
 from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.ranks import Samples
-from mmdcop.multivariate.elliptical.copula import EllipticalCopula
+from mmdcop.multivariate.elliptical.copula import EllipticalCopula, pair_at
 
 Model: TypeAlias = Any  # a `Copula`, an `EllipticalCopula` or a `pyvinecopulib.Vinecop`
 
@@ -22,9 +22,9 @@ SOBOL_POINTS = 2**13  # of a model with no closed form; they give its τ to abou
 
 def as_model(thing: Any) -> Model:
     """From a copula, or from a fit of ours. Two columns are always a `Copula`, unless a vine."""
-    thing = getattr(thing, "vinecop", None) or getattr(thing, "copula", thing)
+    thing = getattr(thing, "copula", thing)
     if isinstance(thing, EllipticalCopula) and len(thing.correlation) == 2:
-        return _pair_of(thing, float(thing.correlation[0, 1]))
+        return pair_at(thing, float(thing.correlation[0, 1]))
     if type(thing).__name__ == "Bicop":
         return Copula(*from_pyvinecopulib(thing))
     if not is_model(thing):
@@ -38,17 +38,10 @@ def is_model(thing: Any) -> bool:
 
 def from_correlation(matrix: Any, df: float | None = None) -> Model:
     """The Gaussian copula, or with `df` Student's."""
-    matrix = np.array(matrix, dtype=float)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2:
-        raise ValueError(f"a correlation matrix must be square, not of shape {matrix.shape}")
-    if not (np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)):
-        raise ValueError("a correlation matrix must be symmetric, with ones on its diagonal")
-    if (least := np.linalg.eigvalsh(matrix)[0]) <= 1e-10:
-        raise ValueError(
-            f"the correlation matrix of {len(matrix)} columns is not positive definite: "
-            f"its least eigenvalue is {least:.2g}"
-        )
-    return as_model(EllipticalCopula(matrix, df))
+    model = EllipticalCopula(np.array(matrix, dtype=float), df)
+    if len(model.correlation) < 2:
+        raise ValueError("a correlation matrix needs two columns or more")
+    return as_model(model)
 
 
 def width_of(model: Model) -> int:
@@ -75,7 +68,7 @@ def pair_copulas(model: Model) -> list[Copula] | None:
     if isinstance(model, Copula):
         return [model]
     if isinstance(model, EllipticalCopula):
-        return [_pair_of(model, rho) for rho in above_diagonal(model.correlation).tolist()]
+        return [pair_at(model, rho) for rho in above_diagonal(model.correlation).tolist()]
     return None
 
 
@@ -111,15 +104,11 @@ def spearmans_of(model: Model) -> Array:
         return 6 / np.pi * np.arcsin(rhos / 2)
 
     def at_angles(angles: Array) -> Array:
-        return np.array([_pair_of(model, np.sin(angle)).spearman_rho for angle in angles])
+        return np.array([pair_at(model, np.sin(angle)).spearman_rho for angle in angles])
 
     # One quadrature for each pair would be slow, and ρ is smooth in the angle.
     curve = np.polynomial.Chebyshev.interpolate(at_angles, 12, (0, np.pi / 2))
     return np.sign(rhos) * curve(np.arcsin(np.abs(rhos)))
-
-
-def _pair_of(model: EllipticalCopula, rho: float) -> Copula:
-    return Copula(model.family, (rho,) if model.df is None else (rho, float(model.df)))
 
 
 def _even_draws(vine: Model) -> Array:

@@ -1,28 +1,40 @@
 """A Gaussian or Student copula of any dimension."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, ndtr, ndtri, stdtr, stdtrit
 
+from mmdcop._utils.names import column_at
 from mmdcop._utils.types import Array, Seed
-from mmdcop.copulas import stored
+from mmdcop.copulas import FAMILIES, Copula, stored
 from mmdcop.copulas.family import inside
-from mmdcop.multivariate.model import unit_points
+from mmdcop.data.frames import Frame, as_frame
+from mmdcop.inference.fitted import unit_points
+from mmdcop.multivariate.elliptical.matrices import checked_correlation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EllipticalCopula:
     """A Gaussian or Student copula, found as `EllipticalFit.copula` or made by `mmdcop.from_json`.
 
-    Attributes
+    Parameters
     ----------
-    correlation : ndarray of shape (d, d)
-    df : float or None
+    correlation : array_like or data frame, of shape (d, d)
+        Symmetric and positive definite, with ones on its diagonal.
+    df : float, optional
         Student's degrees of freedom; None for the Gaussian family.
-    columns : tuple of str
+    columns : sequence of str, optional
+        By default, those of a data frame.
+
+    Raises
+    ------
+    ValueError
+        If the matrix is no correlation matrix, or df is not positive.
 
     Examples
     --------
@@ -35,15 +47,29 @@ class EllipticalCopula:
     df: float | None = None
     columns: tuple[str, ...] = ()
 
-    @classmethod
-    def of(cls, saved: dict[str, Any]) -> Self:
-        matrix, df = np.array(saved["correlation"], dtype=float), saved["df"]
-        is_square = matrix.ndim == 2 and np.array_equal(matrix, matrix.T)
-        if not (is_square and (np.diag(matrix) == 1).all() and np.linalg.eigvalsh(matrix)[0] > 0):
-            raise TypeError("its correlation matrix is not symmetric and positive definite")
-        if not (df is None or df > 0):
-            raise TypeError(f"df = {df} is not positive")
-        return cls(matrix, df, tuple(saved["columns"]))
+    def __post_init__(self) -> None:
+        frame = as_frame(self.correlation)
+        columns = tuple(map(str, self.columns))
+        if not columns and not isinstance(self.correlation, np.ndarray | list | tuple):
+            columns = frame.names
+        object.__setattr__(self, "correlation", checked_correlation(frame.values))
+        object.__setattr__(self, "columns", columns)
+        if columns and len(columns) != len(frame.values):
+            raise ValueError(f"{len(columns)} names were given for {len(frame.values)} columns")
+        if not (self.df is None or (isinstance(self.df, Real) and 0 < self.df < np.inf)):
+            raise ValueError(f"df must be a positive number, or None, not {self.df!r}")
+        if isinstance(self.df, np.generic):  # which JSON cannot hold
+            object.__setattr__(self, "df", self.df.item())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, EllipticalCopula) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self) -> tuple[Any, ...]:
+        return (self.correlation + 0.0).tobytes(), self.df, self.columns  # −0 + 0 is 0
 
     @property
     def family(self) -> str:
@@ -75,14 +101,14 @@ class EllipticalCopula:
         joint = log_density(squares, d, self.df) - np.linalg.slogdet(self.correlation)[1] / 2
         return joint - log_density(x**2, 1, self.df).sum(axis=-1)
 
-    def rvs(self, n: int, *, given: dict[int, float] | None = None, rng: Seed = None) -> Array:
+    def rvs(self, n: int, *, given: Mapping[Any, float] | None = None, rng: Seed = None) -> Array:
         """Draw points in the unit cube.
 
         Parameters
         ----------
         n : int
         given : dict, optional
-            Values between 0 and 1 to condition on, by the position of their column.
+            Values between 0 and 1 to condition on, by the label of their column or its position.
         rng : int or numpy.random.Generator, optional
 
         Returns
@@ -95,7 +121,10 @@ class EllipticalCopula:
         >>> mmdcop.EllipticalCopula(np.eye(3)).rvs(2, given={0: 0.9}, rng=0)[:, 0]
         array([0.9, 0.9])
         """
-        generator, matrix, given = np.random.default_rng(rng), self.correlation, given or {}
+        generator, matrix = np.random.default_rng(rng), self.correlation
+        names = self.columns or Frame.of(matrix).names
+        items = [] if given is None else given.items()
+        given = {column_at(key, names): level for key, level in items}
         fixed, levels = [*given], unit_points([*given.values()], len(given))
         free = [k for k in range(len(matrix)) if k not in given]
         x, inverse = quantiles(levels, self.df), np.linalg.inv(matrix[fixed][:, fixed])
@@ -128,6 +157,18 @@ class EllipticalCopula:
     def __repr__(self) -> str:
         shape = "" if self.df is None else f", df = {self.df:.3g}"
         return f"<{self.family} copula of {len(self.correlation)} columns{shape}>"
+
+
+def pair_at(model: EllipticalCopula, rho: float) -> Copula:
+    """The copula of two of its columns, which have this correlation."""
+    return Copula(model.family, (rho,) if model.df is None else (rho, float(model.df)))
+
+
+def pair_cdfs(model: EllipticalCopula, rhos: Array, points: Array) -> Array:
+    """Of many pairs at once. Each has a correlation, and points of shape (rows, columns, 2)."""
+    u, v = np.moveaxis(inside(points), -1, 0)
+    shapes = () if model.df is None else (float(model.df),)
+    return FAMILIES[model.family].cdf(u, v, rhos[:, None, None], *shapes)
 
 
 def quantiles(u: Array, df: float | None) -> Array:

@@ -1,6 +1,7 @@
 """Fit a Gaussian or Student copula to a user's data."""
 
 import sys
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -9,22 +10,21 @@ import numpy as np
 from mmdcop._utils import progress
 from mmdcop._utils.names import choose
 from mmdcop._utils.notes import warn
-from mmdcop._utils.types import Array
-from mmdcop.data.codes import NaValues
-from mmdcop.data.frames import as_frame
+from mmdcop.data.checks import Accepts, prepare
+from mmdcop.data.declared import NaValues
 from mmdcop.data.prepared import Data
-from mmdcop.multivariate.checks import check_shape, duplicates
+from mmdcop.multivariate.duplicates import duplicates
 from mmdcop.multivariate.elliptical import remarks
+from mmdcop.multivariate.elliptical.boxes import judged_scores
 from mmdcop.multivariate.elliptical.copula import EllipticalCopula
 from mmdcop.multivariate.elliptical.likelihood import DF_RANGE, Gaps
 from mmdcop.multivariate.elliptical.methods import METHODS, Estimate, Request
 from mmdcop.multivariate.elliptical.result import EllipticalFit
 from mmdcop.multivariate.elliptical.scores import Table, on_scale
-from mmdcop.screening.clusters import are_in
-from mmdcop.screening.verdicts import CLUSTER, CODE, RARE, Verdicts
+from mmdcop.screening.verdicts import CODE, KEPT, Verdicts
 
-MAX_COLUMNS, MAX_CELLS = 1000, 10**7
-NOTABLE_ATTENUATION = 0.98
+# At these limits, a fit takes minutes and a few gigabytes.
+MATRIX = Accepts(most_columns=1000, most_cells=10**7, has_gaps=True)
 
 
 def fit_elliptical(
@@ -36,6 +36,7 @@ def fit_elliptical(
     penalty: float | str | None = None,
     missing: str = "raise",
     na_values: NaValues = None,
+    doubtful: str = "warn",
 ) -> EllipticalFit:
     """Fit a Gaussian or Student copula to many columns, and name its outlying cells.
 
@@ -58,9 +59,13 @@ def fit_elliptical(
         there may be more columns than rows.
     missing : {"raise", "drop", "keep"}
         What to do about missing or infinite values: stop, leave out their rows, or use every cell
-        that is there.
-    na_values : float or list of float, optional
-        As in `fit`, except that only the cell with a code is left out, and not its row.
+        that is there. Under "reweighted" and "cml", the chance that a cell is missing may depend
+        on the other cells of its row, but not on its own value.
+    na_values : float, list of float, or dict of these by column, optional
+        As in `fit`. Only the cell with a code is left out, unless `missing` is "drop", which
+        leaves out its row.
+    doubtful : {"warn", "keep", "drop"}
+        As in `fit`.
 
     Returns
     -------
@@ -85,10 +90,10 @@ def fit_elliptical(
            [0.7, 1. , 0.8],
            [0.6, 0.8, 1. ]])
     """
+    request = make_request(family, method, df, penalty)
+    data = prepare(x, MATRIX, missing=missing, na_values=na_values, doubtful=doubtful)
     with progress.shown(sys.stderr is not None and sys.stderr.isatty()):
-        result = elliptical_of(
-            x, method, make_request(family, method, df, penalty), missing, na_values
-        )
+        result = elliptical_of(data, method, request)
     warn(result.notes)
     return result
 
@@ -110,32 +115,33 @@ def make_request(family: str | None, method: str, df: Any, penalty: Any) -> Requ
     return Request(family, df and float(df), penalty or 0.0)
 
 
-def elliptical_of(
-    x: Any, method: str, request: Request, missing: str, na_values: NaValues
-) -> EllipticalFit:
+def elliptical_of(data: Data, method: str, request: Request) -> EllipticalFit:
     """As `fit_elliptical`, with notes in place of warnings."""
-    method, frame = choose(method, METHODS, "method"), as_frame(x)
-    check_shape(frame.values, MAX_COLUMNS)
-    if frame.values.size > MAX_CELLS:
-        raise ValueError(f"the data have over {MAX_CELLS:,} cells, the limit; fit a sample of rows")
-    data = Data.of_cells(frame, missing, na_values)
-    table = Table(np.where(data.coded_cells, np.nan, data.values), data.is_tied)
+    method = choose(method, METHODS, "method")
     _check(data, request)
-
-    attenuation = np.where(data.is_tied, table.attenuation(), 1)
-    is_coarse = attenuation < NOTABLE_ATTENUATION
-    notes = remarks.on_ties(data, np.where(is_coarse, attenuation, 1), method, request.family)
-    if is_coarse.any() and request.family is None:
-        request = Request("gaussian", None, request.penalty)
-    found = METHODS[method](table, request)
+    table = Table(data.with_gaps, data.is_tied)
+    is_assumed = request.family is None and table.is_coarse.any()
+    found = METHODS[method](table, replace(request, family="gaussian") if is_assumed else request)
 
     is_at_an_end = request.df is None and found.df in DF_RANGE
-    status = "boundary" if is_at_an_end and found.status == "ok" else found.status
-    verdicts = _verdicts(data, table, found)
-    notes += remarks.on_fit(data, table, found, verdicts[0], is_at_an_end)
-    model = EllipticalCopula(found.correlation, found.df, data.columns)
-    about = method, found.penalty, status, notes
-    return EllipticalFit(model, *about, data, *verdicts, request.df is not None)
+    notes = remarks.on_ties(table, data.columns, method, request.family)
+    notes += remarks.on_gaps(table, data.columns, found)
+    notes += remarks.on_estimate(found, data.n, is_at_an_end)
+    by_row, by_cell = _verdicts(data, table, found)
+    fit = EllipticalFit(
+        copula=EllipticalCopula(found.correlation, found.df, data.columns),
+        method=method,
+        penalty=found.penalty,
+        status="boundary" if is_at_an_end and found.status == "ok" else found.status,
+        data=data,
+        verdicts=by_row,
+        cell_verdicts=by_cell,
+        is_df_fixed=request.df is not None,
+        shifts=found.shifts,
+        notes_on_method=tuple(notes),
+    )
+    rest = fit._data_to_refit()
+    return fit if rest is None else elliptical_of(rest, method, request)
 
 
 def _check(data: Data, request: Request) -> None:
@@ -150,17 +156,12 @@ def _check(data: Data, request: Request) -> None:
 
 def _verdicts(data: Data, table: Table, found: Estimate) -> tuple[Verdicts, Verdicts]:
     """By row, and by cell."""
-    screening = found.screening
-    x = on_scale(table.scores(screening.is_kept if screening else table.is_seen), found.df)
-    rarity = Gaps(found.correlation, table.is_seen).rarity(x, found.df)
-    cells = Verdicts(np.where(data.coded_cells, 0.0, np.nan), CODE * data.coded_cells)
-    if not screening:
-        return Verdicts.of(np.ones(data.n, dtype=bool), rarity), cells
-    is_rare: Array = ~np.isnan(screening.cell_rarity)
-    cells.rarity[is_rare], cells.reasons[is_rare] = screening.cell_rarity[is_rare], RARE
-    for cluster in screening.cell_clusters:
-        is_in = (
-            screening.is_clustered & table.is_seen & are_in([cluster], np.arange(data.n))[:, None]
-        )
-        cells.rarity[is_in], cells.reasons[is_in] = cluster.chance, CLUSTER
-    return Verdicts.of(screening.is_row_kept, rarity, screening.row_clusters), cells
+    is_kept = found.pilot.is_kept if found.pilot else table.is_seen
+    scores = judged_scores(table, is_kept, found.correlation, found.shifts)
+    rarity = Gaps(found.correlation, table.is_seen).rarity(on_scale(scores, found.df), found.df)
+    by_row = Verdicts.of(np.ones(data.n, dtype=bool), rarity)
+    by_cell = Verdicts(np.full(is_kept.shape, np.nan), np.full(is_kept.shape, KEPT))
+    if found.pilot:
+        by_row, by_cell = found.pilot.verdicts(rarity)
+    by_cell.rarity[data.coded_cells], by_cell.reasons[data.coded_cells] = 0, CODE
+    return by_row, by_cell

@@ -56,7 +56,7 @@ class _Admm:
 
 
 def cross_validated_penalty(filled: Array, uncertainty: Array) -> float:
-    """The λ under which held-out rows are most likely. The arguments are as in `Gaps`."""
+    """The λ under which held-out rows are most likely. The arguments are as in `Expected`."""
     n, d = filled.shape
     fold = np.random.default_rng(0).permutation(n)[np.lexsort(filled.T).argsort()] % FOLDS
 

@@ -5,6 +5,8 @@ With P the inverse of the correlation matrix, a row's missing scores m have the 
 """
 
 from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc
@@ -13,10 +15,19 @@ from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.types import Array
 from mmdcop.multivariate.elliptical.copula import log_density
 from mmdcop.multivariate.elliptical.matrices import normalised
-from mmdcop.multivariate.elliptical.residuals import NORMAL_DF
 from mmdcop.multivariate.elliptical.scores import on_scale
+from mmdcop.screening.bad_cells import NORMAL_DF
 
 DF_RANGE = (2.0, 50.0)  # as for two columns
+AT_AN_END = 0.02  # in ln df; twice the accuracy of the search
+
+
+class Expected(NamedTuple):
+    """The law of the missing scores, given the rest of their rows."""
+
+    filled: Array  # the scores, with each gap at its mean
+    spreads: Array  # by cell, the standard deviation of a gap
+    uncertainty: Array  # the sum over the rows of their gaps' covariances
 
 
 class Gaps:
@@ -24,12 +35,26 @@ class Gaps:
 
     def __init__(self, correlation: Array, is_there: Array) -> None:
         self.is_there, self.counts = is_there, is_there.sum(axis=1)
-        self.precision, d = np.linalg.inv(correlation), len(correlation)
-        self.log_dets = np.full(len(is_there), np.linalg.slogdet(correlation)[1])  # of each R_oo
-        self.uncertainty = np.zeros((d, d))  # the sum of the missing scores' covariances
+        self.precision = np.linalg.inv(correlation)
+
+    @cached_property
+    def log_dets(self) -> Array:
+        """Of each row's R_oo."""
+        log_dets = np.full(len(self.counts), -np.linalg.slogdet(self.precision)[1])
+        for rows, _, block in self._blocks():
+            log_dets[rows] += np.linalg.slogdet(block)[1]
+        return log_dets
+
+    def expected(self, x: Array) -> Expected:
+        x, d = x * self.is_there, x.shape[1]
+        pulls, spreads, uncertainty = x @ self.precision, np.zeros_like(x), np.zeros(d * d)
         for rows, gone, block in self._blocks():
-            self.log_dets[rows] += np.linalg.slogdet(block)[1]
-            np.add.at(self.uncertainty, (gone[:, :, None], gone[:, None]), np.linalg.inv(block))
+            cells, covariances = (rows[:, None], gone), np.linalg.inv(block)
+            x[cells] = -(covariances @ pulls[cells][..., None])[..., 0]
+            spreads[cells] = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
+            places = d * gone[:, :, None] + gone[:, None]
+            uncertainty += np.bincount(places.ravel(), covariances.ravel(), d * d)
+        return Expected(x, spreads, uncertainty.reshape(d, d))
 
     def filled(self, x: Array) -> Array:
         """With each gap at its conditional mean."""
@@ -56,12 +81,12 @@ class Gaps:
         joint = log_density(self.distances(self.filled(x)), self.counts, df) - self.log_dets / 2
         return joint - np.sum(log_density(x**2, 1, df) * self.is_there, axis=1)
 
-    def step(self, scores: Array, df: float | None) -> Array:
-        """The next matrix of the EM algorithm. Student's gives a volatile row less weight."""
-        weighted = x = self.filled(on_scale(scores, df))
+    def next_matrix(self, expected: Expected, df: float | None) -> Array:
+        """That of the EM algorithm. Student's gives a volatile row less weight."""
+        weighted = x = expected.filled
         if df is not None:
             weighted = x * ((df + self.counts) / (df + self.distances(x)))[:, None]
-        return normalised(weighted.T @ x + self.uncertainty)
+        return normalised(weighted.T @ x + expected.uncertainty)
 
     def best_df(self, scores: Array) -> float:
         from scipy.optimize import minimize_scalar  # slow to import
@@ -69,9 +94,12 @@ class Gaps:
         def loss(log_df: float) -> float:
             return -self.log_densities(scores, np.exp(log_df)).sum()
 
+        highest = np.log(DF_RANGE[1])
+        if loss(highest) < loss(highest - AT_AN_END):  # as on Gaussian data; it spares the search
+            return DF_RANGE[1]
         found = minimize_scalar(loss, bounds=np.log(DF_RANGE), options={"xatol": 0.01}).x
         return next(
-            (end for end in DF_RANGE if abs(np.log(end) - found) < 0.02), float(np.exp(found))
+            (end for end in DF_RANGE if abs(np.log(end) - found) < AT_AN_END), float(np.exp(found))
         )
 
     def _blocks(self) -> Iterator[tuple[Array, Array, Array]]:

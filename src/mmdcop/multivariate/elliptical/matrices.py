@@ -1,10 +1,40 @@
 """Correlation matrices."""
 
 import numpy as np
+import scipy
 
 from mmdcop._utils.types import Array
 
-LEAST_EIGENVALUE = 1e-6
+LEAST_EIGENVALUE = 1e-6  # of an estimate; its inverse then keeps ten digits
+SINGULAR = 1e-13  # an eigenvalue that is smaller is rounding error
+ROUNDING = 1e-6  # of an entry, which may have been kept in single precision
+
+
+def checked_correlation(matrix: Array) -> Array:
+    """A user's matrix, less any rounding error in its symmetry and its diagonal."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise ValueError(f"a correlation matrix must be square, not of shape {matrix.shape}")
+    if not np.isfinite(matrix).all():
+        raise ValueError("a correlation matrix must have no missing or infinite entry")
+    if (gaps := np.abs(matrix - matrix.T)).max() > ROUNDING:
+        j, k = np.unravel_index(gaps.argmax(), gaps.shape)
+        raise ValueError(
+            f"a correlation matrix must be symmetric, but has {matrix[j, k]:g} at [{j}, {k}] and "
+            f"{matrix[k, j]:g} at [{k}, {j}]"
+        )
+    if (gaps := np.abs(np.diag(matrix) - 1)).max() > ROUNDING:
+        entry = np.diag(matrix)[gaps.argmax()]
+        raise ValueError(
+            f"a correlation matrix must have ones on its diagonal, not {entry:g}; "
+            "divide a covariance matrix by its standard deviations"
+        )
+    matrix = normalised(matrix)
+    if (least := np.linalg.eigvalsh(matrix)[0]) <= SINGULAR:
+        raise ValueError(
+            f"the correlation matrix of {len(matrix)} columns is not positive definite: "
+            f"its least eigenvalue is {least:.2g}"
+        )
+    return matrix
 
 
 def normalised(covariance: Array) -> Array:
@@ -12,6 +42,10 @@ def normalised(covariance: Array) -> Array:
     matrix = (covariance + covariance.T) / 2 / np.outer(scale, scale)
     np.fill_diagonal(matrix, 1)
     return matrix
+
+
+def is_definite(matrix: Array) -> bool:
+    return bool(np.linalg.eigvalsh(matrix)[0] >= LEAST_EIGENVALUE)
 
 
 def repaired(matrix: Array) -> Array:
@@ -30,6 +64,12 @@ def partial_correlations(correlation: Array) -> Array:
     """Of each two columns given all the others. Rounding error is taken off the exact zeros."""
     partial = 2 * np.eye(len(correlation)) - normalised(np.linalg.inv(correlation))
     return np.where(np.abs(partial) < 1e-9, 0, partial)
+
+
+def strongest_tree(correlation: Array) -> Array:
+    """The d − 1 pairs that link all columns most strongly, as in a vine; the strongest first."""
+    tree = scipy.sparse.csgraph.minimum_spanning_tree(np.triu(2 - np.abs(correlation), 1)).tocoo()
+    return np.sort(np.column_stack([tree.row, tree.col]), axis=1)[np.argsort(tree.data)]
 
 
 def from_pairs(values: Array, d: int, diagonal: float = 1.0) -> Array:

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
 
 import numpy as np
 
 from mmdcop._utils.types import Array
 from mmdcop.multivariate.elliptical import joint, pairwise
 from mmdcop.multivariate.elliptical.em import Em
+from mmdcop.multivariate.elliptical.gibbs import StochasticEm, untied
 from mmdcop.multivariate.elliptical.lasso import usual_penalty
 from mmdcop.multivariate.elliptical.matrices import repaired
-from mmdcop.multivariate.elliptical.reweighted import Screening
+from mmdcop.multivariate.elliptical.pilot import Inspection, Pilot
+from mmdcop.multivariate.elliptical.polychoric import rough_correlation
 from mmdcop.multivariate.elliptical.scores import Table
+from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS, Shifts
 
 
 @dataclass(frozen=True)
@@ -30,33 +35,38 @@ class Estimate:
     df: float | None
     penalty: float
     status: str = "ok"
-    screening: Screening | None = None
+    shifts: Shifts = NO_SHIFTS
+    pilot: Pilot | None = None
+
+    @classmethod
+    def of(cls, em: Em, status: str) -> Self:
+        return cls(em.correlation, em.df, em.penalty, status, em.shifts)
 
 
 def reweighted(table: Table, request: Request) -> Estimate:
-    """The Gaussian family screens first, since Student's would take outliers for its own tails."""
-    screening = Screening(table, request.first_penalty(table))
-    screening.run()
-    em = screening.em
-    if _settle(em, screening.is_kept, request):
-        screening.forget()
-        screening.run()
-    status = em.converge(screening.is_kept)
-    return Estimate(em.correlation, em.df, em.penalty, status, screening)
+    inspection = Inspection(table)
+    smooth = untied(table, rough_correlation(table)) if any(table.is_tied) else table
+    start = repaired(pairwise.by_mmd(smooth, inspection.is_free))
+    em = _em_for(table, start, request)
+    pilot = Pilot(em, inspection)
+    pilot.run(partial(_settle, em, request))
+    status = em.converge(pilot.is_kept)
+    return replace(Estimate.of(em, status), pilot=pilot)
 
 
 def cml(table: Table, request: Request) -> Estimate:
-    em = Em(table, np.eye(len(table.is_tied)), request.first_penalty(table))
+    start = rough_correlation(table) if table.is_coarse.any() else np.eye(len(table.is_tied))
+    em = _em_for(table, start, request)
     status = em.converge(table.is_seen)
-    if _settle(em, table.is_seen, request):
+    if _settle(em, request, table.is_seen):
         status = em.converge(table.is_seen)
-    return Estimate(em.correlation, em.df, em.penalty, status)
+    return Estimate.of(em, status)
 
 
 def itau(table: Table, request: Request) -> Estimate:
     matrix = repaired(pairwise.by_kendall(table))
     em = Em(table, matrix, request.first_penalty(table))
-    _settle(em, table.is_seen, request)
+    _settle(em, request, table.is_seen)
     return Estimate(em.lasso(matrix, em.penalty) if em.penalty else matrix, em.df, em.penalty)
 
 
@@ -72,8 +82,8 @@ def by_pairs(table: Table, request: Request) -> Estimate:
 
 
 def mmd(table: Table, request: Request) -> Estimate:
-    table = table.with_ties_broken()
     start = by_pairs(table, request)
+    table = untied(table, start.correlation)
     criterion = joint.JointCriterion(table.scores(table.is_seen), table.is_seen)
     if start.penalty:
         matrix, status = joint.minimise_with_penalty(criterion, start.correlation, start.penalty)
@@ -91,7 +101,12 @@ METHODS: dict[str, Callable[[Table, Request], Estimate]] = {
 }
 
 
-def _settle(em: Em, is_kept: Array, request: Request) -> bool:
+def _em_for(table: Table, start: Array, request: Request) -> Em:
+    kind = StochasticEm if table.is_coarse.any() else Em
+    return kind(table, start, request.first_penalty(table))
+
+
+def _settle(em: Em, request: Request, is_kept: Array) -> bool:
     """Give a Gaussian fit its final family and penalty. Returns whether either changed."""
     if request.penalty == "auto":
         em.penalty = em.chosen_penalty(is_kept)
@@ -99,7 +114,6 @@ def _settle(em: Em, is_kept: Array, request: Request) -> bool:
     if request.family is None:
         em.df = em.student_df(is_kept)
     elif request.family == "student":
-        gaps, scores = em.view(is_kept)
-        em.df = request.df or gaps.best_df(scores)
+        em.df = request.df or em.best_df(is_kept)
     em.fits_df = em.df is not None and request.df is None
     return em.df is not None

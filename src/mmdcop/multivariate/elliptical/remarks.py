@@ -1,61 +1,88 @@
 """What a user is told about an elliptical fit, in words."""
 
-from dataclasses import replace
-
 import numpy as np
+from scipy.special import ndtri
 
 from mmdcop._utils.text import listed
 from mmdcop._utils.types import Array
-from mmdcop.data.missing import MIN_ROWS
-from mmdcop.data.prepared import Data
-from mmdcop.multivariate.checks import notes_on_rows
+from mmdcop.data.ranks import Samples
 from mmdcop.multivariate.elliptical.methods import Estimate
 from mmdcop.multivariate.elliptical.scores import Table
-from mmdcop.screening.remarks import on_cluster
-from mmdcop.screening.verdicts import Verdicts
+from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS
 
-FEW_ROWS_PER_COLUMN = 3
+FEW_ROWS_PER_COLUMN = 3  # the inverse of the matrix is then inflated by half
+FEW_SHARED_ROWS = 30  # they leave a weak correlation uncertain by ±0.35
+MOSTLY = 0.5  # of a column's cells; the model then supplies more of it than the data do
+NOTABLE_GAPS = 0.05  # of a column's cells; fewer cannot bias a correlation by much
+NOTABLE_DEPARTURE = 0.1  # in a correlation; a few hundred rows vary by about as much
 
 
-def on_ties(data: Data, attenuation: Array, method: str, family: str | None) -> list[str]:
-    """`attenuation` is 1 for a column whose ties do not matter."""
-    factors = attenuation ** (2 if method == "mmd" else 1)  # which breaks ties at random
-    worst = [k for k in np.argsort(factors) if factors[k] < 1]
-    if not worst:
+def on_ties(table: Table, columns: tuple[str, ...], method: str, family: str | None) -> list[str]:
+    if not table.is_coarse.any():
         return []
-    names = listed([data.columns[k] for k in worst])
-    effect = {
-        "pairwise": "Each tied value is treated as an interval of ranks.",
-        "itau": "They bias Kendall's tau, either way. The method 'pairwise' allows for them.",
-    }.get(
-        method,
-        "Expect a correlation to be too near 0, by about the product of its columns' factors: "
-        f"{listed([f'{factors[k]:.2f}' for k in worst])}. The method 'pairwise' has no such bias.",
-    )
+    names = listed([columns[k] for k in np.flatnonzero(table.is_coarse)])
+    effect = "Each tied value is treated as an interval of ranks."
+    if method == "itau":
+        effect = "They bias Kendall's tau, either way. The other methods allow for them."
     choice = " Ties hide the tails, so the Gaussian family is assumed." if family is None else ""
     return [f"Heavy ties in {names}. {effect}{choice}"]
 
 
-def on_fit(
-    data: Data, table: Table, found: Estimate, verdicts: Verdicts, is_df_at_an_end: bool
-) -> list[str]:
-    notes, (n, d) = data.notes_on_codes("Those cells are set aside."), data.values.shape
-    shared = np.triu(table.is_seen.T @ table.is_seen.astype(float) < MIN_ROWS, 1)
-    if pairs := [f"{data.columns[a]} with {data.columns[b]}" for a, b in np.argwhere(shared)]:
+def on_gaps(table: Table, columns: tuple[str, ...], found: Estimate) -> list[str]:
+    if table.is_seen.all():
+        return []
+    notes, shares = [], 1 - table.is_seen.mean(axis=0)
+    if pairs := _hardly_overlapping(table.is_seen):
         notes.append(
-            f"Under {MIN_ROWS} rows have both columns of a pair, so the data do not "
-            f"determine its correlation: {listed(pairs)}."
+            f"Under {FEW_SHARED_ROWS} rows have both columns of a pair, so the data say little of "
+            f"its correlation: {listed([f'{columns[a]} with {columns[b]}' for a, b in pairs])}."
         )
+    if (shares > MOSTLY).any():
+        worst = [k for k in np.argsort(-shares) if shares[k] > MOSTLY]
+        names = listed([f"{columns[k]} ({100 * shares[k]:.0f} %)" for k in worst])
+        notes.append(
+            f"Most cells are missing in {names}. Those correlations rest on the assumption that "
+            "the model holds in the rows where the column was not seen."
+            + _largest_departure(table, worst[0], columns, found.correlation)
+        )
+    if found.shifts is NO_SHIFTS and (shares > NOTABLE_GAPS).any():
+        notes.append(
+            "This method is biased if the chance that a cell is missing depends on the other "
+            "columns. The methods 'reweighted' and 'cml' allow for that."
+        )
+    return notes
+
+
+def on_estimate(found: Estimate, n: int, is_df_at_an_end: bool) -> list[str]:
+    notes, d = [], len(found.correlation)
     if n < FEW_ROWS_PER_COLUMN * d and not found.penalty:
         notes.append(f"{n} rows are few for {d} columns, so the matrix is noisy. Try a penalty.")
     if found.status == "failed":
-        notes.append("The optimiser did not converge. The matrix is that of its last step.")
+        notes.append("The optimiser did not converge. The matrix is that of its last steps.")
     if found.status == "boundary":
         notes.append("The matrix is as near singular as is allowed; 'reweighted' may do better.")
     if is_df_at_an_end:
         notes.append(f"df = {found.df:g} is on the boundary of its range.")
-    if found.screening:
-        fate = "Their cells in those columns are set aside."
-        notes += [on_cluster(data, cluster, fate) for cluster in found.screening.cell_clusters]
-        notes += notes_on_rows(replace(data, values=table.values), verdicts)
     return notes
+
+
+def _largest_departure(table: Table, k: int, columns: tuple[str, ...], correlation: Array) -> str:
+    """Of column k's correlations from those in the rows that have both columns, if notable."""
+    seen, counts = correlation[k].copy(), table.is_seen.T @ table.is_seen[:, k].astype(int)
+    for other in np.flatnonzero((counts >= FEW_SHARED_ROWS) & ~table.is_coarse).tolist():
+        pair = table.values[table.is_seen[:, k] & table.is_seen[:, other]][:, [k, other]]
+        if not table.is_coarse[k] and np.ptp(pair, axis=0).all():
+            seen[other] = np.corrcoef(ndtri(Samples.rank(pair[None]).points()).T)[0, 1]
+    other = int(np.abs(seen - correlation[k]).argmax())
+    if abs(seen[other] - correlation[k, other]) < NOTABLE_DEPARTURE:
+        return ""
+    return (
+        f" It gives {correlation[k, other]:.2f} for {columns[k]} and {columns[other]}, where the "
+        f"{counts[other]} rows that have both give {seen[other]:.2f}."
+    )
+
+
+def _hardly_overlapping(is_seen: Array) -> list[list[int]]:
+    """In a small table, it takes the loss of most rows."""
+    shared = is_seen.T @ is_seen.astype(float)
+    return np.argwhere(np.triu(shared < min(FEW_SHARED_ROWS, len(is_seen) / 2), 1)).tolist()

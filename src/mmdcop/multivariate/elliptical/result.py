@@ -1,25 +1,32 @@
 """A Gaussian or Student copula, fitted to many columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from mmdcop._utils.text import aligned, listed
 from mmdcop._utils.types import Array, Seed
+from mmdcop.copulas.family import inside
 from mmdcop.data.margins import Scales
+from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.prepared import Data
-from mmdcop.multivariate.elliptical.copula import EllipticalCopula, probabilities
+from mmdcop.inference.corners import Corner, Counts
+from mmdcop.multivariate.elliptical.boxes import log_mean_densities
+from mmdcop.multivariate.elliptical.copula import EllipticalCopula, pair_cdfs, probabilities
 from mmdcop.multivariate.elliptical.likelihood import Gaps
-from mmdcop.multivariate.elliptical.matrices import partial_correlations
-from mmdcop.multivariate.elliptical.reweighted import CUT
+from mmdcop.multivariate.elliptical.matrices import partial_correlations, strongest_tree
+from mmdcop.multivariate.elliptical.pilot import CUT
 from mmdcop.multivariate.elliptical.scores import Table, on_scale
+from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS, Shifts
 from mmdcop.multivariate.model import ManyColumns
-from mmdcop.screening.remarks import set_aside
+from mmdcop.screening.remarks import on_codes, on_rows, set_aside
 from mmdcop.screening.verdicts import KEPT, REASONS, Verdicts
 
 PAIRS_SHOWN = 5
+PAIRS_CHECKED = 49  # for their corners; as many as in the first tree of the largest vine
 
 
 class Cell(NamedTuple):
@@ -46,8 +53,6 @@ class EllipticalFit(ManyColumns):
     status : str
         "ok"; "boundary" if df or the least eigenvalue is at an end of its range; or "failed" if
         the optimiser did not converge, and its last step is given.
-    notes : list of str
-        What to know about the data and the fit. `fit_elliptical` also gives each as a warning.
 
     Examples
     --------
@@ -63,11 +68,12 @@ class EllipticalFit(ManyColumns):
     method: str
     penalty: float
     status: str
-    notes: list[str]
     data: Data
     verdicts: Verdicts
     cell_verdicts: Verdicts  # the same by cell, in the rows that are kept
     is_df_fixed: bool
+    shifts: Shifts = NO_SHIFTS
+    notes_on_method: tuple[str, ...] = ()
 
     @property
     def family(self) -> str:
@@ -89,6 +95,38 @@ class EllipticalFit(ManyColumns):
         """Student's degrees of freedom; None for the Gaussian family."""
         return self.copula.df
 
+    @cached_property
+    def corners(self) -> list[Corner]:
+        """As `Fit.corners`, for the strongest pairs that link the columns, up to 49 of them.
+
+        Columns with missing cells are passed over, unless those cannot have shifted their margins.
+        """
+        fair, counts, rhos = self.shifts.fair_columns(len(self.columns)), [], []
+        for pair in fair[strongest_tree(self.correlation[np.ix_(fair, fair)])[:PAIRS_CHECKED]]:
+            values = self._rows_for_corners[:, pair]
+            if len(rows := values[~np.isnan(values[:, 0] + values[:, 1])]) >= MIN_ROWS:
+                counts.append(Counts.of(rows, [self.columns[k] for k in pair]))
+                rhos.append(self.correlation[*pair])
+        if not counts:
+            return []
+        cdfs = pair_cdfs(self.copula, np.array(rhos), np.array([each.points for each in counts]))
+        return [row for each, cdf in zip(counts, cdfs, strict=True) for row in each.against(cdf)]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What to know about the data and the fit. `fit_elliptical` gives each as a warning."""
+        return [
+            *on_codes(self.data, "Those cells are set aside."),
+            *self.notes_on_method,
+            *on_rows(
+                replace(self.data, values=self.data.with_gaps),
+                self.verdicts,
+                self._effect_of_outliers,
+            ),
+            *(self._notes_on_corners() if self.method == "reweighted" else []),
+            *self._notes_on_doubts_and_order(),
+        ]
+
     @property
     def outlying_cells(self) -> Array:
         """A Boolean for each cell of the data as given: whether it alone is set aside.
@@ -108,7 +146,8 @@ class EllipticalFit(ManyColumns):
         """
         found, gaps = self.cell_verdicts, Gaps(self.correlation, self._kept_cells)
         u = probabilities(gaps.filled(on_scale(self._scores, self.df)), self.df)
-        expected = Scales(self.data, self._kept_cells, "kept").numbers(u)
+        among_the_seen = ndtr(self.shifts.undone(ndtri(inside(u))))
+        expected = Scales(self.data, self._kept_cells, "kept").numbers(among_the_seen)
         rows, columns = cells = np.nonzero(found.reasons != KEPT)
         numbers = (each[cells].tolist() for each in (self.data.values, expected, found.rarity))
         names = [self.columns[k] for k in columns]
@@ -117,10 +156,17 @@ class EllipticalFit(ManyColumns):
 
     @cached_property
     def loglik(self) -> float:
-        """The log-likelihood at the ranks of the kept cells. Ties count at their average rank."""
-        rows = self._kept_cells.any(axis=1)
-        gaps = Gaps(self.correlation, self._kept_cells[rows])
-        return float(gaps.log_densities(self._scores[rows], self.df).sum())
+        """The log-likelihood at the ranks of the kept cells."""
+        is_kept, is_tied = self._kept_cells, np.array(self.data.is_tied)
+        if not is_tied.any():
+            return float(Gaps(self.correlation, is_kept).log_densities(self._scores, self.df).sum())
+        table = self._table
+        low, high = map(self.shifts.applied, table.bounds(is_kept, is_tied))
+        low, high = np.where(is_kept, low, -np.inf), np.where(is_kept, high, np.inf)
+        # The approximation is exact for cells that are points, so the untied columns go first.
+        order = sorted(table.column_order, key=lambda k: is_tied[k])
+        matrix = self.correlation[np.ix_(order, order)]
+        return float(log_mean_densities(low[:, order], high[:, order], matrix, self.df).sum())
 
     @property
     def parameter_count(self) -> int:
@@ -171,6 +217,8 @@ class EllipticalFit(ManyColumns):
         if self.method == "reweighted":
             lines.append(f"Rows set aside: {set_aside(len(self.outliers), self.n)}.")
             lines += self._on_cells(self.data.values.size - missing)
+        else:  # as for two columns, outliers alone would make this a warning
+            lines += self._notes_on_corners()
         return "\n".join(lines + self.notes if notes else lines).rstrip()
 
     def to_json(self) -> str:
@@ -202,22 +250,27 @@ class EllipticalFit(ManyColumns):
         is_seen = ~np.isnan(self.data.values)
         return is_seen & self.cell_verdicts.is_kept & self.verdicts.is_kept[:, None]
 
+    @property
+    def _table(self) -> Table:
+        return Table(self.data.with_gaps, self.data.is_tied)
+
     @cached_property
     def _scores(self) -> Array:
-        return Table(self.data.values, self.data.is_tied).scores(self._kept_cells)
+        return self.shifts.applied(self._table.scores(self._kept_cells))
 
-    def _logpdf(self, u: Array) -> Array:
-        return self.copula.logpdf(u)
+    @property
+    def _rows_for_corners(self) -> Array:
+        return self.data.with_gaps
 
     def _draw(self, n: int, given: dict[int, float], rng: Seed) -> tuple[Array, list[str]]:
         return self.copula.rvs(n, given=given, rng=rng), []
 
     def _on_cells(self, seen: int) -> list[str]:
         counts = self.outlying_cells.sum(axis=0)
-        chance = f"where clean data would give about {CUT * seen:.0f}"
+        chance = f"where the model expects about {CUT * seen:.0f}"
         lines = [f"Cells set aside: {counts.sum()} of {seen}, {chance}."]
         most = [f"{self.columns[k]} ({counts[k]})" for k in np.argsort(-counts)[:3] if counts[k]]
         if most:
             lines.append(f"The columns with most are {listed(most)}.")
-            lines.append("The rest of its row does not explain such a cell. It need not be wrong.")
+            lines.append("The model does not explain such a cell. The cell need not be wrong.")
         return lines

@@ -13,6 +13,7 @@ import numpy as np
 
 from mmdcop._utils.types import Array
 
+LEAST_LEVEL = 1e-10  # pyvinecopulib moves any level that is nearer to 0 or 1
 POOL = 10_000  # draws that are weighted at a time
 MOST_CELLS = 10**7  # of all the weighted draws together
 
@@ -20,6 +21,7 @@ MOST_CELLS = 10**7  # of all the weighted draws together
 def draw_given(
     vinecop: Any, n: int, given: dict[int, float], rng: np.random.Generator
 ) -> tuple[Array, list[str]]:
+    given = {k: float(np.clip(level, LEAST_LEVEL, 1 - LEAST_LEVEL)) for k, level in given.items()}
     vinecop, first = _reoriented(vinecop, [*given])
     if len(first) == len(given):
         return _weighted_draws(vinecop, n, given, rng)[0], []

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pyvinecopulib as pv
@@ -22,6 +22,10 @@ class Layout:
     types: list[str]
     structure: Any  # or None, to have it chosen
     trees: int
+
+    @classmethod
+    def of(cls, is_tied: Sequence[bool], structure: Any, trees: int) -> Self:
+        return cls(["d" if each else "c" for each in is_tied], structure, trees)
 
     def ranks(self, values: Array, is_kept: Array) -> Array:
         """Among the kept rows, with the others placed on that scale.

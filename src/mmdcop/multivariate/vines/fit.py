@@ -10,16 +10,20 @@ import numpy as np
 from mmdcop._utils.extras import require
 from mmdcop._utils.names import choose
 from mmdcop._utils.notes import warn
+from mmdcop._utils.text import listed
 from mmdcop.bivariate.selection import candidates_among
-from mmdcop.data.codes import NaValues
-from mmdcop.data.frames import as_frame
+from mmdcop.copulas import Family
+from mmdcop.copulas.export import is_in_pyvinecopulib
+from mmdcop.data.checks import Accepts, prepare
+from mmdcop.data.declared import NaValues
 from mmdcop.data.prepared import Data
-from mmdcop.multivariate.checks import check_shape, duplicates
+from mmdcop.multivariate.duplicates import duplicates
 from mmdcop.multivariate.vines.result import VineFit
 from mmdcop.screening.verdicts import Verdicts
 
 VINE_METHODS = ("reweighted", "mmd")
-MAX_COLUMNS = 50
+MAX_COLUMNS = 50  # 1225 pairs, which take minutes
+VINE = Accepts(MAX_COLUMNS, "fit_elliptical")
 
 
 def fit_vine(
@@ -32,6 +36,7 @@ def fit_vine(
     missing: str = "raise",
     na_values: NaValues = None,
     ties: str = "auto",
+    doubtful: str = "warn",
 ) -> VineFit:
     """Fit a vine copula to two or more columns, in spite of outliers.
 
@@ -52,7 +57,7 @@ def fit_vine(
         Under "mmd", BB1 and Tawn are candidates only if they are named.
     truncation : int, optional
         The number of trees to fit. Later pairs are independence.
-    missing, na_values, ties
+    missing, na_values, ties, doubtful
         As in `fit`.
 
     Returns
@@ -79,16 +84,10 @@ def fit_vine(
     >>> vine.vinecop.dim, 7 in vine.outliers
     (4, True)
     """
-    data = prepare_for_vine(x, missing, ties, na_values)
+    data = prepare(x, VINE, missing=missing, na_values=na_values, ties=ties, doubtful=doubtful)
     result = vine_of(data, method, structure, families, truncation)
     warn(result.notes)
     return result
-
-
-def prepare_for_vine(x: Any, missing: str, ties: str, na_values: NaValues) -> Data:
-    frame = as_frame(x)
-    check_shape(frame.values, MAX_COLUMNS, "; for more columns, use fit_elliptical")
-    return Data.of(frame, missing, ties, na_values)
 
 
 def vine_of(
@@ -98,14 +97,15 @@ def vine_of(
     require("pyvinecopulib", "vines")
     from mmdcop.multivariate.vines import engine, pairs, screening
 
-    method, candidates = choose(method, VINE_METHODS, "method"), candidates_among(families)
+    method = choose(method, VINE_METHODS, "method")
+    families = families if families is None or isinstance(families, str) else [*families]
+    candidates = vine_candidates(families)
     rows, trees = data.uncoded, _tree_count(truncation, len(data.columns))
     notes = [
         f"{names} are perfectly dependent, so no density fits. Drop one."
         for names in duplicates(rows)
     ]
-    types = ["d" if is_tied else "c" for is_tied in rows.is_tied]
-    layout = engine.Layout(types, _structure(structure, data.columns, trees), trees)
+    layout = engine.Layout.of(rows.is_tied, _structure(structure, data.columns, trees), trees)
 
     if method == "reweighted":
         verdicts = screening.screen_vine(rows, layout, candidates)
@@ -122,7 +122,18 @@ def vine_of(
         fitted = layout.fit(u, partial(pairs.by_mmd_where_it_applies, candidates))
         verdicts = Verdicts.of(is_kept, screening.rarity_under(fitted, u, is_kept))
     vinecop = engine.assemble(fitted.structure, fitted.pair_copulas)
-    return VineFit(vinecop, method, data, verdicts.beside_codes(data.is_coded), tuple(notes))
+    vine = VineFit(vinecop, method, data, verdicts.beside_codes(data.is_coded), tuple(notes))
+    rest = vine._data_to_refit()
+    return vine if rest is None else vine_of(rest, method, structure, families, truncation)
+
+
+def vine_candidates(names: Iterable[str] | None) -> list[Family]:
+    """A vine can hold only the families that pyvinecopulib has too."""
+    families = candidates_among(names)
+    lacking = [family.name for family in families if not is_in_pyvinecopulib(family)]
+    if lacking and names is not None:
+        raise ValueError(f"pyvinecopulib has no {listed(lacking)}, so a vine cannot hold it")
+    return [family for family in families if family.name not in lacking]
 
 
 def _tree_count(truncation: int | None, d: int) -> int:

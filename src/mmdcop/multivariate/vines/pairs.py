@@ -12,7 +12,7 @@ from mmdcop.copulas.export import to_pyvinecopulib
 from mmdcop.data.ranks import Samples
 from mmdcop.data.ties import LEAST_BLOCK
 from mmdcop.likelihood.boxes import boxes_log_likelihood
-from mmdcop.likelihood.choice import WEAK_TAU, handicapped
+from mmdcop.likelihood.choice import WEAK_TAU, Contender, winner
 from mmdcop.likelihood.maximum import climb, mean_at, scan
 from mmdcop.screening.pairs import nearest_members
 
@@ -51,21 +51,26 @@ def by_likelihood(
     families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
 ) -> list[Any]:
     """The family with the least BIC."""
-    n, chosen = data.shape[1], [_NO_PAIR] * len(data)
-    least = np.full(len(data), 0.0 if INDEPENDENCE in families else np.inf)
+    n = data.shape[1]
+    fits: list[dict[Contender, tuple[Family, Array]]] = [{} for _ in data]  # by pair
+    if INDEPENDENCE in families:
+        fits = [{Contender(0.0, 0): _NO_PAIR} for _ in data]
+
+    def best(of_pair: dict[Contender, tuple[Family, Array]]) -> tuple[Family, Array]:
+        return [*of_pair.values()][winner([*of_pair], n)] if of_pair else _NO_PAIR
+
     signs = np.sign([np.cov((points[:, :2] + points[:, -2:]).T)[0, 1] for points in data])
     has_a_family = np.isin(signs, [family.tau_range for family in families]) & (signs != 0)
     fitted = [family for family in families if family.parameter_count]
     for family in sorted(fitted, key=lambda family: family.needs_clear_lead):
         is_tried = np.isin(signs, family.tau_range) | ~has_a_family
         if family.needs_clear_lead:  # it could not win a weak pair
-            is_tried &= np.isinf(least) | [abs(at[0]) > WEAK_TAU / 2 for _, at in chosen]
+            is_tried &= [not each or abs(best(each)[1][0]) > WEAK_TAU / 2 for each in fits]
         if len(rows := np.flatnonzero(is_tried)):
             for row, at, mean in zip(rows, *_maximum(family, data[rows]), strict=True):
-                bic = family.parameter_count * math.log(n) - 2 * n * mean
-                if (score := handicapped(bic, family, at[0])) < least[row]:
-                    least[row], chosen[row] = score, (family, at)
-    return _as_bicops(chosen, types)
+                if not np.isnan(mean):
+                    fits[row].setdefault(Contender.of(family, n * mean, at[0]), (family, at))
+    return _as_bicops([*map(best, fits)], types)
 
 
 def by_mmd_where_it_applies(

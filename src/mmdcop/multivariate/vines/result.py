@@ -15,12 +15,11 @@ from mmdcop.copulas import Copula, stored
 from mmdcop.copulas.export import from_pyvinecopulib
 from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.prepared import Data
-from mmdcop.data.ranks import Ordering, Samples
-from mmdcop.inference.corners import Corner, check_corners, notes_on_corners
-from mmdcop.multivariate.checks import notes_on_rows
+from mmdcop.data.ranks import Samples
+from mmdcop.inference.corners import Corner, check_corners
 from mmdcop.multivariate.model import ManyColumns
-from mmdcop.multivariate.vines.conditional import draw_given
-from mmdcop.screening.remarks import on_codes, set_aside
+from mmdcop.multivariate.vines.conditional import LEAST_LEVEL, draw_given
+from mmdcop.screening.remarks import on_codes, on_rows, set_aside
 from mmdcop.screening.verdicts import Verdicts
 
 
@@ -62,6 +61,11 @@ class VineFit(ManyColumns):
     verdicts: Verdicts
     notes_on_method: tuple[str, ...] = ()
 
+    @property
+    def copula(self) -> Any:
+        """The model without its data, which is `vinecop`."""
+        return self.vinecop
+
     @cached_property
     def pairs(self) -> list[Pair]:
         """Named tuples, tree by tree: `tree`, `columns`, `given`, a `Copula`, and `status`."""
@@ -86,27 +90,33 @@ class VineFit(ManyColumns):
     def corners(self) -> list[Corner]:
         """As `Fit.corners`, for each pair of the first tree."""
         first_tree = zip(self.pairs, self._first_tree, strict=False)
-        values = self.data.uncoded.values
+        values = self._rows_for_corners
         return [c for p, k in first_tree for c in check_corners(values[:, k], p.columns, p.copula)]
 
     @cached_property
     def notes(self) -> list[str]:
         """What to know about the data and the fit. `fit_vine` also gives each as a warning."""
         return [
-            *on_codes(self.data, are_set_aside=True),
+            *on_codes(self.data, "Those rows are set aside."),
             *self.data.uncoded.notes,
             *self.notes_on_method,
             *(self._on_boundary(k) for k, pair in enumerate(self.pairs) if pair.status != "ok"),
             *self._given_ties(),
-            *notes_on_rows(self.data, self.verdicts),
-            *notes_on_corners(self.corners),
+            *on_rows(self.data, self.verdicts, self._effect_of_outliers),
+            *self._notes_on_corners(),
+            *self._notes_on_doubts_and_order(),
         ]
 
     @property
     def loglik(self) -> float:
-        """The log-likelihood at the ranks of the kept rows. Ties count at their average rank."""
-        values = self.data.values[self.verdicts.is_kept].T
-        return float(self._logpdf(Ordering(values).ranks(np.ones(values.shape)).T).sum())
+        """The log-likelihood at the ranks of the kept rows."""
+        from mmdcop.multivariate.vines.engine import Layout, assemble  # they need the extra
+
+        values, vine = self.data.values[self.verdicts.is_kept], self.vinecop
+        layout = Layout.of(self.data.uncoded.is_tied, vine.structure, vine.trunc_lvl)
+        u = layout.ranks(values, np.ones(len(values), dtype=bool))
+        with_ties = assemble(vine.structure, vine.pair_copulas, layout.types)
+        return float(with_ties.logpdf(np.asfortranarray(u)).sum())
 
     @property
     def parameter_count(self) -> int:
@@ -188,13 +198,21 @@ class VineFit(ManyColumns):
         """The positions of the two columns of each of its pairs."""
         return [np.subtract(edge["conditioned"], 1) for edge in self.vinecop.get_trees()[0]]
 
-    def _logpdf(self, u: Array) -> Array:
-        return self.vinecop.logpdf(np.asfortranarray(u))
+    @property
+    def _rows_for_corners(self) -> Array:
+        return self.data.uncoded.values
 
     def _draw(self, n: int, given: dict[int, float], rng: Seed) -> tuple[Array, list[str]]:
         if n == 0:
             return np.empty((0, len(self.columns))), []
-        return draw_given(self.vinecop, n, given, np.random.default_rng(rng))
+        u, notes = draw_given(self.vinecop, n, given, np.random.default_rng(rng))
+        notes += [
+            f"The given value of {self.columns[k]} is too extreme for a vine, and counts as the "
+            f"one that is passed with a chance of {LEAST_LEVEL:g}."
+            for k, level in given.items()
+            if min(level, 1 - level) < LEAST_LEVEL
+        ]
+        return u, notes
 
     def _on_boundary(self, index: int) -> str:
         pair, advice = self.pairs[index], []

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from mmdcop._utils.types import Array
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import copula
-from mmdcop.data.prepared import prepare
+from mmdcop.data.checks import prepare
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch, batch_size
 from mmdcop.estimators.estimator import Estimator

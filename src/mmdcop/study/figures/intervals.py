@@ -1,6 +1,7 @@
 """Lengths and coverages of confidence intervals."""
 
 from collections.abc import Iterator, Sized
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from mmdcop._utils.palette import OTHER_COLOURS
+from mmdcop._utils.palette import ESTIMATOR_COLOURS, OTHER_COLOURS
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.plots.style import (
     WIDTH,
@@ -28,7 +29,7 @@ from mmdcop.study.files import File
 
 WILSON = "Bars: 95 % Wilson intervals. Dashed: the nominal level."
 MAX_COLUMNS = 12
-COLOURS = dict(zip(INTERVAL_METHODS, OTHER_COLOURS, strict=False))
+COLOURS = dict(zip(INTERVAL_METHODS, cycle(OTHER_COLOURS + ESTIMATOR_COLOURS), strict=False))
 
 
 @styled()

@@ -3,6 +3,7 @@
 from typing import Any
 
 from mmdcop._utils.names import choose
+from mmdcop.data.checks import prepare
 from mmdcop.study.methods.method import Wishes, scaled
 from mmdcop.study.methods.named import Named, inference_obstacle
 from mmdcop.study.methods.result import Result
@@ -22,10 +23,11 @@ class Elliptical(Named):
         self._request()
 
     def fit(self, sample: Sample, wishes: Wishes) -> Result:
-        from mmdcop.multivariate.elliptical.fit import elliptical_of
+        from mmdcop.multivariate.elliptical.fit import MATRIX, elliptical_of
 
         given = self.given
-        fit = elliptical_of(sample.values, given["method"], self._request(), given["missing"], None)
+        data = prepare(sample.values, MATRIX, missing=given["missing"])
+        fit = elliptical_of(data, given["method"], self._request())
         model = as_model(fit)
         params = {} if fit.df is None else {"df": fit.df}
         result = Result(fit.status, float(taus_of(model).mean()), params, fit.family, copula=model)

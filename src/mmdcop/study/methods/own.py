@@ -12,7 +12,7 @@ from mmdcop._utils.seeds import child_generator
 from mmdcop._utils.types import Array, Seed
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import Family
-from mmdcop.data.prepared import prepare
+from mmdcop.data.checks import prepare
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimates import Estimates
@@ -90,7 +90,7 @@ class Own(Method):
                 "our tests and intervals resample the ranks of two columns, under the family that "
                 "was asked for; return a `pvalue`, or `low` and `high`, of your own"
             )
-        data = prepare(sample.values, "drop", "average", na_values=[])
+        data = prepare(sample.values, missing="drop", ties="average", na_values=[])
         estimate = Estimates(family, coordinates_of(result, family)[None])
         return Fit(data, self._as_estimator(family), estimate)
 

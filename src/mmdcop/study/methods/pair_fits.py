@@ -5,7 +5,8 @@ from functools import partial
 
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import Copula
-from mmdcop.data.prepared import Data, prepare
+from mmdcop.data.checks import prepare
+from mmdcop.data.prepared import Data
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.inference.goodness import goodness_of_fit
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS

@@ -2,7 +2,7 @@
 
 from mmdcop._utils.extras import MissingExtra, require
 from mmdcop._utils.names import choose
-from mmdcop.bivariate.selection import candidates_among
+from mmdcop.data.checks import prepare
 from mmdcop.data.ties import TIES
 from mmdcop.study.methods.method import Wishes, scaled
 from mmdcop.study.methods.named import Named, inference_obstacle
@@ -18,13 +18,13 @@ class Vine(Named):
     packages = ("pyvinecopulib",)
 
     def check(self) -> None:
-        from mmdcop.multivariate.vines.fit import VINE_METHODS
+        from mmdcop.multivariate.vines.fit import VINE_METHODS, vine_candidates
 
         try:
             require("pyvinecopulib", "vines")
         except MissingExtra as error:
             raise ValueError(str(error)) from None
-        candidates_among(self.families)
+        vine_candidates(self.families)
         choose(self.given["method"], VINE_METHODS, "method")
         choose(self.given["ties"], TIES, "treatment of ties")
         trees = self.given["truncation"]
@@ -32,10 +32,10 @@ class Vine(Named):
             raise ValueError(f"truncation must be a whole number, 1 or more, not {trees}")
 
     def fit(self, sample: Sample, wishes: Wishes) -> Result:
-        from mmdcop.multivariate.vines.fit import prepare_for_vine, vine_of
+        from mmdcop.multivariate.vines.fit import VINE, vine_of
 
         given = self.given
-        data = prepare_for_vine(sample.values, "drop", given["ties"], None)
+        data = prepare(sample.values, VINE, missing="drop", ties=given["ties"])
         fit = vine_of(data, given["method"], None, self.families, given["truncation"])
         result = Result(fit.status, float(taus_of(fit.vinecop).mean()), copula=fit.vinecop)
         result.outliers = fit.outliers if self.may_set_aside else None

@@ -1,4 +1,4 @@
-"""Find the cells that the rest of their row does not explain."""
+"""Detect bad cells: those that the rest of their row does not explain."""
 
 import numpy as np
 from scipy.special import fdtrc, fdtri
@@ -7,7 +7,7 @@ from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.types import Array
 
 NORMAL_DF = 1e6  # stands for the Gaussian family in the F laws
-LARGEST_SHARE = 0.3  # of a row's cells that can be flagged
+LARGEST_SHARE = 0.3  # of a row's cells that can be flagged; with more, the row is at fault
 
 
 def flag_cells(x: Array, trust: Array, precision: Array, df: float | None, cut: float) -> Array:

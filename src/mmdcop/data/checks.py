@@ -1,0 +1,111 @@
+"""Check a user's data. Every model gets its input from here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mmdcop._utils.names import choose
+from mmdcop._utils.types import Array
+from mmdcop.data.codes import find_codes
+from mmdcop.data.declared import NaValues, are_declared, by_column
+from mmdcop.data.frames import Frame, as_frame
+from mmdcop.data.missing import MIN_ROWS, MissingValues, complete_rows
+from mmdcop.data.prepared import Data
+from mmdcop.data.ties import treat_ties
+
+DOUBTFUL = ("warn", "keep", "drop")
+
+
+@dataclass(frozen=True)
+class Accepts:
+    """The data that a kind of model can be fitted to."""
+
+    most_columns: int
+    for_more_columns: str = ""  # the function to use instead
+    most_cells: float = np.inf
+    has_gaps: bool = False  # whether it can use a row that lacks a cell
+
+
+PAIR = Accepts(2, "fit_vine or fit_elliptical")
+
+
+def prepare(
+    x: Any,
+    accepts: Accepts = PAIR,
+    *,
+    missing: str = "raise",
+    na_values: NaValues = None,
+    ties: str = "auto",
+    doubtful: str = "warn",
+) -> Data:
+    """From an array or a data frame, on any scale."""
+    frame = as_frame(x)
+    _check_shape(frame.values, accepts)
+    doubtful = choose(doubtful, DOUBTFUL, "choice for doubtful")
+    declared = by_column(na_values, frame.names)
+    is_declared = are_declared(frame.values, declared)
+    if accepts.has_gaps:
+        values, is_used = _rows_with_gaps(frame, missing, is_declared)
+    else:
+        values, is_used = complete_rows(frame.values, frame.names, missing, is_declared)
+
+    data = Data(values, frame.names, is_used, (), (), frame.levels, ties=ties, doubtful=doubtful)
+    data = _with_codes(data, declared)
+    if not accepts.has_gaps and np.sum(~data.is_coded) < MIN_ROWS:
+        data = replace(data, codes=())
+    is_tied, notes = treat_ties(data.with_gaps if accepts.has_gaps else values, frame.names, ties)
+    return replace(data, is_tied=is_tied, notes=notes)
+
+
+def _check_shape(values: Array, accepts: Accepts) -> None:
+    most = accepts.most_columns
+    if values.ndim != 2 or not 2 <= values.shape[1] <= most:
+        wanted = "(n, 2)" if most == 2 else f"(n, d), with d from 2 to {most}"
+        hint = _hint(values, accepts) if values.ndim == 2 else ""
+        raise ValueError(f"the data must have shape {wanted}, not {values.shape}{hint}")
+    if values.size > accepts.most_cells:
+        raise ValueError(
+            f"the data have over {accepts.most_cells:,} cells, the limit; fit a sample of rows"
+        )
+
+
+def _hint(values: Array, accepts: Accepts) -> str:
+    rows, columns = values.shape
+    if 2 <= rows <= accepts.most_columns and (rows == 2 or columns > 10 * rows):
+        return "; transpose it"
+    if columns > accepts.most_columns and accepts.for_more_columns:
+        return f"; for more columns, use {accepts.for_more_columns}"
+    return ""
+
+
+def _rows_with_gaps(frame: Frame, missing: str, is_declared: Array) -> tuple[Array, Array]:
+    """As `complete_rows`. A declared code is a gap, unless rows with gaps are to be dropped."""
+    missing = choose(missing, ("raise", "drop", "keep"), "choice for missing")
+    values = np.where(is_declared | np.isinf(frame.values), np.nan, frame.values)
+    is_used = np.asarray(~np.isnan(values).all(axis=1))
+    if missing != "keep":
+        dropping = is_declared & (missing == "drop")
+        try:
+            is_used &= complete_rows(frame.values, frame.names, missing, dropping)[1]
+        except MissingValues as error:
+            error.can_be_kept = True
+            raise
+    return values[is_used], is_used
+
+
+def _with_codes(data: Data, declared: Sequence[Array | None]) -> Data:
+    """Ordered levels have no codes, and nor has a column with an empty list of them."""
+    searched = [
+        k
+        for k, codes in enumerate(declared)
+        if (codes is None or len(codes)) and not data.levels[k]
+    ]
+    found = find_codes(data.values, searched)
+    codes: list[tuple[float, ...]] = [()] * len(data.columns)
+    for code in found:
+        if code.is_certain:
+            codes[code.columns[0]] += code.values
+    doubtful_codes = tuple(code for code in found if not code.is_certain)
+    return replace(data, codes=tuple(codes), doubtful_codes=doubtful_codes)

@@ -1,0 +1,109 @@
+"""What every fitted model offers, with one meaning: a pair, a vine and a matrix alike."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mmdcop._utils.types import Array
+from mmdcop.copulas.family import inside
+from mmdcop.data.serial import notes_on_series
+from mmdcop.inference.corners import Corner
+from mmdcop.likelihood.choice import bic_of
+from mmdcop.screening import remarks
+from mmdcop.screening.judged import JudgedRows
+
+
+class FittedModel(JudgedRows):
+    if TYPE_CHECKING:  # one model has it as a field, which a real property would block
+
+        @property
+        def copula(self) -> Any:
+            """The model without its data, as `from_json` gives it back."""
+
+    @property
+    @abstractmethod
+    def corners(self) -> list[Corner]:
+        """The joint exceedances in the data, beside those that the model expects."""
+
+    @property
+    @abstractmethod
+    def notes(self) -> list[str]:
+        """What to know about the data and the fit."""
+
+    @property
+    @abstractmethod
+    def loglik(self) -> float:
+        """The log-likelihood at the ranks of the data that are kept."""
+
+    @property
+    @abstractmethod
+    def parameter_count(self) -> int:
+        """The number of parameters that were estimated."""
+
+    @property
+    def aic(self) -> float:
+        """2k − 2·`loglik`, for k parameters. It compares models as `bic` does."""
+        return 2 * self.parameter_count - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """k·ln n − 2·`loglik`, for k parameters and n kept rows.
+
+        Every kind of model counts a tied value as its interval of ranks, so their BICs compare.
+        But two models that set aside different data have BICs of different data. If that is more
+        than a few rows, compare their `logpdf` on the same rows instead.
+        """
+        return bic_of(self.loglik, self.parameter_count, self.n - len(self.outliers))
+
+    def logpdf(self, points: ArrayLike) -> Array:
+        """The logarithm of the fitted copula's density.
+
+        Parameters
+        ----------
+        points : array_like of shape (..., d)
+            In the unit cube, as ranks over n + 1 are.
+
+        Returns
+        -------
+        ndarray of shape (...)
+
+        Examples
+        --------
+        >>> import mmdcop, numpy as np
+        >>> x = np.random.default_rng(0).normal(size=(200, 3)).cumsum(axis=1)
+        >>> bool(mmdcop.fit_elliptical(x).logpdf([0.5, 0.5, 0.5]) > 0)
+        True
+        """
+        u = unit_points(points, len(self.columns))
+        rows = np.asfortranarray(u.reshape(-1, u.shape[-1]))
+        return np.reshape(self.copula.logpdf(rows), u.shape[:-1])
+
+    @abstractmethod
+    def _effect_of_outliers(self) -> str:
+        """A sentence on the estimate with the rows that are set aside, and without them."""
+
+    @abstractmethod
+    def _effect_of_doubtful(self) -> str:
+        """The same for the doubtful rows."""
+
+    @property
+    @abstractmethod
+    def _ranks_in_order(self) -> Array:
+        """Those of the rows that were fitted, in the order of the data."""
+
+    def _notes_on_doubts_and_order(self) -> list[str]:
+        notes = notes_on_series(self._ranks_in_order)
+        if self.data.doubtful == "warn" and self._doubts:
+            notes.insert(0, remarks.on_doubts(self.data, self._doubts, self._effect_of_doubtful()))
+        return notes
+
+
+def unit_points(points: ArrayLike, d: int) -> Array:
+    array = np.asarray(points, dtype=float)
+    if array.shape[-1:] != (d,):
+        raise ValueError(f"points must have shape (..., {d}), not {array.shape}")
+    if not np.all((array >= 0) & (array <= 1)):
+        raise ValueError("points must lie in the unit cube, as ranks do, with no missing values")
+    return inside(array)

@@ -1,0 +1,28 @@
+"""What the values show before any model is fitted. Their codes have been taken out already."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+from mmdcop.data.findings import Finding, certain, rows_of
+from mmdcop.data.ranks import Samples
+from mmdcop.screening.clusters import find_clusters, find_clusters_among
+from mmdcop.screening.strays import find_strays
+
+
+def inspect_pair(sample: Samples) -> list[Finding]:
+    """One sample. A resample by weights has no values of its own, and so no findings."""
+    if sample.values is None:
+        return []
+    return _with_strays(find_clusters(sample), sample.values[0])
+
+
+def inspect_table(values: Array, is_tied: tuple[bool, ...]) -> list[Finding]:
+    """Any number of columns, which may have NaN."""
+    return _with_strays(find_clusters_among(values, is_tied), values)
+
+
+def _with_strays(clusters: Sequence[Finding], values: Array) -> list[Finding]:
+    left = np.flatnonzero(~rows_of(certain(clusters), len(values)))
+    return [*clusters, *(stray.among(left) for stray in find_strays(values[left]))]

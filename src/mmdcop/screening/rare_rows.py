@@ -1,0 +1,38 @@
+"""Detect rare rows: those whose p-value under the pilot is below a cut."""
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+
+LARGEST_BASE_CUT = 0.001  # it costs a clean sample about 5 % of CML's efficiency
+# The bands of rarity. Above 0.01, a band would hold too many honest rows to give up.
+WIDER_CUTS = 0.01 / np.sqrt(10) ** np.arange(12)
+
+
+def base_cut(n: int) -> float:
+    """The share of clean rows that is set aside. It shrinks with n, so that its bias vanishes."""
+    return min(LARGEST_BASE_CUT, 1 / n)
+
+
+def are_plausible(rarities: Array, weights: Array) -> Array:
+    """By sample and row: whether its rarity is above the sample's cut.
+
+    A cluster of outliers shifts the ranks, and so spreads itself over a region that is less rare.
+    The cut therefore widens to any band of rarity that holds far more rows than chance allows.
+    """
+    n = rarities.shape[1]
+    cuts = np.full(len(rarities), base_cut(n))
+    sample, row = np.nonzero(rarities <= WIDER_CUTS[0])
+    rare, weight = rarities[sample, row], weights[sample, row]
+    for cut in WIDER_CUTS[base_cut(n) < WIDER_CUTS][::-1]:
+        in_band = (rare <= cut) & (rare > cut / np.sqrt(10))
+        counts = np.bincount(sample, weight * in_band, len(rarities))
+        cuts[counts > _most_by_chance(n * cut)] = cut
+    passes = rarities > cuts[:, None]
+    # If half the rows fail, the fault is the pilot's.
+    return passes | (np.sum(weights * passes, axis=1, keepdims=True) <= n / 2)
+
+
+def _most_by_chance(expected: float) -> float:
+    """Twice the mean, as no family is exactly right, and a Poisson count's margin for noise."""
+    return 2 * expected + 3 * np.sqrt(expected) + 2
