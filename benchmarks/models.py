@@ -16,6 +16,10 @@ from mmdcop.study.populations.matrices import banded
 from tests.helpers import SPOILERS, contaminated, member
 
 N = 1000
+FAULTS = {
+    "five-point ratings": lambda u, rng: np.ceil(5 * u),
+    "10 % of cells missing": lambda u, rng: np.where(rng.random(u.shape) < 0.1, np.nan, u),
+}
 
 
 def measure() -> Iterator[Result]:
@@ -38,6 +42,13 @@ def measure() -> Iterator[Result]:
             what = f"a matrix, d = {d}, n = {n}, {'Student' if df else 'Gaussian'}"
             yield Result(what, seconds, times * goal, "s")
             yield Result("  its peak memory", megabytes, 2000, "MB")
+
+    for fault in FAULTS:
+        seconds, megabytes = fresh(_incomplete, fault, 10 * N, runs=1)
+        yield Result(f"a matrix, d = 20, n = {10 * N}, with {fault}", seconds, 5, "s")
+        yield Result("  its peak memory", megabytes, 500, "MB")
+        longer = fresh(_incomplete, fault, 100 * N, runs=1)[0]
+        yield Result("  with ten times the rows, over that time", longer / seconds, 12, "")
 
 
 def _seconds(work: Callable[[], object]) -> float:
@@ -76,4 +87,11 @@ def _matrix(d: int, n: int, df: float | None) -> tuple[float, float]:
     rng = np.random.default_rng(0)
     x = SPOILERS["2 % of cells"](mmdcop.EllipticalCopula(banded(d, 0.7), df).rvs(n, rng=rng), rng)
     seconds = _seconds(lambda: mmdcop.fit_elliptical(x, "student" if df else "gaussian"))
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def _incomplete(fault: str, n: int) -> tuple[float, float]:
+    rng = np.random.default_rng(0)
+    x = FAULTS[fault](mmdcop.EllipticalCopula(banded(20, 0.7)).rvs(n, rng=rng), rng)
+    seconds = _seconds(lambda: mmdcop.fit_elliptical(x, missing="keep"))
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

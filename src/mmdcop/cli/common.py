@@ -116,14 +116,17 @@ def _numeric_codes(args: argparse.Namespace, columns: Columns) -> NaValues:
     """Those of --na-values. Its words are read as empty fields."""
     if not args.na_values:
         return args.na_values
-    names, codes = columns.frame.names, dict[str, list[float]]()
+    names = columns.frame.names
+    for_all, by_name = list[float](), dict[str, list[float]]()
     for name, code in map(_column_and_code, args.na_values):
-        for each in names if name is None else [choose(name, names, "column")]:
-            if is_number(code):
-                codes.setdefault(each, []).append(min(parse(code, "."), parse(code, ",")))
-            elif name and not code:
-                codes.setdefault(each, [])
-    return codes
+        numbers = [min(parse(code, "."), parse(code, ","))] if is_number(code) else []
+        if name is None:
+            for_all += numbers
+        elif numbers or not code:  # NAME= alone says that the column has no codes
+            by_name.setdefault(choose(name, names, "column"), []).extend(numbers)
+    if not by_name:
+        return for_all or None
+    return {name: for_all + by_name.get(name, []) for name in names if for_all or name in by_name}
 
 
 def _column_and_code(text: str) -> tuple[str | None, str]:
