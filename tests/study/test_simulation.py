@@ -100,7 +100,8 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, example):
     study = study_with(tmp_path, example)
     labels = Labels.of(study.config)
     gallery = drawn_texts(draw_gallery(study.config.outliers, 0, labels))
-    assert set(labels.scenarios.values()) - {"No outliers"} <= set(gallery)
+    titles = {text.removesuffix(", in ranks") for text in gallery}
+    assert set(labels.scenarios.values()) - {"No outliers"} <= titles
     for name, plot in study.plots.items():
         table, _ = run_experiment(study.experiments[name], tmp_path)
         assert table["failures"].sum() == 0

@@ -70,8 +70,8 @@ def test_a_second_run_does_nothing(done):
         ("src/mmdcop/_utils/palette.py", "MARKERS =", "MARKERS  =", 0, 0),
         (
             "src/mmdcop/study/config/experiment.py",
-            "epsilon, n, serial)",
-            "epsilon, n + 1, serial)",
+            "Population(source, eps, n, margin)",
+            "Population(source, eps, n + 1, margin)",
             2,
             1,
         ),
@@ -80,6 +80,7 @@ def test_a_second_run_does_nothing(done):
 )
 def test_a_change_reruns_what_depends_on_it(done, file, old, new, fits, tables):
     before = done.read(file)
+    assert old in before
     (done.folder / file).write_text(before.replace(old, new))
     try:
         pending = done.pending()
