@@ -173,7 +173,6 @@ experiments:
   two_parameters:
     family: [student, bb1, tawn, marshall_olkin_2]
     tau: [0.2, 0.5]
-    estimand: [tau, spearman_rho]
     estimators: mmd_identity
     intervals: *default
     replications: 60

@@ -45,6 +45,14 @@ def test_an_expected_value_is_on_the_scale_of_the_data():
     assert cell.expected == pytest.approx(-2 * 0.8 / 1.8, abs=0.1)
 
 
+def test_a_column_that_is_constant_wherever_another_is_seen():
+    x = equicorrelated(300, 2, 0.6)
+    x[x[:, 0] > 0, 1] = np.nan
+    x[:, 0] = np.where(x[:, 0] > 0, 9 + x[:, 0], 0)
+    said = fit_elliptical(x, missing="keep").summary()
+    assert "column 1 wherever column 2 is seen" in said and "give no estimate" in said
+
+
 def test_what_the_data_cannot_support_is_said(monkeypatch):
     x = equicorrelated(1000, 3, 0.7)
     x[:495, 1], x[505:, 2] = np.nan, np.nan

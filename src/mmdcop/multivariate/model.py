@@ -11,6 +11,7 @@ from mmdcop._utils.notes import warn
 from mmdcop._utils.types import Array, Seed
 from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.margins import Margins, Scales
+from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.ranks import Ordering, Samples
 from mmdcop.inference.corners import notes_on_corners
 from mmdcop.inference.fitted import FittedModel
@@ -101,7 +102,11 @@ class ManyColumns(FittedModel):
         subsets = [self.data.with_gaps[rows] for rows in (with_them, without)]
         with np.errstate(invalid="ignore", divide="ignore"):  # a column may become constant
             before, after = (np.corrcoef(_ranks(values).T) for values in subsets)
-        change = np.triu(np.nan_to_num(np.abs(before - after)) + 1, 1)
+        is_seen = ~np.isnan(subsets[1])
+        can_compare = (is_seen.T @ is_seen.astype(float) >= MIN_ROWS) & ~np.isnan(after)
+        change = np.triu(np.where(can_compare, np.abs(before - after) + 1, 0), 1)
+        if not change.any():
+            return "The other rows alone give no estimate."
         a, b = np.unravel_index(change.argmax(), change.shape)
         pairs = (x[:, [a, b]][~np.isnan(x[:, a] + x[:, b])] for x in subsets)
         first, second = (kendall_tau(Samples.rank(x[None]))[0] for x in pairs)

@@ -37,6 +37,12 @@ def on_gaps(table: Table, columns: tuple[str, ...], found: Estimate) -> list[str
             f"Under {FEW_SHARED_ROWS} rows have both columns of a pair, so the data say little of "
             f"its correlation: {listed([f'{columns[a]} with {columns[b]}' for a, b in pairs])}."
         )
+    if pairs := _constant_where_seen(table):
+        cases = [f"{columns[a]} wherever {columns[b]} is seen" for a, b in pairs]
+        notes.append(
+            f"A column has one value only: {listed(cases)}. The data then say nothing of that "
+            "correlation, so do not use its estimate."
+        )
     if (shares > MOSTLY).any():
         worst = [k for k in np.argsort(-shares) if shares[k] > MOSTLY]
         names = listed([f"{columns[k]} ({100 * shares[k]:.0f} %)" for k in worst])
@@ -80,6 +86,18 @@ def _largest_departure(table: Table, k: int, columns: tuple[str, ...], correlati
         f" It gives {correlation[k, other]:.2f} for {columns[k]} and {columns[other]}, where the "
         f"{counts[other]} rows that have both give {seen[other]:.2f}."
     )
+
+
+def _constant_where_seen(table: Table) -> list[tuple[int, int]]:
+    """Each pair (a, b) in which column a is constant over the rows that have both."""
+    pairs = []
+    for a in np.flatnonzero(table.is_tied).tolist():
+        is_shared = table.is_seen & table.is_seen[:, [a]]
+        column = table.values[:, [a]]
+        least = np.where(is_shared, column, np.inf).min(axis=0)
+        most = np.where(is_shared, column, -np.inf).max(axis=0)
+        pairs += [(a, b) for b in np.flatnonzero(least == most).tolist()]
+    return pairs
 
 
 def _hardly_overlapping(is_seen: Array) -> list[list[int]]:
