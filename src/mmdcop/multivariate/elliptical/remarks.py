@@ -37,8 +37,8 @@ def on_gaps(table: Table, columns: tuple[str, ...], found: Estimate) -> list[str
             f"Under {FEW_SHARED_ROWS} rows have both columns of a pair, so the data say little of "
             f"its correlation: {listed([f'{columns[a]} with {columns[b]}' for a, b in pairs])}."
         )
-    if pairs := _constant_where_seen(table):
-        cases = [f"{columns[a]} wherever {columns[b]} is seen" for a, b in pairs]
+    if constant := _constant_where_seen(table):
+        cases = [f"{columns[a]} wherever {columns[b]} is seen" for a, b in constant]
         notes.append(
             f"A column has one value only: {listed(cases)}. The data then say nothing of that "
             "correlation, so do not use its estimate."
