@@ -146,6 +146,12 @@ class Samples:
         return is_constant
 
 
+def ranks_by_column(values: Array, is_counted: Array) -> Array:
+    """Of each column of a table, among the cells that count. Any other cell has ½."""
+    ranks = Ordering(np.ascontiguousarray(values.T)).ranks(is_counted.T).T
+    return np.where(is_counted, ranks, 0.5)
+
+
 def strongest_resolved_tau(n: int) -> float:
     """Beyond it, ranks bias an estimate, by about 1/(√n (1 − |τ|)²) standard errors."""
     return 1 - 0.2 / n**0.25

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from mmdcop._utils.types import Array
-from mmdcop.data.ranks import Ordering
+from mmdcop.data.ranks import ranks_by_column
 
 STANDARD_ERRORS = 3  # so that chance alone speaks in about one case in a thousand
 LEAST_ROWS = 3  # with fewer, a mean rank is far from normal
@@ -67,5 +67,4 @@ class Witnesses:
     @cached_property
     def _ranks(self) -> Array:
         """Among the trusted cells, less ½. Any other cell has 0."""
-        ranks = Ordering(np.ascontiguousarray(self.values.T)).ranks(self.is_trusted.T).T
-        return (ranks - 0.5) * self.is_trusted
+        return ranks_by_column(self.values, self.is_trusted) - 0.5

@@ -12,7 +12,7 @@ from mmdcop._utils.types import Array, Seed
 from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.margins import Margins, Scales
 from mmdcop.data.missing import MIN_ROWS
-from mmdcop.data.ranks import Ordering, Samples
+from mmdcop.data.ranks import Samples, ranks_by_column
 from mmdcop.inference.corners import notes_on_corners
 from mmdcop.inference.fitted import FittedModel
 from mmdcop.inference.joint_tails import draws_needed, notes_on_joint_tails
@@ -81,7 +81,7 @@ class ManyColumns(FittedModel):
 
     @property
     def _ranks_in_order(self) -> Array:
-        return _ranks(self.data.with_gaps)
+        return ranks_by_column(self.data.with_gaps, ~np.isnan(self.data.with_gaps))
 
     def _notes_on_corners(self) -> list[str]:
         """One on the worst pair, and one on all the columns together if no cell is missing."""
@@ -101,7 +101,7 @@ class ManyColumns(FittedModel):
         """On the pair of columns that differs most between two sets of rows."""
         subsets = [self.data.with_gaps[rows] for rows in (with_them, without)]
         with np.errstate(invalid="ignore", divide="ignore"):  # a column may become constant
-            before, after = (np.corrcoef(_ranks(values).T) for values in subsets)
+            before, after = (np.corrcoef(ranks_by_column(x, ~np.isnan(x)).T) for x in subsets)
         is_seen = ~np.isnan(subsets[1])
         can_compare = (is_seen.T @ is_seen.astype(float) >= MIN_ROWS) & ~np.isnan(after)
         change = np.triu(np.where(can_compare, np.abs(before - after) + 1, 0), 1)
@@ -114,10 +114,3 @@ class ManyColumns(FittedModel):
             f"They matter most to {self.columns[a]} and {self.columns[b]}, whose Kendall's tau is "
             f"{first:.3f} with them, and {second:.3f} without."
         )
-
-
-def _ranks(values: Array) -> Array:
-    """A missing cell has ½."""
-    columns = np.ascontiguousarray(values.T)
-    is_seen = ~np.isnan(columns)
-    return np.where(is_seen, Ordering(columns).ranks(is_seen), 0.5).T

@@ -12,9 +12,9 @@ from mmdcop.multivariate.elliptical.scores import Table, on_scale
 from mmdcop.multivariate.elliptical.shifts import KNOTS, Shifts
 
 TOLERANCE = 1e-3  # in a correlation; its standard error is larger in under a million rows
-MOST_STEPS = 200  # a column that is 90 % missing takes about half as many
+MOST_STEPS = 200  # it bounds the time; a column that is mostly missing may need more
 DF_TOLERANCE = 0.02  # in ln df, which is about its standard error in a million cells
-MOST_DF_TURNS = 10  # of fitting df and the matrix in turn; two or three are usual
+MOST_DF_TURNS = 10  # of fitting df and the matrix in turn; each hardly moves the other
 KNOT_WEIGHTS = np.exp(-(KNOTS**2) / 2)  # a shift matters where the scores are
 
 
@@ -30,19 +30,15 @@ class Em:
         self._has_df_settled = False
 
     def step(self, is_kept: Array) -> None:
-        if self.fits_df and self.df and not self._has_df_settled:  # its search is most of a step
-            before, self.df = self.df, self.best_df(is_kept)
-            self._has_df_settled = abs(np.log(self.df / before)) < DF_TOLERANCE
+        if self.fits_df and not self._has_df_settled:  # its search is most of a step
+            self._has_df_settled = not self._refit_df(is_kept)
         self._advance(is_kept, self.table.scores(is_kept))
 
     def converge(self, is_kept: Array) -> str:
         """Returns a status."""
         for _ in range(MOST_DF_TURNS):
             has_converged = self._fit_matrix(is_kept)
-            if not (self.fits_df and self.df):
-                return "ok" if has_converged else "failed"
-            before, self.df = self.df, self.best_df(is_kept)
-            if abs(np.log(self.df / before)) < DF_TOLERANCE:
+            if not (self.fits_df and self._refit_df(is_kept)):
                 return "ok" if has_converged else "failed"
         return "failed"
 
@@ -63,6 +59,12 @@ class Em:
         gaps, scores = self._view(is_kept)
         expected = gaps.expected(scores)
         return float(cross_validated_penalty(expected.filled, expected.uncertainty))
+
+    def _refit_df(self, is_kept: Array) -> bool:
+        """Returns whether it moved."""
+        assert self.df is not None
+        before, self.df = self.df, self.best_df(is_kept)
+        return bool(abs(np.log(self.df / before)) >= DF_TOLERANCE)
 
     def _view(self, is_kept: Array) -> tuple[Gaps, Array]:
         """The current matrix and the normal scores, for the rows that have a kept cell."""

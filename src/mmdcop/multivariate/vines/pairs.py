@@ -52,12 +52,11 @@ def by_likelihood(
 ) -> list[Any]:
     """The family with the least BIC."""
     n = data.shape[1]
-    fits: list[dict[Contender, tuple[Family, Array]]] = [{} for _ in data]  # by pair
-    if INDEPENDENCE in families:
-        fits = [{Contender(0.0, 0): _NO_PAIR} for _ in data]
+    independence = [(Contender(0.0, 0), _NO_PAIR)] if INDEPENDENCE in families else []
+    fits = [[*independence] for _ in data]  # by pair
 
-    def best(of_pair: dict[Contender, tuple[Family, Array]]) -> tuple[Family, Array]:
-        return [*of_pair.values()][winner([*of_pair], n)] if of_pair else _NO_PAIR
+    def best(of_pair: list[tuple[Contender, tuple[Family, Array]]]) -> tuple[Family, Array]:
+        return of_pair[winner([each for each, _ in of_pair], n)][1] if of_pair else _NO_PAIR
 
     signs = np.sign([np.cov((points[:, :2] + points[:, -2:]).T)[0, 1] for points in data])
     has_a_family = np.isin(signs, [family.tau_range for family in families]) & (signs != 0)
@@ -69,7 +68,7 @@ def by_likelihood(
         if len(rows := np.flatnonzero(is_tried)):
             for row, at, mean in zip(rows, *_maximum(family, data[rows]), strict=True):
                 if not np.isnan(mean):
-                    fits[row].setdefault(Contender.of(family, n * mean, at[0]), (family, at))
+                    fits[row].append((Contender.of(family, n * mean, at[0]), (family, at)))
     return _as_bicops([*map(best, fits)], types)
 
 
