@@ -4,7 +4,7 @@ import numpy as np
 
 from mmdcop._utils.types import Array
 
-LARGEST_BASE_CUT = 0.001  # it costs a clean sample about 5 % of CML's efficiency
+LARGEST_BASE_CUT = 0.001  # a clean sample of the paper's size then loses about one row
 # The bands of rarity. Above 0.01, a band would hold too many honest rows to give up.
 WIDER_CUTS = 0.01 / np.sqrt(10) ** np.arange(12)
 

@@ -40,7 +40,7 @@ def on_codes(data: Data, fate: str) -> list[str]:
 def on_findings(data: Data, findings: Sequence[Finding]) -> list[str]:
     """Those that are certain."""
     notes = [
-        f"{_described(data, each)}. They are cut off from the rest, and are set aside. "
+        f"{_described(data, each)}. They are set aside. "
         "A wrong unit can cause this, and so can a real second regime."
         for each in certain(findings)
         if isinstance(each, Cluster)

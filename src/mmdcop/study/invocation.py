@@ -39,7 +39,7 @@ class Invocation:
         return bool(settings.forceall or rule in settings.forcerun)
 
     def rest_the_scheduler(self) -> None:
-        """Before the first job. On this machine, the rate at which jobs start needs no limit.
+        """Before the first job. In a local run, the rate at which jobs start needs no limit.
 
         Under any limit, each finished job leaves a timer that wakes the scheduler every second.
         After 200 jobs that takes half a core, and no option turns it off.

@@ -9,7 +9,7 @@ from mmdcop.multivariate.elliptical.copula import log_density
 from mmdcop.multivariate.elliptical.scores import Table, on_scale
 from mmdcop.multivariate.elliptical.shifts import Shifts
 
-DESCENTS = 5  # passes over the columns; a row's distance is then within a few percent of its least
+DESCENTS = 5  # passes over the columns; each brings a row nearer to its most plausible point
 NEGLIGIBLE = 1e-5  # of the law of a row's weight, at either end
 
 

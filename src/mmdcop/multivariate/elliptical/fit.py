@@ -23,7 +23,7 @@ from mmdcop.multivariate.elliptical.result import EllipticalFit
 from mmdcop.multivariate.elliptical.scores import Table, on_scale
 from mmdcop.screening.verdicts import CODE, KEPT, Verdicts
 
-# At these limits, a fit takes minutes and a few gigabytes.
+# The pilot holds features of every cell, and compares every two columns.
 MATRIX = Accepts(most_columns=1000, most_cells=10**7, has_gaps=True)
 
 

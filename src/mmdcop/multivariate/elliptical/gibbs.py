@@ -23,10 +23,10 @@ from mmdcop.multivariate.elliptical.shifts import Shifts
 # A small table is completed several times over, which costs little and steadies the steps.
 LEAST_CELLS, MOST_COPIES = 12_000, 10
 WARM_UP = 4  # sweeps, after which the first columns have heard from the later ones
-SWEEPS = 4  # for a round of screening; each keeps about half of the error in a table of ratings
+SWEEPS = 4  # for a round of screening, which needs only a rough matrix
 RUN = 20  # sweeps that are averaged together, which is longer than most of them stay alike
 MANY_ROWS = 5000  # the mean of one run then errs by under 0.01, and needs no second
-MOST_RUNS = 12  # binary columns take three or four
+MOST_RUNS = 12  # it bounds the time of a chain that does not settle
 # The change from run to run, over the spread within one. A chain that has settled gives 1 or 2,
 # and a steady trend √12.
 MOST_DRIFT = 2.5

@@ -24,7 +24,7 @@ WIDER_CUT = 0.003  # once ten times as many are flagged; bad cells then push oth
 BAD_ROWS = 0.01  # the prior chance that a row is unrelated to the copula
 ODD_REST = 0.05  # the rarity of a row without its flagged cells, below which they do not excuse it
 # A cluster shows in a column if this share of its rows is within one and a half times its size of
-# one end. Honest rows have about half of that, even where the correlation is 0.9.
+# one end. It is well over half, since correlation alone makes some of them extreme.
 EXTREME_SHARE, EXTREME_REACH = 0.7, 1.5
 
 

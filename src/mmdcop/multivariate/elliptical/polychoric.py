@@ -15,7 +15,7 @@ from mmdcop._utils.types import Array
 from mmdcop.multivariate.elliptical.matrices import repaired
 from mmdcop.multivariate.elliptical.scores import Table
 
-TERMS = 25  # they give a tetrachoric correlation of 0.9 to within 0.002
+TERMS = 25  # enough for a start, since the k-th term shrinks as ρᵏ
 HALVINGS = 12  # of the range of ρ, down to 0.0005
 STRONGEST = 0.99  # the sampler would hardly move from a start that is any nearer to 1
 

@@ -40,8 +40,8 @@ def on_gaps(table: Table, columns: tuple[str, ...], found: Estimate) -> list[str
     if constant := _constant_where_seen(table):
         cases = [f"{columns[a]} wherever {columns[b]} is seen" for a, b in constant]
         notes.append(
-            f"A column has one value only: {listed(cases)}. The data then say nothing of that "
-            "correlation, so do not use its estimate."
+            f"There is only one value in {listed(cases)}. The data then say nothing of the "
+            "correlation of such a pair, so do not use its estimate."
         )
     if (shares > MOSTLY).any():
         worst = [k for k in np.argsort(-shares) if shares[k] > MOSTLY]

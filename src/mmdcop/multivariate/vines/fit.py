@@ -22,7 +22,7 @@ from mmdcop.multivariate.vines.result import VineFit
 from mmdcop.screening.verdicts import Verdicts
 
 VINE_METHODS = ("reweighted", "mmd")
-MAX_COLUMNS = 50  # 1225 pairs, which take minutes
+MAX_COLUMNS = 50  # its 1225 pairs are fitted again in each round
 VINE = Accepts(MAX_COLUMNS, "fit_elliptical")
 
 

@@ -207,8 +207,8 @@ class VineFit(ManyColumns):
             return np.empty((0, len(self.columns))), []
         u, notes = draw_given(self.vinecop, n, given, np.random.default_rng(rng))
         notes += [
-            f"The given value of {self.columns[k]} is too extreme for a vine, and counts as the "
-            f"one that is passed with a chance of {LEAST_LEVEL:g}."
+            f"The given value of {self.columns[k]} is too extreme for a vine. The draws use the "
+            f"value whose tail probability is {LEAST_LEVEL:g} instead."
             for k, level in given.items()
             if min(level, 1 - level) < LEAST_LEVEL
         ]
