@@ -147,6 +147,14 @@ def test_codes_reasons_and_the_file_of_rows(tmp_path, capsys):
     assert "would overwrite" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("word", ["<=0.5", "==", "n=a"])
+def test_a_word_for_a_missing_value_may_hold_an_equals_sign(tmp_path, capsys, word):
+    (data := tmp_path / "data.csv").write_text(text(header=f"x,y\n1,{word}\n"))
+    command = ["fit", str(data), "--family", "frank", "--no-check", "--missing", "drop", "--json"]
+    assert main([*command, "--na-values", word]) == 0
+    assert json.loads(capsys.readouterr().out)["dropped"] == 1
+
+
 def test_a_large_file_says_which_steps_use_a_subsample(tmp_path, capsys):
     np.savetxt(tmp_path / "data.csv", member("frank").rvs(25_000, rng=0), delimiter=",")
     assert main(["fit", str(tmp_path / "data.csv"), "--among", "frank", "joe"]) == 0

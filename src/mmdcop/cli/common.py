@@ -130,9 +130,9 @@ def _numeric_codes(args: argparse.Namespace, columns: Columns) -> NaValues:
 
 
 def _column_and_code(text: str) -> tuple[str | None, str]:
-    """NAME=CODE is for one column. Any other text is a code for all of them."""
+    """NAME=CODE is for one column. Any other text, such as <=0.5, is a code for all of them."""
     name, _, code = text.rpartition("=")
-    return (name, code) if name else (None, text)
+    return (name, code) if name.strip("<>=") else (None, text)
 
 
 def show(report: dict[str, Any], text: str, args: argparse.Namespace) -> None:
@@ -156,7 +156,8 @@ def _read(args: argparse.Namespace, many: bool) -> Columns:
             with sys.stdin.buffer if args.file == "-" else Path(args.file).open("rb") as file:
                 content = read_bounded(file)
         hints = given(args, ("sheet", "encoding", "separator", "decimal", "header"))
-        codes = (code for _, code in map(_column_and_code, args.na_values or ()))
+        texts = args.na_values or []  # each is kept whole too, since a word may hold a "="
+        codes = texts + [code for _, code in map(_column_and_code, texts)]
         words = [code for code in codes if not is_number(code)]
         return read_columns(content, args.columns, many=many, blanks=words, **hints)
     except ValueError as error:
