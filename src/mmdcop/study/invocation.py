@@ -6,7 +6,6 @@ range of versions, and the tests of the workflow use each of them.
 """
 
 import sys
-import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -37,21 +36,6 @@ class Invocation:
         """Whether `--forceall` or `--forcerun` covers the rule. Known once the run starts."""
         settings = self._workflow.dag_settings
         return bool(settings.forceall or rule in settings.forcerun)
-
-    def rest_the_scheduler(self) -> None:
-        """Before the first job. In a local run, the rate at which jobs start needs no limit.
-
-        Under any limit, each finished job leaves a timer that wakes the scheduler every second.
-        After 200 jobs that takes half a core, and no option turns it off.
-        """
-        if self._workflow.local_exec and not any("--max-jobs-per" in word for word in sys.argv):
-            self._workflow.scheduler.job_rate_limiter = None
-
-    def end_soon(self) -> None:
-        """Once all jobs are done. Any timer of the scheduler's would delay the exit by a second."""
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer) and "snakemake" in thread.function.__module__:
-                thread.cancel()
 
 
 def _anchor_in_repository(snakefile: Any) -> None:

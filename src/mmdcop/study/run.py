@@ -144,7 +144,6 @@ class Run:
             each = timing.seconds / len(timing.family)
             seconds["time_family"] = dict.fromkeys(timing.family, each)
         self._announce_termination()
-        self.invocation.rest_the_scheduler()
         self.logger.info("The run starts.", extra={"seconds": seconds})
 
     def succeed(self) -> None:
@@ -154,7 +153,6 @@ class Run:
         made = {name: jobs for name, jobs in self.plans.items() if self._has_table(name)}
         text = "\n".join(closing_lines(self.study, made))
         self.logger.info(text, extra={"outcome": "finished"})
-        self.invocation.end_soon()
 
     def fail(self, logs: list[str]) -> None:
         """For `onerror`, which Ctrl-C also reaches."""
