@@ -45,6 +45,9 @@ def pearson(u, family, data):
     interval = {"low": low, "high": high}
     return {"correlation": found.statistic, "pvalue": found.pvalue, "k": 7} | interval
 
+def quarter(u, family):
+    return 0.25
+
 def first_is_data(data, family):
     return data.max() - 0.5
 
@@ -151,6 +154,14 @@ def test_a_lone_fit_gives_the_table_of_a_batch(folder):
     lone = lone.query("estimand == 'tau'").reset_index()[batch.columns]
     pd.testing.assert_frame_equal(lone, batch, atol=1e-7)
     assert batch["found"].dropna().tolist() == [1]
+
+
+def test_a_function_is_judged_against_the_tau_that_was_typed(folder):
+    """Frank's τ comes back from θ with an error in its tenth decimal."""
+    keys = "family: frank, tau: 0.5, n: 50, estimators: fixed, replications: 2"
+    study = study_of(folder, keys, "only: x\nestimators: {fixed: {function: 'things:quarter'}}")
+    table, _ = run_experiment(study.experiments["x"], folder)
+    assert table["bias"].item() == -0.25 and table["mse"].item() == 0.25**2
 
 
 def test_the_interval_of_a_joint_risk_covers(folder):

@@ -18,6 +18,7 @@ from mmdcop.multivariate.elliptical.copula import EllipticalCopula, pair_at
 Model: TypeAlias = Any  # a `Copula`, an `EllipticalCopula` or a `pyvinecopulib.Vinecop`
 
 SOBOL_POINTS = 2**13  # of a model with no closed form; they give its τ to about 0.002
+TRUE_DECIMALS = 8  # so that a τ that went to θ and back reads as it was typed
 
 
 def as_model(thing: Any) -> Model:

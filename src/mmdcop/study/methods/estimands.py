@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from mmdcop._utils.types import Array
-from mmdcop.copulas import FAMILIES
+from mmdcop.copulas import FAMILIES, Copula
 from mmdcop.inference.functions import value_of
 from mmdcop.study.methods.result import Result
 from mmdcop.study.models import (
+    TRUE_DECIMALS,
     Model,
     above_diagonal,
     family_of,
@@ -76,8 +77,10 @@ class Estimand:
             return UNKNOWN
         if self.name in result.extras:
             return _by_pair(result.extras[self.name])
+        if self == TAU and isinstance(result.copula, Copula | None):
+            return np.array([result.tau])  # as estimated; the copula's has gone to θ and back
         if result.copula is None:
-            return np.array([result.tau]) if self == TAU else UNKNOWN
+            return UNKNOWN
         values = self.of(result.copula)
         if self.code and np.isnan(values).any():
             raise Failed(Failure("it returned NaN").of_part(self.name))
@@ -89,7 +92,9 @@ TAU = Estimand("tau")
 
 @lru_cache(maxsize=64)
 def _remembered(estimand: Estimand, truth: Model) -> Array:
-    return estimand.of(truth)
+    values = estimand.of(truth)
+    # Fits in a batch are judged against the τ of the table's row, so all others must be too.
+    return values.round(TRUE_DECIMALS) if estimand == TAU else values
 
 
 atexit.register(_remembered.cache_clear)  # as for `taus_of`

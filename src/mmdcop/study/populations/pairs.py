@@ -10,6 +10,7 @@ from pydantic import Field
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Copula, copula
 from mmdcop.study.fields import FamilyName, KeyFault, Number, Sweep, blaming
+from mmdcop.study.models import TRUE_DECIMALS
 from mmdcop.study.populations.source import Source
 
 
@@ -39,9 +40,9 @@ class Pairs(Source):
         return _draws(self.copula, n, self.serial, seed), self.copula
 
     def settings(self) -> dict[str, Any]:
-        # Rounded, so that a τ that went to θ and back reads as it was typed.
         model = self.copula
-        tau, first, *second = (round(value, 8) + 0.0 for value in (model.tau, *model.values))
+        values = (model.tau, *model.values)
+        tau, first, *second = (round(value, TRUE_DECIMALS) + 0.0 for value in values)
         return {
             "family": model.name,
             "tau": tau,
