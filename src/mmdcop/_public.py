@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 from mmdcop._utils.notes import FitWarning
+from mmdcop.bivariate.analysis import Analysis, analyse
 from mmdcop.bivariate.criterion import Criterion, criterion
 from mmdcop.bivariate.distances import error_bound, lp_distance, mmd_distance
 from mmdcop.bivariate.fit import fit
@@ -21,6 +22,7 @@ from mmdcop.multivariate.vines.result import VineFit
 __version__ = version("mmdcop")
 __all__ = [
     "FAMILIES",
+    "Analysis",
     "Copula",
     "Criterion",
     "EllipticalCopula",
@@ -31,6 +33,7 @@ __all__ = [
     "Selection",
     "Uncertainty",
     "VineFit",
+    "analyse",
     "copula",
     "criterion",
     "error_bound",

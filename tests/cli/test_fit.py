@@ -6,7 +6,7 @@ import pytest
 
 import mmdcop
 from mmdcop.cli.main import main
-from mmdcop.data.files import read_columns
+from mmdcop.files.reader import read_columns
 from tests.helpers import contaminated, member
 
 X = np.round(contaminated(member("clayton"), 200) * [100, 5000] - [20, 0], 5)
@@ -63,7 +63,7 @@ def test_columns_by_name_or_number():
         (text("{x};{y}", "x;y\n") + "1,5;2\n", "line 202: '1,5' in x is not a number with"),
         (text() + "1.5,oops\n2,3\n", "line 202: 'oops' in y is not a number"),
         (text(header="2019,2020\n"), "give --header or --no-header"),
-        (text("a,{x},{y}", "k,x,y\n") + "Total,1,2\n", "remove rows of totals"),
+        (text("a,{x},{y}", "k,x,y\n") + "Total,1,2\n", "give --skip-lines 202"),
         (
             text() + "NA,1\n2,inf\n",
             "2 of 202 rows hold a missing or infinite value, the first on line 202",

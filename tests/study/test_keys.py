@@ -40,7 +40,7 @@ def test_the_key_of_a_fit_has_the_numerical_code_and_nothing_that_only_reads_or_
         f"study.{name}" for name in ("populations.outliers", "simulation.singly", "own.serving")
     ]
     assert {f"mmdcop.{name}" for name in needed} <= set(fits)
-    for part in ("palette", "plots", "data.files", "cli", "figures", "analysis", "vine"):
+    for part in ("palette", "plots", "mmdcop.files", "cli", "figures", "analysis", "vine"):
         assert not [module for module in fits if part in module]
     assert "mmdcop._utils.palette" in set(stage("figures")) - set(stage("tables"))
 

@@ -31,6 +31,11 @@ def position(wanted: str, names: Sequence[str], what: str) -> int:
     return names.index(name)
 
 
+def can_find(wanted: str, names: Sequence[str]) -> bool:
+    """Whether `position` would take this for a name or a number."""
+    return wanted.isdecimal() or _plain(wanted) in map(_plain, names)
+
+
 def column_at(key: object, names: Sequence[str]) -> int:
     """The position of a column, from its label, or else from its position counted from 0."""
     if isinstance(key, Integral) and str(key) not in names and 0 <= int(key) < len(names):

@@ -2,17 +2,25 @@
 
 import argparse
 import csv
-import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mmdcop._utils.text import aligned
-from mmdcop.cli import common, rows
+from mmdcop.cli import flags, rows, skeleton
 from mmdcop.multivariate.elliptical.fit import MATRIX, elliptical_of, make_request
 from mmdcop.multivariate.elliptical.methods import METHODS
+from mmdcop.multivariate.elliptical.result import EllipticalFit
 
-CELL_KEYS = ("line", "column", "value", "expected", "rarity", "reason")
-CELLS_SHOWN = 8
+CELL_FORMATS = {
+    "line": "d",
+    "column": "s",
+    "value": ".7g",
+    "expected": ".4g",
+    "rarity": ".1g",
+    "reason": "s",
+}
+CELLS_SHOWN = 8  # which keeps the report near one screen
 
 EXAMPLES = """\
 examples:
@@ -22,8 +30,7 @@ examples:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    missing = common.MISSING | {"keep": "use the other cells of its row"}
-    common.add_arguments(parser, missing, nargs="+", metavar="NAME")
+    flags.add_shared(parser, MATRIX)
     add = parser.add_argument
     add("--cells", type=Path, metavar="FILE.csv", help="write every cell that is set aside")
     add("--family", help="gaussian or student; by default it is chosen")
@@ -31,48 +38,68 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--df", type=float, help="Student's degrees of freedom; by default they are estimated")
     add(
         "--penalty",
-        type=common.word_or_number,
+        type=flags.word_or_number,
         help="the weight of an L1 penalty on the partial correlations, or auto",
     )
 
 
 def run(args: argparse.Namespace) -> None:
     request = make_request(args.family, args.method, args.df, args.penalty)
-    with common.reading(args, many=True) as columns:
-        fit = elliptical_of(common.data_of(columns, MATRIX, args), args.method, request)
-    cells = [{"line": int(columns.lines[c.position]), **c._asdict()} for c in fit.cell_table]
-    about = ("family", "df", "penalty", "columns", "n", "dropped", "method", "status", "bic")
-    report = {name: getattr(fit, name) for name in about} | {
-        "model": json.loads(fit.to_json()),
-        **rows.as_dict(fit, columns),
-        "cells": cells,
-        "corners": [row._asdict() for row in fit.corners],
-        "notes": common.notes_on(columns, fit.data) + fit.notes,
-    }
-    if args.rows:
-        rows.write(fit, columns, args.rows)
-    if args.cells:
-        _write(cells, args.cells)
-    if args.plot:
+    fit = partial(elliptical_of, method=args.method, request=request)
+    skeleton.run(args, MATRIX, fit, EllipticalReport)
+
+
+class EllipticalReport(skeleton.Report[EllipticalFit]):
+    @property
+    def model(self) -> EllipticalFit:
+        return self.result
+
+    def as_text(self) -> str:
+        parts = [
+            [self.model.summary(notes=False)],
+            self._worst_cells(),
+            rows.as_text(self.model, self.columns),
+        ]
+        return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+    def details(self) -> dict[str, Any]:
+        fit = self.model
+        return {
+            "family": fit.family,
+            "df": fit.df,
+            "penalty": fit.penalty,
+            "method": fit.method,
+            "status": fit.status,
+            "bic": fit.bic,
+            **rows.as_dict(fit, self.columns),
+            "cells": self._cells(),
+        }
+
+    def figure(self) -> Any:
         from mmdcop.plots import plot_elliptical
-        from mmdcop.plots.style import save
 
-        save(plot_elliptical(fit), args.plot)
-    parts = [fit.summary(notes=False)], _as_text(cells), rows.as_text(fit, columns)
-    common.show(report, "\n\n".join("\n".join(part) for part in parts if part), args)
+        return plot_elliptical(self.model)
 
+    def write_cells(self, path: Path) -> None:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            out = csv.DictWriter(file, CELL_FORMATS, extrasaction="ignore", lineterminator="\n")
+            out.writeheader()
+            for cell in self._cells():
+                out.writerow(cell | {"column": rows.as_field(cell["column"])})
 
-def _as_text(cells: list[dict[str, Any]]) -> list[str]:
-    formats = "{line}", "{column}", "{value:.7g}", "{expected:.4g}", "{rarity:.1g}", "{reason}"
-    worst = sorted(cells, key=lambda cell: cell["rarity"])[:CELLS_SHOWN]
-    lines = aligned([CELL_KEYS, *([each.format(**cell) for each in formats] for cell in worst)])
-    if more := len(cells) - len(worst):
-        lines.append(f"and {more} more cells; --cells FILE.csv lists all")
-    return lines if cells else []
+    def _cells(self) -> list[dict[str, Any]]:
+        return [
+            {"line": int(self.columns.lines[cell.position]), **cell._asdict()}
+            for cell in self.model.cell_table
+        ]
 
-
-def _write(cells: list[dict[str, Any]], path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        out = csv.DictWriter(file, CELL_KEYS, extrasaction="ignore", lineterminator="\n")
-        out.writeheader()
-        out.writerows(cell | {"column": rows.as_field(cell["column"])} for cell in cells)
+    def _worst_cells(self) -> list[str]:
+        cells = self._cells()
+        if not cells:
+            return []
+        worst = sorted(cells, key=lambda cell: cell["rarity"])[:CELLS_SHOWN]
+        shown = [[format(cell[key], spec) for key, spec in CELL_FORMATS.items()] for cell in worst]
+        lines = aligned([list(CELL_FORMATS), *shown])
+        if more := len(cells) - len(worst):
+            lines.append(f"and {more} more cells; --cells FILE.csv lists all")
+        return lines

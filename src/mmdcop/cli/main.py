@@ -21,6 +21,15 @@ COMMANDS = {
     "run": (run, "Run the simulation study, or your own YAML file laid over it."),
     "init": (init, "Copy the paper's simulation study into a folder, to run or to change."),
 }
+# argparse accepts any start of a flag that is unique. These were, before other flags began alike.
+SHORT_FORMS = {
+    "--c": "--columns",
+    "--co": "--columns",
+    "--d": "--decimal",
+    "--hea": "--header",
+    "--head": "--header",
+    "--heade": "--header",
+}
 
 
 class Parser(argparse.ArgumentParser):
@@ -43,13 +52,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name, (module, about) in COMMANDS.items():
         texts = {"help": about, "description": about, "epilog": module.EXAMPLES}
         module.add_arguments(commands.add_parser(name, formatter_class=layout, **texts))
-    args, others = parser.parse_known_args(arguments)
+    args, others = parser.parse_known_args(
+        _spelt_out(sys.argv[1:] if arguments is None else arguments)
+    )
     if others and args.command != "run":  # which passes them on
-        has_more = args.command == "fit" and args.columns and not others[0].startswith("-")
-        hint = (
-            "; for more than two columns, use mmdcop vine or mmdcop elliptical" if has_more else ""
-        )
-        parser.error(f"unrecognized arguments: {' '.join(others)}{hint}")
+        parser.error(f"unrecognized arguments: {' '.join(others)}{_hint(args, others[0])}")
     args.others = others
     try:
         COMMANDS[args.command][0].run(args)
@@ -63,6 +70,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("there is not enough memory; a million rows take about 300 MB")
     return 0
+
+
+def _spelt_out(arguments: Sequence[str]) -> list[str]:
+    if arguments and arguments[0] == "run":  # which passes its flags on
+        return list(arguments)
+    parts = (argument.partition("=") for argument in arguments)
+    return [SHORT_FORMS.get(flag, flag) + equals + value for flag, equals, value in parts]
+
+
+def _hint(args: argparse.Namespace, stray: str) -> str:
+    if vars(args).get("header") and (stray.isdecimal() or args.file.isdecimal()):
+        return "; to say which line names the columns, give --header-line, which counts from 1"
+    if vars(args).get("na_values") is not None and stray.startswith("-"):
+        return f"; if that is a code, give --na-values={stray}"
+    if args.command == "fit" and args.columns and not stray.startswith("-"):
+        return "; for more than two columns, use mmdcop vine or mmdcop elliptical"
+    return ""
 
 
 def _fail(message: str) -> int:

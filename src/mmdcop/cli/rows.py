@@ -8,19 +8,18 @@ import numpy as np
 
 from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.text import aligned
-from mmdcop.data.files import Columns
+from mmdcop.files.result import Columns
 from mmdcop.screening.judged import JudgedRows, SetAside
 
-ROWS_SHOWN, COLUMNS_SHOWN = 5, 4
+# These keep the report within one screen.
+ROWS_SHOWN = 5
+COLUMNS_SHOWN = 4
+EXTREMES_SHOWN = 3  # of a row with more columns
 
 
 def as_dict(model: JudgedRows, columns: Columns) -> dict[str, Any]:
     table = [{"line": int(columns.lines[r.position]), **r._asdict()} for r in model.outlier_table]
-    return {
-        "suspect_lines": [row["line"] for row in table],
-        "set_aside": table,
-        "doubtful_lines": columns.lines[model.doubtful].tolist(),
-    }
+    return {"suspect_lines": [row["line"] for row in table], "set_aside": table}
 
 
 def as_text(model: JudgedRows, columns: Columns) -> list[str]:
@@ -40,7 +39,8 @@ def as_text(model: JudgedRows, columns: Columns) -> list[str]:
         if not is_narrow:
             above = np.mean(columns.values > row.values, axis=0)
             below = np.mean(columns.values < row.values, axis=0)
-            extreme = np.argsort(np.where(np.isnan(row.values), 1, np.minimum(above, below)))[:3]
+            share_beyond = np.where(np.isnan(row.values), 1, np.minimum(above, below))
+            extreme = np.argsort(share_beyond)[:EXTREMES_SHOWN]
             values = [", ".join(f"{model.columns[k]} = {values[k]}" for k in extreme)]
         table.append([str(columns.lines[row.position]), row.reason, f"{row.rarity:.1g}", *values])
     more = len(model.outliers) - len(worst)

@@ -1,11 +1,13 @@
 """`mmdcop vine`: a robust vine copula for all the columns of a file."""
 
 import argparse
-import json
+from functools import partial
+from typing import Any
 
 from mmdcop._utils.extras import require
-from mmdcop.cli import common, rows
+from mmdcop.cli import flags, rows, skeleton
 from mmdcop.multivariate.vines.fit import VINE, VINE_METHODS, vine_of
+from mmdcop.multivariate.vines.result import VineFit
 
 EXAMPLES = """\
 examples:
@@ -15,8 +17,8 @@ examples:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    common.add_arguments(parser, common.MISSING, nargs="+", metavar="NAME")
-    common.add_arguments_of_pairs(parser)
+    flags.add_shared(parser, VINE)
+    flags.add_those_of_pairs(parser)
     add = parser.add_argument
     add("--method", default=VINE_METHODS[0], help="reweighted, which sets rows aside, or mmd")
     add("--truncation", type=int, metavar="TREES", help="fit only so many trees (default: all)")
@@ -24,26 +26,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require("pyvinecopulib", "vines")
-    with common.reading(args, many=True) as columns:
-        data = common.data_of(columns, VINE, args)
-        vine = vine_of(data, args.method, None, args.among, args.truncation)
-    report = {
-        "columns": vine.columns,
-        "n": vine.n,
-        "dropped": vine.dropped,
-        "method": vine.method,
-        "status": vine.status,
-        "model": json.loads(vine.to_json()),
-        **rows.as_dict(vine, columns),
-        "corners": [row._asdict() for row in vine.corners],
-        "notes": common.notes_on(columns, vine.data) + vine.notes,
-    }
-    if args.rows:
-        rows.write(vine, columns, args.rows)
-    if args.plot:
-        from mmdcop.plots import plot_vine
-        from mmdcop.plots.style import save
+    fit = partial(
+        vine_of, method=args.method, structure=None, families=args.among, truncation=args.truncation
+    )
+    skeleton.run(args, VINE, fit, VineReport)
 
-        save(plot_vine(vine), args.plot)
-    text = "\n".join([vine.summary(notes=False), *rows.as_text(vine, columns)])
-    common.show(report, text, args)
+
+class VineReport(skeleton.Report[VineFit]):
+    @property
+    def model(self) -> VineFit:
+        return self.result
+
+    def as_text(self) -> str:
+        return "\n".join([self.model.summary(notes=False), *rows.as_text(self.model, self.columns)])
+
+    def details(self) -> dict[str, Any]:
+        vine = self.model
+        return {"method": vine.method, "status": vine.status, **rows.as_dict(vine, self.columns)}
+
+    def figure(self) -> Any:
+        from mmdcop.plots import plot_vine
+
+        return plot_vine(self.model)

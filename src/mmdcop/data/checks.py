@@ -45,7 +45,7 @@ def prepare(
     _check_shape(frame.values, accepts)
     doubtful = choose(doubtful, DOUBTFUL, "choice for doubtful")
     declared = by_column(na_values, frame.names)
-    is_declared = are_declared(frame.values, declared)
+    is_declared = are_declared(frame.values, declared) | frame.is_declared
     if accepts.has_gaps:
         values, is_used = _rows_with_gaps(frame, missing, is_declared)
     else:
@@ -87,8 +87,9 @@ def _rows_with_gaps(frame: Frame, missing: str, is_declared: Array) -> tuple[Arr
     is_used = np.asarray(~np.isnan(values).all(axis=1))
     if missing != "keep":
         dropping = is_declared & (missing == "drop")
+        undeclared = np.where(is_declared, 0, frame.values)
         try:
-            is_used &= complete_rows(frame.values, frame.names, missing, dropping)[1]
+            is_used &= complete_rows(undeclared, frame.names, missing, dropping)[1]
         except MissingValues as error:
             error.can_be_kept = True
             raise

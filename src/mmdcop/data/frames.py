@@ -18,6 +18,7 @@ class Frame:
     values: Array  # floats, with NaN for what is marked as missing
     names: tuple[str, ...]
     levels: tuple[tuple[Any, ...], ...]  # by column: any ordered levels, which `values` numbers
+    is_declared: Array | bool = False  # by cell: whether it held a user's word for a missing value
 
     @classmethod
     def of(cls, values: Array, names: Sequence[str] = ()) -> Self:

@@ -7,7 +7,7 @@ import numpy as np
 from mmdcop._utils.names import choose
 from mmdcop._utils.types import Array
 
-MIN_ROWS = 5
+MIN_ROWS = 5  # fewer have too few orderings to tell any two copulas apart
 
 
 class MissingValues(ValueError):
@@ -33,10 +33,11 @@ def complete_rows(
 ) -> tuple[Array, Array]:
     """Those rows, and by row whether it is one. A code that the user declared is no error."""
     missing = choose(missing, ("raise", "drop"), "choice for missing")
-    is_complete = np.asarray(np.isfinite(values).all(axis=1))
+    is_expected = np.isfinite(values) | is_declared
+    is_complete = np.asarray(is_expected.all(axis=1))
     if (dropped := int(np.sum(~is_complete))) and missing == "raise":
         first = int(is_complete.argmin())
-        column = columns[np.isfinite(values[first]).argmin()]
+        column = columns[is_expected[first].argmin()]
         raise MissingValues(dropped, len(values), first, column)
     is_complete &= ~is_declared.any(axis=1)
     if (count := is_complete.sum()) < MIN_ROWS:

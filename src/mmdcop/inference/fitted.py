@@ -42,6 +42,10 @@ class FittedModel(JudgedRows):
     def parameter_count(self) -> int:
         """The number of parameters that were estimated."""
 
+    @abstractmethod
+    def to_json(self) -> str:
+        """The fitted copula as versioned JSON, without the data."""
+
     @property
     def aic(self) -> float:
         """2k − 2·`loglik`, for k parameters. It compares models as `bic` does."""

@@ -13,13 +13,15 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 import pytest
 
 import mmdcop
 from mmdcop.cli.main import main
-from mmdcop.data import files
-from mmdcop.data.files import read_columns
+from mmdcop.files import packing
+from mmdcop.files.hints import Hints
+from mmdcop.files.reader import read_columns
 from tests.helpers import ROOT, member
 
 X = np.round(member("clayton").rvs(60, rng=0) * 1000, 4)
@@ -101,7 +103,7 @@ def test_sheets():
     with pytest.raises(ValueError, match=r"several sheets .*first, Second.*--sheet"):
         read_columns(content)
     for sheet in ("second", "2"):
-        found = read_columns(content, sheet=sheet)
+        found = read_columns(content, hints=Hints(sheet=sheet))
         assert (found.values.tolist(), found.lines[0]) == ((2 * X).tolist(), 4)
 
 
@@ -113,7 +115,7 @@ def test_a_damaged_file_is_one_line(tmp_path, capsys, kind):
 
 
 @pytest.mark.parametrize(
-    ("kind", "module"), [("xlsx", "python_calamine"), ("parquet", "pyarrow.parquet")]
+    ("kind", "module"), [("xlsx", "python_calamine"), ("parquet", "pyarrow.dataset")]
 )
 def test_a_missing_extra_is_named(tmp_path, capsys, monkeypatch, kind, module):
     (tmp_path / "data").write_bytes(FORMATS[kind](FRAME))
@@ -124,7 +126,7 @@ def test_a_missing_extra_is_named(tmp_path, capsys, monkeypatch, kind, module):
 
 @pytest.mark.parametrize("write", FORMATS.values(), ids=FORMATS)
 def test_the_limit_on_rows(monkeypatch, write):
-    monkeypatch.setattr(files, "MAX_ROWS", 59)
+    monkeypatch.setattr(packing, "MAX_ROWS", 59)
     with pytest.raises(ValueError, match="over 59 rows"):
         read_columns(write(FRAME))
 
@@ -141,7 +143,7 @@ def test_the_bulk_of_a_long_file_is_read_as_its_first_rows_are(sep, decimal):
 def test_rows_far_below_the_first_are_checked_and_numbered():
     start = 'note,x,y\n"two\nlines",1.5,2.5\n\n' + "".join(f"a,{x},{y}\n" for x, y in X) * 100
     found = read_columns(f"{start}b,NA,$3\nSource: a survey\n".encode())
-    assert (found.lines[[0, 1, -1]].tolist(), found.skipped) == ([2, 5, 6005], 1)
+    assert found.lines[[0, 1, -1]].tolist() == [2, 5, 6005] and "Skipped" in found.notes[0]
     assert np.array_equal(found.values[-1], [np.nan, 3], equal_nan=True)
     for row, cause in [
         ("b,1,2,3", " has 4 fields"),
@@ -193,7 +195,9 @@ def test_workbooks():
             frame.to_excel(writer, sheet_name=name, index=False)
         writer.sheets["old"].sheet_state, writer.book.active = "hidden", 1
     for sheet, factor in [(None, 1), ("1", 1), ("old", 2)]:
-        assert np.array_equal(read_columns(out.getvalue(), sheet=sheet).values, factor * X)
+        assert np.array_equal(
+            read_columns(out.getvalue(), hints=Hints(sheet=sheet)).values, factor * X
+        )
     with pytest.raises(ValueError, match="formulas have no stored value"):
         read_columns(workbook(a=FRAME.assign(y="=B4*2")))
     whole = zipfile.ZipFile(io.BytesIO(workbook(a=FRAME)))
@@ -211,16 +215,35 @@ def test_a_folder_of_parquet_with_awkward_dates_needs_no_pandas(tmp_path):
         pq.write_table(pa.table(times | {"x": part[:, 0], "y": part[:, 1]}), tmp_path / f"{k}.pq")
     (tmp_path / "_SUCCESS").touch()
     assert np.array_equal(read_columns(tmp_path).values, X)
-    program = (
-        "import sys; sys.modules['pandas'] = None; from mmdcop_command import main; exit(main())"
-    )
+    (elsewhere := tmp_path / "_elsewhere").mkdir()
+    (elsewhere / "pandas.py").write_text("raise ImportError")
+    program = "from mmdcop_command import main; exit(main())"
     command = [sys.executable, "-c", program, "fit", tmp_path, "--family", "frank"]
-    assert "n = 60" in subprocess.run(command, capture_output=True, text=True).stdout
+    assert "n = 60" in subprocess.run(command, capture_output=True, text=True, cwd=elsewhere).stdout
+
+
+def test_a_folder_is_read_as_pyarrow_reads_it(tmp_path):
+    (tmp_path / "_temporary").mkdir()
+    FRAME[:20].to_parquet(tmp_path / "_temporary" / "unfinished.parquet")
+    grades = [["low", "mid"], ["mid", "high"]]
+    for k, levels in enumerate(grades):
+        grade = pd.Categorical(levels * 15, levels, ordered=True)
+        pd.DataFrame({"grade": grade, "y": X[:30, k]}).to_parquet(tmp_path / f"{k}.parquet")
+    whole = ds.dataset(tmp_path).to_table().to_pandas()
+    expected = np.column_stack([whole["grade"].cat.codes, whole["y"]])
+    assert np.array_equal(read_columns(tmp_path).values, expected) and len(expected) == 60
+
+    (tmp_path / "0.parquet").rename(tmp_path / "2.parquet")  # so "low" is the last to appear
+    assert read_columns(tmp_path).values[[0, 1, 30, 31], 0].tolist() == [1, 2, 0, 1]
+    backwards = pd.Categorical(["low"], ["high", "low"], ordered=True)
+    pd.DataFrame({"grade": backwards, "y": 1.0}).to_parquet(tmp_path / "3.parquet")
+    with pytest.raises(ValueError, match="levels of grade in different orders"):
+        read_columns(tmp_path)
 
 
 def test_formats_and_limits_are_named(monkeypatch):
     assert read_columns(csv(FRAME.rename(columns={"x": "PAR1"}))).names == ("PAR1", "y")
-    monkeypatch.setattr(files.packing, "MAX_BYTES", 20_000)
+    monkeypatch.setattr(packing, "MAX_BYTES", 20_000)
     for content, cause in [
         (tar(a=b"1", b=b"2"), "tar archive of 2 files"),
         (b"\x28\xb5\x2f\xfd\0\1", "zstd"),

@@ -9,7 +9,13 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
+from mmdcop.files.rows import BLOCK_ROWS
+
+# A million rows take up to 400 MB to fit, so these keep a fit within the memory of a laptop.
+MAX_ROWS = 20_000_000
 MAX_BYTES = 2_000_000_000
+CHUNK_BYTES = 2**20
+TAR_SIGNATURE_AT = 257  # bytes into an archive, after the name of its first file
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, tarfile.TarError)
 
 OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -47,27 +53,49 @@ def unpacked(content: bytes) -> bytes:
     for mark, opener in OPENERS.items():
         if content.startswith(mark):
             content = read_bounded(opener(io.BytesIO(content)))
-    if content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in content[:257]:
-        with tarfile.open(fileobj=io.BytesIO(content)) as archive:
-            members = [
-                m for m in archive if m.isfile() and not m.name.split("/")[-1].startswith(".")
-            ]
-            if len(members) != 1 or not (member := archive.extractfile(members[0])):
-                raise ValueError(f"it is a tar archive of {len(members)} files; unpack the table")
-            content = read_bounded(member)
+    if _is_tar(content):
+        content = _only_member(content)
     for mark, kind in OTHER_FORMATS.items():
         if content.startswith(mark):
             raise ValueError(f"it is {kind}, which cannot be read; save it as CSV, xlsx or Parquet")
     return content
 
 
-def check_size(size: int, limit: int, unit: str) -> None:
+def check_row_count(count: int) -> None:
+    _check_size(count, MAX_ROWS, "rows")
+
+
+def check_line_count(content: bytes) -> None:
+    """So that text with far too many rows is refused before any is read."""
+    lines = content.count(b"\n")
+    if lines > MAX_ROWS:
+        blank = content.count(b"\n\n") + content.count(b"\n\r\n")
+        check_row_count(lines - blank - BLOCK_ROWS)  # which leaves room for a preamble
+
+
+def _check_size(size: int, limit: int, unit: str) -> None:
     if size > limit:
         raise ValueError(f"the file has over {limit:,} {unit}, which is the limit; fit a sample")
 
 
 def _chunks(file: IO[bytes]) -> Iterator[bytes]:
     size = 0
-    while chunk := file.read(2**20):
-        check_size(size := size + len(chunk), MAX_BYTES, "bytes")
+    while chunk := file.read(CHUNK_BYTES):
+        size += len(chunk)
+        _check_size(size, MAX_BYTES, "bytes")
         yield chunk
+
+
+def _is_tar(content: bytes) -> bool:
+    is_signed = content.startswith((b"ustar\0", b"ustar "), TAR_SIGNATURE_AT)
+    return is_signed and b"\0" in content[:TAR_SIGNATURE_AT]
+
+
+def _only_member(content: bytes) -> bytes:
+    """macOS adds hidden files to an archive."""
+    with tarfile.open(fileobj=io.BytesIO(content)) as archive:
+        files = [member for member in archive if member.isfile()]
+        shown = [member for member in files if not member.name.split("/")[-1].startswith(".")]
+        if len(shown) != 1 or not (member := archive.extractfile(shown[0])):
+            raise ValueError(f"it is a tar archive of {len(shown)} files; unpack the table")
+        return read_bounded(member)

@@ -1,0 +1,170 @@
+"""Find the line that names a table's columns, and the row at which its data start."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, dropwhile, takewhile
+
+from mmdcop._utils.names import can_find
+from mmdcop.files.numerals import is_name, is_text
+from mmdcop.files.rows import Row
+from mmdcop.files.shapes import TYPICAL_ROWS, Shape
+from mmdcop.files.tables import Section
+
+# A second line of a header gives units, or formats such as "10d". If no two of its entries are
+# alike, only their spelling tells it from a header under a title.
+UNIT = re.compile(
+    r"[\[(].*[\])]|\S{0,6}[/%°²³^$€£]\S{0,6}|-+|deg ?[CFT]?|USD|EUR|GBP|years?|days?|hours|cfs"
+    r"|pp[mb]|[kMGhcmµ]?(m[23]?|g|Pa|Wh?|Hz|[Ll]|bar)|m?s|sec|min|ft|in|lbs?|mph|psi|yyyy\S*"
+    r"|YYYY\S*|\d+[sdn]"
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table lies, and what its columns are called."""
+
+    headings: list[str]  # empty for a column with no name
+    header: Row | None
+    rows: list[Row]  # the first of the data
+    end: int  # the first line that is no longer the table's
+    shape: Shape
+    has_text_above: bool  # other than the header
+
+    @property
+    def header_line(self) -> int | None:
+        return self.header.line if self.header else None
+
+
+def lay_out(
+    section: Section, separator: str | None, has_header: bool | None, wanted: Sequence[str] = ()
+) -> Layout:
+    """`wanted` has the names that the user asked for. If the header lacks them, another may not."""
+    shape = section.shape
+    rows = [row for row in (*section.above, *section.rows) if not row.is_blank]
+    start = _first_of_data(section.rows, shape)
+    above = [row for row in rows if row.line < start.line]
+    data = [row for row in rows[len(above) :] if not row.is_comment]
+    if has_header is False:
+        return _without_header(section, above, data)
+
+    header = _header_among(above, data, shape, separator)
+    guessed = _names(header, data, shape) if header else []
+    if not all(can_find(name, guessed) for name in wanted):
+        by_row = ((row, _names(row, data, shape)) for row in reversed(above))
+        with_them = (
+            row for row, names in by_row if len(names) == shape.width and {*wanted} <= {*names}
+        )
+        header = next(with_them, header)
+    if header is None and (has_header or _first_row_names_columns(data, shape)):
+        header = data[0]
+    return lay_out_under(header, section) if header else _without_header(section, above, data)
+
+
+def lay_out_under(header: Row, section: Section) -> Layout:
+    """Words between the header and the first number are units, or the like."""
+    shape = section.shape
+    rows = [row for row in (*section.above, *section.rows) if not row.is_blank]
+    below = (row for row in rows if row.line > header.line and not row.is_comment)
+    data = list(dropwhile(lambda row: _continues_the_header(row, shape), below))
+    if not data:
+        raise ValueError(f"there are no data under the names on line {header.line}")
+    has_text_above = any(row.line < data[0].line and row is not header for row in rows)
+    return Layout(_names(header, data, shape), header, data, section.end, shape, has_text_above)
+
+
+def _without_header(section: Section, above: list[Row], data: list[Row]) -> Layout:
+    shape = section.shape
+    return Layout([""] * shape.width, None, data, section.end, shape, bool(above))
+
+
+def _first_of_data(rows: list[Row], shape: Shape) -> Row:
+    """A sentence may hold numbers too, but it holds more words, and has another width."""
+    return next(
+        row
+        for row in rows
+        if row.may_be_data and (row.width == shape.width or row.number_count >= 2 > row.word_count)
+    )
+
+
+def _continues_the_header(row: Row, shape: Shape) -> bool:
+    if not row.may_be_data:
+        return bool(shape.words_for_numbers(row.fields)) or row.width != shape.width
+    return set(row.as_written) <= {"-", "--", ""} and row.width == shape.width
+
+
+def _header_among(
+    above: list[Row], data: list[Row], shape: Shape, separator: str | None
+) -> Row | None:
+    """The nearest line that can name the columns, unless it gives the units of the one above it."""
+
+    def lines_up(row: Row) -> bool:
+        return len(_names(row, data, shape)) == shape.width
+
+    def can_name(row: Row) -> bool:
+        # Where spaces separate, every sentence has several fields, so their number must be right.
+        is_plain = not row.is_comment and separator != " "
+        has_words = sum(map(is_text, row.as_written)) >= 2 and any(map(is_name, row.as_written))
+        is_of_missing_values = row.fields != row.as_written and not shape.words_for_numbers(
+            row.fields
+        )
+        return (
+            has_words
+            and not (row.number_count or is_of_missing_values)
+            and (is_plain or lines_up(row))
+        )
+
+    candidates = [row for row in above if can_name(row) and not row.is_comment]
+    if not candidates or not lines_up(candidates[-1]):
+        with_names = [row for row in above if any(map(is_name, row.as_written))]
+        comments = takewhile(lambda row: row.is_comment and can_name(row), reversed(with_names))
+        candidates += reversed(list(comments))
+    names = [_names(row, data, shape) for row in candidates]
+    while len(names) > 1 and _are_units(names[-1], names[:-1]):
+        names.pop()
+    return candidates[len(names) - 1] if names else None
+
+
+def _are_units(entries: list[str], lines_above: list[list[str]]) -> bool:
+    """Units repeat, and names do not. Failing that, units are known by their spelling."""
+    given = list(filter(None, entries))
+    above = lines_above[-1]
+    pairs = zip(above, entries, strict=False)
+    is_beneath = len(above) >= len(entries) and all(name for name, entry in pairs if entry)
+    units = sum(bool(UNIT.fullmatch(entry)) for entry in given)
+    if is_beneath and (2 * units > len(given) or 2 * units == len(given) > 2):
+        return True
+    is_named_above = any(len(set(filter(None, names))) == len(entries) for names in lines_above)
+    return len(set(given)) < len(given) and len(above) == len(entries) and is_named_above
+
+
+def _first_row_names_columns(data: list[Row], shape: Shape) -> bool:
+    """Some names may be whole numbers, such as years, and then the header looks like data."""
+    first = data[0]
+    if len(set(filter(is_name, shape.words_for_numbers(first.fields)))) >= 2:
+        return True
+    below = [row.fields[-2:] for row in data[1:TYPICAL_ROWS]]
+    if not below or not all(map(str.isdigit, first.fields[-2:])):
+        return False
+    if any(map(str.isdigit, chain(*below))):
+        return False
+    named = list(filter(None, first.fields))
+    if named == [str(k) for k in range(len(named))]:  # as pandas names columns
+        return True
+    raise ValueError(f"line {first.line} may hold names or data; give --header or --no-header")
+
+
+def _names(header: Row, data: list[Row], shape: Shape) -> list[str]:
+    first, *rest = header.as_written
+    first = re.sub(r"^[^\w(\[]+" if header.is_comment else "^[# ]+", "", first)
+    is_mark_alone = header.is_comment and not first
+    if is_mark_alone and (len(rest) >= shape.width or not _has_row_names(data, shape)):
+        return rest
+    names = [first, *rest]
+    return ["", *names] if len(names) == shape.width - 1 and _has_row_names(data, shape) else names
+
+
+def _has_row_names(data: list[Row], shape: Shape) -> bool:
+    """Whether the first column can be one of row names, to which R gives no heading."""
+    full = [row for row in data if row.width == shape.width and row.may_be_data]
+    return len({row.fields[0] for row in full if row.fields[-1]}) == len(full)

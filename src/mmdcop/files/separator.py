@@ -1,0 +1,56 @@
+"""Guess what separates the fields of a text file."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from mmdcop.files.numerals import is_number
+
+# Commas and spaces also occur within numbers, so any other separator that fits wins over them.
+UNAMBIGUOUS = "\t;|"
+AMBIGUOUS = ", "
+LEAST_SHARE = 0.1  # of rows with two numbers; it is low because a column may be mostly missing
+
+
+def declared_separator(first_line: str) -> str | None:
+    """Excel's convention, as in "sep=;"."""
+    declared = re.fullmatch(r'"?sep=(.)"?\n', first_line)
+    return declared[1] if declared else None
+
+
+def guess_separator(lines: list[str]) -> str:
+    """The one that leaves two numbers or more in a row."""
+    rows = {each: list(_readable_rows(lines, each)) for each in UNAMBIGUOUS + AMBIGUOUS}
+    counts = {each: [sum(map(is_number, row)) for row in rows[each]] for each in rows}
+    with_two = {each: sum(count >= 2 for count in counts[each]) for each in rows}
+    fitting = [
+        each
+        for each in rows
+        if with_two[each] > LEAST_SHARE * max(sum(map(bool, counts[each])), *with_two.values())
+    ]
+    if not fitting:
+        return max(",;\t|", key="".join(lines).count)
+    if fitting[0] in UNAMBIGUOUS:
+        return fitting[0]
+
+    def share_of_numbers(separator: str) -> float:
+        numbers = sum(count for count in counts[separator] if count >= 2)
+        return numbers / sum(map(len, rows[separator]))
+
+    return max(fitting, key=share_of_numbers)
+
+
+def reader_of(lines: Iterable[str], separator: str) -> Any:
+    """A `csv.reader`, for which a space stands for any run of blanks."""
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _readable_rows(lines: list[str], separator: str) -> Iterator[list[str]]:
+    """With the wrong separator, a long line can be more than one field may hold."""
+    try:
+        yield from reader_of(lines, separator)
+    except csv.Error:
+        return

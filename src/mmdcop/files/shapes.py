@@ -1,0 +1,45 @@
+"""The shape of rows: how many fields they have, and which of those hold numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Self
+
+from mmdcop.files.numerals import is_number, is_text
+from mmdcop.files.rows import Row
+
+TYPICAL_ROWS = 50  # which show what each column holds, and keep a wide file quick
+
+
+@dataclass(frozen=True)
+class Shape:
+    width: int
+    numbers: frozenset[int]  # the columns that hold more numbers than words
+    words: frozenset[int]  # and those that hold more words than numbers
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> Self:
+        """That of the longest run of rows of one width."""
+        run = longest_run(rows)
+        typical = run[:: -(-len(run) // TYPICAL_ROWS)]
+        columns = zip(*(row.fields for row in typical), strict=True)
+        excess = [sum(map(is_number, each)) - sum(map(is_text, each)) for each in columns]
+        return cls(
+            width=run[0].width,
+            numbers=frozenset(k for k, count in enumerate(excess) if count > 0),
+            words=frozenset(k for k, count in enumerate(excess) if count < 0),
+        )
+
+    def agrees_with(self, other: Self) -> bool:
+        """Whether no column holds numbers in one, and words in the other."""
+        return not (self.numbers & other.words or self.words & other.numbers)
+
+    def words_for_numbers(self, fields: Sequence[str]) -> list[str]:
+        """The fields that hold a word in a column of numbers."""
+        return [field for k, field in enumerate(fields) if k in self.numbers and is_text(field)]
+
+
+def longest_run(rows: Sequence[Row]) -> list[Row]:
+    """Of one width, among the rows that may be data. Of two as long, the later is no preamble."""
+    runs = groupby((row for row in rows if row.may_be_data), key=lambda row: row.width)
+    return max(reversed([list(run) for _, run in runs]), key=len)
