@@ -146,7 +146,8 @@ def test_summary_shows_the_estimates():
 
 
 def test_the_core_loads_no_heavy_package():
-    code = "import sys, mmdcop.cli.main; print(*sys.modules)"
+    code = "import sys; from mmdcop.cli import elliptical, fit, init, main, run, vine; "
+    code += "print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"matplotlib", "yaml", "snakemake", "pandas", "pydantic"} & set(loaded)
 

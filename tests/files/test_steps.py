@@ -2,6 +2,7 @@
 
 import pytest
 
+from mmdcop.files import delimited
 from mmdcop.files.body import is_footnote
 from mmdcop.files.delimited import DelimitedText
 from mmdcop.files.header import lay_out
@@ -34,7 +35,8 @@ def test_the_separator(text, separator):
     assert guess_separator(text.splitlines(keepends=True)) == separator
 
 
-def test_a_quoted_field_may_run_from_one_block_into_the_next():
+def test_a_quoted_field_may_run_from_one_block_into_the_next(monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 4 * 999 + 1)
     found = rows("a,1\n" * 999 + '"two\n# lines",2\nb,3\n')
     assert [(row.line, row.fields) for row in found[-2:]] == [
         (1000, ["two\n# lines", "2"]),
@@ -83,7 +85,8 @@ def test_tables(text, counts):
         ("x,y\n---,---\n", 1),
         ("x,y\n# Checked, and approved\n", 1),
         ("# x,y\n#\n", 1),
-        ("# Ann, Bo\n# Measured daily\n", None),
+        ("# x,y\n# Measured daily\n", 1),
+        ("# Ann, Bo, Cy\n", None),
         ("A title\n", None),
     ],
 )

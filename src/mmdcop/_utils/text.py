@@ -17,6 +17,8 @@ def guess_encoding(content: bytes) -> str:
     even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
     if max(even, odd) > len(content[:2000]) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if content.isascii():
+        return "utf-8"
     # Legacy code pages agree on digits and punctuation, so a wrong one garbles only names.
     for encoding in ("utf-8", "cp1252"):
         with suppress(UnicodeError):

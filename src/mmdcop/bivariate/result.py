@@ -413,7 +413,8 @@ class Fit(FittedModel):
 
     @cached_property
     def _notes_on_order(self) -> list[str]:
-        return notes_on_order(self._kept.only(self._kept.weights[0] > 0).as_given())
+        places = self._kept.places()
+        return notes_on_order(self._kept.points()[places[self._kept.weights[0, places] > 0]])
 
     @property
     def _ranks_in_order(self) -> Array:

@@ -4,22 +4,20 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
 from mmdcop._utils.extras import MissingExtra
 from mmdcop._utils.text import printable
-from mmdcop.cli import elliptical, fit, init, run, vine
 
+# Each has a module of its name, with `add_arguments`, `run` and `EXAMPLES`.
 COMMANDS = {
-    "fit": (fit, "Choose, fit and test a copula for two columns of a file, and name outliers."),
-    "vine": (vine, "Fit a robust vine copula to the columns of a file, and name outliers."),
-    "elliptical": (
-        elliptical,
-        "Fit a Gaussian or Student copula to many columns, and name outliers.",
-    ),
-    "run": (run, "Run the simulation study, or your own YAML file laid over it."),
-    "init": (init, "Copy the paper's simulation study into a folder, to run or to change."),
+    "fit": "Choose, fit and test a copula for two columns of a file, and name outliers.",
+    "vine": "Fit a robust vine copula to the columns of a file, and name outliers.",
+    "elliptical": "Fit a Gaussian or Student copula to many columns, and name outliers.",
+    "run": "Run the simulation study, or your own YAML file laid over it.",
+    "init": "Copy the paper's simulation study into a folder, to run or to change.",
 }
 # argparse accepts any start of a flag that is unique. These were, before other flags began alike.
 SHORT_FORMS = {
@@ -40,26 +38,14 @@ class Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a column's name may not suit the terminal
         sys.stdout.reconfigure(errors="backslashreplace")
-    layout = argparse.RawDescriptionHelpFormatter
-    parser = Parser(
-        prog="mmdcop",
-        description="Robust estimation of copulas by Maximum Mean Discrepancy.",
-        epilog=fit.EXAMPLES,
-        formatter_class=layout,
-    )
-    parser.add_argument("--version", action="version", version=version("mmdcop"))
-    commands = parser.add_subparsers(dest="command", required=True)
-    for name, (module, about) in COMMANDS.items():
-        texts = {"help": about, "description": about, "epilog": module.EXAMPLES}
-        module.add_arguments(commands.add_parser(name, formatter_class=layout, **texts))
-    args, others = parser.parse_known_args(
-        _spelt_out(sys.argv[1:] if arguments is None else arguments)
-    )
+    arguments = _spelt_out(sys.argv[1:] if arguments is None else arguments)
+    parser = _parser(arguments[0] if arguments else "")
+    args, others = parser.parse_known_args(arguments)
     if others and args.command != "run":  # which passes them on
         parser.error(f"unrecognized arguments: {' '.join(others)}{_hint(args, others[0])}")
     args.others = others
     try:
-        COMMANDS[args.command][0].run(args)
+        args.run(args)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, MissingExtra) as error:
@@ -68,8 +54,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("mmdcop: interrupted", file=sys.stderr)
         return 130
     except MemoryError:
-        return _fail("there is not enough memory; a million rows take about 300 MB")
+        return _fail("there is not enough memory; a million rows take up to 400 MB")
     return 0
+
+
+def _parser(wanted: str) -> Parser:
+    """Only the command that is `wanted` is loaded, if there is one, as loading takes time."""
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = Parser(
+        prog="mmdcop",
+        description="Robust estimation of copulas by Maximum Mean Discrepancy.",
+        epilog="Each command has its own --help, with examples.",
+    )
+    parser.add_argument("--version", action="version", version=version("mmdcop"))
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, about in COMMANDS.items():
+        command = commands.add_parser(name, help=about, description=about, formatter_class=layout)
+        if name == wanted or wanted not in COMMANDS:
+            module = import_module(f"mmdcop.cli.{name}")
+            module.add_arguments(command)
+            command.epilog = module.EXAMPLES
+            command.set_defaults(run=module.run)
+    return parser
 
 
 def _spelt_out(arguments: Sequence[str]) -> list[str]:

@@ -1,28 +1,36 @@
 """Kendall's τ of many samples at once."""
 
+import math
+
 import numpy as np
 
 from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 
+BLOCK_POINTS = 2**16  # the keys have four bytes, so a larger block than usual stays in the cache
+SHORT_RUN = 32  # within which comparing every pair is faster than sorting
+
 
 def kendall_tau(samples: Samples) -> Array:
     """Kendall's τ of each sample; τ-b where there are ties."""
-    n, tau = samples.n, np.empty(len(samples))
+    n = samples.n
+    tau = np.empty(len(samples))
     untied = np.arange(2, 2 * n + 1, 2)
-    for rows in row_blocks(len(samples), n, 2**16):
+    for rows in row_blocks(len(samples), n, BLOCK_POINTS):
         block = samples[rows]
         doubled = (block.v * (2 * n + 2) + 0.5).astype(np.int64)  # an average rank may be a half
-        tau[rows] = 1 - 4 * _inversions(doubled >> 1) / (n * (n - 1))
-        # Counting inversions is ten times faster than SciPy, but knows no ties or weights.
+        # The points are sorted by (u, v), so a pair is discordant if its v are out of order.
+        discordant = _inversions(doubled >> 1)
+        tau[rows] = 1 - 4 * discordant / (n * (n - 1))
         # Any tie lowers the sum of the squared ranks.
-        is_plain = np.vecdot(doubled, doubled) == np.vecdot(untied, untied)
-        is_plain &= (block.u[:, 1:] != block.u[:, :-1]).all(axis=1)
+        has_ties = np.vecdot(doubled, doubled) != np.vecdot(untied, untied)
+        has_ties |= (block.u[:, 1:] == block.u[:, :-1]).any(axis=1)
+        for row in np.flatnonzero(has_ties):
+            tau[rows][row] = _tau_b(block.u[row], block.v[row], int(discordant[row]))
         if samples.is_weighted:
-            is_plain &= (block.weights == 1).all(axis=1)
-        for row in np.flatnonzero(~is_plain):
-            tau[rows][row] = _tau_b(block.u[row], block.v[row], block.weights[row])
+            for row in np.flatnonzero((block.weights != 1).any(axis=1)):
+                tau[rows][row] = _weighted_tau(block.u[row], block.v[row], block.weights[row])
     return tau
 
 
@@ -32,7 +40,8 @@ def _inversions(ranks: Array) -> Array:
     Within short runs, every pair is compared. When two neighbouring runs are merged, each element
     of the right one moves left past exactly the larger elements of the left one.
     """
-    (count, n), run = ranks.shape, 32
+    count, n = ranks.shape
+    run = SHORT_RUN
     size = max(run, 2 ** (n - 1).bit_length())
     keys = np.full((count, size), 2 * n + 2, dtype=np.int32)  # the padding is in order
     keys[:, :n] = 2 * ranks
@@ -42,7 +51,8 @@ def _inversions(ranks: Array) -> Array:
         larger_before[gap:] += (by_place[:-gap] > by_place[gap:]).view(np.uint8)
     inversions = larger_before.sum(axis=0, dtype=np.int64).reshape(count, -1).sum(axis=1)
     while run < size:
-        place, keys = np.arange(2 * run), keys.reshape(count, -1, 2 * run)
+        place = np.arange(2 * run)
+        keys = keys.reshape(count, -1, 2 * run)
         keys[..., run:] += 1  # the last bit marks the right run
         keys.sort()
         from_right = keys & 1
@@ -52,10 +62,25 @@ def _inversions(ranks: Array) -> Array:
     return inversions
 
 
-def _tau_b(u: Array, v: Array, weights: Array) -> float:
-    from scipy.stats import kendalltau, weightedtau  # slow to import, and seldom needed
+def _tau_b(u: Array, v: Array, discordant: int) -> float:
+    """Of one sample. It is NaN if a column is constant."""
+    pairs = len(u) * (len(u) - 1) // 2
+    tied_in_u = _tied_pairs(np.diff(u) == 0)
+    tied_in_v = _tied_pairs(np.diff(np.sort(v)) == 0)
+    tied_in_both = _tied_pairs((np.diff(u) == 0) & (np.diff(v) == 0))
+    concordant = pairs - tied_in_u - tied_in_v + tied_in_both - discordant
+    scale = math.sqrt((pairs - tied_in_u) * (pairs - tied_in_v))
+    return (concordant - discordant) / scale if scale else math.nan
 
-    if (weights == 1).all():
-        return kendalltau(u, v).statistic
+
+def _tied_pairs(is_as_before: Array) -> int:
+    starts = np.flatnonzero(np.concatenate([[True], ~is_as_before, [True]]))
+    sizes = np.diff(starts)
+    return int(np.sum(sizes * (sizes - 1) // 2))
+
+
+def _weighted_tau(u: Array, v: Array, weights: Array) -> float:
+    from scipy.stats import weightedtau  # slow to import, and seldom needed
+
     weigher = weights.tolist().__getitem__
     return weightedtau(u, v, rank=False, weigher=weigher, additive=False).statistic

@@ -34,14 +34,21 @@ def complete_rows(
     """Those rows, and by row whether it is one. A code that the user declared is no error."""
     missing = choose(missing, ("raise", "drop"), "choice for missing")
     is_expected = np.isfinite(values) | is_declared
-    is_complete = np.asarray(is_expected.all(axis=1))
+    is_complete = ~_rows_with_any(~is_expected)
     if (dropped := int(np.sum(~is_complete))) and missing == "raise":
         first = int(is_complete.argmin())
         column = columns[is_expected[first].argmin()]
         raise MissingValues(dropped, len(values), first, column)
-    is_complete &= ~is_declared.any(axis=1)
+    is_complete &= ~_rows_with_any(is_declared)
     if (count := is_complete.sum()) < MIN_ROWS:
         gaps = np.sum(~np.isfinite(values) | is_declared, axis=0)
         why = f"; {columns[gaps.argmax()]} lacks {gaps.max()} values" if gaps.any() else ""
         raise ValueError(f"a fit needs at least {MIN_ROWS} complete rows, not {count}{why}")
-    return values[is_complete], is_complete
+    return np.compress(is_complete, values, axis=0), is_complete
+
+
+def _rows_with_any(cells: Array) -> Array:
+    """As ``any(axis=1)``, which is slow on a long and narrow table."""
+    rows = np.zeros(len(cells), dtype=bool)
+    rows[np.flatnonzero(cells) // cells.shape[1]] = True
+    return rows

@@ -57,6 +57,8 @@ class Data:
     @property
     def is_coded(self) -> Array:
         """By row, whether it holds a code."""
+        if not any(self.codes):
+            return np.zeros(self.n, dtype=bool)
         return np.asarray(self.coded_cells.any(axis=1))
 
     @cached_property
@@ -74,8 +76,15 @@ class Data:
         is_complete = np.zeros_like(self.is_complete)
         is_complete[self.positions(chosen)] = True
         is_tied, notes = treat_ties(self.values[chosen], self.columns, self.ties)
-        rows = self.values[chosen], self.columns, is_complete, is_tied, notes
-        return type(self)(*rows, self.levels, ties=self.ties)
+        return type(self)(
+            values=self.values[chosen],
+            columns=self.columns,
+            is_complete=is_complete,
+            is_tied=is_tied,
+            notes=notes,
+            levels=self.levels,
+            ties=self.ties,
+        )
 
     def without_doubtful(self, is_doubtful: Array) -> Self:
         """The user has then decided, so nothing that is left is in question."""

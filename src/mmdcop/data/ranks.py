@@ -1,6 +1,6 @@
 """Pseudo-observations, for many samples at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -43,7 +43,7 @@ class Ordering:
         return (2 * up_to - weights + 1) / (2 * total + 2)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Samples:
     """Pseudo-observations rank/(n + 1), a sample in each row.
 
@@ -61,13 +61,12 @@ class Samples:
     @classmethod
     def rank(cls, data: Array, is_tied: bool = False) -> Self:
         """From finite data of shape (samples, n, 2). Ties get their average rank."""
-        (u, v), given = np.empty((2, *data.shape[:2])), np.empty(data.shape[:2], dtype=np.int32)
+        u, v = np.empty((2, *data.shape[:2]))
+        given = np.empty(u.shape, dtype=np.int32)
         for rows in row_blocks(*u.shape):
             order, x = _sorted(data[rows, :, 0])
             y = _take(data[rows, :, 1], order)
-            if (x[:, 1:] == x[:, :-1]).any():
-                within_ties = np.lexsort((y, x))
-                y, order = (_take(each, within_ties) for each in (y, order))
+            _sort_within_ties(x, y, order)
             given[rows] = order
             u[rows] = _sorted_ranks(x)
             order, y = _sorted(y)
@@ -107,7 +106,7 @@ class Samples:
 
     def only(self, chosen: Array) -> Self:
         """The chosen points of the first sample, ranked afresh, and in the order of the data."""
-        back = np.argsort(self.order[0])
+        back = self.places()
         rows = self.points()[back] if self.values is None else self.values[0]
         return self.rank(rows[chosen[back]][None], self.is_tied)
 
@@ -120,18 +119,31 @@ class Samples:
         return len(self.u)
 
     def __getitem__(self, rows: slice | Array) -> Self:
-        parts = self.u, self.v, self.weights, self.order
-        u, v, weights, order = (part[rows] for part in parts)
-        values = None if self.values is None else self.values[rows]
-        return type(self)(u, v, weights, order, self.is_tied, values)
+        every_row = np.arange(len(self))
+        if np.array_equal(every_row[rows], every_row):
+            return self  # which spares a copy, and keeps what is cached
+        return replace(
+            self,
+            u=self.u[rows],
+            v=self.v[rows],
+            weights=self.weights[rows],
+            order=self.order[rows],
+            values=None if self.values is None else self.values[rows],
+        )
 
     def points(self) -> Array:
         """The first sample, of shape (n, 2)."""
         return np.column_stack([self.u[0], self.v[0]])
 
+    def places(self) -> Array:
+        """For each row of the data, its place among the points of the first sample."""
+        places = np.empty(self.n, dtype=np.intp)
+        places[self.order[0]] = np.arange(self.n)
+        return places
+
     def as_given(self) -> Array:
         """The first sample in the order of the data, each point as often as its whole weight."""
-        back = np.argsort(self.order[0])
+        back = self.places()
         return np.repeat(self.points()[back], self.weights[0, back].astype(int), axis=0)
 
     def has_constant_column(self) -> Array:
@@ -191,6 +203,18 @@ def _sorted(values: Array) -> tuple[Array, Array]:
             return order, in_order
     order = np.argsort(values)
     return order, _take(values, order)
+
+
+def _sort_within_ties(x: Array, y: Array, order: Array) -> None:
+    """Among equal values in a sorted row of x, put y and the order into the order of y."""
+    is_as_before = np.pad(x[:, 1:] == x[:, :-1], [(0, 0), (1, 0)])
+    if not is_as_before.any():
+        return
+    is_tied = is_as_before | np.roll(is_as_before, -1, axis=1)
+    runs = np.cumsum(~is_as_before[is_tied])
+    within_runs = np.lexsort((y[is_tied], runs))
+    y[is_tied] = y[is_tied][within_runs]
+    order[is_tied] = order[is_tied][within_runs]
 
 
 def _take(values: Array, places: Array) -> Array:

@@ -3,20 +3,23 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import chain, filterfalse, islice, repeat
+from itertools import filterfalse, islice
 
 import numpy as np
 
 from mmdcop._utils.text import guess_encoding
 from mmdcop._utils.types import Array
 from mmdcop.files.hints import Hints
-from mmdcop.files.rows import BLOCK_ROWS, Row, is_comment
-from mmdcop.files.separator import declared_separator, guess_separator, reader_of
+from mmdcop.files.rows import FIRST_ROWS, Row, is_comment, uncommented
+from mmdcop.files.separator import declared_separator, guess_separator, readable_rows, reader_of
 from mmdcop.files.totals import WORDS_FOR_TOTALS
 
+BLOCK_CHARACTERS = 2**15  # about a thousand short rows, which are read again if one is not plain
 INVISIBLE = re.compile("[\ufeff\u200b]")
+WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.+-")
 
 
 class DelimitedText:
@@ -32,74 +35,82 @@ class DelimitedText:
         self.separator = hints.separator or declared or guess_separator(self._first_lines())
 
     def blocks(self) -> Iterator["TextBlock"]:
-        lines = self._lines()
         first = 1
-        while some := list(islice(lines, BLOCK_ROWS)):
-            block = TextBlock(first, some, self.separator, self.hints)
-            block.finish_last_row(lines)
+        pieces = self._pieces()
+        for text in pieces:
+            block = TextBlock(first, text, self.separator, self.hints)
+            while block.ends_within_quotes() and (more := next(pieces, "")):
+                block = TextBlock(first, block.text + more, self.separator, self.hints)
             yield block
             first = block.lines.stop
 
     def _opened(self) -> io.TextIOWrapper:
         return io.TextIOWrapper(io.BytesIO(self.content), self.encoding)
 
-    def _lines(self) -> Iterator[str]:
-        """A skipped line is left blank, so that the others keep their numbers."""
-        return chain.from_iterable(self._cleaned_lines())
-
-    def _cleaned_lines(self) -> Iterator[list[str]]:
-        text = self._opened()
+    def _pieces(self) -> Iterator[str]:
+        """Whole lines. One that is skipped is left blank, so that the others keep their numbers."""
+        file = self._opened()
         first = 1
-        while lines := list(islice(text, BLOCK_ROWS)):
-            if not all(map(str.isascii, lines)):
-                lines = [INVISIBLE.sub("", line) for line in lines]
-            if self.hints.comment:
-                lines = [_without_closing_comment(line, self.hints.comment) for line in lines]
-            for skipped in self.skipped:
-                for line in range(max(skipped.start, first), min(skipped.stop, first + len(lines))):
-                    lines[line - first] = "\n"
-            yield lines
-            first += len(lines)
+        while text := file.read(BLOCK_CHARACTERS) + file.readline():
+            text = text.removesuffix("\n") + "\n"
+            if not text.isascii():
+                text = INVISIBLE.sub("", text)
+            lines = range(first, first + text.count("\n"))
+            skipped = [
+                each for each in self.skipped if each.start < lines.stop and first < each.stop
+            ]
+            if skipped or self.hints.comment:
+                text = "".join(
+                    "\n"
+                    if any(line in each for each in skipped)
+                    else _without_closing_comment(content, self.hints.comment)
+                    for line, content in zip(lines, _lines_of(text), strict=True)
+                )
+            yield text
+            first = lines.stop
 
     def _first_lines(self) -> list[str]:
         """Comments and blank lines say nothing of the separator."""
-        lines = filter(str.strip, self._lines())
+        lines = (line for text in self._pieces() for line in _lines_of(text) if line.strip())
         telling = (line for line in lines if not is_comment(line, ["0"], self.hints.comment))
-        return list(islice(telling, BLOCK_ROWS))
+        return list(islice(telling, FIRST_ROWS))
 
 
 class TextBlock:
     """It is split into fields only on demand, since NumPy reads plain numbers much faster."""
 
-    def __init__(self, first: int, texts: list[str], separator: str, hints: Hints) -> None:
-        self.first = first
-        self.texts = texts
+    def __init__(self, first: int, text: str, separator: str, hints: Hints) -> None:
+        self.text = text
         self.separator = separator
         self.hints = hints
-        text = "".join(texts)
-        self.has_quotes = '"' in text
-        self.has_open_quotes = self.has_quotes and any(line.count('"') % 2 for line in texts)
+        self.wording = text.translate(WITHOUT_NUMBERS)  # short, and so quick to search
+        self.lines = range(first, first + self.wording.count("\n"))
+        self.has_quotes = '"' in self.wording
+        self.has_open_quotes = self.has_quotes and any(line.count('"') % 2 for line in self.texts)
         mark = "#" if hints.comment is None else hints.comment
         self.may_have_comments = (
-            bool(mark) and mark in text and any(line.lstrip().startswith(mark) for line in texts)
+            bool(mark)
+            and mark in text
+            and any(line.lstrip().startswith(mark) for line in self.texts)
         )
 
-    def finish_last_row(self, later_lines: Iterator[str]) -> None:
-        """A quoted field may run on past the block, which then takes in the lines that it needs."""
-        if self.has_open_quotes:
-            self.rows = list(self._split(later_lines))
-
-    @property
-    def lines(self) -> range:
-        return range(self.first, self.first + len(self.texts))
+    @cached_property
+    def texts(self) -> list[str]:
+        return _lines_of(self.text)
 
     @cached_property
     def rows(self) -> list[Row]:
-        return list(self._split(iter(())))
+        return list(self._split(self.texts))
+
+    def ends_within_quotes(self) -> bool:
+        """Then one more line would be part of the last row, and make no row of its own."""
+        return self.has_open_quotes and len([*self._split([*self.texts, "\n"])]) == len(self.rows)
 
     def is_all_data(self) -> bool:
         if self.has_open_quotes or self.may_have_comments:
             return False
+        if not self.wording.strip(f"{self.separator} eE\n") and "\n\n" not in self.wording:
+            return True
         edge = r"\s" if self.separator == " " else re.escape(self.separator)
         plain_number = re.compile(rf"(?:^|{edge}) *-?\d+(?:\.\d+)?(?:{edge}|$)")
         others = filterfalse(plain_number.search, self.texts)
@@ -108,11 +119,12 @@ class TextBlock:
     def plain_numbers(self, width: int, columns: list[int], mark: str) -> Array | None:
         if self.has_open_quotes or self.may_have_comments or mark == self.separator:
             return None
-        text = "".join(self.texts).lower()
-        if self._widths() != {width} or any(word in text for word in WORDS_FOR_TOTALS):
+        wording = self.wording.lower()
+        if self._widths() != {width} or any(word in wording for word in WORDS_FOR_TOTALS):
             return None
         # Where the mark is a comma, a dot must not pass for it.
-        lines = self.texts if mark == "." else text.replace(".", "?").replace(",", ".").split("\n")
+        text = self.text if mark == "." else self.text.replace(".", "?").replace(",", ".")
+        lines = text.split("\n")[:-1]
         delimiter = None if self.separator == " " else self.separator
         try:
             values = np.loadtxt(
@@ -120,32 +132,26 @@ class TextBlock:
             )
         except ValueError:
             return None
-        return values if len(values) == len(self.texts) and np.isfinite(values).all() else None
+        return values if len(values) == len(lines) and np.isfinite(values).all() else None
 
     def may_hold(self, mark: str) -> bool:
-        return any(mark in line for line in self.texts)
+        return mark in self.text
 
     def _widths(self) -> set[int]:
         if self.has_quotes:
             return set(map(len, reader_of(self.texts, self.separator)))
         if self.separator == " ":
             return set(map(len, map(str.split, self.texts)))
-        return {count + 1 for count in set(map(str.count, self.texts, repeat(self.separator)))}
+        kinds = set(self.wording.removesuffix("\n").split("\n"))
+        return {line.count(self.separator) + 1 for line in kinds}
 
-    def _split(self, later_lines: Iterator[str]) -> Iterator[Row]:
-        taken = 0
-
-        def lines() -> Iterator[str]:
-            nonlocal taken
-            while taken < len(self.texts) or self._take_one(later_lines):
-                taken += 1
-                yield self.texts[taken - 1]
-
-        reader = reader_of(lines(), self.separator)
-        while taken < len(self.texts):
-            line = self.first + taken
-            if self.may_have_comments and (row := self._row_of(line, self.texts[taken])).is_comment:
-                taken += 1  # the reader never sees it, so that a quote in it opens no field
+    def _split(self, texts: list[str]) -> Iterator[Row]:
+        waiting = deque(texts)
+        reader = reader_of(iter(lambda: waiting.popleft() if waiting else "", ""), self.separator)
+        while waiting:
+            line = self.lines.start + len(texts) - len(waiting)
+            if self.may_have_comments and (row := self._row_of(line, waiting[0])).is_comment:
+                waiting.popleft()  # the reader never sees it, so that a quote in it opens no field
                 yield row
                 continue
             try:
@@ -154,25 +160,30 @@ class TextBlock:
                 advice = f"is a quote left open? --skip-lines {line} passes over it"
                 raise ValueError(f"line {line}: {error}; {advice}") from None
 
-    def _take_one(self, later_lines: Iterator[str]) -> bool:
-        taken = list(islice(later_lines, 1))
-        self.texts += taken
-        return bool(taken)
-
     def _row_of(self, line: int, text: str) -> Row:
         """One line by itself."""
-        try:
-            fields = next(reader_of([text], self.separator))
-        except csv.Error:
-            fields = [text]
-        start = text if self.separator == " " and text.lstrip().startswith("# ") else fields[:1]
-        is_quoted = text.lstrip().startswith('"')
-        commented = not is_quoted and is_comment("".join(start), fields, self.hints.comment)
+        mark = self.hints.comment
+        fields = self._fields_of(text)
+        # The split would lose a quote at the start, and a space after the mark.
+        start = text if text.lstrip().startswith(('"', "# ")) else "".join(fields[:1])
+        commented = is_comment(start, fields, mark)
+        if commented:
+            fields = self._fields_of(uncommented(text, mark))
         return Row.of(line, fields, self.hints.missing_words, commented)
 
+    def _fields_of(self, text: str) -> list[str]:
+        return next(readable_rows([text], self.separator), [text])
 
-def _without_closing_comment(line: str, mark: str) -> str:
+
+def _lines_of(text: str) -> list[str]:
+    """`splitlines` would also break at a form feed, and the like."""
+    return io.StringIO(text).readlines()
+
+
+def _without_closing_comment(line: str, mark: str | None) -> str:
     """As in pandas and R. A line that is all comment stays, since it may name the columns."""
+    if not mark:
+        return line
     start = line.find(mark)
     while start >= 0 and line.count('"', 0, start) % 2:
         start = line.find(mark, start + 1)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, dropwhile, takewhile
 
 from mmdcop._utils.names import can_find
@@ -90,7 +91,7 @@ def _first_of_data(rows: list[Row], shape: Shape) -> Row:
 def _continues_the_header(row: Row, shape: Shape) -> bool:
     if not row.may_be_data:
         return bool(shape.words_for_numbers(row.fields)) or row.width != shape.width
-    return set(row.as_written) <= {"-", "--", ""} and row.width == shape.width
+    return _is_a_rule(row)
 
 
 def _header_among(
@@ -99,30 +100,33 @@ def _header_among(
     """The nearest line that can name the columns, unless it gives the units of the one above it."""
 
     def lines_up(row: Row) -> bool:
-        return len(_names(row, data, shape)) == shape.width
+        return _is_of_words(row, shape) and len(_names(row, data, shape)) == shape.width
 
-    def can_name(row: Row) -> bool:
-        # Where spaces separate, every sentence has several fields, so their number must be right.
-        is_plain = not row.is_comment and separator != " "
-        has_words = sum(map(is_text, row.as_written)) >= 2 and any(map(is_name, row.as_written))
-        is_of_missing_values = row.fields != row.as_written and not shape.words_for_numbers(
-            row.fields
-        )
-        return (
-            has_words
-            and not (row.number_count or is_of_missing_values)
-            and (is_plain or lines_up(row))
-        )
-
-    candidates = [row for row in above if can_name(row) and not row.is_comment]
-    if not candidates or not lines_up(candidates[-1]):
-        with_names = [row for row in above if any(map(is_name, row.as_written))]
-        comments = takewhile(lambda row: row.is_comment and can_name(row), reversed(with_names))
-        candidates += reversed(list(comments))
+    # Where spaces separate, every sentence has several fields, so their number must be right.
+    can_name = lines_up if separator == " " else partial(_is_of_words, shape=shape)
+    plain = [row for row in above if not row.is_comment and can_name(row)]
+    comments = [row for row in reversed(above) if row.is_comment and not _is_a_rule(row)]
+    # For the same reason, only the foot of a long comment can then be the header.
+    in_line = takewhile(lines_up, comments) if separator == " " else filter(lines_up, comments)
+    # A comment under a plain header is a remark on the data.
+    first_plain = next((row.line for row in plain if row.width == shape.width), data[0].line)
+    commented = [row for row in in_line if row.line < first_plain]
+    candidates = sorted(plain + commented, key=lambda row: row.line)
     names = [_names(row, data, shape) for row in candidates]
     while len(names) > 1 and _are_units(names[-1], names[:-1]):
         names.pop()
     return candidates[len(names) - 1] if names else None
+
+
+def _is_of_words(row: Row, shape: Shape) -> bool:
+    """Two or more, and no number. The user's words for a missing value make it a row of data."""
+    is_of_gaps = row.fields != row.as_written and not shape.words_for_numbers(row.fields)
+    has_words = sum(map(is_text, row.as_written)) >= 2
+    return has_words and not (row.number_count or is_of_gaps or _is_a_rule(row))
+
+
+def _is_a_rule(row: Row) -> bool:
+    return not "".join(row.as_written).strip("-=_*")
 
 
 def _are_units(entries: list[str], lines_above: list[list[str]]) -> bool:
@@ -155,12 +159,7 @@ def _first_row_names_columns(data: list[Row], shape: Shape) -> bool:
 
 
 def _names(header: Row, data: list[Row], shape: Shape) -> list[str]:
-    first, *rest = header.as_written
-    first = re.sub(r"^[^\w(\[]+" if header.is_comment else "^[# ]+", "", first)
-    is_mark_alone = header.is_comment and not first
-    if is_mark_alone and (len(rest) >= shape.width or not _has_row_names(data, shape)):
-        return rest
-    names = [first, *rest]
+    names = [header.as_written[0].lstrip("# "), *header.as_written[1:]]
     return ["", *names] if len(names) == shape.width - 1 and _has_row_names(data, shape) else names
 
 

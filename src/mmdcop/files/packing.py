@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-from mmdcop.files.rows import BLOCK_ROWS
+from mmdcop.files.rows import FIRST_ROWS
 
 # A million rows take up to 400 MB to fit, so these keep a fit within the memory of a laptop.
 MAX_ROWS = 20_000_000
@@ -43,9 +43,9 @@ def read_bounded(file: IO[bytes]) -> bytes:
     """It is measured first if it can be, so that a huge file is refused without filling memory."""
     if file.seekable():
         start = file.tell()
-        for _ in _chunks(file):
-            pass
+        size = sum(map(len, _chunks(file)))
         file.seek(start)
+        return file.read(size)
     return b"".join(_chunks(file))
 
 
@@ -70,7 +70,7 @@ def check_line_count(content: bytes) -> None:
     lines = content.count(b"\n")
     if lines > MAX_ROWS:
         blank = content.count(b"\n\n") + content.count(b"\n\r\n")
-        check_row_count(lines - blank - BLOCK_ROWS)  # which leaves room for a preamble
+        check_row_count(lines - blank - FIRST_ROWS)  # which leaves room for a preamble
 
 
 def _check_size(size: int, limit: int, unit: str) -> None:

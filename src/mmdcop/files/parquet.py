@@ -11,7 +11,7 @@ import numpy as np
 from mmdcop._utils.extras import require
 from mmdcop._utils.types import Array
 from mmdcop.data.frames import Frame, as_frame, pandas_index
-from mmdcop.files.rows import BLOCK_ROWS
+from mmdcop.files.rows import FIRST_ROWS
 
 
 def is_parquet(content: bytes) -> bool:
@@ -31,8 +31,8 @@ class Parts:
                 raise ValueError(f"{part.path} has other columns than {self.parts[0].path}")
 
     def first_fields(self) -> list[list[str]]:
-        part = max(self.parts, key=lambda part: min(part.metadata.num_rows, BLOCK_ROWS))
-        head = part.head(BLOCK_ROWS)
+        part = max(self.parts, key=lambda part: min(part.metadata.num_rows, FIRST_ROWS))
+        head = part.head(FIRST_ROWS)
         return [_as_text(head.column(name).combine_chunks()) for name in self.names]
 
     def values(self, columns: Sequence[int]) -> Array:

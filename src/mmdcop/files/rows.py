@@ -7,9 +7,8 @@ from typing import Protocol, Self
 from mmdcop._utils.types import Array
 from mmdcop.files.numerals import DECLARED, is_date, is_number, is_text
 
-# Rows are read so many at a time, and a guess rests on so many: enough to pass any preamble that
-# we have met, and few enough to be looked at one by one.
-BLOCK_ROWS = 1000
+# A guess rests on so many rows of a table, which are few enough to be looked at one by one.
+FIRST_ROWS = 1000
 PADDING = "\x1a\0"  # with which old systems end a file
 
 
@@ -18,7 +17,7 @@ class Row:
     line: int
     as_written: list[str]
     fields: list[str]  # the same, with `DECLARED` for each of the user's words for a missing value
-    is_comment: bool = False
+    is_comment: bool = False  # the fields then lack its mark
 
     @classmethod
     def of(
@@ -52,7 +51,10 @@ class Row:
         """It holds a number, or starts with a date, or has only missing values."""
         if self.is_comment or self.is_blank:
             return False
-        return any(map(is_number, self.fields)) or is_date(self.fields[0]) or not self.word_count
+        if any(map(is_number, self.fields)) or not self.word_count:
+            return True
+        days = [is_date(field) and ":" not in field for field in self.fields[:2]]
+        return is_date(self.fields[0]) and not all(days)  # days side by side may name columns
 
 
 class Block(Protocol):
@@ -81,6 +83,10 @@ class Source(Protocol):
         """A space stands for any run of blanks, and None for the cells of a sheet."""
 
     def blocks(self) -> Iterator[Block]: ...
+
+
+def uncommented(text: str, mark: str | None) -> str:
+    return text.lstrip(" ").lstrip(mark or "#")
 
 
 def is_comment(first_field: str, fields: Iterable[str], mark: str | None) -> bool:

@@ -21,7 +21,7 @@ def declared_separator(first_line: str) -> str | None:
 
 def guess_separator(lines: list[str]) -> str:
     """The one that leaves two numbers or more in a row."""
-    rows = {each: list(_readable_rows(lines, each)) for each in UNAMBIGUOUS + AMBIGUOUS}
+    rows = {each: list(readable_rows(lines, each)) for each in UNAMBIGUOUS + AMBIGUOUS}
     counts = {each: [sum(map(is_number, row)) for row in rows[each]] for each in rows}
     with_two = {each: sum(count >= 2 for count in counts[each]) for each in rows}
     fitting = [
@@ -48,7 +48,7 @@ def reader_of(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _readable_rows(lines: list[str], separator: str) -> Iterator[list[str]]:
+def readable_rows(lines: list[str], separator: str) -> Iterator[list[str]]:
     """With the wrong separator, a long line can be more than one field may hold."""
     try:
         yield from reader_of(lines, separator)

@@ -10,7 +10,7 @@ from mmdcop._utils.text import listed
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.files.hints import ALL_TABLES
 from mmdcop.files.numerals import is_name
-from mmdcop.files.rows import BLOCK_ROWS, Block, Row
+from mmdcop.files.rows import FIRST_ROWS, Block, Row
 from mmdcop.files.shapes import Shape, longest_run
 
 
@@ -18,7 +18,7 @@ from mmdcop.files.shapes import Shape, longest_run
 class Section:
     """Rows of data, and the text above them. Only the rows near its start are kept."""
 
-    above: deque[Row] = field(default_factory=lambda: deque(maxlen=BLOCK_ROWS))
+    above: deque[Row] = field(default_factory=lambda: deque(maxlen=FIRST_ROWS))
     rows: list[Row] = field(default_factory=list)  # from the first that may be data
     count: int = 0  # of all the rows that may be data
     last_line: int = 0  # of those
@@ -30,7 +30,7 @@ class Section:
 
     @property
     def is_full(self) -> bool:
-        return len(self.rows) >= BLOCK_ROWS
+        return len(self.rows) >= FIRST_ROWS
 
     def take_in(self, other: "Section") -> None:
         if not self.is_full:
@@ -112,10 +112,10 @@ def _why_no_data(rows: list[Row]) -> str:
 
 
 def _starts_a_table(run: Section, previous: Section) -> bool:
-    # Comments may stand anywhere, so one heads a table only under a title.
-    has_title = any(not (row.is_comment or row.is_blank) for row in run.above)
-    headings = [row for row in run.above if has_title and _may_be_a_heading(row, run)]
-    if not headings:
+    headings = [row for row in run.above if _may_be_a_heading(row, run)]
+    # Comments may stand anywhere in a table, so by themselves they do not end it.
+    has_only_comments = all(row.is_comment or row.is_blank for row in run.above)
+    if not headings or (has_only_comments and len(previous.shape.numbers) >= 2):
         return min(run.count, previous.count) >= MIN_ROWS and _widths_differ(run, previous)
     is_as_wide = previous.shape.width in (run.shape.width, headings[0].width)
     if not (is_as_wide and run.shape.agrees_with(previous.shape)):

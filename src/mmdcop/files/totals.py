@@ -51,7 +51,9 @@ def _are_totals(values: Array, is_labelled: Array, is_category: bool) -> Array:
     after_last_total = 0
     for row in sorted({*labelled, *last}):
         sums_up = _is_sum_or_mean if is_labelled[row] else _is_surely_sum
-        groups = (values[first:row][~is_total[first:row]] for first in {0, after_last_total})
+        groups = [values[after_last_total:row]]
+        if after_last_total:
+            groups.append(values[:row][~is_total[:row]])
         if np.isfinite(values[row]).all() and any(sums_up(values[row], each) for each in groups):
             is_total[row] = True
             after_last_total = row + 1
@@ -68,7 +70,7 @@ def _is_sum_or_mean(row: Array, rows: Array) -> bool:
 
 def _is_surely_sum(row: Array, rows: Array) -> bool:
     """An ordinary row can lie near the mean, so that counts only with a label."""
-    sums = np.nansum(rows, axis=0)
+    sums = np.array([np.nansum(column) for column in rows.T])  # far quicker than along an axis
     if len(rows) < FEWEST_UNLABELLED or not np.allclose(row, sums, UNLABELLED_TOLERANCE, atol=0):
         return False
     terms = np.count_nonzero(np.nan_to_num(rows), axis=0)

@@ -13,7 +13,7 @@ from mmdcop._utils.names import position
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.files.hints import Hints
 from mmdcop.files.numerals import is_number
-from mmdcop.files.rows import BLOCK_ROWS, Row, is_comment
+from mmdcop.files.rows import FIRST_ROWS, Row, is_comment, uncommented
 from mmdcop.files.shapes import TYPICAL_ROWS
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of .xlsx and .ods, and of .xls
@@ -44,14 +44,16 @@ class Sheet:
 
     def blocks(self) -> Iterator["SheetBlock"]:
         every_line = range(1, len(self.cells) + 1)
-        for start in range(0, len(self.cells), BLOCK_ROWS):
-            lines = every_line[start : start + BLOCK_ROWS]
+        for start in range(0, len(self.cells), FIRST_ROWS):
+            lines = every_line[start : start + FIRST_ROWS]
             yield SheetBlock(lines, [self._row(line) for line in lines])
 
     def _row(self, line: int) -> Row:
         is_skipped = any(line in lines for lines in self.skipped)
         fields = [] if is_skipped else _as_text(self.cells[line - 1])
         commented = bool(fields) and is_comment(fields[0], fields, self.hints.comment)
+        if commented:
+            fields[0] = uncommented(fields[0], self.hints.comment)
         return Row.of(line, fields, self.hints.missing_words, commented)
 
 

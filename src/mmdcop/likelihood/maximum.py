@@ -8,8 +8,8 @@ from mmdcop._utils.optimise import Objective, minimise, polish
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Copula, Family
 from mmdcop.data.ranks import Samples
+from mmdcop.likelihood import secant
 from mmdcop.likelihood.boxes import boxes_log_likelihood, distinct_boxes
-from mmdcop.likelihood.secant import zero_of_score
 
 SCAN = (5, 3)  # starting values tried for the first and second coordinate
 
@@ -25,16 +25,23 @@ def maximise_likelihood(
         start = _maximum_at_ranks(samples, family, tau)
         if not samples.is_tied:  # for ties, average ranks only give a start at a small cost
             return start
-    return climb(mean_log_likelihood(samples, family), family, start, tau)
+    found = np.full(start.shape, np.nan)
+    if secant.applies_to(family) and not samples.is_tied:
+        found[:, 0] = secant.zero_of_score(samples, family, start[:, 0])
+    rows = np.flatnonzero(np.isnan(found[:, 0]))
+    if len(rows):
+        mean = mean_log_likelihood(samples[rows], family)
+        found[rows] = climb(mean, family, start[rows], None if tau is None else tau[rows])
+    return found
 
 
 def _maximum_at_ranks(samples: Samples, family: Family, tau: Array | None) -> Array:
     found = np.full((len(samples), family.parameter_count), np.nan)
-    if family.parameter_count == 1 and not family.has_sufficient_statistics:
-        found[:, 0] = zero_of_score(samples, family)
+    if secant.applies_to(family):
+        found[:, 0] = secant.zero_of_score(samples, family)
     rows = np.flatnonzero(np.isnan(found[:, 0]))
     if len(rows):
-        rest = samples[rows] if len(rows) < len(samples) else samples
+        rest = samples[rows]
         at_ranks = family.log_likelihood(rest.u, rest.v, rest.weights)
         found[rows] = scan(at_ranks, family, len(rest), None if tau is None else tau[rows])
     return found

@@ -17,13 +17,19 @@ MOST_STEPS = 12
 FARTHEST = 0.25
 
 
-def zero_of_score(samples: Samples, family: Family) -> Array:
-    """The τ of each sample's maximum, or NaN where only a search of the whole range can tell."""
-    (low, high), count = family.bounds[0], len(samples)
-    start = np.clip(_tau_from_spearman(samples), low, high)
-    found, rows = np.full(count, np.nan), np.arange(count)
+def applies_to(family: Family) -> bool:
+    """A family with sufficient statistics reads the data only once, whatever the method."""
+    return family.parameter_count == 1 and not family.has_sufficient_statistics
 
-    at = start
+
+def zero_of_score(samples: Samples, family: Family, start: Array | None = None) -> Array:
+    """The τ of each sample's maximum, or NaN where only a wider search can tell."""
+    low, high = family.bounds[0]
+    start = np.clip(_tau_from_spearman(samples) if start is None else start, low, high)
+    found = np.full(len(samples), np.nan)
+    rows: Array = np.arange(len(samples))
+
+    at: Array = start
     score, square = _moments_of_score(samples, rows, family, at)
     slope = -square  # as it is under the model, in expectation
     for _ in range(MOST_STEPS):

@@ -91,6 +91,10 @@ def _of_cells(family: Family, kernel: Kernel, cells: Cells, at: Array) -> tuple[
 def _sum_at_or_above(values: Array, u: Array) -> Array:
     """For each i, Σₖ values[:, k]·1(uᵢ ≤ uₖ)."""
     order = np.argsort(u)
-    from_the_top, sums = np.cumsum(values[:, order[::-1]], axis=1)[:, ::-1], np.empty_like(values)
-    sums[:, order] = from_the_top[:, np.searchsorted(u[order], u[order])]
+    in_order = u[order]
+    from_the_top = np.cumsum(values[:, order[::-1]], axis=1)[:, ::-1]
+    is_new = np.append(True, in_order[1:] != in_order[:-1])
+    first_of_its_ties = np.maximum.accumulate(np.where(is_new, np.arange(len(u)), 0))
+    sums = np.empty_like(values)
+    sums[:, order] = from_the_top[:, first_of_its_ties]
     return sums

@@ -122,7 +122,7 @@ def _draw_ranks(fit: Fit, ax: Axes) -> None:
     if fit.screened:  # the copula is that of the kept rows, so the others are placed on their scale
         reasons, data = reasons[~data.is_coded], data.uncoded
     sample = fit.screened.kept if fit.screened else data.sample
-    points = sample.points()[np.argsort(sample.order[0])]
+    points = sample.points()[sample.places()]
     if sample.is_tied:
         points = _spread_ties(points, np.isin(reasons, ["", "doubtful"]), ax)
     draw_rows(ax, points, reasons)

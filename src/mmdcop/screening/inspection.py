@@ -1,6 +1,7 @@
 """What the values show before any model is fitted. Their codes have been taken out already."""
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,12 +11,17 @@ from mmdcop.data.ranks import Samples
 from mmdcop.screening.clusters import find_clusters, find_clusters_among
 from mmdcop.screening.strays import find_strays
 
+# A fit and its interval ask about the same sample.
+_INSPECTED: WeakKeyDictionary[Samples, list[Finding]] = WeakKeyDictionary()
+
 
 def inspect_pair(sample: Samples) -> list[Finding]:
     """One sample. A resample by weights has no values of its own, and so no findings."""
     if sample.values is None:
         return []
-    return _with_strays(find_clusters(sample), sample.values[0])
+    if sample not in _INSPECTED:
+        _INSPECTED[sample] = _with_strays(find_clusters(sample), sample.values[0])
+    return _INSPECTED[sample]
 
 
 def inspect_table(values: Array, is_tied: tuple[bool, ...]) -> list[Finding]:

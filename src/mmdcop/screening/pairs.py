@@ -35,7 +35,7 @@ class Screened:
 
     def verdicts(self) -> Verdicts:
         """Of the first sample, in the order of the data."""
-        back = np.argsort(self.kept.order[0])
+        back = self.kept.places()
         found = Verdicts.of(self.kept.weights[0, back] > 0, self.rarity[0, back], self.findings[0])
         found.reasons[self.is_excess[0, back] & (found.reasons == RARE)] = EXCESS
         return found
@@ -68,7 +68,7 @@ class _Pilot:
         self.is_excess = np.zeros(weights.shape, dtype=bool)
 
     def judge(self, families: Sequence[Family], moving: Array, is_kept: Array) -> Array:
-        samples = self.samples if len(moving) == len(self.samples) else self.samples[moving]
+        samples = self.samples[moving]
         kept = samples.reweighted(self.weights[moving] * is_kept)
         fits = nearest_members(kept, families)
         nearest = np.argmin([distance for _, distance in fits], axis=0)

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.copulas.family import inside
@@ -27,8 +28,10 @@ def _of_points(samples: Samples, family: Family, coordinates: Array) -> Array:
     for member in np.unique(steps, axis=0):
         rows = np.flatnonzero((steps == member).all(axis=1))
         params, levels = _law(family, tuple(member))
-        plausibility = family.plausibility(samples.u[rows], samples.v[rows], *params)
-        rarity[rows] = np.interp(plausibility, levels, CHANCES, right=1)
+        for points in row_blocks(samples.n, 1):
+            at = samples.u[rows, points], samples.v[rows, points]
+            plausibility = family.plausibility(*at, *params)
+            rarity[rows, points] = np.interp(plausibility, levels, CHANCES, right=1)
     return rarity
 
 

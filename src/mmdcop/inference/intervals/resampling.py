@@ -19,12 +19,19 @@ class Resampling(IntervalMethod):
     def draw(self, count: int) -> Samples: ...
 
     @property
+    def size(self) -> int:
+        """The rows in a resample."""
+        return self.sample.n
+
+    @property
     def factor(self) -> float:
         """Takes the spread of the refits to the spread of the estimate."""
         return 1.0
 
     def spread(self) -> Outcome:
-        refits, count, notes = self._refit(), self.n_resamples, []
+        refits = self._refit()
+        count = self.n_resamples
+        notes = []
         good = Estimates(self.family, refits.coordinates[refits.status != "failed"])
         failed = count - len(good.coordinates)
         if len(good.coordinates) < 2:
@@ -46,7 +53,7 @@ class Resampling(IntervalMethod):
 
     def _refit(self) -> Estimates:
         for_starts = child_generator(self.rng)
-        sizes = counted(batch_sizes(self.n_resamples, self.sample.n), "Interval")
+        sizes = counted(batch_sizes(self.n_resamples, self.size), "Interval")
         fits = (self.estimator.fit(Batch(self.draw(size), [for_starts] * size)) for size in sizes)
         return Estimates(self.family, np.vstack([fit.coordinates for fit in fits]))
 

@@ -19,8 +19,13 @@ class Subsampling(Resampling):
 
     def draw(self, count: int) -> Samples:
         n, b = self.sample.n, self.subsample_size
-        chosen = [self.rng.choice(n, b, replace=self.replaces) for _ in range(count)]
-        return Samples.rank(self.sample.points()[np.array(chosen)], self.sample.is_tied)
+        chosen = np.array([self.rng.choice(n, b, replace=self.replaces) for _ in range(count)])
+        points = np.stack([self.sample.u[0, chosen], self.sample.v[0, chosen]], axis=-1)
+        return Samples.rank(points, self.sample.is_tied)
+
+    @property
+    def size(self) -> int:
+        return self.subsample_size
 
     @property
     def factor(self) -> float:
