@@ -1,10 +1,11 @@
 import argparse
 import sys
 
-from benchmarks import library, models, real_data, study
+from benchmarks import command, library, models, real_data, study
 
 SUITES = {
-    module.__name__.split(".")[-1]: module.measure for module in (library, real_data, models, study)
+    module.__name__.split(".")[-1]: module.measure
+    for module in (library, real_data, models, command, study)
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

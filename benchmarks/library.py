@@ -67,10 +67,8 @@ def _megabytes(n: int) -> float:
 
 def _mmd_seconds(transform: str, count: int = 1000) -> float:
     """Per fit, from ranks."""
-    model, estimator = (
-        mmdcop.copula("gaussian", tau=0.5),
-        make_estimator("gaussian", transform=transform),
-    )
+    model = mmdcop.copula("gaussian", tau=0.5)
+    estimator = make_estimator("gaussian", transform=transform)
     ranks = Samples.rank(np.array([model.rvs(1000, rng=k) for k in range(count)]))
     return (
         min(timeit.repeat(lambda: estimator.fit(Batch(ranks[:], range(count))), number=1)) / count

@@ -45,7 +45,8 @@ def replay(jobs: list[Job], cores: int) -> float:
     waiting = sorted(jobs, key=lambda job: -job.priority)
     unmade = {path for job in jobs for path in job.outputs}
     running: list[tuple[float, int, Job]] = []
-    now, free = 0.0, cores
+    now = 0.0
+    free = cores
     while waiting or running:
         for job in [job for job in waiting if not job.inputs & unmade]:
             if job.threads <= free:

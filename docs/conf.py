@@ -21,18 +21,26 @@ import mmdcop.plots
 sys.path.insert(0, str(Path(__file__).parent))
 import run_tutorials
 
-project, release, copyright = "mmdcop", mmdcop.__version__, "The mmdcop contributors"
+project = "mmdcop"
+release = mmdcop.__version__
+copyright = "The mmdcop contributors"
 root_doc = "README"
 include_patterns = ["*.md", "docs/**.md", "config/README.md", "tests/reference/README.md"]
 exclude_patterns = [".*", "site", "results", "quick", "beyond", "thorough"]
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-html_theme, html_title, html_copy_source = "furo", f"mmdcop {release}", False
-myst_heading_anchors, myst_enable_extensions = 3, ["dollarmath"]
+html_theme = "furo"
+html_title = f"mmdcop {release}"
+html_copy_source = False
+myst_heading_anchors = 3
+myst_enable_extensions = ["dollarmath"]
 html_math_renderer = "mathml"  # which a browser draws with no script, and so offline too
 default_role = "py:obj"
 suppress_warnings = ["ref.python"]  # several classes have an attribute `tau` or `n`
-autodoc_member_order, autodoc_typehints = "bysource", "none"
-napoleon_use_ivar, napoleon_use_param, napoleon_use_rtype = True, False, False
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+napoleon_use_param = False
+napoleon_use_rtype = False
 smartquotes = False  # quoted words are values to type
 toc_object_entries_show_parents = "hide"
 

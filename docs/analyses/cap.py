@@ -13,13 +13,16 @@ import pandas as pd
 from mmdcop import FAMILIES
 
 ESTIMATES = Path("thorough/results/estimates/cap.parquet")
-STUDIES, THEIR_REPLICATIONS, FACTOR = 1000, 200, 1.5
+STUDIES = 1000
+THEIR_REPLICATIONS = 200
+FACTOR = 1.5
 
 
 def main() -> None:
     keys = ["family", "transform", "estimator"]
     fits = pd.read_parquet(ESTIMATES, columns=[*keys, "gamma", "tau", "replicate", "estimate"])
-    fits["square"], rng = (fits["estimate"] - fits["tau"]) ** 2, np.random.default_rng(0)
+    fits["square"] = (fits["estimate"] - fits["tau"]) ** 2
+    rng = np.random.default_rng(0)
     print(f"{'':36}{'published':>10}{'best γ':>8}{'MSE there ÷ least':>19}{'studies near it':>17}")
     for (family, transform, estimator), rows in fits.groupby(keys, observed=True):
         cells = rows.pivot(index=["gamma", "tau"], columns="replicate", values="square")

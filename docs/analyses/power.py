@@ -14,7 +14,9 @@ from mmdcop.study.analysis.claims import checks, rules
 from mmdcop.study.analysis.claims.evidence import Evidence, collect
 from mmdcop.study.config import load
 
-POWER, TRIALS, COPIES = 0.8, 40, 100
+POWER = 0.8
+TRIALS = 40
+COPIES = 100
 
 
 def for_coverage(intervals: Evidence) -> int:

@@ -36,7 +36,8 @@ class LogHandler(LogHandlerBase):
         self.jobs: dict[int, tuple[str, str]] = {}  # the rule and wildcard of each started job
         self.running: dict[int, tuple[str, list[str], float]] = {}  # its words, logs and start
         self.failed: set[int] = set()
-        self.done, self.tenths = 0.0, 0
+        self.done = 0.0
+        self.tenths = 0
         self.bar: Any = None
         self.is_interrupted = False
         is_main = threading.current_thread() is threading.main_thread()
@@ -57,7 +58,8 @@ class LogHandler(LogHandlerBase):
     def emit(self, record: logging.LogRecord) -> None:
         if not self.writes_to_stream:
             return
-        facts, text = vars(record), record.getMessage()
+        facts = vars(record)
+        text = record.getMessage()
         match facts.get("event"):
             case LogEvent.JOB_ERROR if _was_interrupted(facts):  # it may hear Ctrl-C before we do
                 self.is_interrupted = True
@@ -97,7 +99,8 @@ class LogHandler(LogHandlerBase):
             self.bar.write(text, file=sys.stderr)
 
     def _begin(self, seconds: dict[str, dict[str, float]]) -> None:
-        self.seconds, jobs = seconds, self.left.total()
+        self.seconds = seconds
+        jobs = self.left.total()
         if sys.stderr.isatty():
             from tqdm import tqdm
 
@@ -110,11 +113,15 @@ class LogHandler(LogHandlerBase):
 
     def _watch(self) -> None:
         """Break a long silence, ever less often."""
-        patience, done, since = PATIENCE, self.done, time.monotonic()
+        patience = PATIENCE
+        done = self.done
+        since = time.monotonic()
         while True:
             time.sleep(1)
             if self.done != done or not self.running:
-                patience, done, since = PATIENCE, self.done, time.monotonic()
+                patience = PATIENCE
+                done = self.done
+                since = time.monotonic()
             elif time.monotonic() - since > patience:
                 patience *= 3
                 self._say(self._awaited())
@@ -129,11 +136,9 @@ class LogHandler(LogHandlerBase):
         return "\n".join(lines)
 
     def _start(self, facts: dict[str, Any]) -> None:
-        job, rule, wildcard = (
-            facts["jobid"],
-            facts["rule_name"],
-            "".join(facts["wildcards"].values()),
-        )
+        job = facts["jobid"]
+        rule = facts["rule_name"]
+        wildcard = "".join(facts["wildcards"].values())
         if job in self.failed:
             self.failed.remove(job)
             self._say("The job is tried again.")
@@ -149,7 +154,8 @@ class LogHandler(LogHandlerBase):
         left = sum(jobs * self._typical(rule) for rule, jobs in self.left.items())
         share = self.done / (self.done + left) if left else 1.0
         if self.bar is not None:
-            self.bar.desc, self.bar.n = count, share
+            self.bar.desc = count
+            self.bar.n = share
             self.bar.refresh()
         elif self.tenths < int(10 * share) < 10:
             self.tenths = int(10 * share)

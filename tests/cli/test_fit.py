@@ -155,6 +155,32 @@ def test_a_word_for_a_missing_value_may_hold_an_equals_sign(tmp_path, capsys, wo
     assert json.loads(capsys.readouterr().out)["dropped"] == 1
 
 
+@pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+@pytest.mark.parametrize(
+    ("n", "flags", "options"),
+    [
+        (21_000, "--among frank joe", {"families": ["frank", "joe"]}),
+        (300, "--family joe --gamma 0.3 --check", {"family": "joe", "gamma": 0.3, "check": True}),
+    ],
+)
+def test_python_and_the_shell_give_the_same_answer(tmp_path, capsys, n, flags, options):
+    x = member("frank").rvs(n, rng=0)
+    np.savetxt(tmp_path / "data.csv", x, delimiter=",")
+    assert main(["fit", str(tmp_path / "data.csv"), "--json", *flags.split()]) == 0
+    report, analysis = json.loads(capsys.readouterr().out), mmdcop.analyse(x, **options)
+    taus = [fit.tau for fit in (analysis.fit, *analysis.rivals.values())]
+    assert [each["tau"] for each in report["estimates"].values()] == taus
+    assert report["interval"]["tau"] == list(analysis.uncertainty.intervals["tau"])
+    assert (report["gof"]["pvalue"], report["notes"]) == (analysis.test.pvalue, analysis.notes)
+
+
+def test_analyse_refuses_an_option_that_it_would_not_use():
+    with pytest.raises(ValueError, match="unknown option 'gama'"):
+        mmdcop.analyse(X, "frank", gama=0.3)
+    with pytest.raises(ValueError, match="but not both"):
+        mmdcop.analyse(X, "frank", families=["joe"])
+
+
 def test_a_large_file_says_which_steps_use_a_subsample(tmp_path, capsys):
     np.savetxt(tmp_path / "data.csv", member("frank").rvs(25_000, rng=0), delimiter=",")
     assert main(["fit", str(tmp_path / "data.csv"), "--among", "frank", "joe"]) == 0

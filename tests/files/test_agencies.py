@@ -12,6 +12,7 @@ import pytest
 from mmdcop.cli.main import main
 from mmdcop.files.hints import Hints
 from mmdcop.files.reader import read_columns
+from mmdcop.multivariate.elliptical.fit import MATRIX
 from tests.helpers import member
 
 X = np.round(member("gumbel").rvs(40, rng=0) * [20, 9] + [1, 0.5], 2)
@@ -103,7 +104,7 @@ def test_as_pandas_reads_it_when_told_the_layout(text, names, hints, by_hand):
     ids=range(4),
 )
 def test_the_names_need_no_hint(text, names):
-    found = read_columns(text.encode(), many=True, hints=Hints(missing_words=["---"]))
+    found = read_columns(text.encode(), accepts=MATRIX, hints=Hints(missing_words=["---"]))
     assert found.names == names and len(found.values) == 40
 
 

@@ -19,9 +19,11 @@ import pytest
 
 import mmdcop
 from mmdcop.cli.main import main
+from mmdcop.data.checks import Accepts
 from mmdcop.files import packing
 from mmdcop.files.hints import Hints
 from mmdcop.files.reader import read_columns
+from mmdcop.multivariate.elliptical.fit import MATRIX
 from tests.helpers import ROOT, member
 
 X = np.round(member("clayton").rvs(60, rng=0) * 1000, 4)
@@ -131,6 +133,15 @@ def test_the_limit_on_rows(monkeypatch, write):
         read_columns(write(FRAME))
 
 
+def test_a_model_s_limits_refuse_before_any_value_is_read():
+    content = csv(FRAME.assign(z=X[::-1, 0])) + b"1,2,no number\n"
+    for accepts, cause in [(Accepts(3, most_cells=180), "180 cells"), (Accepts(2), "have shape")]:
+        with pytest.raises(ValueError, match=cause):
+            read_columns(content, ["x", "y", "z"], accepts)
+    few_enough = read_columns(content, (), Accepts(3, most_cells=180), Hints(nrows=60))
+    assert few_enough.values.size == 180
+
+
 @pytest.mark.parametrize(("sep", "decimal"), [",.", ";,", "\t.", " ,"])
 def test_the_bulk_of_a_long_file_is_read_as_its_first_rows_are(sep, decimal):
     long = pd.concat([FRAME] * 70, ignore_index=True)
@@ -157,13 +168,13 @@ def test_rows_far_below_the_first_are_checked_and_numbered():
 @pytest.mark.parametrize("name", [None, "score"])
 def test_the_index_of_pandas_is_not_data(name):
     frame = FRAME.set_index(pd.Index(SHUFFLED / 7, name=name))
-    assert read_columns(frame.to_parquet(), many=True).names == ("x", "y")
+    assert read_columns(frame.to_parquet(), accepts=MATRIX).names == ("x", "y")
     assert mmdcop.fit(pa.Table.from_pandas(frame), "frank").columns == ("x", "y")
 
 
 def test_a_file_sorted_by_whole_numbers_keeps_that_column():
     frame = pd.DataFrame({"income": np.cumsum(1 + SHUFFLED)}).join(FRAME)
-    assert read_columns(csv(frame), many=True).names == ("income", "x", "y")
+    assert read_columns(csv(frame), accepts=MATRIX).names == ("income", "x", "y")
     assert read_columns(csv(frame[["income", "x"]])).names == ("income", "x")
     assert "income may hold ids" in read_columns(csv(frame)).notes[0]
 

@@ -5,6 +5,7 @@ import pytest
 
 from mmdcop.files.hints import Hints
 from mmdcop.files.reader import read_columns
+from mmdcop.multivariate.elliptical.fit import MATRIX
 
 PREAMBLE = [
     "Monthly report",
@@ -87,7 +88,7 @@ def random_file(rng, fault=None):
 def outcome(seed, fault):
     content, wanted, values, lines = random_file(np.random.default_rng(seed), fault)
     try:
-        found = read_columns(content, wanted, True, Hints(missing_words=["MM", "---"]))
+        found = read_columns(content, wanted, MATRIX, Hints(missing_words=["MM", "---"]))
     except ValueError as error:
         return "refused" if "--" in str(error) else f"refused with no flag: {error}"
     is_exact = np.array_equal(found.values, values, equal_nan=True)

@@ -8,7 +8,7 @@ from mmdcop.files.delimited import DelimitedText
 from mmdcop.files.header import lay_out
 from mmdcop.files.hints import Hints
 from mmdcop.files.separator import guess_separator
-from mmdcop.files.shapes import Shape
+from mmdcop.files.shapes import RowShape
 from mmdcop.files.tables import find_sections, tables_among
 
 DATA = "".join(f"{k}.5,{k % 3}.25\n" for k in range(6))
@@ -53,8 +53,8 @@ def test_comments(line, is_comment):
 
 
 def test_the_shape_is_that_of_the_longest_run():
-    shape = Shape.of(rows("1,2,3,4\na,1,NA\nb,ND,NA\nc,3,NA\n5,6\n"))
-    assert shape == Shape(3, numbers=frozenset({1}), words=frozenset({0}))
+    shape = RowShape.of(rows("1,2,3,4\na,1,NA\nb,ND,NA\nc,3,NA\n5,6\n"))
+    assert shape == RowShape(3, numbers=frozenset({1}), words=frozenset({0}))
 
 
 @pytest.mark.parametrize(

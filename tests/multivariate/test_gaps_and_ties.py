@@ -9,7 +9,7 @@ from mmdcop import fit_elliptical
 from mmdcop.multivariate.elliptical import em
 from mmdcop.multivariate.elliptical.boxes import log_mean_densities
 from mmdcop.multivariate.elliptical.polychoric import rough_correlation
-from mmdcop.multivariate.elliptical.scores import Table
+from mmdcop.multivariate.elliptical.scores import RankedTable
 from tests.helpers import banded, equicorrelated
 
 pytestmark = pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
@@ -93,7 +93,7 @@ def test_two_tied_columns_give_the_fit_of_a_pair(margin):
     pair, matrix = mmdcop.fit(x, "gaussian", method="cml"), fit_elliptical(x, "gaussian", "cml")
     assert matrix.correlation[0, 1] == pytest.approx(pair.params["rho"], abs=0.025)
     assert matrix.bic == pytest.approx(pair.bic, abs=3)
-    start = rough_correlation(Table(x, (True, True)))[0, 1]
+    start = rough_correlation(RankedTable(x, (True, True)))[0, 1]
     assert start == pytest.approx(pair.params["rho"], abs=1e-3 if margin == "binary" else 0.02)
 
 

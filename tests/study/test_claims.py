@@ -9,6 +9,7 @@ import pytest
 import mmdcop
 from mmdcop.study.analysis.claims import design
 from mmdcop.study.analysis.claims.evidence import Evidence, collect
+from mmdcop.study.analysis.claims.paper import EXPERIMENTS, SURFACES
 from mmdcop.study.analysis.claims.report import as_markdown, judge
 from mmdcop.study.analysis.estimates import cell_table
 from mmdcop.study.config import load
@@ -29,7 +30,7 @@ def cells_of(name):
 def world(change=None, noise=0.002, replications=1000):
     """`change(c)` returns columns to replace in c, the cells with their made-up results."""
     evidence = {}
-    for name in design.PAPER:
+    for name in EXPERIMENTS:
         cells, distance = cells_of(name)
         c = cells.assign(distance=distance, bias=cells["estimator"].map(BIAS) * cells["epsilon"])
         c["mse"] = (c["estimator"].map(FLOOR) / c["n"] + c["bias"] ** 2) * (1 + distance)
@@ -112,7 +113,7 @@ def test_a_missing_experiment_is_not_tested():
 
 def test_the_shipped_config_is_the_papers():
     experiments = load(CONFIG).experiments
-    assert {name: design.fingerprint(experiments[name]) for name in design.PAPER} == design.PAPER
+    assert {design.relation_to_paper(experiments[name]) for name in EXPERIMENTS} == {"whole"}
 
 
 @pytest.mark.parametrize(
@@ -143,7 +144,7 @@ def test_bootstrap_copies_carry_the_tables_errors(tmp_path):
 def test_the_thorough_study_has_the_papers_cells_for_its_claims():
     paper, thorough = load(CONFIG), load(CONFIG, CONFIG.with_name("thorough.yaml"))
     assert design.relation_to_paper(thorough.experiments["intervals"]) == "whole"
-    for name in design.SLICES:
+    for name in SURFACES:
         assert design.relation_to_paper(thorough.experiments[name]) == "slice"
         whole = design.paper_cells(cell_table(paper.experiments[name]))
         wanted = whole.query("epsilon == 0.05 and start == 'random' and kernel == 'gaussian'")

@@ -6,6 +6,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with workflow.recorded(snakemake):
-    study, output = snakemake.params.study, snakemake.output
+    study = snakemake.params.study
+    output = snakemake.output
     workflow.write_claims(study, snakemake.input.estimates, output.page, output.table)
     workflow.write_summaries(study, snakemake.input.tables, output.provenance)

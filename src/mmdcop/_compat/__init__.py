@@ -14,7 +14,8 @@ from typing import Any
 
 from mmdcop.copulas import Family
 
-_PICKLES, _WORKFLOW = "_compat.pickles", "_compat.workflow"
+_PICKLES = "_compat.pickles"
+_WORKFLOW = "_compat.workflow"
 _FIGURES = ("compact", "gallery", "labels", "surfaces")
 
 # By old module, those in which its names are looked for, in turn. A package has none of its own.

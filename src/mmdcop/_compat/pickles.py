@@ -29,8 +29,11 @@ Data = Estimates = Estimator = Samples = Screened = Fields
 
 class Fit(mmdcop.Fit):
     def __setstate__(self, state: dict[str, Any]) -> None:
-        old, chosen, found = state["data"], state["estimator"], state["estimate"]
-        has_values, sample = old.values is not None, old.sample
+        old = state["data"]
+        chosen = state["estimator"]
+        found = state["estimate"]
+        has_values = old.values is not None
+        sample = old.sample
         values = old.values if has_values else np.column_stack([sample.u[0], sample.v[0]])
         is_complete = (
             old.is_complete if has_values else np.arange(-old.dropped, len(values))[::-1] >= 0

@@ -10,6 +10,7 @@ from mmdcop._utils.types import Array
 
 CACHED_POINTS = 2**14  # arrays of this size stay in the processor's cache
 LONE_THREAD = 2**18  # multiplications; OpenBLAS keeps a product of this size on one thread
+LARGEST_KEPT = 2**21  # numbers; glibc never keeps a block of over 32 MB
 
 
 @cache
@@ -18,7 +19,7 @@ def keep_freed_memory() -> None:
 
     It keeps blocks up to the largest that it has seen freed. This saves up to a fifth of a fit.
     """
-    np.empty(2**21)
+    np.empty(LARGEST_KEPT)
 
 
 def row_blocks(rows: int, n: int, points: int = CACHED_POINTS) -> list[slice]:
@@ -55,7 +56,9 @@ def mean_by_sample(
     def evaluate(rows: Array, *params: Array) -> Array:
         shape = (len(rows), *np.broadcast_shapes(*(p.shape[1:] for p in params)))
         params = tuple(np.broadcast_to(p, (len(rows), *p.shape[1:])) for p in params)
-        sums, n, members = np.zeros(shape), weights.shape[1], math.prod(shape[1:])
+        sums = np.zeros(shape)
+        n = weights.shape[1]
+        members = math.prod(shape[1:])
         for points in row_blocks(n, members):
             for block in row_blocks(len(rows), (points.stop - points.start) * members):
                 index = (rows[block], *[None] * len(params), points)

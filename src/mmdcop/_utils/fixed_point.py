@@ -8,6 +8,7 @@ from mmdcop._utils.types import Array
 
 MEMORY = 8  # steps; older ones were taken too far away to say much about the map here
 MOST_CREEP = 50  # the distance that is left, in steps, if each covers 2 % of it
+COLLINEAR = 1e-8  # moves that differ by less, relative to their size, say nothing new
 
 
 def fixed_point(
@@ -22,7 +23,9 @@ def fixed_point(
     Each new point is the mixture of recent results whose moves cancel best. SciPy's `anderson`
     cannot keep to an allowed set, such as the positive definite matrices.
     """
-    point, results, moves = start, list[Array](), list[Array]()
+    point = start
+    results = list[Array]()
+    moves = list[Array]()
     for _ in range(most_steps):
         result = step(point)
         results = [*results[-MEMORY:], result]
@@ -32,7 +35,7 @@ def fixed_point(
         if len(moves) == 1:
             point = result
             continue
-        weights = np.linalg.lstsq(np.diff(moves, axis=0).T, moves[-1], rcond=1e-8)[0]
+        weights = np.linalg.lstsq(np.diff(moves, axis=0).T, moves[-1], rcond=COLLINEAR)[0]
         leap = -weights @ np.diff(results, axis=0)
         if max(np.abs(leap).max(), np.abs(moves[-1]).max()) < tolerance / 3:
             return True

@@ -8,15 +8,16 @@ from typing import TypeAlias
 
 import numpy as np
 
+from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array, Interval
 
 # (rows, axes) → the values of the functions `rows` on the product of the axes. Each axis has
 # shape (len(rows), k), or (1, k) if it is the same for all.
 Objective: TypeAlias = Callable[[Array, Sequence[Array]], Array]
 
-STEP = 1e-5  # of finite differences
+STEP = 1e-5  # of finite differences; a smaller one would leave the Hessian too few digits
 TOLERANCE = 1e-6  # a Newton step this short leaves an error of about its square
-MAX_ITERATIONS = 100
+MAX_ITERATIONS = 100  # Newton's method needs under ten near a minimum; past these, a fit fails
 
 
 def minimise(
@@ -37,7 +38,9 @@ def minimise(
 
 def polish(objective: Objective, start: Array, bounds: Sequence[Interval], reach: float) -> Array:
     """Newton's method from each row of `start`, in a trust region that begins at `reach`."""
-    (low, high), x, rows = np.transpose(bounds), start.copy(), np.arange(len(start))
+    low, high = np.transpose(bounds)
+    x = start.copy()
+    rows = np.arange(len(start))
     radius = np.full(len(x), reach)
     value, gradient, hessian = derivatives(objective, rows, x)
     result = np.full_like(x, np.nan)
@@ -52,7 +55,9 @@ def polish(objective: Objective, start: Array, bounds: Sequence[Interval], reach
 
         done = length < TOLERANCE
         result[rows[done]] = trial[done]
-        rows, trial, length = rows[~done], trial[~done], length[~done]
+        rows = rows[~done]
+        trial = trial[~done]
+        length = length[~done]
         if not len(rows):
             break
         new = derivatives(objective, rows, trial)
@@ -72,7 +77,9 @@ def derivatives(objective: Objective, rows: Array, x: Array) -> tuple[Array, Arr
         """The derivative in each of these, in turn."""
         result = values
         for order in map(coordinates.count, range(count)):
-            below, centre, above = result[:, 0], result[:, 1], result[:, 2]
+            below = result[:, 0]
+            centre = result[:, 1]
+            above = result[:, 2]
             if order == 0:
                 result = centre
             elif order == 1:
@@ -81,7 +88,8 @@ def derivatives(objective: Objective, rows: Array, x: Array) -> tuple[Array, Arr
                 result = (above - 2 * centre + below) / STEP**2
         return result
 
-    gradient, hessian = np.empty((len(x), count)), np.empty((len(x), count, count))
+    gradient = np.empty((len(x), count))
+    hessian = np.empty((len(x), count, count))
     for i in range(count):
         gradient[:, i] = difference(i)
         for j in range(count):
@@ -92,10 +100,10 @@ def derivatives(objective: Objective, rows: Array, x: Array) -> tuple[Array, Arr
 def _newton_step(gradient: Array, hessian: Array, pinned: Array) -> Array:
     """Along the free coordinates. Negative curvature is mirrored, so the step goes downhill."""
     if gradient.shape[1] == 1:  # the same, without the cost of a decomposition
-        return -np.where(pinned, 0, gradient) / np.maximum(np.abs(hessian[:, 0]), 1e-12)
+        return -np.where(pinned, 0, gradient) / np.maximum(np.abs(hessian[:, 0]), NEAR_ZERO)
     identity = np.eye(gradient.shape[1])
     curvature, basis = np.linalg.eigh(
         np.where(pinned[:, None] | pinned[..., None], identity, hessian)
     )
     slopes = (basis * np.where(pinned, 0, gradient)[..., None]).sum(axis=1)
-    return -(basis * (slopes / np.maximum(np.abs(curvature), 1e-12))[:, None]).sum(axis=2)
+    return -(basis * (slopes / np.maximum(np.abs(curvature), NEAR_ZERO))[:, None]).sum(axis=2)

@@ -28,7 +28,8 @@ def counted(steps: Sequence[T], what: str) -> Iterator[T]:
     if not _is_shown.get():
         yield from steps
         return
-    started, line = time.perf_counter(), ""
+    started = time.perf_counter()
+    line = ""
     try:
         for done, step in enumerate(steps, start=1):
             with shown(False):

@@ -6,16 +6,19 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 
-MATH, GLUE = "\ue000", "\ue001"  # private characters: a dollar, and a space, of mathematics
+MATH = "\ue000"  # a private character, for a dollar sign around mathematics
+GLUE = "\ue001"  # and one for a space within it
 CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+FIRST_BYTES = 2000  # in UTF-16, every other one is 0 for digits and Latin letters
 
 
 def guess_encoding(content: bytes) -> str:
     for encoding in ("utf-32", "utf-16"):  # in this order, as one's mark begins with the other's
         if content.startswith(tuple("\ufeff".encode(f"{encoding}-{e}") for e in ("le", "be"))):
             return encoding
-    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-    if max(even, odd) > len(content[:2000]) / 4:
+    start = content[:FIRST_BYTES]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     if content.isascii():
         return "utf-8"

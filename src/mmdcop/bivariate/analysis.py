@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mmdcop._utils.names import choose
+from mmdcop._utils.names import unknown
 from mmdcop._utils.notes import FitWarning, warn
 from mmdcop._utils.text import aligned, listed
 from mmdcop.bivariate.result import Fit
@@ -114,7 +114,8 @@ def analyse(
     ('gumbel', ['mmd', 'cml', 'itau'], True)
     """
     for name in options:
-        choose(name, [*MMD_OPTIONS, *INTERVAL_OPTIONS], "option")
+        if name not in (allowed := [*MMD_OPTIONS, *INTERVAL_OPTIONS]):
+            raise ValueError(unknown(name, allowed, "option"))
     plan = Plan(
         family=family,
         candidates=None if families is None else candidates_among(families),

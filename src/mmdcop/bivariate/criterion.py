@@ -13,9 +13,9 @@ from mmdcop.data.ranks import Samples
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.registry import make_estimator
-from mmdcop.mmd.criteria import Criteria
+from mmdcop.mmd.placed_samples import PlacedSamples
 
-POINTS = 201
+POINTS = 201  # in each coordinate: steps of about 0.01 in τ, which draw a smooth curve
 
 
 @dataclass(frozen=True)
@@ -101,11 +101,12 @@ def evaluate(estimator: Estimator, sample: Samples, tau: ArrayLike | None = None
     if tau is not None:
         if len(axes) > 1:
             raise ValueError(f"tau does not single out a member of {family.name}; leave it out")
-        wanted, (low, high) = np.ravel(tau).astype(float), family.tau_at(axes[0][[0, -1]])
+        wanted = np.ravel(tau).astype(float)
+        low, high = family.tau_at(axes[0][[0, -1]])
         if not np.all((wanted >= low) & (wanted <= high)):
             raise ValueError(f"tau must lie in [{low:.4g}, {high:.4g}] for {family.name}")
         axes = list(family.coordinates_from_tau(wanted))
-    curves = Criteria(sample).curves(family, estimator.kernel)
+    curves = PlacedSamples(sample).curves(family, estimator.kernel)
     values = curves(np.array([0]), [axis[None] for axis in axes])[0]
     members = Estimates(family, np.array(np.meshgrid(*axes, indexing="ij")).T)
     return Criterion(members.tau, members.params, values)

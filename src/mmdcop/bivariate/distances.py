@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from mmdcop._utils.names import choose
 from mmdcop._utils.notes import warn
+from mmdcop._utils.numerics import ROUNDING
 from mmdcop._utils.types import Array
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import FAMILIES, Copula
@@ -17,9 +18,11 @@ from mmdcop.mmd.convolution import Convolution, grid_masses
 from mmdcop.mmd.grid import Grid, Spread
 from mmdcop.mmd.kernels import Kernel, Profile, make_kernel
 
-MMD_GRID_SIZE = 768
-LP_CELLS = 500
-LP_LEAST_TRIM = 1e-8
+MMD_GRID_SIZE = 768  # nodes on each side; as fine as a fit uses for a small γ
+LP_CELLS = 500  # on each side; a distance then takes a fraction of a second
+LP_LEAST_TRIM = 1e-8  # nearer to an edge, a density may overflow
+EDGE_CELLS = LP_CELLS // 10  # on each side; a finite integral has next to nothing from them
+STILL_GROWING = 1.01  # the integral with those cells, over that without them
 
 
 def mmd_distance(
@@ -77,7 +80,8 @@ def mmd_distance(
     grid = Grid(chosen.transform, MMD_GRID_SIZE)
     convolve = Convolution(chosen, grid)
 
-    masses, samples = [], []
+    masses = []
+    samples = []
     for side in (first, second):
         if isinstance(side, Copula):
             masses.append(grid_masses(side.family, side.values, grid))
@@ -138,12 +142,15 @@ def lp_distance(
 
     # Cells of equal width in normal scores follow the densities into the corners.
     z = ndtri(max(trim, LP_LEAST_TRIM)) * np.linspace(1, -1, 2 * LP_CELLS + 1)
-    centres, widths = ndtr(z[1::2]), np.diff(ndtr(z[::2]))
+    centres = ndtr(z[1::2])
+    widths = np.diff(ndtr(z[::2]))
     points = np.stack(np.meshgrid(centres, centres, indexing="ij"), axis=-1)
     gap = np.abs(getattr(first, of)(points) - getattr(second, of)(points))
 
-    distance, inner = _norm(gap, widths, p), slice(LP_CELLS // 10, -LP_CELLS // 10)
-    if trim == 0 and distance > 1.01 * _norm(gap[inner, inner], widths[inner], p) + 1e-9:
+    distance = _norm(gap, widths, p)
+    inner = slice(EDGE_CELLS, -EDGE_CELLS)
+    without_edges = _norm(gap[inner, inner], widths[inner], p)
+    if trim == 0 and distance > STILL_GROWING * without_edges + ROUNDING:
         warn(["The integral still grows at the edges, so the distance may be infinite. Set trim."])
     return distance
 
@@ -188,7 +195,8 @@ def error_bound(
         raise ValueError("the bound needs n ≥ 1, and positive delta and nu that sum to less than 1")
     if chosen != make_kernel(FAMILIES["gaussian"], "gaussian", "identity", gamma):
         return np.inf
-    d, curvature = 2, 2 / gamma**2
+    d = 2
+    curvature = 2 / gamma**2
     from_sampling = np.sqrt(8 / n) * (1 + np.sqrt(-np.log(delta)))
     from_ranks = np.sqrt(2 * d**2 / n * curvature * np.log(2 * d / nu))
     return float(from_sampling + from_ranks)

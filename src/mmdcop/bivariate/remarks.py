@@ -8,12 +8,14 @@ from mmdcop.estimators.estimator import Estimator
 from mmdcop.screening.pairs import Screened
 
 ALLOWED_GAP = 0.03  # in τ, between a reweighted estimate and its pilot, beyond their noise
+NEARLY_INDEPENDENT = 0.05  # in |τ|; where a family of the wrong sign ends up
 
 
 def on_estimate(
     data: Data, estimator: Estimator, estimate: Estimates, screened: Screened | None
 ) -> list[str]:
-    found, tau = list(data.notes), estimate.tau[0]
+    found = list(data.notes)
+    tau = estimate.tau[0]
     if data.sample.is_tied and estimator.note_on_ties:
         found.append(estimator.note_on_ties)
     if estimate.status[0] == "failed":
@@ -23,7 +25,7 @@ def on_estimate(
     ):
         if at_end:
             found.append(f"{name} = {values[0]:.4g} is on the boundary of its range.")
-    if estimator.family.sign and abs(tau) <= 0.05:
+    if estimator.family.sign and abs(tau) <= NEARLY_INDEPENDENT:
         found += wrong_sign(estimator.family, kendall_tau(data.sample)[0])
     # On clean data of the right family, the two differ by about 0.3/√n.
     pilot = screened.pilot[0, 0] if screened and estimate.params else tau

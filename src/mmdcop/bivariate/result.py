@@ -393,7 +393,8 @@ class Fit(FittedModel):
         return self.copula.to_json()
 
     def __repr__(self) -> str:
-        name, method = self.copula.name, self.estimator.method
+        name = self.copula.name
+        method = self.estimator.method
         return f"<Fit of {name} by {method}: tau = {self.tau:.4f}, {self.status}>"
 
     @property
@@ -405,7 +406,9 @@ class Fit(FittedModel):
     def _verdicts(self) -> Verdicts:
         if self.screened:
             return self.screened.verdicts().beside_codes(self.data.is_coded)
-        family, sample, scores = self.estimator.family, self.data.sample, np.full(self.n, np.nan)
+        family = self.estimator.family
+        sample = self.data.sample
+        scores = np.full(self.n, np.nan)
         if family.has_density and self.params and self.status != "failed":
             at = within_reach_of_ranks(self.estimate.coordinates, self.n)
             scores[sample.order[0]] = rarity.of_rows(sample, family, at)[0]
@@ -420,7 +423,8 @@ class Fit(FittedModel):
     def _ranks_in_order(self) -> Array:
         sample = self._fitted.sample
         ranks = np.empty((2, sample.n))
-        ranks[0, sample.order[0]], ranks[1, sample.order[0]] = sample.u[0], sample.v[0]
+        ranks[0, sample.order[0]] = sample.u[0]
+        ranks[1, sample.order[0]] = sample.v[0]
         return ranks.T
 
     @property

@@ -163,7 +163,8 @@ class Selection:
         >>> mmdcop.select(x, families=["joe", "frank"]).summary().splitlines()[-1]
         'frank is clearly ahead.'
         """
-        first, shown = self.table[0], self.table[:rows]
+        first = self.table[0]
+        shown = self.table[:rows]
         lines = [["family", "   tau", "BIC - best", ""]]
         for row in shown:
             numbers = f"{row.tau:6.3f}", f"{row.bic - first.bic:z10.1f}"
@@ -207,12 +208,15 @@ def candidates_among(names: Iterable[str] | None) -> list[Family]:
 
 def rank_by_bic(sample: Samples, families: Sequence[Family]) -> list[Candidate]:
     """Each family by CML, on the rows of one sample that have weight."""
-    batch, n, table = Batch(sample, [None]), int(np.count_nonzero(sample.weights)), []
+    batch = Batch(sample, [None])
+    n = int(np.count_nonzero(sample.weights))
+    table = []
     for family in counted(families, "Families"):
         found = make_estimator(family.name, method="cml").fit(batch)
         params = {name: float(values[0]) for name, values in found.params.items()}
         loglik = log_likelihood(sample, Copula(family.name, tuple(params.values())))
-        bic, status = bic_of(loglik, len(params), n), str(found.status[0])
+        bic = bic_of(loglik, len(params), n)
+        status = str(found.status[0])
         table.append(Candidate(family.name, float(found.tau[0]), params, loglik, bic, status))
     contenders = [Contender.of(get_family(row.family), row.loglik, row.tau) for row in table]
     best = table.pop(winner(contenders, n))

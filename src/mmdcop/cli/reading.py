@@ -14,7 +14,7 @@ from mmdcop.data.missing import MissingValues
 from mmdcop.data.prepared import Data
 from mmdcop.files.hints import Hints
 from mmdcop.files.numerals import as_typed, is_number
-from mmdcop.files.packing import read_bounded
+from mmdcop.files.packing import check_byte_count, read_bounded
 from mmdcop.files.reader import read_columns
 from mmdcop.files.result import Columns
 
@@ -26,7 +26,7 @@ def read(args: argparse.Namespace, accepts: Accepts) -> Columns:
     hints = Hints(missing_words=_words(args.na_values or []), **layout)
     try:
         content = _content(args.file)
-        return read_columns(content, args.columns or (), accepts.most_columns > 2, hints)
+        return read_columns(content, args.columns or (), accepts, hints)
     except ValueError as error:
         raise ValueError(f"{args.file}: {error}") from None
 
@@ -47,6 +47,7 @@ def _content(name: str) -> bytes | Path:
         return read_bounded(sys.stdin.buffer)
     if Path(name).is_dir():
         return Path(name)
+    check_byte_count(Path(name).stat().st_size)
     with Path(name).open("rb") as file:
         return read_bounded(file)
 

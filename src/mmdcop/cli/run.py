@@ -48,7 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    snakemake, yaml = require("snakemake.cli", "study"), require("yaml", "study")
+    snakemake = require("snakemake.cli", "study")
+    yaml = require("yaml", "study")
     from mmdcop.study.config import ConfigError, load, reading
     from mmdcop.study.files import digest, write_text
 
@@ -106,7 +107,8 @@ def _describe(study: "Study", cores: int) -> str:
 
     width = max(map(len, ["experiment", *study.experiments]))
     lines = [f"{'experiment':{width}}  {'fits':>13}  estimators"]
-    seconds, longest = list[float](), 0.0
+    seconds = list[float]()
+    longest = 0.0
     for name, experiment in study.experiments.items():
         estimators = dict.fromkeys(e for part in experiment.parts for e in part.estimators)
         lines.append(f"{name:{width}}  {experiment.fits:13,}  {', '.join(estimators)}")

@@ -11,14 +11,18 @@ from mmdcop.copulas.family import PositiveFamily, Tails
 from mmdcop.copulas.gumbel import log_growth, log_ratio_at
 from mmdcop.copulas.special import log1mexp, off_zero, softplus
 
+NEWTON_STEPS = 6  # from a bound on the root, they reach it but for rounding
+
 
 class BB1(PositiveFamily):
     """1 − τ = 2/(θ + 2) · 1/δ. It is searched in τ, and in δ's share of log(1 − τ)."""
 
-    name, label = "bb1", "BB1"
+    name = "bb1"
+    label = "BB1"
     param_ranges = {"theta": (0.0, np.inf), "delta": (1.0, np.inf)}
     bounds = ((0.001, 0.999), (0.001, 0.999))
-    nodes, steep_ends = (32, 8), ((False, True), (False, False))
+    nodes = (32, 8)
+    steep_ends = ((False, True), (False, False))
     screens_after_gaussian = needs_clear_lead = True
 
     def tau(self, theta: Values, delta: Values) -> Values:
@@ -67,10 +71,12 @@ class BB1(PositiveFamily):
 
     def conditional_ppf(self, u: Array, w: Array, theta: Values, delta: Values) -> Array:
         # Newton's method from above on k·log(1 + p(eᵍ − 1)) + (δ − 1)g = −ln w, for g = s − a.
-        theta, target = off_zero(theta), -np.log(w)
-        k, p = 1 / theta + 1, -np.expm1(theta * np.log(u))
+        theta = off_zero(theta)
+        target = -np.log(w)
+        k = 1 / theta + 1
+        p = -np.expm1(theta * np.log(u))
         growth = np.minimum(np.log1p(np.expm1(target / k) / p), target / (k * p + delta - 1))
-        for _ in range(6):
+        for _ in range(NEWTON_STEPS):
             rise = p * np.expm1(growth)
             error = k * np.log1p(rise) + (delta - 1) * growth - target
             growth = growth - error / (k * (p + rise) / (1 + rise) + delta - 1)

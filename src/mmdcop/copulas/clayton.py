@@ -8,7 +8,8 @@ from mmdcop.copulas.special import off_zero, softplus
 
 
 class Clayton(PositiveFamily):
-    name, label = "clayton", "Clayton"
+    name = "clayton"
+    label = "Clayton"
     param_ranges = {"theta": (0.0, np.inf)}
     authors_cap = 28
 
@@ -26,11 +27,15 @@ class Clayton(PositiveFamily):
         return np.exp(-_log_sum(-np.log(u), -np.log(v), theta) / theta)
 
     def logpdf(self, u: Array, v: Array, theta: Values) -> Array:
-        theta, x, y = off_zero(theta), -np.log(u), -np.log(v)
+        theta = off_zero(theta)
+        x = -np.log(u)
+        y = -np.log(v)
         return np.log1p(theta) + (1 + theta) * (x + y) - (2 + 1 / theta) * _log_sum(x, y, theta)
 
     def score(self, u: Array, v: Array, tau: Values) -> Array:
-        theta, x, y = off_zero(*self.params_at(tau)), -np.log(u), -np.log(v)
+        theta = off_zero(*self.params_at(tau))
+        x = -np.log(u)
+        y = -np.log(v)
         low, high = np.minimum(x, y), np.maximum(x, y)
         ratio = np.exp(theta * (low - high))
         excess = -ratio * np.expm1(-theta * low)  # so `_log_sum` is θ·high + log(1 + excess)
@@ -39,7 +44,8 @@ class Clayton(PositiveFamily):
         return (in_theta + 1 / (1 + theta)) * (2 / (1 - tau) ** 2)
 
     def conditional_cdf(self, u: Array, v: Array, theta: Values) -> Array:
-        theta, x = off_zero(theta), -np.log(u)
+        theta = off_zero(theta)
+        x = -np.log(u)
         return np.exp((1 + theta) * (x - _log_sum(x, -np.log(v), theta) / theta))
 
     def conditional_ppf(self, u: Array, w: Array, theta: Values) -> Array:

@@ -15,6 +15,10 @@ from mmdcop.copulas.family import Family, Tails, inside
 from mmdcop.copulas.registry import get_family
 from mmdcop.copulas.special import normal_rule
 
+SAME_TAU = 1e-8  # the accuracy with which a family inverts its τ
+LARGEST_PARAMETER = 1e6  # stands for an infinite end of a range, in a search for a root
+RULE_STEP = 0.05  # in the normal score, for Spearman's ρ; finer than any fit needs
+
 
 @dataclass(frozen=True)
 class Copula:
@@ -58,7 +62,7 @@ class Copula:
     @property
     def spearman_rho(self) -> float:
         """Spearman's ρ, which is 12·E[UV] − 3."""
-        u, weights = normal_rule(0.05)
+        u, weights = normal_rule(RULE_STEP)
         v, shares = self.family.conditional_rule(u[:, None], u, weights, *self.values)
         return float(12 * (weights * (u - 0.5)) @ np.sum(shares * (v - 0.5), axis=1))
 
@@ -392,7 +396,7 @@ def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
             span = _span(low, high)
             raise ValueError(f"{name} = {value:g} is outside the range of {chosen.name}, {span}")
     result = Copula(chosen.name, tuple(float(params[name]) for name in ranges))
-    if tau is not None and given and abs(result.tau - tau) > 1e-8:
+    if tau is not None and given and abs(result.tau - tau) > SAME_TAU:
         raise ValueError(f"tau = {tau:g} conflicts with {given}; give one or the other")
     return result
 
@@ -403,12 +407,12 @@ def _member_with(family: Family, tau: float, given: dict[str, float]) -> dict[st
     params = dict(zip(family.param_ranges, map(float, usual), strict=True)) | given
     free = params.keys() - given.keys()
     with np.errstate(all="ignore"):  # a given value may be out of range, which the caller reports
-        if not (given and free and abs(family.tau(*np.array([*params.values()])) - tau) > 1e-8):
+        if not (given and free and abs(family.tau(*np.array([*params.values()])) - tau) > SAME_TAU):
             return params
         from scipy.optimize import brentq  # slow to import
 
         (name,) = free
-        low, high = np.clip(family.param_ranges[name], -1e6, 1e6)
+        low, high = np.clip(family.param_ranges[name], -LARGEST_PARAMETER, LARGEST_PARAMETER)
 
         def gap(value: float) -> float:
             return float(family.tau(*np.array([*(params | {name: value}).values()])) - tau)

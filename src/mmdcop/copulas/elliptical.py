@@ -16,8 +16,10 @@ _ROOTS, _WEIGHTS = roots_sh_legendre(64)
 _ANGLE_RULE = _ROOTS**5, 5 * _ROOTS**4 * _WEIGHTS
 
 # Student's quantiles are interpolated in the normal score, which a rank keeps within this.
-_LARGEST_SCORE, _SCORE_NODES = 6.0, chebyshev.chebpts1(20)
+_LARGEST_SCORE = 6.0
+_SCORE_NODES = chebyshev.chebpts1(20)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_SCORE_NODES, len(_SCORE_NODES) - 1))
+LEAST_EXPONENT = -600  # a result that underflows is very slow
 
 
 class Elliptical(SignedFamily):
@@ -42,7 +44,8 @@ class Elliptical(SignedFamily):
 
 
 class Gaussian(Elliptical):
-    name, label = "gaussian", "Gaussian"
+    name = "gaussian"
+    label = "Gaussian"
     param_ranges = {"rho": (-1.0, 1.0)}
     has_sufficient_statistics = True
 
@@ -92,10 +95,12 @@ class Gaussian(Elliptical):
 class Student(Elliptical):
     """Searched in (τ, 1/df), with df from 2 to 50."""
 
-    name, label = "student", "Student"
+    name = "student"
+    label = "Student"
     param_ranges = {"rho": (-1.0, 1.0), "df": (1.0, np.inf)}
     bounds = ((-0.999, 0.999), (1 / 50, 1 / 2))
-    nodes, angles = (48, 7), 192
+    nodes = (48, 7)
+    angles = 192
     screens_after_gaussian = True
     steep_ends = ((True, True), (False, False))
 
@@ -153,7 +158,7 @@ def _gaussian_logpdf(along: Array, across: Array, rho: Values) -> Array:
 
 
 def _gaussian_tail(q: Array) -> Array:
-    return np.exp(np.maximum(q * -0.5, -600))  # an underflow is very slow
+    return np.exp(np.maximum(q * -0.5, LEAST_EXPONENT))
 
 
 def _student_logpdf(x: Array, y: Array, rho: Values, df: Values) -> Array:
@@ -190,8 +195,10 @@ def _elliptical_cdf(
 
     `tail(q)` is the probability that the squared Mahalanobis radius exceeds q.
     """
-    sign, end = np.where(rho < 0, -1, 1), np.arccos(np.abs(rho))
-    across, along = (x - sign * y) ** 2 / 4, (x + sign * y) ** 2 / 4
+    sign = np.where(rho < 0, -1, 1)
+    end = np.arccos(np.abs(rho))
+    across = (x - sign * y) ** 2 / 4
+    along = (x + sign * y) ** 2 / 4
     integral = 0.0
     for share, weight in zip(*_ANGLE_RULE, strict=True):
         square = np.sin(end * share / 2) ** 2

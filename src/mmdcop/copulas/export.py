@@ -17,6 +17,11 @@ STATSMODELS = {
     "gumbel": "GumbelCopula",
     "frank": "FrankCopula",
 }
+# A model is tried on a few points before it is handed over. A fault there is gross, or is none.
+TRIAL_POINTS = 200
+TRIAL_DRAWS = 500
+PDF_TOLERANCE = 1e-4
+CDF_TOLERANCE = 1e-6
 
 
 def to_statsmodels(family: Family, params: Sequence[float]) -> tuple[Any, list[str]]:
@@ -28,33 +33,40 @@ def to_statsmodels(family: Family, params: Sequence[float]) -> tuple[Any, list[s
     if family.tau(*params) == 0 and not is_elliptical:
         return api.IndependenceCopula(), []
     theirs = getattr(api, STATSMODELS[family.name])(*params)
-    u, v = family.draw(200, np.random.default_rng(0), *params)
+    u, v = family.draw(TRIAL_POINTS, np.random.default_rng(0), *params)
     points = np.column_stack([u, v])
     trials = {
-        "rvs": lambda: np.all(np.abs(theirs.rvs(500, (), np.random.default_rng(0)) - 0.5) < 0.5),
-        "pdf": lambda: np.allclose(theirs.pdf(points), np.exp(family.logpdf(u, v, *params)), 1e-4),
+        "rvs": lambda: np.all(
+            np.abs(theirs.rvs(TRIAL_DRAWS, (), np.random.default_rng(0)) - 0.5) < 0.5
+        ),
+        "pdf": lambda: np.allclose(
+            theirs.pdf(points), np.exp(family.logpdf(u, v, *params)), PDF_TOLERANCE
+        ),
     }
     if not is_elliptical:  # whose cdf is simulated there, or absent
         trials["cdf"] = lambda: np.allclose(
-            theirs.cdf(points), family.cdf(u, v, *params), atol=1e-6
+            theirs.cdf(points), family.cdf(u, v, *params), atol=CDF_TOLERANCE
         )
     return theirs, [name for name, trial in trials.items() if not _passes(trial)]
 
 
 def is_in_pyvinecopulib(family: Family) -> bool:
-    pv, base = require("pyvinecopulib", "vines"), family.unrotated
+    pv = require("pyvinecopulib", "vines")
+    base = family.unrotated
     return hasattr(pv.BicopFamily, base.vinecopulib_name or base.name)
 
 
 def to_pyvinecopulib(family: Family, params: Sequence[float], clip: bool = False) -> Any:
     """Its ranges are narrower than ours. With `clip`, a parameter beyond one goes to the end."""
-    pv, base = require("pyvinecopulib", "vines"), family.unrotated
+    pv = require("pyvinecopulib", "vines")
+    base = family.unrotated
     if family.tau(*params) == 0 and not any(family.tail_dependence(*params)):
         return pv.Bicop()
     if not is_in_pyvinecopulib(family):
         raise ValueError(f"pyvinecopulib has no {family.name}")
     kind = getattr(pv.BicopFamily, base.vinecopulib_name or base.name)
-    theirs, values = pv.Bicop(family=kind, rotation=family.degrees), base.to_vinecopulib(*params)
+    theirs = pv.Bicop(family=kind, rotation=family.degrees)
+    values = base.to_vinecopulib(*params)
     low, high = theirs.parameters_lower_bounds.ravel(), theirs.parameters_upper_bounds.ravel()
     within = np.clip(values, low, high)
     if not clip and tuple(within) != values:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmdcop._utils.blocks import mean_by_sample
+from mmdcop._utils.numerics import DIFFERENCE_STEP
 from mmdcop._utils.types import Array, Interval, Values
 
 TINY = 2.0**-53  # the least distance from 1 that a float can hold
@@ -138,7 +139,7 @@ class Family(ABC):
 
     def score(self, u: Array, v: Array, at: Values) -> Array:
         """Derivative of `logpdf` in the search coordinate, for a family with one parameter."""
-        step = 1e-6
+        step = DIFFERENCE_STEP
         above, below = (self.logpdf(u, v, *self.params_at(at + shift)) for shift in (step, -step))
         return (above - below) / (2 * step)
 

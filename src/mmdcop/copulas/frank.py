@@ -10,9 +10,12 @@ from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import SignedFamily
 from mmdcop.copulas.special import TauInverse, log1mexp, off_zero, softplus
 
+SERIES_REACH = 0.3  # in |θ|; the first term that the series of τ leaves out is then under 1e-15
+
 
 class Frank(SignedFamily):
-    name, label = "frank", "Frank"
+    name = "frank"
+    label = "Frank"
     param_ranges = {"theta": (-np.inf, np.inf)}
     bounds = ((-0.96, 0.96),)
     negates_by_mirror = True
@@ -23,13 +26,13 @@ class Frank(SignedFamily):
 
     def tau(self, theta: Values) -> Values:
         # The closed form, through the Debye function, cancels near 0; its series does not.
-        size = np.maximum(np.abs(theta), 0.3)
+        size = np.maximum(np.abs(theta), SERIES_REACH)
         integral = np.pi**2 / 6 + size * log1mexp(size) - spence(-np.expm1(-size))
         series = theta * np.polyval(
             [1 / 131725440, -1 / 2721600, 1 / 52920, -1 / 900, 1 / 9], theta**2
         )
         closed = np.sign(theta) * (1 - 4 / size + 4 * integral / size**2)
-        return np.where(np.abs(theta) < 0.3, series, closed)
+        return np.where(np.abs(theta) < SERIES_REACH, series, closed)
 
     def params_at(self, tau: Values) -> tuple[Values]:
         return (np.sign(tau) * self._theta(np.abs(tau)),)
@@ -48,8 +51,11 @@ class Frank(SignedFamily):
 
     def score(self, u: Array, v: Array, tau: Values) -> Array:
         u, size = _mirror(u, *self.params_at(tau))
-        high, gap = np.maximum(u, v), np.abs(u - v)
-        below, above, decay = _rise(size * high), _rise(size * (1 - high)), np.exp(-size * gap)
+        high = np.maximum(u, v)
+        gap = np.abs(u - v)
+        below = _rise(size * high)
+        above = _rise(size * (1 - high))
+        decay = np.exp(-size * gap)
         slope = high * (1 - below) + decay * ((1 - high) * (1 - above) - gap * above)
         in_size = 1 / size + np.exp(-size) / _rise(size) - gap - 2 * slope / (below + decay * above)
         return in_size * (self._theta.slope(np.abs(tau)) * np.where(tau < 0, -1, 1))

@@ -8,7 +8,8 @@ from mmdcop.copulas.special import log1mexp, softplus
 
 
 class Gumbel(PositiveFamily):
-    name, label = "gumbel", "Gumbel"
+    name = "gumbel"
+    label = "Gumbel"
     param_ranges = {"theta": (1.0, np.inf)}
     authors_cap = 17
 
@@ -75,7 +76,8 @@ def solve_growth(x: Array, target: Array, theta: Values) -> Array:
     growth = np.minimum(np.log1p(target / x), target / (x + (theta - 1)))
     for _ in range(4):
         rise = x * np.expm1(growth)
-        error, t = rise + (theta - 1) * growth - target, x + rise
+        error = rise + (theta - 1) * growth - target
+        t = x + rise
         slope = t + (theta - 1)
         growth = growth - error / (slope - error * t / (2 * slope))
     return growth

@@ -9,8 +9,10 @@ from mmdcop.copulas.family import SignedFamily
 class Independence(SignedFamily):
     """It has no parameter. Its one search coordinate, τ, is always 0."""
 
-    name, label = "independence", "Independence"
-    param_ranges, vinecopulib_name = {}, "indep"
+    name = "independence"
+    label = "Independence"
+    param_ranges = {}
+    vinecopulib_name = "indep"
     tau_range = start_range = (0.0, 0.0)
 
     def tau(self, *params: Values) -> Values:

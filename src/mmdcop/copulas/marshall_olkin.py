@@ -5,6 +5,8 @@ import numpy as np
 from mmdcop._utils.types import Array, Interval, Values
 from mmdcop.copulas.family import Family, Tails
 
+LEAST_PARAMETER = 1e-15  # as near to 0 as leaves 1 − α distinct from 1
+
 
 class MarshallOlkin2(Family):
     """Searched in (α, β). On the curve, `logpdf` is the density in u of the singular part.
@@ -12,7 +14,8 @@ class MarshallOlkin2(Family):
     The formulas read α and β as the first and last parameter, so they also serve α = β.
     """
 
-    name, label = "marshall_olkin_2", "Marshall–Olkin (α, β)"
+    name = "marshall_olkin_2"
+    label = "Marshall–Olkin (α, β)"
     param_ranges = {"alpha": (0.0, 1.0), "beta": (0.0, 1.0)}
     tau_range = (0.0, 1.0)
     bounds: tuple[Interval, ...] = ((0.001, 0.999), (0.001, 0.999))
@@ -87,7 +90,8 @@ class MarshallOlkin2(Family):
 class MarshallOlkin(MarshallOlkin2):
     """The case α = β of the paper's experiments, searched in α; τ = α/(2 − α)."""
 
-    name, label = "marshall_olkin", "Marshall–Olkin"
+    name = "marshall_olkin"
+    label = "Marshall–Olkin"
     param_ranges = {"alpha": (0.0, 1.0)}
     bounds = ((0.001, 0.999),)
     nodes = (16,)
@@ -99,4 +103,4 @@ class MarshallOlkin(MarshallOlkin2):
 
 def _alpha_beta(params: tuple[Values, ...]) -> tuple[Values, Values]:
     """Both kept off 0, where the curve is undefined and the copula is independence."""
-    return np.maximum(params[0], 1e-15), np.maximum(params[-1], 1e-15)
+    return np.maximum(params[0], LEAST_PARAMETER), np.maximum(params[-1], LEAST_PARAMETER)

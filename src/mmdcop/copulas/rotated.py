@@ -18,18 +18,23 @@ class Rotated(Family):
     """A quarter turn exchanges the coordinates, and then flips one. A half turn flips both."""
 
     def __init__(self, base: Family, degrees: int) -> None:
-        self.base, self.degrees = base, degrees
+        self.base = base
+        self.degrees = degrees
         self.unflipped = base if degrees == 180 else base.transposed()[0]
-        self.flips_u, self.flips_v = degrees in (90, 180), degrees in (180, 270)
-        self.name, self.label = f"{base.name}_{degrees}", f"{base.label} {degrees}°"
-        self.param_ranges, self.default_gamma = base.param_ranges, base.default_gamma
+        self.flips_u = degrees in (90, 180)
+        self.flips_v = degrees in (180, 270)
+        self.name = f"{base.name}_{degrees}"
+        self.label = f"{base.label} {degrees}°"
+        self.param_ranges = base.param_ranges
+        self.default_gamma = base.default_gamma
         self.screens_after_gaussian = base.screens_after_gaussian
         self.needs_clear_lead = base.needs_clear_lead
         self.tau_range = (0.0, 1.0) if degrees == 180 else (-1.0, 0.0)
         self.start_range = self._signed(base.start_range)
         self.bounds = (self._signed(base.bounds[0]), *base.bounds[1:])
         low, high = base.steep_ends[0][:: self.sign]
-        self.nodes, self.steep_ends = base.nodes, ((low, high), *base.steep_ends[1:])
+        self.nodes = base.nodes
+        self.steep_ends = ((low, high), *base.steep_ends[1:])
 
     @property
     def unrotated(self) -> Family:

@@ -5,14 +5,17 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expit, ndtr
 
+from mmdcop._utils.numerics import DIFFERENCE_STEP
 from mmdcop._utils.types import Array, Values
 
 LARGEST_SCORE = 5.8  # beyond it lies a mass of 7e-9
+LEAST_THETA = 1e-8  # the error that it makes is of the same size
+TABLE_POINTS = 20_000  # of τ(θ); the error of reading between them falls as their square
 
 
 def off_zero(theta: Values) -> Values:
-    """|θ|, kept off the removable singularity at independence. The error is about 1e-8."""
-    return np.maximum(np.abs(theta), 1e-8)
+    """|θ|, kept off the removable singularity at independence."""
+    return np.maximum(np.abs(theta), LEAST_THETA)
 
 
 def softplus(z: Array) -> Array:
@@ -32,16 +35,20 @@ class TauInverse:
     """
 
     def __init__(self, tau_of: Callable[[Array], Array], independence: float) -> None:
-        excess = 4 * np.tan(np.linspace(0, np.pi / 2, 20_000)[1:-1]) ** 2  # dense at both ends
+        excess = (
+            4 * np.tan(np.linspace(0, np.pi / 2, TABLE_POINTS)[1:-1]) ** 2
+        )  # dense at both ends
         tau = tau_of(independence + excess)
-        self.independence, self.taus, self.ratios = independence, tau, excess * (1 - tau) / tau
+        self.independence = independence
+        self.taus = tau
+        self.ratios = excess * (1 - tau) / tau
 
     def __call__(self, tau: Values) -> Values:
         return self.independence + np.interp(tau, self.taus, self.ratios) * tau / (1 - tau)
 
     def slope(self, tau: Values) -> Values:
         """dθ/dτ."""
-        return (self(tau + 1e-6) - self(tau - 1e-6)) / 2e-6
+        return (self(tau + DIFFERENCE_STEP) - self(tau - DIFFERENCE_STEP)) / (2 * DIFFERENCE_STEP)
 
 
 def normal_rule(step: float) -> tuple[Array, Array]:

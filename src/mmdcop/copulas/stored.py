@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-FORMAT, VERSION = "mmdcop model", 1
+FORMAT = "mmdcop model"
+VERSION = 1
 
 
 def write(content: dict[str, Any]) -> str:

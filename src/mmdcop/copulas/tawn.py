@@ -6,22 +6,27 @@ x = −ψ ln u, y = −ln v and t = (x^θ + y^θ)^(1/θ), so that G = e^−t.
 
 import numpy as np
 
+from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.elliptical import Gaussian
 from mmdcop.copulas.family import Family, PositiveFamily, Tails, inside
 from mmdcop.copulas.gumbel import Gumbel, log_growth, log_ratio_at, solve_growth
 from mmdcop.copulas.special import off_zero, tanh_sinh_rule
 
-_NODES, _WEIGHTS = tanh_sinh_rule(41, 3.0)
+_NODES, _WEIGHTS = tanh_sinh_rule(41, 3.0)  # the integrand of τ is steep at both ends
+NEWTON_STEPS = 6  # from a bound on the root, they reach it but for rounding
+MIXTURE_STEPS = 12  # for the quantile of a mixture, whose bound may lie further off
 
 
 class Tawn(PositiveFamily):
     """Searched in τ and in an asymmetry s, with 1/θ = (1 − τ)(1 − s). At s = 0 it is Gumbel's."""
 
-    name, label = "tawn", "Tawn type 1"
+    name = "tawn"
+    label = "Tawn type 1"
     param_ranges = {"theta": (1.0, np.inf), "psi": (0.0, 1.0)}
     bounds = ((0.001, 0.999), (0.001, 0.95))
-    nodes, steep_ends = (32, 8), ((False, True), (False, False))
+    nodes = (32, 8)
+    steep_ends = ((False, True), (False, False))
     screens_after_gaussian = needs_clear_lead = True
 
     def tau(self, theta: Values, psi: Values) -> Values:
@@ -32,9 +37,10 @@ class Tawn(PositiveFamily):
 
     def params_at(self, tau: Values, asymmetry: Values) -> tuple[Values, Values]:
         power = (1 - tau) * (1 - asymmetry)
-        target, powers = (1 - power) / np.maximum(tau, 1e-12), _NODES ** np.expand_dims(power, -1)
+        target = (1 - power) / np.maximum(tau, NEAR_ZERO)
+        powers = _NODES ** np.expand_dims(power, -1)
         odds = target - 1
-        for _ in range(6):  # Newton's method on 1 over the integral of `tau`, nearly linear in k
+        for _ in range(NEWTON_STEPS):  # on 1 over the integral of `tau`, nearly linear in k
             terms = 1 / (1 + np.expand_dims(odds, -1) * powers)
             integral, slope = (np.sum(f * _WEIGHTS, axis=-1) for f in (terms, powers * terms**2))
             odds = odds + (target * integral - 1) * integral / slope
@@ -92,9 +98,10 @@ class Tawn(PositiveFamily):
 
     def conditional_ppf(self, u: Array, w: Array, theta: Values, psi: Values) -> Array:
         # Newton's method from below, in t − x. Each term of `conditional_cdf` gives a bound.
-        x, target = -off_zero(psi) * np.log(u), -np.log(w)
+        x = -off_zero(psi) * np.log(u)
+        target = -np.log(w)
         rise = np.maximum(x * np.expm1(solve_growth(x, target, theta)), target + np.log1p(-psi))
-        for _ in range(12):
+        for _ in range(MIXTURE_STEPS):
             joint = psi * np.exp((1 - theta) * np.log1p(rise / x))
             slope = 1 + (theta - 1) / (x + rise) * joint / (1 - psi + joint)
             rise = np.maximum(rise, rise + (target - rise + np.log1p(joint - psi)) / slope)
@@ -104,7 +111,8 @@ class Tawn(PositiveFamily):
         self, u: Array, w: Array, weights: Array, theta: Values, psi: Values
     ) -> tuple[Array, Array]:
         """V given U is a mixture, whose quantiles leap from one part to the other."""
-        x, target = -off_zero(psi) * np.log(u), -np.log(w)
+        x = -off_zero(psi) * np.log(u)
+        target = -np.log(w)
         growths = np.broadcast_arrays(np.log1p(target / x), solve_growth(x, target, theta))
         shares = np.concatenate([(1 - psi) * weights, psi * weights], axis=-1)
         return _v_at(x, np.concatenate(growths, axis=-1), theta), shares
@@ -117,7 +125,9 @@ class Tawn(PositiveFamily):
 
 
 class Tawn2(Tawn):
-    name, label, vinecopulib_name = "tawn2", "Tawn type 2", "tawn"
+    name = "tawn2"
+    label = "Tawn type 2"
+    vinecopulib_name = "tawn"
 
     def to_vinecopulib(self, *params: float) -> tuple[float, ...]:
         theta, psi = params
@@ -141,12 +151,14 @@ class Tawn2(Tawn):
 
     def conditional_ppf(self, u: Array, w: Array, theta: Values, psi: Values) -> Array:
         # Newton's method from above, in log(−ln v). Each factor of `conditional_cdf` gives a bound.
-        x, target = -np.log(u), -np.log(w)
+        x = -np.log(u)
+        target = -np.log(w)
         shift = np.log(off_zero(psi) / x)
         by_gumbel = log_ratio_at(solve_growth(x, target, theta), theta) - shift
         log_y = np.minimum(by_gumbel, np.log(target / (1 - psi)))
-        for _ in range(6):
-            growth, alone = log_growth(log_y + shift, theta), (1 - psi) * np.exp(log_y)
+        for _ in range(NEWTON_STEPS):
+            growth = log_growth(log_y + shift, theta)
+            alone = (1 - psi) * np.exp(log_y)
             error = alone + x * np.expm1(growth) + (theta - 1) * growth - target
             slope = alone - np.expm1(-theta * growth) * (x * np.exp(growth) + theta - 1)
             log_y = log_y - error / slope

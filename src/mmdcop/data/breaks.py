@@ -13,7 +13,8 @@ from mmdcop._utils.types import Array
 NEIGHBOURS = 10  # spacings; over more, the mean of a heavy tail's spacings is far from constant
 BY_CHANCE = 1e-4  # a column has a few places to test, and honest ones should almost never fail
 # Of the steps between independent draws, about a sixth lie within a quarter of the median step.
-EVEN_SHARE, EVEN_TOLERANCE = 0.6, 0.25
+EVEN_SHARE = 0.6
+EVEN_TOLERANCE = 0.25
 
 
 def spacings(inwards: Array) -> Array:

@@ -16,6 +16,7 @@ from mmdcop.data.prepared import Data
 from mmdcop.data.ties import treat_ties
 
 DOUBTFUL = ("warn", "keep", "drop")
+LYING_FLAT = 10  # columns for each row; so wide a table was probably meant to stand upright
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,24 @@ class Accepts:
     for_more_columns: str = ""  # the function to use instead
     most_cells: float = np.inf
     has_gaps: bool = False  # whether it can use a row that lacks a cell
+
+    def check(self, shape: tuple[int, ...]) -> None:
+        most = self.most_columns
+        if len(shape) != 2 or not 2 <= shape[1] <= most:
+            wanted = "(n, 2)" if most == 2 else f"(n, d), with d from 2 to {most}"
+            hint = self._hint(*shape) if len(shape) == 2 else ""
+            raise ValueError(f"the data must have shape {wanted}, not {shape}{hint}")
+        if shape[0] * shape[1] > self.most_cells:
+            raise ValueError(
+                f"the data have over {self.most_cells:,} cells, the limit; fit a sample of rows"
+            )
+
+    def _hint(self, rows: int, columns: int) -> str:
+        if 2 <= rows <= self.most_columns and (rows == 2 or columns > LYING_FLAT * rows):
+            return "; transpose it"
+        if columns > self.most_columns and self.for_more_columns:
+            return f"; for more columns, use {self.for_more_columns}"
+        return ""
 
 
 PAIR = Accepts(2, "fit_vine or fit_elliptical")
@@ -42,7 +61,7 @@ def prepare(
 ) -> Data:
     """From an array or a data frame, on any scale."""
     frame = as_frame(x)
-    _check_shape(frame.values, accepts)
+    accepts.check(frame.values.shape)
     doubtful = choose(doubtful, DOUBTFUL, "choice for doubtful")
     declared = by_column(na_values, frame.names)
     is_declared = are_declared(frame.values, declared) | frame.is_declared
@@ -57,27 +76,6 @@ def prepare(
         data = replace(data, codes=())
     is_tied, notes = treat_ties(data.with_gaps if accepts.has_gaps else values, frame.names, ties)
     return replace(data, is_tied=is_tied, notes=notes)
-
-
-def _check_shape(values: Array, accepts: Accepts) -> None:
-    most = accepts.most_columns
-    if values.ndim != 2 or not 2 <= values.shape[1] <= most:
-        wanted = "(n, 2)" if most == 2 else f"(n, d), with d from 2 to {most}"
-        hint = _hint(values, accepts) if values.ndim == 2 else ""
-        raise ValueError(f"the data must have shape {wanted}, not {values.shape}{hint}")
-    if values.size > accepts.most_cells:
-        raise ValueError(
-            f"the data have over {accepts.most_cells:,} cells, the limit; fit a sample of rows"
-        )
-
-
-def _hint(values: Array, accepts: Accepts) -> str:
-    rows, columns = values.shape
-    if 2 <= rows <= accepts.most_columns and (rows == 2 or columns > 10 * rows):
-        return "; transpose it"
-    if columns > accepts.most_columns and accepts.for_more_columns:
-        return f"; for more columns, use {accepts.for_more_columns}"
-    return ""
 
 
 def _rows_with_gaps(frame: Frame, missing: str, is_declared: Array) -> tuple[Array, Array]:

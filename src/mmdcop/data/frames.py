@@ -35,11 +35,17 @@ def as_frame(x: Any) -> Frame:
         x = x.collect()
     if hasattr(x, "column_names"):
         x = x.drop_columns(pandas_index(x.schema))
-        names, columns, convert = x.column_names, x.columns, _from_pyarrow
+        names = x.column_names
+        columns = x.columns
+        convert = _from_pyarrow
     elif hasattr(x, "get_columns"):
-        names, columns, convert = x.columns, x.get_columns(), _from_polars
+        names = x.columns
+        columns = x.get_columns()
+        convert = _from_polars
     elif hasattr(x, "columns") and hasattr(x, "iloc"):
-        names, columns, convert = x.columns, [column for _, column in x.items()], _from_pandas
+        names = x.columns
+        columns = [column for _, column in x.items()]
+        convert = _from_pandas
     else:
         return Frame.of(_converted("the data", x, _from_array))
     names = tuple(printable(str(name)) for name in names)

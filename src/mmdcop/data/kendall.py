@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mmdcop._utils.blocks import row_blocks
-from mmdcop._utils.types import Array
+from mmdcop._utils.types import Array, Values
 from mmdcop.data.ranks import Samples
 
 BLOCK_POINTS = 2**16  # the keys have four bytes, so a larger block than usual stays in the cache
@@ -32,6 +32,11 @@ def kendall_tau(samples: Samples) -> Array:
             for row in np.flatnonzero((block.weights != 1).any(axis=1)):
                 tau[rows][row] = _weighted_tau(block.u[row], block.v[row], block.weights[row])
     return tau
+
+
+def tau_from_spearman(rho: Values) -> Values:
+    """As they are related in a Gaussian copula. It is near Kendall's τ, at a tenth of the cost."""
+    return 2 / np.pi * np.arcsin(np.clip(2 * np.sin(np.pi / 6 * rho), -1, 1))
 
 
 def _inversions(ranks: Array) -> Array:

@@ -19,7 +19,8 @@ class Scales:
     """The margin of each column: a sorted sample, or a distribution of SciPy's."""
 
     def __init__(self, data: Data, kept_cells: Array, margins: Margins) -> None:
-        self.data, self.margins = data, []
+        self.data = data
+        self.margins = []
         for k, margin in enumerate(_by_column(margins, data.columns)):
             if isinstance(margin, str):
                 is_all = choose(margin, ("all", "kept"), "choice for margins") == "all"
@@ -31,7 +32,8 @@ class Scales:
 
     def level(self, k: int, value: Any) -> tuple[float, str]:
         """Where a value lies in the margin of column k, from 0 to 1; and any note on that."""
-        margin, name = self.margins[k], self.data.columns[k]
+        margin = self.margins[k]
+        name = self.data.columns[k]
         if self.data.levels and value in self.data.levels[k]:
             value = self.data.levels[k].index(value)
         if not (isinstance(value, Real) and np.isfinite(float(value))):

@@ -15,7 +15,8 @@ class MissingValues(ValueError):
 
     def __init__(self, count: int, total: int, first: int, column: str) -> None:
         super().__init__(count, total, first, column)
-        self.first, self.can_be_kept = first, False
+        self.first = first
+        self.can_be_kept = False
 
     def __str__(self) -> str:
         found = self.at(f"at position {self.first}")

@@ -88,7 +88,8 @@ class Data:
 
     def without_doubtful(self, is_doubtful: Array) -> Self:
         """The user has then decided, so nothing that is left is in question."""
-        rest, dropped = self.only(~is_doubtful), tuple(self.positions(is_doubtful).tolist())
+        rest = self.only(~is_doubtful)
+        dropped = tuple(self.positions(is_doubtful).tolist())
         return replace(rest, codes=self.codes, doubtful="keep", dropped_in_doubt=dropped)
 
     def at_most(self, count: int) -> Self:

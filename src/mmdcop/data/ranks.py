@@ -10,6 +10,8 @@ from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.types import Array
 
 MOST_MARKED = 2**14  # values in a row; among more, two would often agree in all their other bits
+RESOLVED_GAP = 0.2  # 1 − |τ|, times n^¼, at which ranks begin to show in an estimate
+FIRST_POINTS = 64  # of a sample; if its dependence is not perfect, some of them are discordant
 
 
 class Ordering:
@@ -166,12 +168,12 @@ def ranks_by_column(values: Array, is_counted: Array) -> Array:
 
 def strongest_resolved_tau(n: int) -> float:
     """Beyond it, ranks bias an estimate, by about 1/(√n (1 − |τ|)²) standard errors."""
-    return 1 - 0.2 / n**0.25
+    return 1 - RESOLVED_GAP / n**0.25
 
 
 def may_be_monotone(samples: Samples, rows: Array, signs: Array) -> Array:
     """For each of these samples. A few neighbours are enough to rule nearly all of them out."""
-    u, v, weights = (x[rows, :64] for x in (samples.u, samples.v, samples.weights))
+    u, v, weights = (x[rows, :FIRST_POINTS] for x in (samples.u, samples.v, samples.weights))
     is_discordant = np.diff(u) * np.diff(v) * signs[:, None] < 0
     return ~np.any(is_discordant & (weights[:, 1:] > 0) & (weights[:, :-1] > 0), axis=1)
 
@@ -191,7 +193,8 @@ def _sorted(values: Array) -> tuple[Array, Array]:
     Sorting takes half as long as `argsort`. So each value's place is written into its last bits,
     and read back after the sort. That fails if two values differ in no other bits.
     """
-    values, n = np.ascontiguousarray(values, dtype=float), values.shape[1]
+    values = np.ascontiguousarray(values, dtype=float)
+    n = values.shape[1]
     if n <= MOST_MARKED and np.isfinite(values).all():
         last_bits = 2 ** n.bit_length() - 1
         marked = values.view(np.int64) & ~last_bits
@@ -237,7 +240,8 @@ def _sorted_ranks(x: Array) -> Array:
 
 def _tied_runs(x: Array) -> tuple[Array, Array]:
     """For sorted rows: the first place of each value, and the place after its last."""
-    n, tied = x.shape[1], x[:, 1:] == x[:, :-1]
+    n = x.shape[1]
+    tied = x[:, 1:] == x[:, :-1]
     place = np.arange(n)
     if not tied.any():
         return place, place + 1

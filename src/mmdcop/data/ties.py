@@ -10,15 +10,20 @@ from mmdcop.copulas.family import inside
 
 TIES = ("auto", "intervals", "average")
 HEAVY_TIES = 0.02  # of all pairs of rows: as many as in a column of 50 equally common values
-LARGE_BLOCK = 0.05  # of the rows
+LARGE_BLOCK = 0.05  # of the rows; the ranks of so many span as much as a tail does
 LEAST_BLOCK = 0.005  # of the rows; even in a tied column, a smaller block is as good as a point
+# In a small sample, rounding alone repeats a value. These many repeats are still no heavy ties.
+STRAY_AT_AN_END = 4
+STRAY_ANYWHERE = 9
 
 
 def treat_ties(
     values: Array, columns: Sequence[str], ties: str
 ) -> tuple[tuple[bool, ...], tuple[str, ...]]:
     """By column, whether its ties count as intervals of ranks; and a note on any heavy ones."""
-    ties, tied, heavy = choose(ties, TIES, "treatment of ties"), [], []
+    ties = choose(ties, TIES, "treatment of ties")
+    tied = []
+    heavy = []
     for name, column in zip(columns, values.T, strict=True):
         distinct, counts = np.unique(column[~np.isnan(column)], return_counts=True)
         if len(counts) < 2:
@@ -39,8 +44,8 @@ def treat_ties(
 def _are_heavy(counts: Array) -> bool:
     """From the rows at each distinct value. A floor or a cap matters most, as it hides a tail."""
     n = counts.sum()
-    has_floor_or_cap = counts[[0, -1]].max() > max(4, LEAST_BLOCK * n)
-    has_large_block = counts.max() > max(9, LARGE_BLOCK * n)
+    has_floor_or_cap = counts[[0, -1]].max() > max(STRAY_AT_AN_END, LEAST_BLOCK * n)
+    has_large_block = counts.max() > max(STRAY_ANYWHERE, LARGE_BLOCK * n)
     has_many_pairs = counts @ (counts - 1) > max(2, HEAVY_TIES * n * (n - 1))
     return bool(has_floor_or_cap or has_large_block or has_many_pairs)
 

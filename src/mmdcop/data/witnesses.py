@@ -29,7 +29,8 @@ class Witnesses:
     """A table that may have NaN, with the cells that are cut off in any column."""
 
     def __init__(self, values: Array, is_suspect: Array) -> None:
-        self.values, self.is_suspect = values, is_suspect
+        self.values = values
+        self.is_suspect = is_suspect
         self.is_trusted = ~np.isnan(values) & ~is_suspect
 
     def on(self, column: int, rows: Array, are_high: bool) -> Testimony:

@@ -51,7 +51,8 @@ class AutoGamma(Mmd):
         for index, candidate in enumerate(candidates):
             found = replace(candidate, solver="exact").fit(batch)
             for row in np.flatnonzero(np.isfinite(found.tau + pilot)):
-                sample, at = batch.samples[row : row + 1], found.coordinates[row]
+                sample = batch.samples[row : row + 1]
+                at = found.coordinates[row]
                 variance = covariance(self.family, candidate.kernel, sample, at)[0][0, 0]
                 risks[row, index] = (found.tau[row] - pilot[row]) ** 2 + variance
         return [candidates[k] for k in np.nan_to_num(risks, nan=np.inf).argmin(axis=1)]

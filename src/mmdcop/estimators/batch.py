@@ -13,16 +13,23 @@ from mmdcop.data.findings import Finding
 from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.ranks import Samples, is_monotone, may_be_monotone
 from mmdcop.mmd import solvers
-from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.curves import Curves
 from mmdcop.mmd.kernels import Kernel
+from mmdcop.mmd.placed_samples import PlacedSamples
 from mmdcop.screening.inspection import inspect_pair
 from mmdcop.screening.pairs import Screened, screen_pairs
 
+BATCH_POINTS = 2**20  # enough to spread NumPy's overhead, in tens of megabytes
+LEAST_POINTS = 1024  # that a sample counts for, since even a small one needs its own curves
+# Only an estimate of |τ| above these is checked for perfect dependence. Heavy ties can have no
+# discordant pair at a far weaker τ.
+STRONG_TAU = 0.9
+STRONG_TAU_WITH_TIES = 0.2
+
 
 def batch_size(n: int) -> int:
-    """Samples of n points in a batch: enough to spread NumPy's overhead, in bounded memory."""
-    return max(1, 2**20 // max(n, 1024))
+    """Samples of n points in a batch."""
+    return max(1, BATCH_POINTS // max(n, LEAST_POINTS))
 
 
 class Batch:
@@ -30,7 +37,9 @@ class Batch:
 
     def __init__(self, samples: Samples, seeds: Sequence[Seed]) -> None:
         keep_freed_memory()
-        self.samples, self.seeds, self.criteria = samples, seeds, Criteria(samples)
+        self.samples = samples
+        self.seeds = seeds
+        self.placed = PlacedSamples(samples)
         self.failures: dict[int, Any] = {}  # by sample, why the latest user's function failed
         self._curves: dict[tuple[Family, Kernel], Curves] = {}
         self._minimisers: dict[tuple[Family, Kernel], Array] = {}
@@ -48,7 +57,7 @@ class Batch:
     def curves(self, family: Family, kernel: Kernel) -> Curves:
         """The criterion L of each sample."""
         if (family, kernel) not in self._curves:
-            self._curves[family, kernel] = self.criteria.curves(family, kernel)
+            self._curves[family, kernel] = self.placed.curves(family, kernel)
         return self._curves[family, kernel]
 
     def minimisers(self, family: Family, kernel: Kernel) -> Array:
@@ -61,7 +70,8 @@ class Batch:
     def pin_perfect_dependence(self, family: Family, found: Array) -> Array:
         """With no pair out of order, a criterion levels off or turns just short of the end."""
         strength = np.abs(family.tau_at(*found.T))
-        strong = np.flatnonzero(strength > (0.2 if self.samples.is_tied else 0.9))
+        least = STRONG_TAU_WITH_TIES if self.samples.is_tied else STRONG_TAU
+        strong = np.flatnonzero(strength > least)
         for row in strong[may_be_monotone(self.samples, strong, np.sign(found[strong, 0]))]:
             sign = np.sign(found[row, 0])
             if is_monotone(self.samples[row : row + 1], sign):

@@ -8,7 +8,8 @@ from mmdcop.likelihood.maximum import maximise_likelihood
 
 
 class Cml(Estimator):
-    method, description = "cml", "Canonical maximum likelihood"
+    method = "cml"
+    description = "Canonical maximum likelihood"
 
     def search(self, batch: Batch) -> Array:
         found = maximise_likelihood(batch.samples, self.family)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mmdcop._utils.numerics import ROUNDING
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 
@@ -31,7 +32,7 @@ class Estimates:
     def on_boundary(self) -> Array:
         """By sample and parameter."""
         low, high = np.transpose(self.family.bounds)
-        return (self.coordinates <= low + 1e-9) | (self.coordinates >= high - 1e-9)
+        return (self.coordinates <= low + ROUNDING) | (self.coordinates >= high - ROUNDING)
 
     @property
     def status_code(self) -> Array:

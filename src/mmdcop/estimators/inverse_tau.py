@@ -8,7 +8,8 @@ from mmdcop.likelihood.maximum import maximise_likelihood
 
 
 class InverseTau(Estimator):
-    method, description = "itau", "Inversion of Kendall's tau"
+    method = "itau"
+    description = "Inversion of Kendall's tau"
     note_on_ties = "itau cannot allow for ties, and is biased by them. Use mmd or cml."
 
     def search(self, batch: Batch) -> Array:

@@ -12,10 +12,13 @@ from mmdcop.mmd.kernels import Kernel
 
 
 class Mmd(Estimator):
-    method, description, takes_kernel = "mmd", "Maximum Mean Discrepancy", True
+    method = "mmd"
+    description = "Maximum Mean Discrepancy"
+    takes_kernel = True
 
     def search(self, batch: Batch) -> Array:
-        family, kernel = self.family, self.kernel
+        family = self.family
+        kernel = self.kernel
         if self.solver == "exact":
             return batch.minimisers(family, kernel)
         starts = self._starts(batch)
@@ -23,8 +26,10 @@ class Mmd(Estimator):
             return solvers.descent(batch.curves(family, kernel), starts, self.largest_tau)
         runs = []
         for row, seed in enumerate(batch.seeds):
-            sample, rng = batch.samples[row : row + 1], child_generator(seed)
-            start, reach = starts[[row]], self.largest_tau
+            sample = batch.samples[row : row + 1]
+            rng = child_generator(seed)
+            start = starts[[row]]
+            reach = self.largest_tau
             runs.append(solvers.sgd(sample, family, kernel, start, self.points, rng, reach))
         return np.vstack(runs)
 

@@ -28,7 +28,8 @@ STARTS = ("random", "kendall")
 
 def unused_options(estimator: Estimator, **given: Any) -> list[str]:
     """Notes on those options of `make_estimator` that differ from their defaults, to no effect."""
-    defaults, profile = make_estimator.__kwdefaults__ or {}, str(estimator.kernel.profile)
+    defaults = make_estimator.__kwdefaults__ or {}
+    profile = str(estimator.kernel.profile)
     changed = [name for name, value in given.items() if not np.array_equal(value, defaults[name])]
     if not estimator.takes_kernel:
         return [
@@ -65,7 +66,8 @@ def make_estimator(
 ) -> Estimator:
     """Check the options of `mmdcop.fit`."""
     chosen = get_family(family)
-    kind, solver = METHODS[choose(method, METHODS, "method")], choose(solver, SOLVERS, "solver")
+    kind = METHODS[choose(method, METHODS, "method")]
+    solver = choose(solver, SOLVERS, "solver")
     if reason := kind.obstacle(chosen, solver):
         raise ValueError(reason)
 
@@ -83,7 +85,8 @@ def make_estimator(
         choose(gamma, ["auto"], "rule for gamma")
         if reason := AutoGamma.obstacle(chosen):
             raise ValueError(reason)
-        gamma, kind = None, AutoGamma if kind is Mmd and chosen.parameter_count else kind
+        gamma = None
+        kind = AutoGamma if kind is Mmd and chosen.parameter_count else kind
     checked_kernel = make_kernel(chosen, kernel, transform, gamma, exponent)
     points = choose(points, POINT_SETS, "point set")
     return kind(chosen, checked_kernel, solver, start, (first, last), points, cap=bool(cap))

@@ -13,7 +13,8 @@ from mmdcop.screening.pairs import PILOT_KERNEL, Screened, screen_pairs
 
 
 class Reweighted(Cml):
-    method, description = "reweighted", "Reweighted: CML on the rows that an MMD pilot keeps"
+    method = "reweighted"
+    description = "Reweighted: CML on the rows that an MMD pilot keeps"
     sets_rows_aside = True
 
     def search(self, batch: Batch) -> Array:

@@ -85,7 +85,8 @@ def cap_20(u: np.ndarray) -> np.ndarray:
 
 
 def _normal(n: int, rng: Generator, d: int, correlation: Any) -> np.ndarray:
-    shared, own = rng.normal(size=(n, 1)), rng.normal(size=(n, d))
+    shared = rng.normal(size=(n, 1))
+    own = rng.normal(size=(n, d))
     return np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from mmdcop.files.header import Layout
+from mmdcop.files.header import TableLayout
 from mmdcop.files.numerals import is_number, is_text
 from mmdcop.files.rows import Row
 from mmdcop.files.totals import LABEL
@@ -14,7 +14,7 @@ WORDING = re.compile(r"[^\W\d]{2}|^\D*$")  # which a date, or a label such as "A
 class Body:
     """It is given the rows in order, and keeps what the notes will need."""
 
-    def __init__(self, layout: Layout, separator: str | None) -> None:
+    def __init__(self, layout: TableLayout, separator: str | None) -> None:
         self.shape = layout.shape
         self.width = len(layout.headings)
         self.header = layout.header

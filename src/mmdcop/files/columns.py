@@ -10,6 +10,7 @@ import numpy as np
 from mmdcop._utils.names import position
 from mmdcop._utils.text import printable
 from mmdcop._utils.types import Array
+from mmdcop.data.checks import Accepts
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.files import numerals
 
@@ -30,7 +31,11 @@ WORDS_PER_NUMBER = 10  # in a column of text; fewer are strays, and are refused 
 
 class Wanted(NamedTuple):
     names: Sequence[str]  # or numbers from 1; with none, the columns that hold data are wanted
-    many: bool  # whether there may be more than two of those
+    accepts: Accepts
+
+    @property
+    def many(self) -> bool:
+        return self.accepts.most_columns > 2
 
 
 class Choice(NamedTuple):

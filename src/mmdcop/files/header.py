@@ -9,7 +9,7 @@ from itertools import chain, dropwhile, takewhile
 from mmdcop._utils.names import can_find
 from mmdcop.files.numerals import is_name, is_text
 from mmdcop.files.rows import Row
-from mmdcop.files.shapes import TYPICAL_ROWS, Shape
+from mmdcop.files.shapes import TYPICAL_ROWS, RowShape
 from mmdcop.files.tables import Section
 
 # A second line of a header gives units, or formats such as "10d". If no two of its entries are
@@ -22,15 +22,25 @@ UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """Where a table lies, and what its columns are called."""
 
     headings: list[str]  # empty for a column with no name
     header: Row | None
     rows: list[Row]  # the first of the data
-    end: int  # the first line that is no longer the table's
-    shape: Shape
+    section: Section
+    shape: RowShape
     has_text_above: bool  # other than the header
+
+    @property
+    def lines(self) -> range:
+        return range(self.rows[0].line, self.section.end)
+
+    @property
+    def count(self) -> int:
+        """Of the rows that may be data. A header or a preamble may have passed for some."""
+        above = (row for row in self.section.rows if row.line < self.lines.start)
+        return self.section.count - sum(row.may_be_data for row in above)
 
     @property
     def header_line(self) -> int | None:
@@ -39,7 +49,7 @@ class Layout:
 
 def lay_out(
     section: Section, separator: str | None, has_header: bool | None, wanted: Sequence[str] = ()
-) -> Layout:
+) -> TableLayout:
     """`wanted` has the names that the user asked for. If the header lacks them, another may not."""
     shape = section.shape
     rows = [row for row in (*section.above, *section.rows) if not row.is_blank]
@@ -62,7 +72,7 @@ def lay_out(
     return lay_out_under(header, section) if header else _without_header(section, above, data)
 
 
-def lay_out_under(header: Row, section: Section) -> Layout:
+def lay_out_under(header: Row, section: Section) -> TableLayout:
     """Words between the header and the first number are units, or the like."""
     shape = section.shape
     rows = [row for row in (*section.above, *section.rows) if not row.is_blank]
@@ -71,15 +81,15 @@ def lay_out_under(header: Row, section: Section) -> Layout:
     if not data:
         raise ValueError(f"there are no data under the names on line {header.line}")
     has_text_above = any(row.line < data[0].line and row is not header for row in rows)
-    return Layout(_names(header, data, shape), header, data, section.end, shape, has_text_above)
+    return TableLayout(_names(header, data, shape), header, data, section, shape, has_text_above)
 
 
-def _without_header(section: Section, above: list[Row], data: list[Row]) -> Layout:
+def _without_header(section: Section, above: list[Row], data: list[Row]) -> TableLayout:
     shape = section.shape
-    return Layout([""] * shape.width, None, data, section.end, shape, bool(above))
+    return TableLayout([""] * shape.width, None, data, section, shape, bool(above))
 
 
-def _first_of_data(rows: list[Row], shape: Shape) -> Row:
+def _first_of_data(rows: list[Row], shape: RowShape) -> Row:
     """A sentence may hold numbers too, but it holds more words, and has another width."""
     return next(
         row
@@ -88,14 +98,14 @@ def _first_of_data(rows: list[Row], shape: Shape) -> Row:
     )
 
 
-def _continues_the_header(row: Row, shape: Shape) -> bool:
+def _continues_the_header(row: Row, shape: RowShape) -> bool:
     if not row.may_be_data:
         return bool(shape.words_for_numbers(row.fields)) or row.width != shape.width
     return _is_a_rule(row)
 
 
 def _header_among(
-    above: list[Row], data: list[Row], shape: Shape, separator: str | None
+    above: list[Row], data: list[Row], shape: RowShape, separator: str | None
 ) -> Row | None:
     """The nearest line that can name the columns, unless it gives the units of the one above it."""
 
@@ -118,7 +128,7 @@ def _header_among(
     return candidates[len(names) - 1] if names else None
 
 
-def _is_of_words(row: Row, shape: Shape) -> bool:
+def _is_of_words(row: Row, shape: RowShape) -> bool:
     """Two or more, and no number. The user's words for a missing value make it a row of data."""
     is_of_gaps = row.fields != row.as_written and not shape.words_for_numbers(row.fields)
     has_words = sum(map(is_text, row.as_written)) >= 2
@@ -142,7 +152,7 @@ def _are_units(entries: list[str], lines_above: list[list[str]]) -> bool:
     return len(set(given)) < len(given) and len(above) == len(entries) and is_named_above
 
 
-def _first_row_names_columns(data: list[Row], shape: Shape) -> bool:
+def _first_row_names_columns(data: list[Row], shape: RowShape) -> bool:
     """Some names may be whole numbers, such as years, and then the header looks like data."""
     first = data[0]
     if len(set(filter(is_name, shape.words_for_numbers(first.fields)))) >= 2:
@@ -158,12 +168,12 @@ def _first_row_names_columns(data: list[Row], shape: Shape) -> bool:
     raise ValueError(f"line {first.line} may hold names or data; give --header or --no-header")
 
 
-def _names(header: Row, data: list[Row], shape: Shape) -> list[str]:
+def _names(header: Row, data: list[Row], shape: RowShape) -> list[str]:
     names = [header.as_written[0].lstrip("# "), *header.as_written[1:]]
     return ["", *names] if len(names) == shape.width - 1 and _has_row_names(data, shape) else names
 
 
-def _has_row_names(data: list[Row], shape: Shape) -> bool:
+def _has_row_names(data: list[Row], shape: RowShape) -> bool:
     """Whether the first column can be one of row names, to which R gives no heading."""
     full = [row for row in data if row.width == shape.width and row.may_be_data]
     return len({row.fields[0] for row in full if row.fields[-1]}) == len(full)

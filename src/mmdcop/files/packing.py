@@ -61,6 +61,10 @@ def unpacked(content: bytes) -> bytes:
     return content
 
 
+def check_byte_count(count: int) -> None:
+    _check_size(count, MAX_BYTES, "bytes")
+
+
 def check_row_count(count: int) -> None:
     _check_size(count, MAX_ROWS, "rows")
 
@@ -82,7 +86,7 @@ def _chunks(file: IO[bytes]) -> Iterator[bytes]:
     size = 0
     while chunk := file.read(CHUNK_BYTES):
         size += len(chunk)
-        _check_size(size, MAX_BYTES, "bytes")
+        check_byte_count(size)
         yield chunk
 
 

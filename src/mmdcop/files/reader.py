@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from mmdcop._utils.text import listed
+from mmdcop.data.checks import PAIR, Accepts
 from mmdcop.files import packing, parquet, workbook
 from mmdcop.files.body import Body, is_footnote
 from mmdcop.files.columns import Choice, Wanted, choose_columns
 from mmdcop.files.delimited import DelimitedText
-from mmdcop.files.header import Layout, lay_out, lay_out_under
+from mmdcop.files.header import TableLayout, lay_out, lay_out_under
 from mmdcop.files.hints import ALL_TABLES, Hints
 from mmdcop.files.result import Columns
-from mmdcop.files.rows import Block, Row, Source
+from mmdcop.files.rows import Row, RowBlock, RowSource
 from mmdcop.files.tables import choose_tables, find_sections, tables_among
 from mmdcop.files.totals import without_totals
 from mmdcop.files.values import Values
@@ -23,13 +24,13 @@ NO_HINTS = Hints()
 
 
 def read_columns(
-    file: bytes | Path, names: Sequence[str] = (), many: bool = False, hints: Hints = NO_HINTS
+    file: bytes | Path, names: Sequence[str] = (), accepts: Accepts = PAIR, hints: Hints = NO_HINTS
 ) -> Columns:
     """From the content of a file, or from a folder of Parquet.
 
-    With no `names`, the columns are those that hold data: two, unless `many` are allowed.
+    With no `names`, the columns are those that hold data: two, unless the model `accepts` more.
     """
-    wanted = Wanted(names, many)
+    wanted = Wanted(names, accepts)
     try:
         content = file if isinstance(file, Path) else packing.unpacked(file)
         if isinstance(content, Path) or parquet.is_parquet(content):
@@ -47,8 +48,8 @@ def read_columns(
 
 def _from_parquet(parts: parquet.Parts, wanted: Wanted, hints: Hints) -> Columns:
     """Its rows count as lines."""
-    packing.check_row_count(parts.count)
     choice = choose_columns(parts.names, parts.first_fields(), wanted, parts.index)
+    _check_size(parts.count, choice, wanted, hints)
     values = parts.values(list(choice.names))
     found = Columns(
         values,
@@ -78,10 +79,11 @@ def _from_workbook(content: bytes, wanted: Wanted, hints: Hints) -> Columns:
     return found
 
 
-def _from_rows(source: Source, wanted: Wanted, hints: Hints) -> Columns:
+def _from_rows(source: RowSource, wanted: Wanted, hints: Hints) -> Columns:
     layouts, has_other_numbers = _find_layouts(source, wanted, hints)
     first = layouts[0]
     choice = _choose_columns(first, wanted)
+    _check_size(sum(layout.count for layout in layouts), choice, wanted, hints)
     values = Values(choice.names, source.separator, hints.decimal or ".,")
     bodies = [_read_table(source, layout, values, hints.nrows) for layout in layouts]
     found = Columns(
@@ -100,7 +102,9 @@ def _from_rows(source: Source, wanted: Wanted, hints: Hints) -> Columns:
     return found if hints.keep_totals else without_totals(found, labels)
 
 
-def _find_layouts(source: Source, wanted: Wanted, hints: Hints) -> tuple[list[Layout], bool]:
+def _find_layouts(
+    source: RowSource, wanted: Wanted, hints: Hints
+) -> tuple[list[TableLayout], bool]:
     """Those of the tables to read, and whether numbers stand anywhere else in the file."""
     sections = find_sections(source.blocks())
     if hints.header_line:
@@ -117,11 +121,16 @@ def _find_layouts(source: Source, wanted: Wanted, hints: Hints) -> tuple[list[La
                 f"--table {ALL_TABLES} needs tables with the same columns, and the one from line "
                 f"{layout.rows[0].line} has others; give the number of one"
             )
-    packing.check_row_count(sum(section.count for section in sections))
     return layouts, len(sections) > len(layouts)
 
 
-def _row_on(line: int, source: Source) -> Row:
+def _check_size(rows: int, choice: Choice, wanted: Wanted, hints: Hints) -> None:
+    """Before the values are read, which for a file beyond the limits would take long."""
+    packing.check_row_count(rows)
+    wanted.accepts.check((min(rows, hints.nrows or rows), len(choice.names)))
+
+
+def _row_on(line: int, source: RowSource) -> Row:
     rows = (row for block in source.blocks() if line in block.lines for row in block.rows)
     row = next((row for row in rows if row.line == line), None)
     if row is None or row.is_blank:
@@ -129,7 +138,7 @@ def _row_on(line: int, source: Source) -> Row:
     return row
 
 
-def _choose_columns(layout: Layout, wanted: Wanted) -> Choice:
+def _choose_columns(layout: TableLayout, wanted: Wanted) -> Choice:
     width = len(layout.headings)
     rows = [row.fields + [""] * width for row in layout.rows if not is_footnote(row, width)]
     fields = [[row[k] for row in rows] for k in range(width)]
@@ -146,10 +155,10 @@ def _choose_columns(layout: Layout, wanted: Wanted) -> Choice:
         ) from None
 
 
-def _read_table(source: Source, layout: Layout, values: Values, most: int | None) -> Body:
+def _read_table(source: RowSource, layout: TableLayout, values: Values, most: int | None) -> Body:
     """Add the table's rows to `values`, until that has `most`."""
     body = Body(layout, source.separator)
-    lines = range(layout.rows[0].line, layout.end)
+    lines = layout.lines
     for block in _blocks_on(lines, source):
         room = None if most is None else most - values.count
         if room is not None and room <= 0:
@@ -162,7 +171,7 @@ def _read_table(source: Source, layout: Layout, values: Values, most: int | None
     return body
 
 
-def _blocks_on(lines: range, source: Source) -> Iterator[Block]:
+def _blocks_on(lines: range, source: RowSource) -> Iterator[RowBlock]:
     for block in source.blocks():
         if block.lines.start >= lines.stop:
             return
@@ -170,7 +179,7 @@ def _blocks_on(lines: range, source: Source) -> Iterator[Block]:
             yield block
 
 
-def _where_the_table_is(found: Columns, layout: Layout) -> str:
+def _where_the_table_is(found: Columns, layout: TableLayout) -> str:
     names = f", under the names on line {layout.header_line}" if layout.header_line else ""
     place = f"lines {found.lines[0]} to {found.lines[-1]}{names}" if len(found.lines) else "no line"
     return f"The data are on {place}. Skipped the rest of the file, and any comments."

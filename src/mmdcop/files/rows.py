@@ -57,7 +57,7 @@ class Row:
         return is_date(self.fields[0]) and not all(days)  # days side by side may name columns
 
 
-class Block(Protocol):
+class RowBlock(Protocol):
     """Consecutive rows. It may know enough of them to spare a look at each."""
 
     @property
@@ -75,14 +75,14 @@ class Block(Protocol):
     def may_hold(self, mark: str) -> bool: ...
 
 
-class Source(Protocol):
+class RowSource(Protocol):
     """A file that can be gone through more than once."""
 
     @property
     def separator(self) -> str | None:
         """A space stands for any run of blanks, and None for the cells of a sheet."""
 
-    def blocks(self) -> Iterator[Block]: ...
+    def blocks(self) -> Iterator[RowBlock]: ...
 
 
 def uncommented(text: str, mark: str | None) -> str:

@@ -12,7 +12,7 @@ TYPICAL_ROWS = 50  # which show what each column holds, and keep a wide file qui
 
 
 @dataclass(frozen=True)
-class Shape:
+class RowShape:
     width: int
     numbers: frozenset[int]  # the columns that hold more numbers than words
     words: frozenset[int]  # and those that hold more words than numbers

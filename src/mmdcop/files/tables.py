@@ -10,8 +10,8 @@ from mmdcop._utils.text import listed
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.files.hints import ALL_TABLES
 from mmdcop.files.numerals import is_name
-from mmdcop.files.rows import FIRST_ROWS, Block, Row
-from mmdcop.files.shapes import Shape, longest_run
+from mmdcop.files.rows import FIRST_ROWS, Row, RowBlock
+from mmdcop.files.shapes import RowShape, longest_run
 
 
 @dataclass
@@ -25,8 +25,8 @@ class Section:
     end: int = sys.maxsize  # the first line of the next section
 
     @property
-    def shape(self) -> Shape:
-        return Shape.of(self.rows)
+    def shape(self) -> RowShape:
+        return RowShape.of(self.rows)
 
     @property
     def is_full(self) -> bool:
@@ -39,7 +39,7 @@ class Section:
         self.last_line = other.last_line
 
 
-def find_sections(blocks: Iterable[Block]) -> list[Section]:
+def find_sections(blocks: Iterable[RowBlock]) -> list[Section]:
     """A section goes on over blank lines and stray text, until a new table starts."""
     sections: list[Section] = []
     for run in _unbroken_runs(blocks):
@@ -73,7 +73,7 @@ def choose_tables(tables: list[Section], wanted: int | str | None) -> list[Secti
     )
 
 
-def _unbroken_runs(blocks: Iterable[Block]) -> Iterator[Section]:
+def _unbroken_runs(blocks: Iterable[RowBlock]) -> Iterator[Section]:
     run = Section()
     has_data = False
     for block in blocks:

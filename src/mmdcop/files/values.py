@@ -9,12 +9,12 @@ import numpy as np
 from mmdcop._utils.text import listed
 from mmdcop._utils.types import Array
 from mmdcop.files import numerals
-from mmdcop.files.rows import Block, Row
+from mmdcop.files.rows import Row, RowBlock
 
 MOST_WORDS = 5  # a file with more kinds of words among its numbers has some other fault
 
 
-class Cell(NamedTuple):
+class Field(NamedTuple):
     line: int
     column: str
     text: str
@@ -32,15 +32,15 @@ class Values:
         self.count = 0
         # Between commas and in a sheet, a dot is a decimal mark unless a number holds a comma.
         self.commas_count = separator not in (",", None)
-        self.ambiguous: Cell | None = None  # the first that the two marks read differently
-        self.footnoted: Cell | None = None  # the first number with a sign such as "*" after it
-        self.words: dict[str, Cell] = {}  # the first cell of each word that stands for a number
+        self.ambiguous: Field | None = None  # the first that the two marks read differently
+        self.footnoted: Field | None = None  # the first number with a sign such as "*" after it
+        self.words: dict[str, Field] = {}  # the first cell of each word that stands for a number
 
     @property
     def mark(self) -> str:
         return next(iter(self.readings))
 
-    def add_in_bulk(self, block: Block, width: int) -> bool:
+    def add_in_bulk(self, block: RowBlock, width: int) -> bool:
         """Whether the block held plain numbers alone, which are then added."""
         is_open = len(self.readings) > 1 and block.may_hold(self.mark)
         if is_open and self.commas_count:
@@ -96,11 +96,11 @@ class Values:
         self.declared.append(is_declared)
         self.count += len(lines)
 
-    def _cell(self, rows: Sequence[Row], place: int) -> Cell:
+    def _cell(self, rows: Sequence[Row], place: int) -> Field:
         row, side = divmod(place, len(self.columns))
-        return Cell(rows[row].line, self.names[side], rows[row].fields[self.columns[side]])
+        return Field(rows[row].line, self.names[side], rows[row].fields[self.columns[side]])
 
-    def _number_in(self, cell: Cell, mark: str) -> str:
+    def _number_in(self, cell: Field, mark: str) -> str:
         """Of a cell that the mark does not read. A word is kept, for one error to name them all."""
         number = cell.text.rstrip(numerals.FOOTNOTE_SIGNS)
         if np.isfinite(numerals.parse(number, mark)):
@@ -134,7 +134,7 @@ class Values:
         return advice
 
 
-def _not_a_number(cell: Cell) -> str:
+def _not_a_number(cell: Field) -> str:
     return f"line {cell.line}: {cell.text[:40]!r} in {cell.column} is not a number"
 
 

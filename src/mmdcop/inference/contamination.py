@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from mmdcop._utils.numerics import rows_in
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.data.ranks import Ordering, Samples
@@ -15,14 +16,15 @@ from mmdcop.inference.intervals.method import IntervalMethod
 from mmdcop.likelihood.maximum import maximise_likelihood
 from mmdcop.screening.rare_rows import base_cut
 
-STAGES = 4
+STAGES = 4  # in which rows are left out, since their influence changes as the estimate moves
 STEP = 1e-4  # of finite differences
+HONEST_MARGIN = 3  # times the clean rows that are expected to be set aside, to allow for chance
 
 
 def unseen_rows(contamination: float, n: int, kept: int) -> int:
     """The bad rows that may be among those kept. A few of those set aside are honest, by chance."""
-    honest = min(n - kept, math.ceil(3 * n * base_cut(n)))
-    return max(0, math.ceil(contamination * n - 1e-9) - (n - kept - honest))
+    honest = min(n - kept, math.ceil(HONEST_MARGIN * n * base_cut(n)))
+    return max(0, rows_in(contamination, n) - (n - kept - honest))
 
 
 def extremes(interval: IntervalMethod, kept: Samples, count: int) -> Array:
@@ -33,7 +35,8 @@ def extremes(interval: IntervalMethod, kept: Samples, count: int) -> Array:
     # With one parameter, every quantity is monotone in τ, and has its extremes where τ has.
     for k in range(found.shape[1] if family.parameter_count > 1 else 1):
         for sign in (-1, 1):
-            sample, at = kept, start
+            sample = kept
+            at = start
             for size in np.diff(np.linspace(0, count, STAGES + 1).round()).astype(int):
                 pull = sign * _influence(sample, family, at[0]) @ interval.slopes()[:, k]
                 sample = sample.only(np.argsort(np.argsort(pull)) >= size)
@@ -44,7 +47,8 @@ def extremes(interval: IntervalMethod, kept: Samples, count: int) -> Array:
 
 def _influence(sample: Samples, family: Family, at: Array) -> Array:
     """Of each row on each search coordinate: by its own score, and by moving the others' ranks."""
-    at, steps = np.where(np.isnan(at), np.mean(family.bounds, axis=1), at), STEP * np.eye(len(at))
+    at = np.where(np.isnan(at), np.mean(family.bounds, axis=1), at)
+    steps = STEP * np.eye(len(at))
 
     def scores(u: Array, v: Array) -> Array:
         above, below = (

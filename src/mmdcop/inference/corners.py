@@ -6,11 +6,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
+from mmdcop._utils.numerics import rows_in
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Copula
 from mmdcop.screening.clusters import CORNERS
 
-SHARES = (0.01, 0.05, 0.1, 0.25)
+SHARES = (0.01, 0.05, 0.1, 0.25)  # the levels at which risks are usually quoted
 LEVEL = 0.005  # of the whole table
 LEAST_RATIO = 1.25  # in a huge sample, a smaller gap is beyond chance but of no importance
 
@@ -44,10 +45,13 @@ class Counts(NamedTuple):
         cls, values: Array, names: Sequence[str], shares: Sequence[float] | Array = SHARES
     ) -> Self:
         """A tied block is never split, so a share within the last block has no row."""
-        n, (first, second) = len(values), np.ascontiguousarray(values.T)
-        depths = np.ceil(np.multiply(shares, n) - 1e-9).astype(int)
-        of_first, of_second = _levels(first, depths), _levels(second, depths)
-        size, counts = len(depths) + 1, []
+        n = len(values)
+        first, second = np.ascontiguousarray(values.T)
+        depths = np.array([rows_in(share, n) for share in shares])
+        of_first = _levels(first, depths)
+        of_second = _levels(second, depths)
+        size = len(depths) + 1
+        counts = []
         for first_is_high, second_is_high in CORNERS.values():
             cells = np.bincount(
                 size * of_first[first_is_high] + of_second[second_is_high], minlength=size**2
@@ -67,7 +71,8 @@ class Counts(NamedTuple):
         """Beside a model that has this cdf at the `points`."""
         mass = np.where(_ARE_HIGH[:, :1], self.points[..., 1] - cdf, cdf)
         mass = np.where(_ARE_HIGH[:, 1:], self.in_first / self.n - mass, mass)
-        expected, seen = self.n * np.maximum(mass, 0), self.in_both
+        expected = self.n * np.maximum(mass, 0)
+        seen = self.in_both
         most = np.minimum(self.in_first, self.in_second)
         rate = np.clip(expected / np.maximum(most, 1), 0, 1)
         as_many = np.where(seen > 0, bdtrc(np.maximum(seen - 1, 0), most, rate), 1)

@@ -5,6 +5,7 @@ from numbers import Integral
 
 import numpy as np
 
+from mmdcop._utils.numerics import ROUNDING
 from mmdcop._utils.progress import counted
 from mmdcop._utils.seeds import child_generator
 from mmdcop._utils.types import Array, Seed
@@ -14,11 +15,12 @@ from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.inference.simulation import TooFewResamples, batch_sizes, simulate
-from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.kernels import make_kernel
+from mmdcop.mmd.placed_samples import PlacedSamples
 
 # A wide kernel has most power, as families differ in the broad shape of their corners.
 KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 2.5)
+SAME_STATISTIC = 1e-6  # a relative gap within which two statistics count as equal
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ def goodness_of_fit(
     tested = Samples.rank(kept.points()[kept.weights[0] > 0][None], kept.is_tied)
     estimator = estimator.for_resamples(tested)[0]
     observed = _statistic(tested, estimate)[0]
-    generator, simulated = np.random.default_rng(rng), []
+    generator = np.random.default_rng(rng)
+    simulated = []
     for_starts = child_generator(generator)
     for size in counted(batch_sizes(count, tested.n), "Test of fit"):
         drawn = simulate(
@@ -74,7 +77,7 @@ def goodness_of_fit(
     if failed == count:
         raise TooFewResamples(f"none of {count} resamples could be fitted")
     # With ties, a resample can repeat the sample, and must then count whatever the rounding.
-    as_large = count - int(np.sum(statistics < observed * (1 - 1e-6) - 1e-9))
+    as_large = count - int(np.sum(statistics < observed * (1 - SAME_STATISTIC) - ROUNDING))
     return GoodnessOfFit(float(observed), (as_large + 1) / (count + 1), tested.n, count, failed)
 
 
@@ -85,5 +88,5 @@ def notes_on_test(test: GoodnessOfFit) -> list[str]:
 
 def _statistic(samples: Samples, estimates: Estimates) -> Array:
     family = estimates.family if estimates.params else FAMILIES["gaussian"]  # which is at τ = 0
-    squares = Criteria(samples).squared_mmd(family, KERNEL, estimates.coordinates)
+    squares = PlacedSamples(samples).squared_mmd(family, KERNEL, estimates.coordinates)
     return np.count_nonzero(samples.weights, axis=1) * squares

@@ -8,6 +8,7 @@ import math
 import numpy as np
 from scipy.special import bdtrc
 
+from mmdcop._utils.numerics import rows_in
 from mmdcop._utils.types import Array
 from mmdcop.inference.corners import LEAST_RATIO, LEVEL, SHARES
 
@@ -22,12 +23,14 @@ def draws_needed(n: int, d: int) -> int:
 
 def notes_on_joint_tails(values: Array, draws: Array) -> list[str]:
     """On the tail that the model understates most clearly. Its draws are in the unit cube."""
-    (n, d), misses = values.shape, []
-    least, ordered = math.ceil(NEARLY_ALL * d), np.sort(values, axis=0)
+    n, d = values.shape
+    misses = []
+    least = math.ceil(NEARLY_ALL * d)
+    ordered = np.sort(values, axis=0)
     for end, sign, levels in (("bottom", 1, draws), ("top", -1, 1 - draws)):
         for share in SHARES:
             # A tied block is never split, so a column may have fewer extremes than its share.
-            is_extreme = sign * values < sign * ordered[::sign][math.ceil(share * n - 1e-9)]
+            is_extreme = sign * values < sign * ordered[::sign][rows_in(share, n)]
             seen = int(np.sum(is_extreme.sum(axis=1) >= least))
             drawn = int(np.sum(np.sum(levels < is_extreme.mean(axis=0), axis=1) >= least))
             expected = drawn * n / len(draws)

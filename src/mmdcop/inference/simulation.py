@@ -6,6 +6,9 @@ from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import LEAST_POINTS
+
+POINTS_PER_STEP = 2**17  # of the progress bar; a fraction of a second's work
 
 
 class TooFewResamples(ValueError):
@@ -26,4 +29,6 @@ def simulate(
 
 def batch_sizes(count: int, n: int) -> list[int]:
     """They add up to `count`, and are small enough for progress to show."""
-    return [rows.stop - rows.start for rows in row_blocks(count, max(n, 1024), 2**17)]
+    return [
+        rows.stop - rows.start for rows in row_blocks(count, max(n, LEAST_POINTS), POINTS_PER_STEP)
+    ]

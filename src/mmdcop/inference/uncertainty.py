@@ -23,7 +23,7 @@ from mmdcop.screening.pairs import screen_pairs
 
 # The intervals that read each of these options. Given alone, an option chooses the first.
 SIZES = {"block_length": ("block",), "subsample_size": ("subsampling", "published")}
-MOST_CONTAMINATION = 0.4
+MOST_CONTAMINATION = 0.4  # near a half, the bad rows could be the data
 FIXED_BY_THE_MODEL = (
     "Independence fixes tau at 0. For the range that the data allow, fit 'gaussian'."
 )
@@ -83,7 +83,8 @@ def uncertainty_of(
     implied = next((SIZES[name][0] for name, size in sizes.items() if size is not None), None)
     method = method or implied or _default_method(estimator, estimate, sample)
     method = choose(method, INTERVAL_METHODS, "interval method")
-    kind, family = INTERVAL_METHODS[method], estimator.family
+    kind = INTERVAL_METHODS[method]
+    family = estimator.family
     if reason := kind.obstacle(estimator) or contamination_obstacle(family, contamination):
         raise ValueError(reason)
     refitter, core = estimator.for_resamples(sample)
@@ -95,10 +96,19 @@ def uncertainty_of(
         fixed = {name: (value, value) for name, value in ({"tau": 0.0} | estimated).items()}
         return Uncertainty("by the model", fixed, 0.0, 0, [FIXED_BY_THE_MODEL])
 
-    options = (1 - confidence_level) / 2, n_resamples, b, block_length, np.random.default_rng(rng)
     # With one parameter, the interval of a function follows from that of τ. With two it does not.
     tracked = list(functions.values()) if family.parameter_count > 1 else []
-    interval = kind(refitter, core, estimate.coordinates[0], *options, tracked)
+    interval = kind(
+        estimator=refitter,
+        sample=core,
+        at=estimate.coordinates[0],
+        tail=(1 - confidence_level) / 2,
+        n_resamples=n_resamples,
+        subsample_size=b,
+        block_length=block_length,
+        rng=np.random.default_rng(rng),
+        functions=tracked,
+    )
     spread = interval.spread()
     if contamination:
         spread = _allowing_for(contamination, interval, spread, sample)
@@ -122,8 +132,15 @@ def uncertainty_of(
             "'subsampling' does not."
         )
     notes += spread.notes
-    about = spread.failed, notes, spread.block_length, contamination or 0.0
-    return Uncertainty(method, intervals, float(spread.error), *about)
+    return Uncertainty(
+        method=method,
+        intervals=intervals,
+        standard_error=float(spread.error),
+        failed_resamples=spread.failed,
+        notes=notes,
+        block_length=spread.block_length,
+        contamination=contamination or 0.0,
+    )
 
 
 def _estimated(functions: Mapping[str, Function], estimate: Estimates) -> dict[str, float]:
@@ -141,7 +158,8 @@ def _named_ends(
     interval: IntervalMethod, ends: Array, functions: Mapping[str, Function]
 ) -> dict[str, Interval]:
     """Each within what the family allows."""
-    family, usual = interval.family, 1 + interval.family.parameter_count
+    family = interval.family
+    usual = 1 + interval.family.parameter_count
     limits = replace(interval, functions=()).over_box(np.transpose(family.bounds))
     tau, *scaled = np.clip(ends[:, :usual], *limits).T
     params = family.unscaled(*scaled)
@@ -192,7 +210,8 @@ def check_options(n: int, level: float, n_resamples: int, b: int, block: int | N
 
 def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) -> str:
     """The quickest that covers as it should; `config/evidence.yaml` has the evidence."""
-    is_mmd, one_parameter = estimator.takes_kernel, estimator.family.parameter_count < 2
+    is_mmd = estimator.takes_kernel
+    one_parameter = estimator.family.parameter_count < 2
     is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
     if is_mmd and estimator.solver != "exact":
         is_nearly_perfect = False  # the estimate may only be where the steps stopped

@@ -19,6 +19,7 @@ from mmdcop.data.ties import rank_intervals
 LEAST_PROBABILITY = 1e-7  # below it, a difference of cdfs is too much rounding error
 
 NODES, WEIGHTS = tanh_sinh_rule(25, 2.4)  # an unlikely box has its mass at its ends
+FILLER = (0.4, 0.6, 0.4, 0.6, 0)  # a harmless box of no weight, to fill up a shorter sample
 
 
 def boxes_log_likelihood(family: Family, boxes: Sequence[Array], n: int) -> Callable[..., Array]:
@@ -29,8 +30,7 @@ def boxes_log_likelihood(family: Family, boxes: Sequence[Array], n: int) -> Call
             rows[((rows[:, [1, 3]] > rows[:, [0, 2]]) == tied).all(1)] for rows in boxes
         ]
         if width := max(map(len, of_this_kind)):
-            # Shorter samples are filled up with a harmless box of no weight.
-            padded = np.tile([0.4, 0.6, 0.4, 0.6, 0], (len(boxes), width, 1))
+            padded = np.tile(FILLER, (len(boxes), width, 1))
             for target, rows in zip(padded, of_this_kind, strict=True):
                 target[: len(rows)] = rows
             *ends, weights = np.ascontiguousarray(padded.transpose(2, 0, 1))
@@ -48,10 +48,12 @@ def log_mean_density(family: Family, tied: tuple[bool, bool], *ends_and_params: 
         mirror, mirrored = family.transposed(*params)
         return log_mean_density(mirror, tied[::-1], v_low, v_high, u_low, u_high, *mirrored)
 
-    v_ends, size = np.array([v_low, v_high]), v_high - v_low
+    v_ends = np.array([v_low, v_high])
+    size = v_high - v_low
     if tied[0]:
         corners = family.cdf(np.array([u_low, u_high])[:, None], v_ends, *params)
-        (below, above), size = corners[1] - corners[0], size * (u_high - u_low)
+        below, above = corners[1] - corners[0]
+        size = size * (u_high - u_low)
     else:
         below, above = family.conditional_cdf(u_low, v_ends, *params)
     result = np.log(np.maximum(above - below, LEAST_PROBABILITY) / size)
@@ -71,7 +73,8 @@ def log_mean_density(family: Family, tied: tuple[bool, bool], *ends_and_params: 
 
 def distinct_boxes(u: Array, v: Array, weights: Array) -> Array:
     """The boxes of one sample."""
-    (row, *u_ends), (column, *v_ends) = rank_intervals(u, weights), rank_intervals(v, weights)
+    row, *u_ends = rank_intervals(u, weights)
+    column, *v_ends = rank_intervals(v, weights)
     pairs, box = np.unique(row * len(u) + column, return_inverse=True)
     row, column = np.divmod(pairs, len(u))
     ends = [end[row] for end in u_ends] + [end[column] for end in v_ends]

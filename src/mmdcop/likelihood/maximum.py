@@ -12,6 +12,7 @@ from mmdcop.likelihood import secant
 from mmdcop.likelihood.boxes import boxes_log_likelihood, distinct_boxes
 
 SCAN = (5, 3)  # starting values tried for the first and second coordinate
+FIRST_REACH = 0.2  # of a climb, in τ; a start is seldom further from the maximum
 
 
 def maximise_likelihood(
@@ -62,7 +63,9 @@ def climb(
     """The maximum that is nearest to each start."""
     held = 0 if tau is None else 1
     start = np.where(np.isnan(start), np.mean(family.bounds, axis=1), start)[:, held:]
-    return _beside(tau, polish(_objective(mean, family, tau), start, family.bounds[held:], 0.2))
+    return _beside(
+        tau, polish(_objective(mean, family, tau), start, family.bounds[held:], FIRST_REACH)
+    )
 
 
 def mean_log_likelihood(samples: Samples, family: Family) -> Callable[..., Array]:

@@ -8,10 +8,11 @@ import numpy as np
 from mmdcop._utils.blocks import one_row_if_alike, row_blocks
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
+from mmdcop.data.kendall import tau_from_spearman
 from mmdcop.data.ranks import Samples
 
 TOLERANCE = 1e-6  # a step this short leaves an error of about 1e-9
-MOST_STEPS = 12
+MOST_STEPS = 12  # over twice the usual number; a slower search is left to the scan
 # The likelihood of a sample that the family suits has one mode, near the sample's own τ. Where the
 # search ends further off than this, the sample may be a mixture, with a second and higher mode.
 FARTHEST = 0.25
@@ -25,7 +26,7 @@ def applies_to(family: Family) -> bool:
 def zero_of_score(samples: Samples, family: Family, start: Array | None = None) -> Array:
     """The τ of each sample's maximum, or NaN where only a wider search can tell."""
     low, high = family.bounds[0]
-    start = np.clip(_tau_from_spearman(samples) if start is None else start, low, high)
+    start = np.clip(tau_from_spearman(_spearman(samples)) if start is None else start, low, high)
     found = np.full(len(samples), np.nan)
     rows: Array = np.arange(len(samples))
 
@@ -64,10 +65,8 @@ def _moments_of_score(
     return first / samples.n, second / samples.n
 
 
-def _tau_from_spearman(samples: Samples) -> Array:
-    """As they are related in a Gaussian copula. It is near Kendall's τ, at a tenth of the cost."""
+def _spearman(samples: Samples) -> Array:
     gaps = np.empty(len(samples))
     for rows in row_blocks(len(samples), samples.n):
         gaps[rows] = (samples.weights[rows] * (samples.u[rows] - samples.v[rows]) ** 2).mean(axis=1)
-    rho = 1 - 6 * gaps * (samples.n + 1) / (samples.n - 1)
-    return 2 / np.pi * np.arcsin(np.clip(2 * np.sin(np.pi / 6 * rho), -1, 1))
+    return 1 - 6 * gaps * (samples.n + 1) / (samples.n - 1)

@@ -23,6 +23,9 @@ from mmdcop.mmd.series import axes_of, interpolate, members
 
 BINS = 48  # of a margin with no ties: 3 % wide in the middle, and 0.1 % at the ends
 TERMS = (32, 32)  # at most, in each search coordinate; masses of cells are smoother than μ
+EDGE_DECIMALS = 12  # to which two samples' cells must agree, to share their masses
+KERNEL_POINTS = 401  # on each axis, where a kernel is split into products; odd, to hold its peak
+KERNEL_TOLERANCE = 1e-5  # of that split, over the kernel's range; as for `least_variance`
 
 
 @dataclass(frozen=True)
@@ -94,9 +97,11 @@ def curves_of_cells(
 ) -> Curves:
     """Samples with the same margins, as parametric resamples have, share the model's side."""
     axes = axes_of(family, list(map(min, most_terms, family.nodes)))
-    params, values, margins = members(family, axes), [], None
+    params = members(family, axes)
+    values = []
+    margins = None
     for cells in samples:
-        if margins != (margins := [edges.round(12).tolist() for edges in cells.edges]):
+        if margins != (margins := [edges.round(EDGE_DECIMALS).tolist() for edges in cells.edges]):
             masses = cells.masses(family, params)
             means = cells.embed(masses, kernel).reshape(len(params), -1)
             self_terms = np.sum(masses.reshape(means.shape) * means, axis=1)
@@ -112,9 +117,12 @@ def _as_products(kernel: Kernel) -> tuple[Array, list[tuple[Array, Array]]]:
     """
     low, high = kernel.transform.span
     reach = np.arcsinh(2 * (high - low) / kernel.gamma)
-    gaps = kernel.gamma / 2 * np.sinh(np.linspace(-reach, reach, 401))  # dense at the peak
-    rest, factors = kernel(gaps[:, None], gaps), []
-    tolerance = 1e-5 * np.ptp(rest)
+    gaps = (
+        kernel.gamma / 2 * np.sinh(np.linspace(-reach, reach, KERNEL_POINTS))
+    )  # dense at the peak
+    rest = kernel(gaps[:, None], gaps)
+    factors = []
+    tolerance = KERNEL_TOLERANCE * np.ptp(rest)
     while np.abs(rest).max() > tolerance:  # Gaussian elimination, by the largest entry
         row, column = np.unravel_index(np.abs(rest).argmax(), rest.shape)
         factors.append((rest[:, column] / rest[row, column], rest[row].copy()))

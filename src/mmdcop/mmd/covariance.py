@@ -19,6 +19,11 @@ from mmdcop.mmd.kernels import Kernel
 from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.table import tabulate
 
+# Steps of finite differences. They are long, since the tables are in single precision.
+RANK_STEP = 1e-3  # times u(1 − u), which keeps it within the square
+COORDINATE_STEP = 1e-4
+EDGE_STEP = 0.005  # at most, and never over a quarter of a cell
+
 
 def covariance(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tuple[Array, Array]:
     """Of the search coordinates, for one sample and its estimate, `at`; and B."""
@@ -33,7 +38,8 @@ def covariance(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tu
 def _of_points(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tuple[Array, Array]:
     """B and Σ."""
     table = tabulate(family, kernel)
-    grid, points = table.grid, sample.points().T
+    grid = table.grid
+    points = sample.points().T
     slopes = table.embedding_slopes(at)
 
     def gradient(where: Array) -> Array:
@@ -43,7 +49,7 @@ def _of_points(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tu
         )
 
     def slope_in(margin: int, where: Array) -> Array:
-        shift = 1e-3 * where * (1 - where) * np.eye(2)[margin, :, None]
+        shift = RANK_STEP * where * (1 - where) * np.eye(2)[margin, :, None]
         return (gradient(where + shift) - gradient(where - shift)) / (2 * shift[margin])
 
     blocks = [points[:, rows] for rows in row_blocks(sample.n, 1)]
@@ -58,7 +64,7 @@ def _of_points(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tu
 
 def _of_cells(family: Family, kernel: Kernel, cells: Cells, at: Array) -> tuple[Array, Array]:
     """B and Σ for tied data. A row adds to its cell's share, and lifts every edge above it."""
-    step = 1e-4
+    step = COORDINATE_STEP
     shifts = step * np.vstack([np.eye(len(at)), -np.eye(len(at))])
 
     def slope(values: Array) -> Array:
@@ -79,7 +85,7 @@ def _of_cells(family: Family, kernel: Kernel, cells: Cells, at: Array) -> tuple[
     for margin, edges in enumerate(cells.edges):
         by_edge = np.zeros((len(edges) - 1, len(at)))
         for edge in range(1, len(edges) - 1):
-            by = min(np.diff(edges[edge - 1 : edge + 2]).min() / 4, 0.005)
+            by = min(np.diff(edges[edge - 1 : edge + 2]).min() / 4, EDGE_STEP)
             up, down = with_edge_moved(margin, edge, by), with_edge_moved(margin, edge, -by)
             by_edge[:edge] += (up - down) / (2 * by)
         influence += np.expand_dims(by_edge.T, 2 - margin)

@@ -7,10 +7,12 @@ from typing import Self
 
 import numpy as np
 
+from mmdcop._utils.numerics import DIFFERENCE_STEP, ROUNDING
 from mmdcop._utils.types import Array, Interval
 from mmdcop.mmd.series import Axis
 
-SLOPE_POINTS = 513
+SLOPE_POINTS = 513  # where `descent` has the slope of L tabulated: every 0.004 in τ, or less
+SINGLE_ROUNDING = 1e-6  # the relative error of a table in single precision
 
 
 @dataclass(frozen=True)
@@ -44,19 +46,24 @@ class Curves:
     def error(self, rows: Array) -> Array:
         """About how far a series may be from L: the size of its last terms, and of rounding."""
         sizes = np.abs(self.coefficients[rows]).reshape(len(rows), self.axes[0].terms, -1).sum(2)
-        return sizes[:, -self.axes[0].terms // 4 :].sum(axis=1) + 1e-6 * sizes[:, 1:].sum(axis=1)
+        last_terms = sizes[:, -self.axes[0].terms // 4 :].sum(axis=1)
+        return last_terms + SINGLE_ROUNDING * sizes[:, 1:].sum(axis=1)
 
     @cached_property
     def slope(self) -> Callable[[Array], Array]:
         """L′ for one parameter, read from a fine lattice: ten times faster than the series."""
         ((low, high),) = self.bounds
-        rows, points = np.arange(len(self)), np.linspace(low, high, SLOPE_POINTS)
-        above, below = (self.axes[0].basis(points + step) for step in (1e-6, -1e-6))
+        rows = np.arange(len(self))
+        points = np.linspace(low, high, SLOPE_POINTS)
+        above = self.axes[0].basis(points + DIFFERENCE_STEP)
+        below = self.axes[0].basis(points - DIFFERENCE_STEP)
         # Single precision is ample: its error is a hundredth of that of reading between points.
-        slopes, series = ((above - below) / 2e-6).astype(np.float32), self.coefficients[:, :, None]
+        slopes = ((above - below) / (2 * DIFFERENCE_STEP)).astype(np.float32)
+        series = self.coefficients[:, :, None]
         lattice = (slopes @ series.astype(np.float32)).ravel()
         following = lattice[1:]
-        first, scale = rows * float(SLOPE_POINTS), (SLOPE_POINTS - 1 - 1e-9) / (high - low)
+        first = rows * float(SLOPE_POINTS)
+        scale = (SLOPE_POINTS - 1 - ROUNDING) / (high - low)
 
         def evaluate(at: Array) -> Array:
             position = (at - low) * scale

@@ -17,7 +17,18 @@ from mmdcop.mmd.placement import Placement
 
 BUMPS_PER_GAMMA = 3.5  # their inner products are then within 1e-9 of the kernel
 # A product is quickest when its columns, and its rows, come in multiples of these.
-VECTOR_WIDTH, ROWS_AT_ONCE = 8, 4
+VECTOR_WIDTH = 8
+ROWS_AT_ONCE = 4
+# Blocks of these many numbers stay in the processor's cache.
+BUMP_BLOCK = 2**12
+MOMENT_BLOCK = 2**17
+# Bumps run on past both ends, by so many bandwidths, to where they no longer reach the data.
+BELOW = 3
+ABOVE = 3.2  # a little more, since `arange` stops short
+LEAST_EXPONENT = -40  # subnormal numbers are very slow
+# The step of the rule for a uniform variable: in its normal score, and in bandwidths.
+LONGEST_STEP = 0.3
+STEP_PER_GAMMA = 0.6
 
 
 class Features:
@@ -28,7 +39,8 @@ class Features:
     """
 
     def __init__(self, kernel: Kernel, least_variance: float) -> None:
-        self.kernel, (u, weights) = kernel, uniform_rule(kernel)
+        self.kernel = kernel
+        u, weights = uniform_rule(kernel)
         bumps = self._bumps(kernel.transform.forward(u)) * np.sqrt(weights)[:, None]
         # At the default γ, this driver alone starts no threads, which would wait on a busy core.
         _, sizes, components = svd(bumps, full_matrices=False, lapack_driver="gesvd")
@@ -41,19 +53,22 @@ class Features:
     def __call__(self, transformed: Array) -> Array:
         """f, in a row for each value of h(u)."""
         features = np.empty((len(transformed), self.count))
-        for rows in row_blocks(len(transformed), len(self.components), 2**12):
+        for rows in row_blocks(len(transformed), len(self.components), BUMP_BLOCK):
             np.matmul(self._bumps(transformed[rows]), self.components, out=features[rows])
         return features
 
     def moments(self, placement: Placement) -> Array:
         """M of each sample, of shape (samples, count, count)."""
-        samples, (at_u, at_v) = placement.samples, placement.lattice_indices
+        samples = placement.samples
+        at_u, at_v = placement.lattice_indices
         lookup = self._on_lattice(placement.lattice_size)
         height, width = self.count + -self.count % ROWS_AT_ONCE, lookup.shape[1]
         moments = np.zeros((len(samples), height, width))
         # Short runs of points are summed in single precision, and the runs in double.
         for points in row_blocks(samples.n, height * width, LONE_THREAD):
-            for rows in row_blocks(len(samples), (points.stop - points.start) * width, 2**17):
+            for rows in row_blocks(
+                len(samples), (points.stop - points.start) * width, MOMENT_BLOCK
+            ):
                 if rows.start == 0 or len(at_u) > 1:  # else all samples have the same u
                     of_u = lookup.take(at_u[rows, points], axis=0)[..., :height].transpose(0, 2, 1)
                 of_v = lookup.take(at_v[rows, points], axis=0)
@@ -69,13 +84,14 @@ class Features:
         return padded
 
     def _bumps(self, transformed: Array) -> Array:
-        (low, high), gamma = self.kernel.transform.span, self.kernel.gamma
-        centres = np.arange(low / gamma - 3, high / gamma + 3.2, 1 / BUMPS_PER_GAMMA)
+        low, high = self.kernel.transform.span
+        gamma = self.kernel.gamma
+        centres = np.arange(low / gamma - BELOW, high / gamma + ABOVE, 1 / BUMPS_PER_GAMMA)
         exponents = -2 * (transformed[:, None] / gamma - centres) ** 2
         height = np.sqrt(2 / BUMPS_PER_GAMMA / np.sqrt(np.pi))
-        return height * np.exp(np.maximum(exponents, -40))  # subnormal numbers are very slow
+        return height * np.exp(np.maximum(exponents, LEAST_EXPONENT))
 
 
 def uniform_rule(kernel: Kernel) -> tuple[Array, Array]:
     """Points and weights for a uniform variable, as fine as the kernel needs."""
-    return normal_rule(min(0.3, 0.6 * kernel.gamma / kernel.transform.stretch))
+    return normal_rule(min(LONGEST_STEP, STEP_PER_GAMMA * kernel.gamma / kernel.transform.stretch))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from mmdcop._utils.blocks import one_row_if_alike, row_blocks
+from mmdcop._utils.numerics import ROUNDING
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 from mmdcop.mmd.kernels import Transform
@@ -34,7 +35,7 @@ class Grid:
     def position(self, u: Array) -> Array:
         """Where h(u) lies, in steps from the first node."""
         steps = (self.transform.forward(u) - self.transform.span[0]) / self.step
-        return np.clip(steps, 0, self.size - 1 - 1e-9)
+        return np.clip(steps, 0, self.size - 1 - ROUNDING)
 
     def locate(self, u: Array) -> tuple[Array, Array]:
         """The node at or below h(u), and the share of u's weight that goes to the next one."""
@@ -53,22 +54,28 @@ class Spread:
     def __init__(self, samples: Samples, grid: Grid) -> None:
         count, n = samples.u.shape
         # Each point gives its weight to the four corners of its cell: (point, corner, sample).
-        nodes, weights = np.empty((n, 4, count), np.int32), np.empty((n, 4, count), np.float32)
-        all_u, all_weights = one_row_if_alike(samples.u), one_row_if_alike(samples.weights)
+        nodes = np.empty((n, 4, count), np.int32)
+        weights = np.empty((n, 4, count), np.float32)
+        all_u = one_row_if_alike(samples.u)
+        all_weights = one_row_if_alike(samples.weights)
         for points in row_blocks(n, count):
             u, v, mass = (x[:, points].T.copy() for x in (all_u, samples.v, all_weights))
-            (left, to_right), (below, to_above) = grid.locate(u), grid.locate(v)
-            by_u, by_v = (mass / n * (1 - to_right), mass / n * to_right), (1 - to_above, to_above)
+            left, to_right = grid.locate(u)
+            below, to_above = grid.locate(v)
+            by_u = (mass / n * (1 - to_right), mass / n * to_right)
+            by_v = (1 - to_above, to_above)
             lower_left = left * grid.size + below
             for corner, (right, above) in enumerate(product((0, 1), repeat=2)):
                 nodes[points, corner] = lower_left + (right * grid.size + above)
                 weights[points, corner] = by_u[right] * by_v[above]
 
         # The matrix has a row for each segment of each sample, and a column for each node.
-        segments, rows = -(-n // SEGMENT), np.empty_like(nodes)
+        segments = -(-n // SEGMENT)
+        rows = np.empty_like(nodes)
         segment_of_point = np.arange(n, dtype=np.int32)[:, None, None] // SEGMENT
         np.add(segment_of_point, segments * np.arange(count, dtype=np.int32), out=rows)
-        self.count, self.grid = count, grid
+        self.count = count
+        self.grid = grid
         shape = (count * segments, grid.size**2)
         self.matrix = coo_array((weights.ravel(), (rows.ravel(), nodes.ravel())), shape)
 

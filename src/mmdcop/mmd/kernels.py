@@ -55,7 +55,8 @@ class OwnProfile:
     PROBES = np.sinh(np.random.default_rng(0).uniform(-6, 6, (2, 500)))
 
     def __init__(self, function: Profile) -> None:
-        self.function, self.values = function, self._probe(function)
+        self.function = function
+        self.values = self._probe(function)
 
     def __call__(self, d1: Array, d2: Array) -> Array:
         if self._probe(self.function) != self.values:
@@ -84,7 +85,8 @@ class Kernel:
 
     def __call__(self, gap1: Array, gap2: Array) -> Array:
         """K between points whose transformed coordinates differ by these gaps."""
-        d1, d2 = gap1 / self.gamma, gap2 / self.gamma
+        d1 = gap1 / self.gamma
+        d2 = gap2 / self.gamma
         if isinstance(self.profile, str):
             return PROFILES[self.profile](d1, d2, self.exponent)
         return self.profile(*np.broadcast_arrays(d1, d2))

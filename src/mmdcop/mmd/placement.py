@@ -9,7 +9,8 @@ from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 from mmdcop.mmd.grid import Grid, Spread
 
-FINE_LATTICE, LARGEST_LATTICE = 2**12, 2**16
+FINE_LATTICE = 2**12  # steps, at least, for ranks under weights
+LARGEST_LATTICE = 2**16  # rounding a rank to it is far within the noise of so many rows
 
 
 class Placement:
@@ -28,14 +29,18 @@ class Placement:
 
         Ranks under weights may lie anywhere, so they get a fine lattice however small n is.
         """
-        half_ranks, least = 2 * (self.samples.n + 1), FINE_LATTICE * self.samples.is_weighted
+        half_ranks = 2 * (self.samples.n + 1)
+        least = FINE_LATTICE * self.samples.is_weighted
         return min(half_ranks * max(1, least // half_ranks), LARGEST_LATTICE)
 
     @cached_property
     def lattice_indices(self) -> tuple[Array, Array]:
         """The nearest step to each u, and to each v. With no ties, u has one row for all."""
-        size, u, v = self.lattice_size, one_row_if_alike(self.samples.u), self.samples.v
-        at_u, at_v = np.empty(u.shape, np.int32), np.empty(v.shape, np.int32)
+        size = self.lattice_size
+        u = one_row_if_alike(self.samples.u)
+        v = self.samples.v
+        at_u = np.empty(u.shape, np.int32)
+        at_v = np.empty(v.shape, np.int32)
         for at, ranks in ((at_u, u), (at_v, v)):
             for rows in row_blocks(*ranks.shape):
                 at[rows] = ranks[rows] * size + 0.5

@@ -12,6 +12,8 @@ from mmdcop.mmd.features import Features, uniform_rule
 from mmdcop.mmd.grid import Grid
 from mmdcop.mmd.resolution import grid_for_features
 
+BLOCK_POINTS = 2**13  # a family's formulas make several arrays of this size, all in the cache
+
 
 def moments(family: Family, members: Array, features: Features) -> Array:
     """M for the parameters in each row of `members`."""
@@ -25,10 +27,12 @@ def _by_conditional_quantiles(family: Family, members: Array, features: Features
 
     Its points follow the mass, however strong the dependence is.
     """
-    (u, weights), grid = uniform_rule(features.kernel), grid_for_features(family, features.kernel)
-    of_u, of_grid = features(grid.transform.forward(u)).T * weights, features(grid.nodes)
+    u, weights = uniform_rule(features.kernel)
+    grid = grid_for_features(family, features.kernel)
+    of_u = features(grid.transform.forward(u)).T * weights
+    of_grid = features(grid.nodes)
     matrices = []
-    for block in row_blocks(len(members), len(u) ** 2, 2**13):
+    for block in row_blocks(len(members), len(u) ** 2, BLOCK_POINTS):
         params = members[block].T[..., None, None]
         v, shares = family.conditional_rule(u[:, None], u, weights, *params)
         spread = _spread_cubic(grid, inside(v), shares)
@@ -43,7 +47,8 @@ def _in_polar_coordinates(family: Elliptical, members: Array, features: Features
     So M = Σₘ cos(m·arccos ρ)·E cₘ(R) cₘ(R)ᵀ, which is smooth in ρ. Student's conditional quantiles
     leap from corner to corner; a rule over them has a ripple in ρ that drowns the effect of df.
     """
-    (w, weights), angles = uniform_rule(features.kernel), family.angles
+    w, weights = uniform_rule(features.kernel)
+    angles = family.angles
     cosines = np.cos((np.arange(angles) + 0.5) * np.pi / angles)
     matrices = np.empty((len(members), features.count, features.count))
     for shape in {tuple(member[1:]) for member in members}:

@@ -16,13 +16,15 @@ FEW_FEATURES = 23  # bandwidths; beyond them, a sample's matrix of features cost
 NARROW = 55  # bandwidths; beyond them, L rises so steeply as |τ| → 1 that the series is doubled
 
 GRID_SIZES = (256, 384, 512, 768, 1024, 1536)  # few, so that kernels share a batch's weights
-NODES_PER_BANDWIDTH = 1.4
+NODES_PER_BANDWIDTH = 1.4  # at least; a coarser grid would miss the shape of the kernel
 CUBIC_NODES_PER_BANDWIDTH = 16  # where features are read by cubics; τ then moves by about 1e-5
 # Clayton, Gumbel and Joe gather mass tightly in one corner, which a kernel with a peak resolves.
-CORNER_NODES_PER_BANDWIDTH, MOST_CORNER_NODES = 13, 384
+CORNER_NODES_PER_BANDWIDTH = 13
+MOST_CORNER_NODES = 384
 # Along a singular curve μ has a ridge. The error there goes as step²/γ, hence a square root.
 RIDGE_NODES = {"smooth": 50, "peaked": 160}
 LARGEST_TABLE = 2**26  # numbers; it binds only for two parameters and a small γ
+LEAST_CUBIC_NODES = 48  # however wide the kernel, the grid must follow the copula too
 
 
 def has_few_features(kernel: Kernel) -> bool:
@@ -41,7 +43,8 @@ def choose_axes(family: Family, kernel: Kernel) -> tuple[Axis, ...]:
 
 
 def choose_grid(family: Family, kernel: Kernel) -> Grid:
-    bandwidths, peaked = _bandwidths_across(kernel), kernel.profile != "gaussian"
+    bandwidths = _bandwidths_across(kernel)
+    peaked = kernel.profile != "gaussian"
     wanted = NODES_PER_BANDWIDTH * bandwidths
     if not family.has_density:
         wanted = max(wanted, RIDGE_NODES["peaked" if peaked else "smooth"] * math.sqrt(bandwidths))
@@ -56,13 +59,14 @@ def grid_for_features(family: Family, kernel: Kernel) -> Grid:
     if family.parameter_count > 1:  # L can be flat in a second parameter, which magnifies any error
         return choose_grid(family, kernel)
     wanted = round(CUBIC_NODES_PER_BANDWIDTH * _bandwidths_across(kernel))
-    return Grid(kernel.transform, min(max(wanted, 48), GRID_SIZES[0]))
+    return Grid(kernel.transform, min(max(wanted, LEAST_CUBIC_NODES), GRID_SIZES[0]))
 
 
 def table_bytes(family: Family, kernel: Kernel) -> int:
     """An upper bound on the memory that the table takes."""
     if has_few_features(kernel):
-        return 8 * round(8 + 3 * _bandwidths_across(kernel)) ** 2 * _terms(family, kernel)
+        most_features = round(8 + 3 * _bandwidths_across(kernel))
+        return 8 * most_features**2 * _terms(family, kernel)
     return 4 * choose_grid(family, kernel).size ** 2 * _terms(family, kernel)
 
 

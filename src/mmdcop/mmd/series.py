@@ -13,7 +13,10 @@ from mmdcop.copulas import Family
 # A series is in an angle, and the coordinate is an affine function of its sine. An end near π/2 is
 # stretched, which does the work of three times as many terms where L is steep. But the stretch
 # magnifies the table's errors too, 200-fold in L″. So an end where L is smooth is left as it is.
-STEEP_ANGLE, SMOOTH_ANGLE = 1.5, 0.1
+STEEP_ANGLE = 1.5
+SMOOTH_ANGLE = 0.1
+BLOCK_VALUES = 2**16  # of the polynomials at a time, which then stay in the cache
+SLOPE_STEP = 1e-5  # of a central difference; a long series has more rounding than a formula
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,9 @@ class Axis:
 
     def evaluate(self, series: Array, coordinates: Array) -> Array:
         """The series in each column, at many coordinates: of shape (columns, coordinates)."""
-        place, values = self._place(coordinates), np.empty((series.shape[1], len(coordinates)))
-        for block in row_blocks(len(place), self.terms, 2**16):
+        place = self._place(coordinates)
+        values = np.empty((series.shape[1], len(coordinates)))
+        for block in row_blocks(len(place), self.terms, BLOCK_VALUES):
             values[:, block] = series.T @ _polynomials(place[block], self.terms)
         return values
 
@@ -88,15 +92,16 @@ def basis_at(axes: Sequence[Axis], points: Array) -> Array:
 
 def basis_slopes(axes: Sequence[Axis], at: Array) -> Array:
     """The gradient of every term at one point, of shape (terms, coordinates)."""
-    steps = 1e-5 * np.eye(len(axes))
-    return (basis_at(axes, at + steps) - basis_at(axes, at - steps)).T / 2e-5
+    steps = SLOPE_STEP * np.eye(len(axes))
+    return (basis_at(axes, at + steps) - basis_at(axes, at - steps)).T / (2 * SLOPE_STEP)
 
 
 def _polynomials(x: Array, count: int) -> Array:
     """Chebyshev's, along a new first axis. Tₘ₊ₖ = 2·Tₘ·Tₖ − Tₘ₋ₖ doubles their number at each step,
     where NumPy's recurrence adds one."""
     values = np.empty((max(count, 2), *np.shape(x)))
-    values[0], values[1] = 1, x
+    values[0] = 1
+    values[1] = x
     last = 1
     while last < count - 1:
         more = min(last, count - 1 - last)

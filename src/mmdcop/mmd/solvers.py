@@ -17,9 +17,11 @@ from mmdcop.mmd.points import halton, sobol
 SOLVERS = ("exact", "descent", "sgd")
 POINT_SETS = ("sobol", "halton", "random")
 
+# The paper's algorithm: its steps, the last of which are averaged, and its draws at each.
 STEPS = 200
 AVERAGED_STEPS = 100
 DRAWS_PER_STEP = 10
+NEAR_AN_END = 0.01  # in τ; only a minimum so near an end is compared with it
 
 
 def exact(curves: Curves) -> Array:
@@ -29,7 +31,7 @@ def exact(curves: Curves) -> Array:
 
     # L levels off as |τ| → 1. An end that is as low, within the series' error, is the minimum.
     for end, is_steep in zip(curves.bounds[0], curves.axes[0].steep_ends, strict=True):
-        rows = np.flatnonzero(np.abs(found[:, 0] - end) < 0.01)
+        rows = np.flatnonzero(np.abs(found[:, 0] - end) < NEAR_AN_END)
         if is_steep and len(rows):
             first, *others = found[rows].T[..., None]
             at_end, inside_range = (
@@ -64,7 +66,8 @@ def sgd(
     def h(*point: Array) -> list[Array]:
         return [kernel.transform.forward(side) for side in (cells.snap(*point) if cells else point)]
 
-    n, (data_u, data_v) = sample.n, h(sample.u, sample.v)
+    n = sample.n
+    data_u, data_v = h(sample.u, sample.v)
     # The paper uses no quasi-random points for Marshall–Olkin.
     next_points = _point_source(points if family.has_density else "random", n, rng)
 

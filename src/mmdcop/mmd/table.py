@@ -24,14 +24,16 @@ from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.resolution import choose_axes, choose_grid, has_few_features, least_variance
 from mmdcop.mmd.series import Axis, basis_at, basis_slopes, interpolate, members
 
-CACHED_TABLES = 40
+CACHED_TABLES = 40  # enough for every candidate of `select`, under one kernel
+BLOCK_VALUES = 2**18  # made double at a time, so that a large table is never copied whole
 
 
 class FeatureTable:
     """For a Gaussian kernel: μ(w) = f(w₁)ᵀ M f(w₂) and A = ‖M‖², so the table holds M."""
 
     def __init__(self, family: Family, kernel: Kernel) -> None:
-        self.axes, self.grid = choose_axes(family, kernel), choose_grid(family, kernel)
+        self.axes = choose_axes(family, kernel)
+        self.grid = choose_grid(family, kernel)
         self.features = _features(kernel, least_variance(family))
         if isinstance(family, Rotated):
             self.matrices = self._by_flipping(family, kernel)
@@ -43,7 +45,8 @@ class FeatureTable:
 
     def _by_flipping(self, family: Rotated, kernel: Kernel) -> Array:
         """To flip a coordinate only changes the sign of its odd features."""
-        table, odd = tabulate(get_family(family.unflipped.name), kernel), self.features.parities
+        table = tabulate(get_family(family.unflipped.name), kernel)
+        odd = self.features.parities
         assert isinstance(table, FeatureTable)
         flipped = table.matrices * np.outer(odd**family.flips_u, odd**family.flips_v)
         by_tau = flipped.reshape(self.axes[0].terms, -1)[:: family.sign]
@@ -61,7 +64,8 @@ class FeatureTable:
 
     def embedding_slopes(self, at: Array) -> Array:
         """The gradient of μ on the grid, of shape (coordinates, size, size)."""
-        slopes, count = self.embedding @ basis_slopes(self.axes, at), self.features.count
+        slopes = self.embedding @ basis_slopes(self.axes, at)
+        count = self.features.count
         on_grid = self.features(self.grid.nodes)
         halves = on_grid @ slopes.T.reshape(-1, count, count)
         return np.array([small_product(half, on_grid.T) for half in halves])
@@ -74,25 +78,28 @@ class GridTable:
     """
 
     def __init__(self, family: Family, kernel: Kernel) -> None:
-        self.axes, self.grid = choose_axes(family, kernel), choose_grid(family, kernel)
+        self.axes = choose_axes(family, kernel)
+        self.grid = choose_grid(family, kernel)
         # A mirror leaves our own kernels as they are, so the negative τ then give the positive.
         is_mirrored = family.negates_by_mirror and isinstance(kernel.profile, str)
         masses = _masses(family, self.axes, self.grid, is_mirrored)
         convolve = Convolution(kernel, self.grid)
         shape = [axis.terms for axis in self.axes]
-        self_terms, means = np.empty(shape), np.empty((*shape, *masses.shape[1:]), np.float32)
+        self_terms = np.empty(shape)
+        means = np.empty((*shape, *masses.shape[1:]), np.float32)
         for member, single_precision in zip(np.ndindex(*shape), masses, strict=False):
             mass = single_precision.astype(float)
             means[member] = mean = convolve(mass)
             self_terms[member] = np.sum(mass * mean)
             if is_mirrored:
                 opposite = (-1 - member[0], *member[1:])
-                means[opposite], self_terms[opposite] = mean[::-1], self_terms[member]
+                means[opposite] = mean[::-1]
+                self_terms[opposite] = self_terms[member]
         self.self_term = interpolate(self_terms.reshape(1, -1), self.axes)
 
         by_node = means.reshape(self_terms.size, -1).T
         self.embedding = np.empty(by_node.shape, dtype=np.float32)  # (nodes, terms)
-        for nodes in row_blocks(*by_node.shape, 2**18):
+        for nodes in row_blocks(*by_node.shape, BLOCK_VALUES):
             self.embedding[nodes] = interpolate(by_node[nodes].astype(float), self.axes)
 
     def curves(self, placement: Placement) -> Curves:

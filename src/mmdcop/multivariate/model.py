@@ -85,7 +85,8 @@ class ManyColumns(FittedModel):
 
     def _notes_on_corners(self) -> list[str]:
         """One on the worst pair, and one on all the columns together if no cell is missing."""
-        notes, values = notes_on_corners(self.corners), self._rows_for_corners
+        notes = notes_on_corners(self.corners)
+        values = self._rows_for_corners
         if values.shape[1] > 2 and not np.isnan(values).any():
             draws = self._draw(draws_needed(*values.shape), {}, rng=0)[0]
             notes += notes_on_joint_tails(values, draws)

@@ -42,10 +42,8 @@ def draw_criterion(fits: Sequence[Fit], ax: Axes) -> None:
                 set_scale("log")
                 axis.set_major_formatter("{x:g}")
     for index, fit in enumerate(fits):
-        method, colour = (
-            fit.estimator.method,
-            ESTIMATOR_COLOURS[COLOURS.get(fit.estimator.method, 4)],
-        )
+        method = fit.estimator.method
+        colour = ESTIMATOR_COLOURS[COLOURS.get(fit.estimator.method, 4)]
         look: dict[str, Any] = {"color": colour, "label": f"{method}: τ = {fit.tau:.3f}"}
         if curve.values.ndim == 1:
             ax.axvline(fit.tau, linestyle=DASHES[index % len(DASHES)], **look)

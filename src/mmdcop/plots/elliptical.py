@@ -66,7 +66,8 @@ def _name_columns(axis: Axis, names: Sequence[str]) -> None:
 
 def _draw_cells(fit: EllipticalFit, places: Array, ax: Axes) -> None:
     """`places` has the height of each column."""
-    d, height = len(places), dict(zip(fit.columns, places, strict=True))
+    d = len(places)
+    height = dict(zip(fit.columns, places, strict=True))
     if len(fit.outliers):
         label = f"Rows set aside: {len(fit.outliers):,}"
         ax.vlines(fit.outliers, -0.5, d - 0.5, "#009E73", lw=0.6, alpha=0.6, label=label)

@@ -84,7 +84,8 @@ def _legend_entries(axes: Sequence[Axes]) -> dict[str, Any]:
 
 def _draw_values(fit: Fit, ax: Axes) -> None:
     """A code would flatten the picture, so it is drawn on the edge."""
-    points, uncoded = fit.data.values.copy(), fit.data.uncoded.values
+    points = fit.data.values.copy()
+    uncoded = fit.data.uncoded.values
     rng = np.random.default_rng(0)
     for k, (column, side) in enumerate(zip(uncoded.T, "xy", strict=True)):
         low, first, third, high = np.quantile(column, [0, 0.25, 0.75, 1])
@@ -113,14 +114,17 @@ def _draw_ranks(fit: Fit, ax: Axes) -> None:
     edges = np.linspace(0, 1, 81)
     cdf = fit.copula.cdf(np.stack(np.meshgrid(edges, edges), axis=-1))
     density = np.diff(np.diff(cdf, axis=0), axis=1) * (len(edges) - 1) ** 2
-    centres, levels = (edges[1:] + edges[:-1]) / 2, [0.125, 0.25, 0.5, 1, 2, 4, 8]
+    centres = (edges[1:] + edges[:-1]) / 2
+    levels = [0.125, 0.25, 0.5, 1, 2, 4, 8]
     shades = [(1 - 0.1 * k, 1 - 0.06 * k, 1 - 0.025 * k) for k in range(len(levels) + 1)]
     image = ax.contourf(centres, centres, density.round(6), levels, colors=shades, extend="both")
     ax.figure.colorbar(image, ax=ax, label="Fitted density", format="%g", shrink=0.7)
 
-    reasons, data = reasons_of(fit), fit.data
+    reasons = reasons_of(fit)
+    data = fit.data
     if fit.screened:  # the copula is that of the kept rows, so the others are placed on their scale
-        reasons, data = reasons[~data.is_coded], data.uncoded
+        reasons = reasons[~data.is_coded]
+        data = data.uncoded
     sample = fit.screened.kept if fit.screened else data.sample
     points = sample.points()[sample.places()]
     if sample.is_tied:
@@ -135,7 +139,8 @@ def _draw_ranks(fit: Fit, ax: Axes) -> None:
 
 def _spread_ties(points: Array, is_kept: Array, ax: Axes) -> Array:
     """A tied block would be one dot. Fill its interval instead, and rule off the wide ones."""
-    spread, rng = [], np.random.default_rng(0)
+    spread = []
+    rng = np.random.default_rng(0)
     for ranks, draw_line in zip(points.T, (ax.axvline, ax.axhline), strict=True):
         block, low, high = rank_intervals(ranks, is_kept.astype(float))
         spread.append(low[block] + (high - low)[block] * rng.random(len(ranks)))

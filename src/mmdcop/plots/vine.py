@@ -36,14 +36,16 @@ def plot_vine(vine: VineFit) -> Figure:
     3
     """
     rng = np.random.default_rng(0)
-    values, reasons = vine.data.values, reasons_of(vine)
+    values = vine.data.values
+    reasons = reasons_of(vine)
     order = np.lexsort((rng.random(values.shape), values), axis=0)  # ties are scattered
     u = (order.argsort(axis=0) + 1) / (vine.n + 1)
 
     places = [np.subtract(edge["conditioned"], 1) for edge in vine.vinecop.get_trees()[0]]
     pairs = sorted(zip(vine.pairs, places, strict=False), key=lambda p: -abs(p[0].copula.tau))
     across = min(len(pairs), max(COLUMNS, int(len(pairs) ** 0.5)))
-    down, side = -(-len(pairs) // across), max(WIDTH / max(across, 2), 2.1)
+    down = -(-len(pairs) // across)
+    side = max(WIDTH / max(across, 2), 2.1)
     figure = Figure((max(across * side, 4.5), down * side * 1.08 + 0.7), layout="constrained")
     for index, (pair, place) in enumerate(pairs):
         ax = figure.add_subplot(down, across, index + 1)

@@ -15,10 +15,12 @@ from itertools import combinations
 import numpy as np
 from scipy.special import bdtr, gammaln, ndtri, xlogy
 
+from mmdcop._utils.numerics import NEAR_ZERO, ROUNDING
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES
 from mmdcop.data import breaks
 from mmdcop.data.findings import Finding, rows_of
+from mmdcop.data.kendall import tau_from_spearman
 from mmdcop.data.ranks import Samples
 from mmdcop.likelihood.maximum import mean_at, scan
 
@@ -34,10 +36,13 @@ LEAST_ROWS = 5  # fewer have no escapes by chance, under any heavy tail
 LARGEST_SHARE = 0.3  # of the rows; a larger cluster cannot be told from the data
 MOST_ESCAPES = 0.75  # of the k rows: no family is assumed to give more, in any corner
 # A candidate keeps most of its k rows, and has well under half the escapes that are expected.
-LEAST_KEPT, LEAST_SHORTFALL = 0.7, 2.5
+LEAST_KEPT = 0.7
+LEAST_SHORTFALL = 2.5
 # Chances of so few escapes. The first makes a candidate. The second settles the matter where no
 # likelihood can be had, and the last is never reached by the k that a clean sample happens on.
-POSSIBLE, UNLIKELY, DECISIVE = 0.05, 1e-4, 1e-9
+POSSIBLE = 0.05
+UNLIKELY = 1e-4
+DECISIVE = 1e-9
 LEAST_GAIN = 7.0  # in log-likelihood; the odds are then a thousand to one
 MOST_ROWS_TO_CONFIRM = 20_000  # more would take long, and their chance is clear anyway
 RIVALS = [
@@ -48,8 +53,11 @@ RIVALS = [
 MOST_PAIRS = 200  # of columns; beyond them, each column is tried with a few partners
 # A few honest rows may lie at the edge, so a break is sought this far either way: in places, or
 # as a share of the cluster if that is more.
-EDGE_PLACES, EDGE_SHARE = 2, 0.04
+EDGE_PLACES = 2
+EDGE_SHARE = 0.04
 STANDARD_ERRORS = 3  # of τ, so that noise alone seldom gives the other rows a sign
+HEAVIEST_TAUS = (0.001, 0.9999)  # within which its θ is above 1, and finite
+LEAST_SPREAD = 0.001  # added to 1 − ρ² of a cluster, so that one on a line has a finite likelihood
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +71,9 @@ class Cluster(Finding):
 
 def find_clusters(sample: Samples, tests: int = 1) -> list[Cluster]:
     """In one sample, the clearest first. `tests` is the number of pairs of columns searched."""
-    whole, left, found = sample, np.arange(sample.n), list[Cluster]()
+    whole = sample
+    left = np.arange(sample.n)
+    found = list[Cluster]()
     while True:
         real = [each for each in _candidates(sample) if _is_real(each, sample, tests)]
         cluster = next((each for each in real if _is_an_error(each, sample, whole, tests)), None)
@@ -78,7 +88,9 @@ def find_clusters(sample: Samples, tests: int = 1) -> list[Cluster]:
 
 def find_clusters_among(values: Array, is_tied: tuple[bool, ...]) -> list[Cluster]:
     """In the pairs of many columns, which may have NaN."""
-    n, pairs, found = len(values), _pairs(values), list[Cluster]()
+    n = len(values)
+    pairs = _pairs(values)
+    found = list[Cluster]()
     is_free = np.ones(n, dtype=bool)
     # Among many pairs, a few days of crisis form a small cluster somewhere.
     least = LEAST_ROWS if len(pairs) == 1 else max(2 * LEAST_ROWS, n / 100)
@@ -100,7 +112,8 @@ def find_clusters_among(values: Array, is_tied: tuple[bool, ...]) -> list[Cluste
 def _pairs(values: Array) -> list[tuple[int, int]]:
     """The least correlated come first, since a cluster stands out most there."""
     ranks = np.argsort(np.argsort(values, axis=0), axis=0)
-    strength, d = np.abs(np.corrcoef(ranks, rowvar=False)), values.shape[1]
+    strength = np.abs(np.corrcoef(ranks, rowvar=False))
+    d = values.shape[1]
     pairs = set(combinations(range(d), 2))
     if len(pairs) > MOST_PAIRS:
         partners = np.argsort(strength)[:, [0, d // 2, -3, -2]]
@@ -110,11 +123,13 @@ def _pairs(values: Array) -> list[tuple[int, int]]:
 
 def _candidates(sample: Samples) -> list[Cluster]:
     """For each corner, the square whose escapes fall furthest short of the heaviest tail's."""
-    n, found = sample.n, []
+    n = sample.n
+    found = []
     largest = int(LARGEST_SHARE * n)
     of_u, of_v = (_from_each_end(each[0], largest) for each in (sample.u, sample.v))
     for corner, are_high in CORNERS.items():
-        (a, in_a), (b, in_b) = of_u[are_high[0]], of_v[are_high[1]]
+        a, in_a = of_u[are_high[0]]
+        b, in_b = of_v[are_high[1]]
         depth = np.maximum(a, b)
         in_both = np.bincount(depth, minlength=largest)[:largest].cumsum()
         fewer, more = np.minimum(in_a, in_b), np.maximum(in_a, in_b)  # ties make them differ
@@ -122,9 +137,9 @@ def _candidates(sample: Samples) -> list[Cluster]:
         if not len(k := np.flatnonzero(is_tight)):
             continue
         tau = _rough_tau(sample)
-        toward = np.clip(tau if are_high[0] == are_high[1] else -tau, 0.001, 0.9999)
+        toward = np.clip(tau if are_high[0] == are_high[1] else -tau, *HEAVIEST_TAUS)
         shared = n * HEAVIEST.cdf(in_a[k] / n, in_b[k] / n, *HEAVIEST.params_at(toward))
-        expected = np.clip(fewer[k] - shared, 1e-9, MOST_ESCAPES * fewer[k])
+        expected = np.clip(fewer[k] - shared, ROUNDING, MOST_ESCAPES * fewer[k])
         escapes = fewer[k] - in_both[k]
         deviance = xlogy(escapes, escapes / expected) + expected - escapes
         best = np.argmax(deviance := np.where(escapes <= expected / LEAST_SHORTFALL, deviance, 0))
@@ -154,7 +169,8 @@ def _from_each_end(u: Array, largest: int) -> dict[bool, tuple[Array, Array]]:
 
 def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
     """Unless its chance settles it, it must explain the ranks better than any of the `RIVALS`."""
-    is_in, size = np.isin(sample.order[0], cluster.rows), len(cluster.rows)
+    is_in = np.isin(sample.order[0], cluster.rows)
+    size = len(cluster.rows)
     if sample.is_tied and _is_one_point(sample, is_in) and not _is_against(cluster, sample, is_in):
         return False  # a shared floor or cap, such as days that are dry at both gauges
     if sample.is_tied or sample.n > MOST_ROWS_TO_CONFIRM:
@@ -164,7 +180,8 @@ def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
     inner = sample.only(is_in)
     if inner.has_constant_column()[0]:
         return cluster.chance * tests < UNLIKELY
-    within = -size / 2 * np.log(1.001 - np.corrcoef(ndtri(inner.points()).T)[0, 1] ** 2)
+    rho = np.corrcoef(ndtri(inner.points()).T)[0, 1]
+    within = -size / 2 * np.log(1 + LEAST_SPREAD - rho**2)
     # The cluster takes the same rows in both columns, apart from the escapes.
     placing = _log_choose(sample.n, size) - 2 * _log_choose(size + cluster.escapes, size)
     gain = placing + within + _best_loglik(sample.only(~is_in)) - _best_loglik(sample)
@@ -209,7 +226,8 @@ def _is_against(cluster: Cluster, sample: Samples, is_in: Array) -> bool:
 
 
 def _best_loglik(sample: Samples) -> float:
-    sign, best = np.sign(_rough_tau(sample)), 0.0
+    sign = np.sign(_rough_tau(sample))
+    best = 0.0
     for family in (family for family in RIVALS if family.sign in (0, sign)):
         mean = family.log_likelihood(sample.u, sample.v, sample.weights)
         best = np.fmax(best, mean_at(mean, family.params_at(*scan(mean, family, 1).T)).item())
@@ -217,10 +235,9 @@ def _best_loglik(sample: Samples) -> float:
 
 
 def _rough_tau(sample: Samples) -> float:
-    """From Spearman's ρ, as for a Gaussian copula."""
     u, v = sample.u[0] - 0.5, sample.v[0] - 0.5
-    spearman = np.sum(u * v) / max(np.sqrt(np.sum(u * u) * np.sum(v * v)), 1e-12)
-    return 2 / np.pi * np.arcsin(np.clip(2 * np.sin(np.pi / 6 * spearman), -1, 1))
+    spearman = np.sum(u * v) / max(np.sqrt(np.sum(u * u) * np.sum(v * v)), NEAR_ZERO)
+    return float(tau_from_spearman(spearman))
 
 
 def _log_choose(n: int, k: int) -> float:

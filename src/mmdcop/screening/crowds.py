@@ -19,6 +19,7 @@ UNLIKELY = 0.1  # the rarity of a cell; a crowd in a likelier one goes along wit
 # Its mass, over that under independence. A crowd that does not go against the dependence may be
 # honest, as days that are dry at both gauges are.
 AGAINST = 0.75
+SWAMPED = 10  # times the expected count; such a cell is all but errors, and keeps no row
 
 
 def excess(kept: Samples, weights: Array, family: Family, coordinates: Array) -> Array:
@@ -38,6 +39,6 @@ def excess(kept: Samples, weights: Array, family: Family, coordinates: Array) ->
         is_crowded = (seen >= LEAST_ROWS) & (seen > LEAST_RATIO * expected)
         for k in np.flatnonzero(is_crowded & is_unlikely.ravel()):
             if pdtrc(np.floor(seen[k]) - 1, expected[k]) < BY_CHANCE:
-                staying = expected[k] if expected[k] > seen[k] / 10 else 0
+                staying = expected[k] if expected[k] > seen[k] / SWAMPED else 0
                 found[row, cell == k] = np.cumsum(weights[row, cell == k]) > staying
     return found

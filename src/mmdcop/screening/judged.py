@@ -83,7 +83,8 @@ class JudgedRows(ABC):
         cut off from the rest), "excess" (one too many in a cell of tied values), or "rare" (far
         from where the copula has its mass). pandas and polars make a frame of it.
         """
-        found, aside = self._verdicts, ~self._verdicts.is_kept
+        found = self._verdicts
+        aside = ~self._verdicts.is_kept
         columns = self.outliers, self.data.values[aside], found.rarity[aside], found.reasons[aside]
         return [
             SetAside(position, tuple(values), rarity, REASONS[reason])

@@ -11,13 +11,14 @@ from mmdcop.data.findings import Finding, certain, rows_of
 from mmdcop.data.ranks import Samples, strongest_resolved_tau
 from mmdcop.likelihood.choice import WEAK_TAU
 from mmdcop.mmd import solvers
-from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.kernels import make_kernel
+from mmdcop.mmd.placed_samples import PlacedSamples
 from mmdcop.screening import crowds, rarity
 from mmdcop.screening.rare_rows import are_plausible
 from mmdcop.screening.rounds import screen, stages_of
 from mmdcop.screening.verdicts import EXCESS, RARE, Verdicts
 
+# The paper's probit kernel, which sees the corners well.
 PILOT_KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 0.8)
 PILOT_TERMS = (12, 3)  # of the series for tied data, where every sample needs its own table
 LEAD_IN_MMD = 0.03  # in n·L, over ln n; a needless parameter gains at most about half of it
@@ -62,7 +63,8 @@ class _Pilot:
     """By sample, what the latest round found."""
 
     def __init__(self, samples: Samples, weights: Array, parameter_count: int) -> None:
-        self.samples, self.weights = samples, weights
+        self.samples = samples
+        self.weights = weights
         self.coordinates = np.full((len(samples), parameter_count), np.nan)
         self.rarity = np.ones(weights.shape)
         self.is_excess = np.zeros(weights.shape, dtype=bool)
@@ -93,10 +95,11 @@ def nearest_members(samples: Samples, families: Sequence[Family]) -> list[tuple[
     A family that needs a clear lead has that added to L. Where the others find weak dependence, or
     the other sign, it is not tried, and its L is infinite.
     """
-    criteria, count = Criteria(samples), len(samples)
+    placed = PlacedSamples(samples)
+    count = len(samples)
 
     def nearest(family: Family) -> tuple[Array, Array]:
-        curves = criteria.curves(family, PILOT_KERNEL, PILOT_TERMS)
+        curves = placed.curves(family, PILOT_KERNEL, PILOT_TERMS)
         found = solvers.exact(curves)
         least = curves(np.arange(count), list(found.T[..., None])).ravel()
         return found, np.nan_to_num(least, nan=np.inf)

@@ -4,9 +4,10 @@ import numpy as np
 
 from mmdcop._utils.types import Array
 
+BAND = np.sqrt(10)  # from one cut to the next, so that there are two in a decade
 LARGEST_BASE_CUT = 0.001  # a clean sample of the paper's size then loses about one row
 # The bands of rarity. Above 0.01, a band would hold too many honest rows to give up.
-WIDER_CUTS = 0.01 / np.sqrt(10) ** np.arange(12)
+WIDER_CUTS = 0.01 / BAND ** np.arange(12)
 
 
 def base_cut(n: int) -> float:
@@ -23,9 +24,10 @@ def are_plausible(rarities: Array, weights: Array) -> Array:
     n = rarities.shape[1]
     cuts = np.full(len(rarities), base_cut(n))
     sample, row = np.nonzero(rarities <= WIDER_CUTS[0])
-    rare, weight = rarities[sample, row], weights[sample, row]
+    rare = rarities[sample, row]
+    weight = weights[sample, row]
     for cut in WIDER_CUTS[base_cut(n) < WIDER_CUTS][::-1]:
-        in_band = (rare <= cut) & (rare > cut / np.sqrt(10))
+        in_band = (rare <= cut) & (rare > cut / BAND)
         counts = np.bincount(sample, weight * in_band, len(rarities))
         cuts[counts > _most_by_chance(n * cut)] = cut
     passes = rarities > cuts[:, None]

@@ -15,6 +15,8 @@ from mmdcop.mmd.cells import Cells
 # At these, the law of the plausibility is tabulated.
 CHANCES = np.append(np.geomspace(1e-8, 0.1, 57), np.linspace(0.15, 0.95, 17))
 STEP = 0.025  # a pilot is rounded to it, in artanh of each coordinate, to share those laws
+RULE_STEP = 0.12  # in the normal score, which gives a law from about 10,000 points
+FLAT_MARGIN = 1e-6  # it keeps rounding error from ordering the points of a flat density
 
 
 def of_rows(samples: Samples, family: Family, coordinates: Array) -> Array:
@@ -29,8 +31,8 @@ def _of_points(samples: Samples, family: Family, coordinates: Array) -> Array:
         rows = np.flatnonzero((steps == member).all(axis=1))
         params, levels = _law(family, tuple(member))
         for points in row_blocks(samples.n, 1):
-            at = samples.u[rows, points], samples.v[rows, points]
-            plausibility = family.plausibility(*at, *params)
+            u, v = samples.u[rows, points], samples.v[rows, points]
+            plausibility = family.plausibility(u, v, *params)
             rarity[rows, points] = np.interp(plausibility, levels, CHANCES, right=1)
     return rarity
 
@@ -47,7 +49,8 @@ def _of_cells(samples: Samples, family: Family, coordinates: Array) -> Array:
 def of_each_cell(cells: Cells, family: Family, coordinates: Array) -> tuple[Array, Array]:
     """The mass and the rarity of each cell. A cell is as plausible as its middle."""
     params = np.array([family.params_at(*coordinates)])
-    masses, (u, v) = cells.masses(family, params)[0], cells.middles
+    masses = cells.masses(family, params)[0]
+    u, v = cells.middles
     order = np.argsort(family.plausibility(u[:, None], v, *params[0]), axis=None)
     rarities = np.empty_like(masses)
     rarities.flat[order] = np.cumsum(masses.flat[order])
@@ -58,10 +61,10 @@ def of_each_cell(cells: Cells, family: Family, coordinates: Array) -> tuple[Arra
 def _law(family: Family, steps: tuple[float, ...]) -> tuple[tuple[float, ...], Array]:
     """The parameters of a rounded member, and the quantiles of its draws' plausibility."""
     coordinates = np.clip(np.tanh(np.array(steps) * STEP), *np.transpose(family.bounds))
-    params, (u, weights) = family.params_at(*coordinates), normal_rule(0.12)
+    params = family.params_at(*coordinates)
+    u, weights = normal_rule(RULE_STEP)
     v = inside(family.conditional_ppf(u[:, None], u, *params))
     plausibility = family.plausibility(u[:, None], v, *params).ravel()
     order = np.argsort(plausibility)
     below = np.cumsum(np.outer(weights, weights).ravel()[order])
-    # The margin keeps rounding error from ordering the points of a flat density.
-    return params, np.interp(CHANCES, below, plausibility[order]) - 1e-6
+    return params, np.interp(CHANCES, below, plausibility[order]) - FLAT_MARGIN

@@ -69,7 +69,8 @@ def on_rows(data: Data, verdicts: Verdicts, comparison: Callable[[], str]) -> li
 
 
 def _described(data: Data, finding: Finding) -> str:
-    count, name = len(finding.rows), data.columns[finding.columns[0]]
+    count = len(finding.rows)
+    name = data.columns[finding.columns[0]]
     if isinstance(finding, Cluster):
         ends = zip(finding.columns, CORNERS[finding.corner], strict=True)
         places = [f"the {'top' if high else 'bottom'} of {data.columns[k]}" for k, high in ends]
@@ -101,14 +102,16 @@ def _on_crowds(data: Data, verdicts: Verdicts) -> list[str]:
 
 def _are_many(verdicts: Verdicts) -> bool:
     """Whether far more rows are set aside than chance allows. Codes do not count."""
-    count, n = np.sum(verdicts.reasons > CODE), len(verdicts.reasons)
+    count = np.sum(verdicts.reasons > CODE)
+    n = len(verdicts.reasons)
     return bool(count >= LEAST_ROWS and pdtrc(count - 1, 2 * n * base_cut(n)) < BY_CHANCE)
 
 
 def _on_many(data: Data, verdicts: Verdicts, comparison: str) -> str:
     reasons, values = (each[verdicts.reasons != CODE] for each in (verdicts.reasons, data.values))
     is_aside = reasons != KEPT
-    count, ends = min(EXTREMES, int(is_aside.sum())), []
+    count = min(EXTREMES, int(is_aside.sum()))
+    ends = []
     for name, column in zip(data.columns, values.T, strict=True):
         for word, signed in (("largest", -column), ("smallest", column)):
             if 2 * (among := _among_the_least(signed, count, is_aside)) >= count:

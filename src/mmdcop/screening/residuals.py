@@ -8,23 +8,29 @@ mean square of its residuals then follows an F law, and not a χ² one.
 import numpy as np
 from scipy.special import chdtrc, chdtri, fdtrc, fdtri
 
+from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array
 
 DEGREES = np.geomspace(1e4, 2, 80)  # the values of ν that are tried, from normal tails to heavy
-LOW, MIDDLE = 0.1, 0.6  # the quantiles that ν is fitted to
+# The quantiles that ν is fitted to. They are low, where outliers do not reach.
+LOW = 0.1
+MIDDLE = 0.6
 SIMULATED_ROWS = 10_000  # they give the law of a p-value to within 0.01
 RAREST_SIMULATED = 0.02  # below it, too few rows are simulated, and that law is about linear
+# At these, that law is tabulated.
+CHANCES = np.append(np.geomspace(RAREST_SIMULATED, 0.1, 4), np.linspace(0.15, 1, 18))
+SPREAD_NOISE = 1.4  # over √n, about the relative error of the spread between the two quantiles
 
 
 def rarity_of_residuals(residuals: Array, is_kept: Array) -> Array:
     """A row is judged as a whole, and by its largest cell. The worse of the two counts."""
-    squares, d = residuals**2, residuals.shape[1]
+    squares = residuals**2
+    d = residuals.shape[1]
     df, scale = _fit_f_law(squares[is_kept].mean(axis=1), d)
     least = _least_pvalue(squares / scale, df)
     # The least of two p-values is not uniform, so it is looked up in its own law.
-    chances = np.append(np.geomspace(RAREST_SIMULATED, 0.1, 4), np.linspace(0.15, 1, 18))
-    quantiles = np.quantile(_least_pvalue(_simulated_squares(d, df), df), chances)
-    return np.interp(least, [0, *quantiles], [0, *chances])
+    quantiles = np.quantile(_least_pvalue(_simulated_squares(d, df), df), CHANCES)
+    return np.interp(least, [0, *quantiles], [0, *CHANCES])
 
 
 def rarity_of_lengths(squares: Array, counts: Array, is_kept: Array) -> Array:
@@ -38,7 +44,9 @@ def rarity_of_lengths(squares: Array, counts: Array, is_kept: Array) -> Array:
 
 
 def _least_pvalue(squares: Array, df: float) -> Array:
-    d, total, largest = squares.shape[1], squares.sum(axis=1), squares.max(axis=1)
+    d = squares.shape[1]
+    total = squares.sum(axis=1)
+    largest = squares.max(axis=1)
     of_row = fdtrc(d, df, total / d)
     # The other cells show how volatile the row is.
     variance = (df + total - largest) / (df + d - 1)
@@ -60,7 +68,7 @@ def _fit_f_law(mean_squares: Array, d: int) -> tuple[float, float]:
     """
     low, middle = np.quantile(mean_squares, [LOW, MIDDLE])
     spreads = np.log(fdtri(d, DEGREES, MIDDLE) / fdtri(d, DEGREES, LOW))
-    seen = np.log(middle / max(low, 1e-12)) * (1 - 1.4 / np.sqrt(len(mean_squares)))
+    seen = np.log(middle / max(low, NEAR_ZERO)) * (1 - SPREAD_NOISE / np.sqrt(len(mean_squares)))
     if seen <= spreads[0]:
         return DEGREES[0], 1.0
     df = float(np.interp(seen, spreads, DEGREES))

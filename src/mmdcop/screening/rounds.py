@@ -20,11 +20,12 @@ from mmdcop.copulas import FAMILIES, Family
 Judge: TypeAlias = Callable[[Array, Array], Array]
 
 # Verdicts seldom change after these many rounds, except for a row that goes in and out for ever.
-FIRST_ROUNDS, LAST_ROUNDS = 4, 2
+FIRST_ROUNDS = 4
+LAST_ROUNDS = 2
 
 
 @dataclass(frozen=True)
-class Stage:
+class Rounds:
     """Rounds with one kind of pilot."""
 
     judge: Judge
@@ -32,7 +33,7 @@ class Stage:
     starts_afresh: bool = False  # whether all that the earlier stages set aside first comes back
 
 
-def screen(stages: Iterable[Stage], is_free: Array) -> Array:
+def screen(stages: Iterable[Rounds], is_free: Array) -> Array:
     """What is kept in the end. `is_free` is False for what a certain finding has set aside."""
     is_kept = is_free.copy()
     for stage in stages:
@@ -49,14 +50,14 @@ def screen(stages: Iterable[Stage], is_free: Array) -> Array:
     return is_kept
 
 
-def stages_of(judge: Callable[..., Array], families: Sequence[Family]) -> list[Stage]:
+def stages_of(judge: Callable[..., Array], families: Sequence[Family]) -> list[Rounds]:
     """For a `Judge` that first takes the families which its pilot may be of.
 
     A flexible family could explain outliers away, so the Gaussian one stands in for it at first.
     Its own rounds then let honest extremes come back.
     """
     first = [FAMILIES["gaussian"] if f.screens_after_gaussian else f for f in families]
-    stages = [Stage(partial(judge, list(dict.fromkeys(first))), FIRST_ROUNDS)]
+    stages = [Rounds(partial(judge, list(dict.fromkeys(first))), FIRST_ROUNDS)]
     if first != list(families):
-        stages.append(Stage(partial(judge, list(families)), LAST_ROUNDS))
+        stages.append(Rounds(partial(judge, list(families)), LAST_ROUNDS))
     return stages

@@ -42,8 +42,10 @@ def find_strays(values: Array) -> list[Strays]:
 def _judged(k: int, witnesses: Witnesses) -> Strays:
     """They are certain if they have the size of a wrong unit, and no column bears them out."""
     rows = np.flatnonzero(witnesses.is_suspect[:, k])
-    strays, rest = witnesses.values[rows, k], witnesses.values[witnesses.is_trusted[:, k], k]
-    size, sizes = np.median(np.abs(strays)), np.abs(rest[rest != 0])
+    strays = witnesses.values[rows, k]
+    rest = witnesses.values[witnesses.is_trusted[:, k], k]
+    size = np.median(np.abs(strays))
+    sizes = np.abs(rest[rest != 0])
     factor = float(size / np.median(sizes))
     is_too_large = factor > WRONG_UNIT and size > CLEAR * sizes.max()
     is_too_small = factor < 1 / WRONG_UNIT and size < sizes.min() / CLEAR

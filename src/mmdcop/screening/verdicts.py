@@ -22,10 +22,12 @@ class Verdicts:
     @classmethod
     def of(cls, is_kept: Array, rarity: Array, findings: Sequence[Finding] = ()) -> Self:
         """By row. One that is set aside and in no certain finding is rare."""
-        reasons, rarity = np.where(is_kept, KEPT, RARE), rarity.copy()
+        reasons = np.where(is_kept, KEPT, RARE)
+        rarity = rarity.copy()
         for finding in certain(findings):
             rows = finding.rows[~is_kept[finding.rows]]
-            reasons[rows], rarity[rows] = REASONS.index(finding.reason), 0
+            reasons[rows] = REASONS.index(finding.reason)
+            rarity[rows] = 0
         return cls(rarity, reasons, findings)
 
     @property
@@ -37,5 +39,6 @@ class Verdicts:
         judged = np.flatnonzero(~is_coded)
         rarity = np.zeros(len(is_coded))
         reasons = np.full(len(is_coded), CODE)
-        rarity[judged], reasons[judged] = self.rarity, self.reasons
+        rarity[judged] = self.rarity
+        reasons[judged] = self.reasons
         return type(self)(rarity, reasons, [finding.among(judged) for finding in self.findings])

@@ -24,7 +24,7 @@ from pydantic import (
 from mmdcop._utils.names import choose, unknown
 from mmdcop.copulas import FAMILIES
 
-MAX_RANGE = 10_000
+MAX_RANGE = 10_000  # values; more come from a step that was mistyped
 RANGE_KEYS = ("from", "to", "step")
 NUMBER = {"type": ["number", "string"], "pattern": r"^[-−+]?[0-9._]+([eE][-+]?[0-9]+)? ?%?$"}
 
@@ -78,7 +78,8 @@ class Checked:
     """Annotates a type with a check of the value as typed, and the same in JSON Schema."""
 
     def __init__(self, check: Callable[[Any], Any], schema: dict[str, Any]) -> None:
-        self.check, self.schema = check, schema
+        self.check = check
+        self.schema = schema
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         return BeforeValidator(self.check).__get_pydantic_core_schema__(source, handler)

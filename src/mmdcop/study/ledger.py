@@ -38,7 +38,8 @@ class Step:
         """A file that is missing is not held against it. Snakemake makes one if it is needed."""
         try:
             record = json.loads(self.record.read_bytes())
-            key, files = record["key"], dict(record["files"])
+            key = record["key"]
+            files = dict(record["files"])
         except (OSError, ValueError, KeyError, TypeError):
             return False
         found = ((_fingerprint(self.results / name), files[name]) for name in files)

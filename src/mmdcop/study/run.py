@@ -54,7 +54,8 @@ class Run:
         logger: Any,
         fetch: Callable[[str], File] | None = None,
     ) -> None:
-        self.logger, self.invocation = logger, Invocation(workflow)
+        self.logger = logger
+        self.invocation = Invocation(workflow)
         self.home = self.invocation.home
         if fetch and not self.home.is_dir():
             self.home = check_out(fetch)
@@ -199,7 +200,8 @@ class Run:
 
     def _typed_config(self) -> str:
         """The flags that chose the config."""
-        given, words = self.invocation, []
+        given = self.invocation
+        words = []
         if given.config_files:
             words += ["--configfile", *map(os.path.relpath, given.config_files)]
         if given.config_entries:

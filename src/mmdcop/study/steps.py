@@ -18,7 +18,8 @@ def steps_of(
 
     A key holds the keys of the job's inputs, so a change reaches all that is made from it.
     """
-    config, steps = study.config, dict[tuple[str, str], Step]()
+    config = study.config
+    steps = dict[tuple[str, str], Step]()
     calls = (PACKAGE / "study" / "workflow.py").read_text(encoding="utf-8")
 
     def add(rule: str, name: str, stage: str, *values: object) -> str:

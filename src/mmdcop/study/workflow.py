@@ -96,7 +96,8 @@ def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, ta
     from mmdcop.study.analysis.tables import summarise, write_table
 
     gather(study.experiments[name], fits, estimates)
-    summary, plot = summarise(study.experiments[name], estimates), study.plots.get(name)
+    summary = summarise(study.experiments[name], estimates)
+    plot = study.plots.get(name)
     if plot and plot.relative_to:
         ratios = paired_ratios(study.experiments[name], summary, estimates, plot)
         # Columns keep their places from release to release.
@@ -162,8 +163,10 @@ def draw_figure(
     from mmdcop.study.figures.drawing import draw, read_tables, write_figure
     from mmdcop.study.figures.labels import Labels
 
-    plot, labels = study.plots.get(name), Labels.of(study.config)
-    table, (pdf, png, *captions) = read_tables(tables), outputs
+    plot = study.plots.get(name)
+    labels = Labels.of(study.config)
+    table = read_tables(tables)
+    pdf, png, *captions = outputs
     write_figure(draw(name, table, estimates, plot, labels), pdf, png)
     if plot and captions:
         write_text(caption(table, plot, labels), captions[0])
@@ -186,7 +189,8 @@ def draw_gallery(study: Study, outputs: Sequence[File]) -> None:
     """A sample from each outlier scenario of the run."""
     from mmdcop.study.figures import drawing, gallery, labels
 
-    scenarios, config = study.scenarios or study.config.outliers, study.config
+    scenarios = study.scenarios or study.config.outliers
+    config = study.config
     drawing.write_figure(
         gallery.draw_gallery(scenarios, config.seed, labels.Labels.of(config), study.widths),
         *outputs,

@@ -7,10 +7,14 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtri, stdtrit
 
+from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 from mmdcop.inference.intervals.method import Outcome
 from mmdcop.inference.intervals.resampling import Resampling, occurrences
+
+QUIET_LAGS = 5  # in a row, within noise, end the correlogram, as Politis and White advise
+LEAST_SPECTRUM = 0.1  # at 0, over the variance; a floor, since its estimate may be negative
 
 
 class BlockBootstrap(Resampling):
@@ -42,15 +46,16 @@ def block_length(u: Array) -> int:
     The rₖ are autocorrelations of the product of the centred ranks, under a flat-topped window that
     ends at twice the last lag that is clear of noise.
     """
-    n, series = len(u), np.prod(u - 0.5, axis=1)
+    n = len(u)
+    series = np.prod(u - 0.5, axis=1)
     longest = int(min(3 * np.sqrt(n), n / 3))
     covariances = fft.irfft(np.abs(fft.rfft(series - series.mean(), 2 * n)) ** 2)[: longest + 1]
-    if covariances[0] < 1e-12:
+    if covariances[0] < NEAR_ZERO:
         return 1
     correlations = covariances[1:] / covariances[0]
-    is_noise = np.append(np.abs(correlations) < 2 * np.sqrt(np.log10(n) / n), [True] * 5)
-    last = next(lag for lag in range(longest + 1) if is_noise[lag : lag + 5].all())
+    is_noise = np.append(np.abs(correlations) < 2 * np.sqrt(np.log10(n) / n), [True] * QUIET_LAGS)
+    last = next(lag for lag in range(longest + 1) if is_noise[lag : lag + QUIET_LAGS].all())
     lags = np.arange(1, longest + 1)
     windowed = correlations * np.clip(2 - lags / max(last, 1), 0, 1)
-    ratio = 2 * lags @ windowed / max(1 + 2 * windowed.sum(), 0.1)
+    ratio = 2 * lags @ windowed / max(1 + 2 * windowed.sum(), LEAST_SPECTRUM)
     return int(np.clip(np.ceil(2 * (1.5 * n * ratio**2) ** (1 / 3)), 1, longest))

@@ -9,13 +9,17 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from mmdcop._utils.numerics import ROUNDING
 from mmdcop._utils.progress import counted
 from mmdcop.estimators.batch import Batch
 from mmdcop.inference.intervals.method import IntervalMethod, Outcome
 from mmdcop.inference.simulation import simulate
 
-BISECTIONS = 7
+BISECTIONS = 7  # they place an end far more finely than the simulation does
 LARGEST_N = 2000  # of a simulated sample; for more rows, the interval is longer than it need be
+THINNING = 5  # each of the many tests gets one in so many of `n_resamples`
+USUAL_LEAST = 80  # simulations that a test needs at the level 0.95, which is 2 over its tail
+SAME_ESTIMATE = 1e-6  # the tolerance of the solvers
 
 
 class Inversion(IntervalMethod):
@@ -37,11 +41,13 @@ class Inversion(IntervalMethod):
 
     @classmethod
     def refits(cls, n_resamples: int) -> int:
-        return 2 * (BISECTIONS + 1) * max(80, n_resamples // 5)
+        return 2 * (BISECTIONS + 1) * max(USUAL_LEAST, n_resamples // THINNING)
 
     def _farthest(self, axis: int, bound: float, seed: int) -> float:
-        near, far, way = 0.0, 1.0, bound - self.at[axis]
-        if abs(way) < 1e-9 or self._is_plausible(axis, bound, seed):
+        near = 0.0
+        far = 1.0
+        way = bound - self.at[axis]
+        if abs(way) < ROUNDING or self._is_plausible(axis, bound, seed):
             return bound
         for _ in range(BISECTIONS):  # in the cube root of the way, to be finest near the estimate
             middle = (near + far) / 2
@@ -50,10 +56,11 @@ class Inversion(IntervalMethod):
         return self.at[axis] + way * far**3
 
     def _is_plausible(self, axis: int, value: float, seed: int) -> bool:
-        count = max(self.n_resamples // 5, math.ceil(2 / self.tail))
+        count = max(self.n_resamples // THINNING, math.ceil(2 / self.tail))
         candidate = np.where(np.arange(len(self.at)) == axis, value, self.at)
-        same_numbers, n = np.random.default_rng(seed), min(self.sample.n, LARGEST_N)
+        same_numbers = np.random.default_rng(seed)
+        n = min(self.sample.n, LARGEST_N)
         samples = simulate(self.family, candidate, self.sample, count, n, same_numbers)
         refits = self.estimator.fit(Batch(samples, [same_numbers] * count)).coordinates[:, axis]
-        falls_short = np.sign(self.at[axis] - value) * (self.at[axis] - refits) > 1e-6
+        falls_short = np.sign(self.at[axis] - value) * (self.at[axis] - refits) > SAME_ESTIMATE
         return np.sum(~falls_short) + 1 > self.tail * (count + 1)

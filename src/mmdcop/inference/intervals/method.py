@@ -12,6 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from mmdcop._utils.numerics import DIFFERENCE_STEP
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.data.ranks import Samples
@@ -71,8 +72,9 @@ class IntervalMethod(ABC):
 
     def slopes(self) -> Array:
         """Of each quantity (columns) in each search coordinate (rows), at the estimate."""
-        steps = 1e-6 * np.eye(len(self.at))
-        return (self.quantities(self.at + steps) - self.quantities(self.at - steps)) / 2e-6
+        steps = DIFFERENCE_STEP * np.eye(len(self.at))
+        rise = self.quantities(self.at + steps) - self.quantities(self.at - steps)
+        return rise / (2 * DIFFERENCE_STEP)
 
     def over_box(self, ends: Array) -> Array:
         """The ends of each quantity, while each search coordinate runs between its own ends."""

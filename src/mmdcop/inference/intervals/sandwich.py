@@ -9,26 +9,31 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
+from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.inference.functions import values_at
 from mmdcop.inference.intervals.method import IntervalMethod, Outcome
 from mmdcop.mmd.covariance import covariance
-from mmdcop.mmd.criteria import Criteria
+from mmdcop.mmd.placed_samples import PlacedSamples
 
 POINTS = 101  # in each coordinate, over the whole range and again near the estimate
 # A user's function of the copula takes one member at a time, so it is called at only so many on the
 # rim of a region, where a monotone function has its extremes, and so many inside.
-ON_THE_RIM, INSIDE = 64, 64
+ON_THE_RIM = 64
+INSIDE = 64
 RANK_BIAS = 0.5  # ranks stop short of 0 and 1, which moves a sample by an MMD of about this over n
+COST_IN_FITS = 15  # roughly; it serves only to plan the jobs of a study
+MOST_SHORTFALL = 0.05  # in τ; a solver that stops further from the minimum is always remarked on
 
 
 class Sandwich(IntervalMethod):
     assumes_normal_limit = True
 
     def spread(self) -> Outcome:
-        z, slopes = -ndtri(self.tail), self.slopes()
+        z = -ndtri(self.tail)
+        slopes = self.slopes()
         variance, hessian = covariance(self.family, self.estimator.kernel, self.sample, self.at)
         errors = np.sqrt(np.diag(slopes.T @ variance @ slopes))
         ends = self.quantities(self.at) + np.outer([-z, z], errors)
@@ -45,7 +50,7 @@ class Sandwich(IntervalMethod):
 
     @classmethod
     def refits(cls, n_resamples: int) -> int:
-        return 15
+        return COST_IN_FITS
 
     def _valley(self, hessian: Array, reaches: Array, coordinate_reaches: Array) -> Array:
         """The ends of each quantity over the members at which L has not risen beyond chance.
@@ -53,7 +58,9 @@ class Sandwich(IntervalMethod):
         `reaches` are the half-lengths of the sandwich's intervals, which a quadratic L gives back.
         """
         curvatures, directions = np.linalg.eigh(hessian)
-        flatness = (self.slopes().T @ directions) ** 2 @ (1 / np.maximum(np.abs(curvatures), 1e-12))
+        flatness = (self.slopes().T @ directions) ** 2 @ (
+            1 / np.maximum(np.abs(curvatures), NEAR_ZERO)
+        )
         is_level = flatness == 0  # a function that has no slope takes the largest allowance
         allowances = reaches / np.sqrt(2 * np.where(is_level, 1, flatness))
         allowances[is_level] = allowances.max()
@@ -67,15 +74,14 @@ class Sandwich(IntervalMethod):
                 self.family.bounds, self.at, 2 * coordinate_reaches, strict=True
             )
         ]
-        curve, first = (
-            Criteria(self.sample).curves(self.family, self.estimator.kernel),
-            np.array([0]),
-        )
+        curve = PlacedSamples(self.sample).curves(self.family, self.estimator.kernel)
+        first = np.array([0])
         least = curve(first, [*self.at[:, None, None]])
         rises = (curve(first, [axis[None] for axis in lattice]) - least)[0]
         is_near = rises <= allowances.max()
         members = np.stack(np.meshgrid(*lattice, indexing="ij"), axis=-1)[is_near]
-        members, rises = np.vstack([self.at, members]), np.append(0, rises[is_near])
+        members = np.vstack([self.at, members])
+        rises = np.append(0, rises[is_near])
         usual = replace(self, functions=()).quantities(members)
         values = [each[rises <= most] for each, most in zip(usual.T, allowances, strict=False)]
         for function, most in zip(self.functions, allowances[len(values) :], strict=True):
@@ -86,7 +92,7 @@ class Sandwich(IntervalMethod):
         if (solver := self.estimator.solver) == "exact":
             return []
         minimiser = replace(self.estimator, solver="exact").fit(Batch(self.sample, [None])).tau[0]
-        if abs(minimiser - self.family.tau_at(*self.at)) < min(error, 0.05):
+        if abs(minimiser - self.family.tau_at(*self.at)) < min(error, MOST_SHORTFALL):
             return []
         return [
             f"{solver!r} stopped short of the minimum, at tau = {minimiser:.3f}, which is "

@@ -18,7 +18,8 @@ class Subsampling(Resampling):
     replaces = False
 
     def draw(self, count: int) -> Samples:
-        n, b = self.sample.n, self.subsample_size
+        n = self.sample.n
+        b = self.subsample_size
         chosen = np.array([self.rng.choice(n, b, replace=self.replaces) for _ in range(count)])
         points = np.stack([self.sample.u[0, chosen], self.sample.v[0, chosen]], axis=-1)
         return Samples.rank(points, self.sample.is_tied)

@@ -4,22 +4,25 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv, log_ndtr, logsumexp
 
 from mmdcop._utils.blocks import row_blocks
+from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array
 from mmdcop.multivariate.elliptical.copula import log_density
-from mmdcop.multivariate.elliptical.scores import Table, on_scale
+from mmdcop.multivariate.elliptical.scores import RankedTable, on_scale
 from mmdcop.multivariate.elliptical.shifts import Shifts
 
 DESCENTS = 5  # passes over the columns; each brings a row nearer to its most plausible point
 NEGLIGIBLE = 1e-5  # of the law of a row's weight, at either end
+BLOCK_VALUES = 2**19  # of the rows' d × d matrices at a time, which bounds the memory
 
 
-def judged_scores(table: Table, is_kept: Array, correlation: Array, shifts: Shifts) -> Array:
+def judged_scores(table: RankedTable, is_kept: Array, correlation: Array, shifts: Shifts) -> Array:
     """A row with coarse ties is judged by the most plausible point of its box."""
     scores = shifts.applied(table.scores(is_kept))
     if not table.is_coarse.any():
         return scores
     low, high = map(shifts.applied, table.bounds(is_kept, table.is_coarse))
-    x, precision = np.asfortranarray(scores), np.linalg.inv(correlation)
+    x = np.asfortranarray(scores)
+    precision = np.linalg.inv(correlation)
     for k in [*table.column_order] * DESCENTS:
         x[:, k] = np.clip(x[:, k] - x @ precision[k] / precision[k, k], low[:, k], high[:, k])
     return x
@@ -27,7 +30,8 @@ def judged_scores(table: Table, is_kept: Array, correlation: Array, shifts: Shif
 
 def log_mean_densities(low: Array, high: Array, correlation: Array, df: float | None) -> Array:
     """Of the copula over each box of normal scores, as for two columns."""
-    is_point, d = low == high, len(correlation)
+    is_point = low == high
+    d = len(correlation)
     widths = np.where(is_point, 0, _log_between(*_as_intervals(low, high)))
     low, high = on_scale(low, df), on_scale(high, df)
     of_margins = np.where(is_point, log_density(low**2, 1, df), widths).sum(axis=1)
@@ -35,7 +39,7 @@ def log_mean_densities(low: Array, high: Array, correlation: Array, df: float | 
     # Given its weight w, a row of Student's is normal with the covariance R/w.
     weights, log_chances = _weights(df, d)
     joint = np.empty((len(weights), len(low)))
-    for rows in row_blocks(len(low), d * d, 2**19):
+    for rows in row_blocks(len(low), d * d, BLOCK_VALUES):
         for index, root in enumerate(np.sqrt(weights)):
             joint[index, rows] = _log_normal_mass(root * low[rows], root * high[rows], correlation)
     joint += np.outer(np.log(weights) / 2, is_point.sum(axis=1))
@@ -60,11 +64,12 @@ def _log_normal_mass(low: Array, high: Array, correlation: Array) -> Array:
     normal, with their exact mean and covariance. The masses of all boxes still add up to 1.
     """
     n, d = low.shape
-    means, total = np.zeros((n, d)), np.zeros(n)
+    means = np.zeros((n, d))
+    total = np.zeros(n)
     taken = np.zeros((n, d, d))  # each cell takes an outer product from the covariance
     for k in range(d):
         covariances = correlation[k, k:] - (taken[:, None, :k, k] @ taken[:, :k, k:])[:, 0]
-        spread = np.sqrt(np.maximum(covariances[:, 0], 1e-12))
+        spread = np.sqrt(np.maximum(covariances[:, 0], NEAR_ZERO))
         a, b = (low[:, k] - means[:, k]) / spread, (high[:, k] - means[:, k]) / spread
         log_mass, mean, variance = _truncated_moments(a, b)
         total += log_mass - np.log(spread) * (a == b)
@@ -76,7 +81,8 @@ def _log_normal_mass(low: Array, high: Array, correlation: Array) -> Array:
 
 def _truncated_moments(low: Array, high: Array) -> tuple[Array, Array, Array]:
     """Of the standard normal law in each interval: its log mass, its mean and its variance."""
-    is_point, (a, b) = low == high, _as_intervals(low, high)
+    is_point = low == high
+    a, b = _as_intervals(low, high)
     log_mass = _log_between(a, b)
     at_a, at_b = (np.exp(log_density(end**2, 1, None) - log_mass) for end in (a, b))
     mean = at_a - at_b
@@ -96,5 +102,6 @@ def _as_intervals(low: Array, high: Array) -> tuple[Array, Array]:
 def _log_between(low: Array, high: Array) -> Array:
     """The normal cdf is precise only below 0, so a high interval is mirrored."""
     is_high = -low < high
-    below, up_to = log_ndtr(np.where(is_high, -high, low)), log_ndtr(np.where(is_high, -low, high))
+    below = log_ndtr(np.where(is_high, -high, low))
+    up_to = log_ndtr(np.where(is_high, -low, high))
     return up_to + np.log(-np.expm1(below - up_to))

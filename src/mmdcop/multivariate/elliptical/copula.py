@@ -121,13 +121,16 @@ class EllipticalCopula:
         >>> mmdcop.EllipticalCopula(np.eye(3)).rvs(2, given={0: 0.9}, rng=0)[:, 0]
         array([0.9, 0.9])
         """
-        generator, matrix = np.random.default_rng(rng), self.correlation
+        generator = np.random.default_rng(rng)
+        matrix = self.correlation
         names = self.columns or Frame.of(matrix).names
         items = [] if given is None else given.items()
         given = {column_at(key, names): level for key, level in items}
-        fixed, levels = [*given], unit_points([*given.values()], len(given))
+        fixed = [*given]
+        levels = unit_points([*given.values()], len(given))
         free = [k for k in range(len(matrix)) if k not in given]
-        x, inverse = quantiles(levels, self.df), np.linalg.inv(matrix[fixed][:, fixed])
+        x = quantiles(levels, self.df)
+        inverse = np.linalg.inv(matrix[fixed][:, fixed])
         slopes = matrix[free][:, fixed] @ inverse
         spread = np.linalg.cholesky(matrix[free][:, free] - slopes @ matrix[fixed][:, free])
         noise = generator.standard_normal((n, len(free))) @ spread.T
@@ -135,7 +138,8 @@ class EllipticalCopula:
             chi_square = generator.chisquare(self.df + len(fixed), (n, 1))
             noise *= np.sqrt((self.df + x @ inverse @ x) / chi_square)
         u = np.empty((n, len(matrix)))
-        u[:, fixed], u[:, free] = levels, inside(probabilities(slopes @ x + noise, self.df))
+        u[:, fixed] = levels
+        u[:, free] = inside(probabilities(slopes @ x + noise, self.df))
         return u
 
     def to_json(self) -> str:

@@ -8,7 +8,7 @@ from mmdcop.likelihood.choice import CLOSE_BIC, Contender, winner
 from mmdcop.multivariate.elliptical.lasso import Lasso, cross_validated_penalty
 from mmdcop.multivariate.elliptical.likelihood import DF_RANGE, Gaps
 from mmdcop.multivariate.elliptical.matrices import from_pairs, is_definite, repaired
-from mmdcop.multivariate.elliptical.scores import Table, on_scale
+from mmdcop.multivariate.elliptical.scores import RankedTable, on_scale
 from mmdcop.multivariate.elliptical.shifts import KNOTS, Shifts
 
 TOLERANCE = 1e-3  # in a correlation; its standard error is larger in under a million rows
@@ -21,8 +21,10 @@ KNOT_WEIGHTS = np.exp(-(KNOTS**2) / 2)  # a shift matters where the scores are
 class Em:
     """Every cell that is seen counts as a point. It starts as a Gaussian copula."""
 
-    def __init__(self, table: Table, start: Array, penalty: float = 0.0) -> None:
-        self.table, self.penalty, self.lasso = table, penalty, Lasso(len(start))
+    def __init__(self, table: RankedTable, start: Array, penalty: float = 0.0) -> None:
+        self.table = table
+        self.penalty = penalty
+        self.lasso = Lasso(len(start))
         self.correlation = self.lasso(start, penalty) if penalty else start
         self.shifts = Shifts.none(len(start))
         self.df: float | None = None
@@ -63,7 +65,8 @@ class Em:
     def _refit_df(self, is_kept: Array) -> bool:
         """Returns whether it moved."""
         assert self.df is not None
-        before, self.df = self.df, self.best_df(is_kept)
+        before = self.df
+        self.df = self.best_df(is_kept)
         return bool(abs(np.log(self.df / before)) >= DF_TOLERANCE)
 
     def _view(self, is_kept: Array) -> tuple[Gaps, Array]:
@@ -75,7 +78,8 @@ class Em:
     def _advance(self, is_kept: Array, unshifted: Array) -> None:
         """One step, for the matrix and for the margins."""
         rows = is_kept.any(axis=1)
-        gaps, scores = Gaps(self.correlation, is_kept[rows]), self.shifts.applied(unshifted[rows])
+        gaps = Gaps(self.correlation, is_kept[rows])
+        scores = self.shifts.applied(unshifted[rows])
         expected = gaps.expected(on_scale(scores, self.df))
         self._adopt(gaps.next_matrix(expected, self.df))
         if (is_missing := ~self.table.is_seen[rows]).any():
@@ -89,7 +93,8 @@ class Em:
 
     def _fit_matrix(self, is_kept: Array) -> bool:
         """At the current df. Returns whether it converged."""
-        unshifted, d = self.table.scores(is_kept), len(self.correlation)
+        unshifted = self.table.scores(is_kept)
+        d = len(self.correlation)
         upper = np.triu_indices(d, 1)
 
         def packed() -> Array:

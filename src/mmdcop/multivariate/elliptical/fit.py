@@ -18,13 +18,14 @@ from mmdcop.multivariate.elliptical import remarks
 from mmdcop.multivariate.elliptical.boxes import judged_scores
 from mmdcop.multivariate.elliptical.copula import EllipticalCopula
 from mmdcop.multivariate.elliptical.likelihood import DF_RANGE, Gaps
-from mmdcop.multivariate.elliptical.methods import METHODS, Estimate, Request
+from mmdcop.multivariate.elliptical.methods import METHODS, FittedMatrix, MatrixRequest
 from mmdcop.multivariate.elliptical.result import EllipticalFit
-from mmdcop.multivariate.elliptical.scores import Table, on_scale
+from mmdcop.multivariate.elliptical.scores import RankedTable, on_scale
 from mmdcop.screening.verdicts import CODE, KEPT, Verdicts
 
 # The pilot holds features of every cell, and compares every two columns.
 MATRIX = Accepts(most_columns=1000, most_cells=10**7, has_gaps=True)
+MOST_DF = 10_000  # that a user may fix; Student's family is Gaussian long before
 
 
 def fit_elliptical(
@@ -98,11 +99,11 @@ def fit_elliptical(
     return result
 
 
-def make_request(family: str | None, method: str, df: Any, penalty: Any) -> Request:
+def make_request(family: str | None, method: str, df: Any, penalty: Any) -> MatrixRequest:
     family = family and choose(family, ("gaussian", "student"), "family")
     if df is not None:
-        if not (isinstance(df, Real) and 1 <= float(df) <= 1e4) or family == "gaussian":
-            raise ValueError(f"df must be a number from 1 to 10000, for Student only, not {df}")
+        if not (isinstance(df, Real) and 1 <= float(df) <= MOST_DF) or family == "gaussian":
+            raise ValueError(f"df must be a number from 1 to {MOST_DF}, for Student only, not {df}")
         family = "student"
     if isinstance(penalty, str):
         penalty = choose(penalty, ["auto"], "rule for the penalty")
@@ -112,14 +113,14 @@ def make_request(family: str | None, method: str, df: Any, penalty: Any) -> Requ
         if family == "student":
             raise ValueError(f"{'a penalty' if penalty else 'mmd'} is for the Gaussian family only")
         family = "gaussian"
-    return Request(family, df and float(df), penalty or 0.0)
+    return MatrixRequest(family, df and float(df), penalty or 0.0)
 
 
-def elliptical_of(data: Data, method: str, request: Request) -> EllipticalFit:
+def elliptical_of(data: Data, method: str, request: MatrixRequest) -> EllipticalFit:
     """As `fit_elliptical`, with notes in place of warnings."""
     method = choose(method, METHODS, "method")
     _check(data, request)
-    table = Table(data.with_gaps, data.is_tied)
+    table = RankedTable(data.with_gaps, data.is_tied)
     is_assumed = request.family is None and table.is_coarse.any()
     found = METHODS[method](table, replace(request, family="gaussian") if is_assumed else request)
 
@@ -144,7 +145,7 @@ def elliptical_of(data: Data, method: str, request: Request) -> EllipticalFit:
     return fit if rest is None else elliptical_of(rest, method, request)
 
 
-def _check(data: Data, request: Request) -> None:
+def _check(data: Data, request: MatrixRequest) -> None:
     if data.n <= len(data.columns) and not request.penalty:
         raise ValueError(
             f"{len(data.columns)} columns need more than {data.n} rows, or else a penalty; "
@@ -154,7 +155,7 @@ def _check(data: Data, request: Request) -> None:
         raise ValueError(f"{names} have the same ranks, or opposite ones; keep only one of them")
 
 
-def _verdicts(data: Data, table: Table, found: Estimate) -> tuple[Verdicts, Verdicts]:
+def _verdicts(data: Data, table: RankedTable, found: FittedMatrix) -> tuple[Verdicts, Verdicts]:
     """By row, and by cell."""
     is_kept = found.pilot.is_kept if found.pilot else table.is_seen
     scores = judged_scores(table, is_kept, found.correlation, found.shifts)
@@ -163,5 +164,6 @@ def _verdicts(data: Data, table: Table, found: Estimate) -> tuple[Verdicts, Verd
     by_cell = Verdicts(np.full(is_kept.shape, np.nan), np.full(is_kept.shape, KEPT))
     if found.pilot:
         by_row, by_cell = found.pilot.verdicts(rarity)
-    by_cell.rarity[data.coded_cells], by_cell.reasons[data.coded_cells] = 0, CODE
+    by_cell.rarity[data.coded_cells] = 0
+    by_cell.reasons[data.coded_cells] = CODE
     return by_row, by_cell

@@ -17,11 +17,12 @@ from mmdcop.multivariate.elliptical.em import Em
 from mmdcop.multivariate.elliptical.likelihood import Gaps
 from mmdcop.multivariate.elliptical.matrices import normalised
 from mmdcop.multivariate.elliptical.noise import Noise
-from mmdcop.multivariate.elliptical.scores import Table, on_scale
+from mmdcop.multivariate.elliptical.scores import RankedTable, on_scale
 from mmdcop.multivariate.elliptical.shifts import Shifts
 
 # A small table is completed several times over, which costs little and steadies the steps.
-LEAST_CELLS, MOST_COPIES = 12_000, 10
+LEAST_CELLS = 12_000
+MOST_COPIES = 10
 WARM_UP = 4  # sweeps, after which the first columns have heard from the later ones
 SWEEPS = 4  # for a round of screening, which needs only a rough matrix
 RUN = 20  # sweeps that are averaged together, which is longer than most of them stay alike
@@ -32,18 +33,23 @@ MOST_RUNS = 12  # it bounds the time of a chain that does not settle
 MOST_DRIFT = 2.5
 LEAST_SPREAD = 0.01  # a drift within it is under the standard error of 5000 binary rows
 LEAST_LEVEL = 1e-300  # where an interval is so far out that its probability underflows
+HIGHEST_LEVEL = 1 - 1e-16  # the largest float under 1
 
 
-class Sampler:
+class GibbsSampler:
     """Completed scores of some copies of a table, one below another, on the family's scale."""
 
-    def __init__(self, table: Table, correlation: Array, columns: Array, copies: int = 1) -> None:
+    def __init__(
+        self, table: RankedTable, correlation: Array, columns: Array, copies: int = 1
+    ) -> None:
         """It starts with draws from this Gaussian copula, for the tied cells of these columns."""
-        self.noise, self.copies = Noise(table), copies
+        self.noise = Noise(table)
+        self.copies = copies
         self.x = self._copied(table.scores(table.is_seen))
         self.weights = np.ones(len(self.x))  # Student's copula gives a volatile row less
         # Of each cell that was drawn, given the rest of its row.
-        self.means, self.spreads = np.zeros_like(self.x), np.ones_like(self.x)
+        self.means = np.zeros_like(self.x)
+        self.spreads = np.ones_like(self.x)
         self.confine(*table.bounds(table.is_seen, columns))
         self._draw_in_turn(correlation, sorted(table.column_order, key=lambda k: columns[k]))
         for _ in range(WARM_UP):
@@ -51,11 +57,13 @@ class Sampler:
 
     def confine(self, low: Array, high: Array) -> None:
         """Give each cell its bounds."""
-        self._low, self._high = self._copied(low), self._copied(high)
+        self._low = self._copied(low)
+        self._high = self._copied(high)
         np.clip(self.x, self._low, self._high, out=self.x)
 
     def sweep(self, correlation: Array, df: float | None) -> None:
-        x, precision = self.x, np.linalg.inv(correlation)
+        x = self.x
+        precision = np.linalg.inv(correlation)
         if df is not None:
             rates = (df + np.sum(x @ precision * x, axis=1)) / 2
             shape = (df + len(precision)) / 2
@@ -70,7 +78,8 @@ class Sampler:
         root = np.linalg.cholesky(correlation[np.ix_(order, order)])
         residuals = np.zeros_like(self.x)
         for place, k in enumerate(order):
-            mean, spread = residuals @ root[place], root[place, place]
+            mean = residuals @ root[place]
+            spread = root[place, place]
             self._draw(k, mean, np.full_like(mean, spread))
             residuals[:, place] = (self.x[:, k] - mean) / spread
 
@@ -78,8 +87,10 @@ class Sampler:
         """The cells of column k that are no points, from these normal laws cut to their bounds."""
         low, high = self._low[:, k], self._high[:, k]
         if len(rows := np.flatnonzero(low < high)):
-            self.means[:, k], self.spreads[:, k] = means, spreads
-            mean, spread = means[rows], spreads[rows]
+            self.means[:, k] = means
+            self.spreads[:, k] = spreads
+            mean = means[rows]
+            spread = spreads[rows]
             a, b = (low[rows] - mean) / spread, (high[rows] - mean) / spread
             levels = self.noise.uniforms(k, self.copies)[rows]
             self.x[:, k][rows] = mean + spread * _truncated_normal(a, b, levels)
@@ -88,15 +99,15 @@ class Sampler:
         return np.asfortranarray(np.tile(cells, (self.copies, 1)))
 
 
-def untied(table: Table, correlation: Array) -> Table:
+def untied(table: RankedTable, correlation: Array) -> RankedTable:
     """With each tied cell drawn from this Gaussian copula. A kernel takes a block for a cluster."""
     if not any(table.is_tied):
         return table
-    drawn = Sampler(table, correlation, np.array(table.is_tied)).x
-    return Table(np.where(table.is_seen, drawn, np.nan), (False,) * len(correlation))
+    drawn = GibbsSampler(table, correlation, np.array(table.is_tied)).x
+    return RankedTable(np.where(table.is_seen, drawn, np.nan), (False,) * len(correlation))
 
 
-class Run(NamedTuple):
+class SweepMeans(NamedTuple):
     """The means over some sweeps."""
 
     matrix: Array  # before any penalty
@@ -111,16 +122,17 @@ class Run(NamedTuple):
 
 
 class StochasticEm(Em):
-    def __init__(self, table: Table, start: Array, penalty: float = 0.0) -> None:
+    def __init__(self, table: RankedTable, start: Array, penalty: float = 0.0) -> None:
         super().__init__(table, start, penalty)
         copies = int(np.clip(LEAST_CELLS // table.values.size, 1, MOST_COPIES))
-        self._sampler = Sampler(table, self.correlation, table.is_coarse, copies)
+        self._sampler = GibbsSampler(table, self.correlation, table.is_coarse, copies)
 
     def step(self, is_kept: Array) -> None:
         self._run(is_kept, SWEEPS)
 
     def converge(self, is_kept: Array) -> str:
-        runs, status = [self._run(is_kept, RUN)], "failed"
+        runs = [self._run(is_kept, RUN)]
+        status = "failed"
         while status == "failed" and len(runs) < MOST_RUNS:
             runs.append(self._run(is_kept, RUN))
             if runs[-1].drift_since(runs[len(runs) // 2 - 1]) < MOST_DRIFT:
@@ -135,11 +147,12 @@ class StochasticEm(Em):
         return status
 
     def _view(self, is_kept: Array) -> tuple[Gaps, Array]:
-        rows, x = is_kept.any(axis=1), self._sampler.x[: len(is_kept)]
+        rows = is_kept.any(axis=1)
+        x = self._sampler.x[: len(is_kept)]
         scores = ndtri(inside(probabilities(x, self.df))) if self.df else x
         return Gaps(self.correlation, is_kept[rows]), scores[rows]
 
-    def _run(self, is_kept: Array, sweeps: int) -> Run:
+    def _run(self, is_kept: Array, sweeps: int) -> SweepMeans:
         if self.fits_df:
             self.df = self.best_df(is_kept)
         sampler = self._sampler
@@ -148,7 +161,8 @@ class StochasticEm(Em):
         counts = sampler.copies * is_kept.sum(axis=0)
         low, high = self.table.bounds(is_kept, self.table.is_coarse)
         unshifted = np.where(is_kept, low, -np.inf), np.where(is_kept, high, np.inf)
-        matrices, shifts = [], []
+        matrices = []
+        shifts = []
         for sweep in range(sweeps):
             if sweep % SWEEPS == 0:  # the margins are slower to update, and quicker to settle
                 sampler.confine(*(on_scale(self.shifts.applied(end), self.df) for end in unshifted))
@@ -161,7 +175,7 @@ class StochasticEm(Em):
             matrices.append(completed)
             shifts.append(self.shifts.at_knots)
         spread = np.std(matrices, axis=0)
-        return Run(np.mean(matrices, axis=0), spread, np.mean(shifts, axis=0), self.df)
+        return SweepMeans(np.mean(matrices, axis=0), spread, np.mean(shifts, axis=0), self.df)
 
 
 def _truncated_normal(low: Array, high: Array, levels: Array) -> Array:
@@ -169,6 +183,7 @@ def _truncated_normal(low: Array, high: Array, levels: Array) -> Array:
     sign = 1 - 2.0 * (-low < high)
     low, high = sign * low, sign * high
     near, far = np.minimum(low, high), np.maximum(low, high)
-    below, up_to = ndtr(near), ndtr(far)
+    below = ndtr(near)
+    up_to = ndtr(far)
     within = below + (0.5 + sign * (levels - 0.5)) * (up_to - below)
-    return sign * np.clip(ndtri(np.clip(within, LEAST_LEVEL, 1 - 1e-16)), near, far)
+    return sign * np.clip(ndtri(np.clip(within, LEAST_LEVEL, HIGHEST_LEVEL)), near, far)

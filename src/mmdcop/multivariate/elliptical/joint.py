@@ -17,9 +17,14 @@ from mmdcop.multivariate.elliptical.matrices import (
     partial_correlations,
 )
 
-MAX_STEPS, RESTARTS = 2000, 5
+MAX_STEPS = 2000  # it bounds the time of a search that does not settle
+RESTARTS = 5  # of a search that stopped short, before the fit counts as failed
 LEVEL = 0.01  # a gradient that is larger marks a search that stopped short
 FLOOR = 0.1  # of the start's least eigenvalue; a cluster can else draw R to a singular matrix
+GAMMA_OF_A_PAIR = 0.8  # the paper's, for the probit transform
+AT_THE_FLOOR = 1.05  # times the floor, which a search nears but never reaches
+# Tighter than SciPy's defaults, since the criterion is small and flat.
+SEARCH = {"maxiter": MAX_STEPS, "ftol": 1e-11, "gtol": 1e-6, "maxls": 50}
 
 
 class JointCriterion:
@@ -31,16 +36,20 @@ class JointCriterion:
 
     def __init__(self, scores: Array, is_there: Array) -> None:
         self.n, self.d = scores.shape
-        self.gamma = 0.8 * np.sqrt(self.d / 2)  # the paper's 0.8 at d = 2; distances grow as √d
+        self.gamma = GAMMA_OF_A_PAIR * np.sqrt(self.d / 2)  # distances grow as √d
         patterns, which = np.unique(is_there, axis=0, return_inverse=True)
         self.groups = [(p, scores[which.ravel() == k][:, p]) for k, p in enumerate(patterns)]
 
     def __call__(self, correlation: Array, start: Array) -> tuple[float, Array]:
         """L and its gradient in R, over A at the start."""
-        value, gradient, square = 0.0, np.zeros((self.d, self.d)), self.gamma**2
+        value = 0.0
+        gradient = np.zeros((self.d, self.d))
+        square = self.gamma**2
         for (has, z), unit in zip(self.groups, start, strict=True):
-            matrix, identity = correlation[has][:, has], np.eye(z.shape[1])
-            wide, narrow = identity + 4 * matrix / square, identity + 2 * matrix / square
+            matrix = correlation[has][:, has]
+            identity = np.eye(z.shape[1])
+            wide = identity + 4 * matrix / square
+            narrow = identity + 2 * matrix / square
             self_term = len(z) * np.exp(-np.linalg.slogdet(wide)[1] / 2 - unit)
             pulls = z @ (inverse := np.linalg.inv(narrow) / square)
             means = np.exp(-np.linalg.slogdet(narrow)[1] / 2 - np.sum(pulls * z, axis=1) - unit)
@@ -59,7 +68,8 @@ class JointCriterion:
 
 def minimise(criterion: JointCriterion, start: Array) -> tuple[Array, str]:
     """R and a status. R = (1 − ε)·BBᵀ + εI, where the rows of B have length 1."""
-    d, units = criterion.d, criterion.log_self_terms(start)
+    d = criterion.d
+    units = criterion.log_self_terms(start)
     floor = FLOOR * np.linalg.eigvalsh(start)[0]
 
     def matrix_of(free: Array) -> Array:
@@ -76,7 +86,7 @@ def minimise(criterion: JointCriterion, start: Array) -> tuple[Array, str]:
 
     found, status = _descend(objective, np.linalg.cholesky(start).ravel(), None)
     matrix = normalised(matrix_of(found.reshape(d, d)))
-    is_at_floor = status == "ok" and np.linalg.eigvalsh(matrix)[0] < 1.05 * floor
+    is_at_floor = status == "ok" and np.linalg.eigvalsh(matrix)[0] < AT_THE_FLOOR * floor
     return matrix, "boundary" if is_at_floor else status
 
 
@@ -88,7 +98,9 @@ def minimise_with_penalty(
     As in `Lasso`, each |θⱼₖ| grows with the precisions of its columns, relative to the start's.
     Else a pair of columns could become perfectly dependent at a bounded cost.
     """
-    d, units, upper = criterion.d, criterion.log_self_terms(start), np.triu_indices(criterion.d, 1)
+    d = criterion.d
+    units = criterion.log_self_terms(start)
+    upper = np.triu_indices(criterion.d, 1)
 
     def objective(parts: Array) -> tuple[float, Array]:
         values, vectors = np.linalg.eigh(precision := _precision(parts, d))
@@ -98,7 +110,8 @@ def minimise_with_penalty(
             slope = 2 * np.outer(vectors[:, 0], vectors[:, 0])[upper]
             return start_value + 1 + shortfall, np.append(slope, -slope)
         covariance = np.linalg.inv(precision)
-        matrix, scale = normalised(covariance), np.sqrt(np.diag(covariance))
+        matrix = normalised(covariance)
+        scale = np.sqrt(np.diag(covariance))
         value, gradient = criterion(matrix, units)
         in_covariance = (gradient - np.diag(np.sum(gradient * matrix, 1))) / np.outer(scale, scale)
         weights = penalty * np.outer(scale / start_scale, scale / start_scale)
@@ -125,11 +138,10 @@ def _descend(
 ) -> tuple[Array, str]:
     from scipy.optimize import Bounds, minimize  # slow to import
 
-    options = {"maxiter": MAX_STEPS, "ftol": 1e-11, "gtol": 1e-6, "maxls": 50}
     limits = bounds and Bounds(*bounds)
     for _ in range(RESTARTS):  # a step into the wall can spoil its memory of the curvature
         found = minimize(
-            objective, start, jac=True, method="L-BFGS-B", bounds=limits, options=options
+            objective, start, jac=True, method="L-BFGS-B", bounds=limits, options=SEARCH
         )
         start = found.x
         downhill = np.clip(start - found.jac, *(bounds or (None, np.inf))) - start

@@ -20,6 +20,8 @@ from mmdcop.screening.bad_cells import NORMAL_DF
 
 DF_RANGE = (2.0, 50.0)  # as for two columns
 AT_AN_END = 0.02  # in ln df; twice the accuracy of the search
+DF_ACCURACY = 0.01  # in ln df, which is far within its standard error
+BLOCK_VALUES = 2**21  # of the rows' small matrices at a time, which bounds the memory
 
 
 class Expected(NamedTuple):
@@ -34,7 +36,8 @@ class Gaps:
     """A correlation matrix, seen through the cells that each row has."""
 
     def __init__(self, correlation: Array, is_there: Array) -> None:
-        self.is_there, self.counts = is_there, is_there.sum(axis=1)
+        self.is_there = is_there
+        self.counts = is_there.sum(axis=1)
         self.precision = np.linalg.inv(correlation)
 
     @cached_property
@@ -46,10 +49,14 @@ class Gaps:
         return log_dets
 
     def expected(self, x: Array) -> Expected:
-        x, d = x * self.is_there, x.shape[1]
-        pulls, spreads, uncertainty = x @ self.precision, np.zeros_like(x), np.zeros(d * d)
+        x = x * self.is_there
+        d = x.shape[1]
+        pulls = x @ self.precision
+        spreads = np.zeros_like(x)
+        uncertainty = np.zeros(d * d)
         for rows, gone, block in self._blocks():
-            cells, covariances = (rows[:, None], gone), np.linalg.inv(block)
+            cells = (rows[:, None], gone)
+            covariances = np.linalg.inv(block)
             x[cells] = -(covariances @ pulls[cells][..., None])[..., 0]
             spreads[cells] = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
             places = d * gone[:, :, None] + gone[:, None]
@@ -72,7 +79,8 @@ class Gaps:
 
     def rarity(self, x: Array, df: float | None) -> Array:
         """A row's squared Mahalanobis length, over its count of cells, follows an F law."""
-        counts, distances = np.maximum(self.counts, 1), self.distances(self.filled(x))
+        counts = np.maximum(self.counts, 1)
+        distances = self.distances(self.filled(x))
         return fdtrc(counts, df or NORMAL_DF, np.maximum(distances, 0) / counts)
 
     def log_densities(self, scores: Array, df: float | None) -> Array:
@@ -97,7 +105,7 @@ class Gaps:
         highest = np.log(DF_RANGE[1])
         if loss(highest) < loss(highest - AT_AN_END):  # as on Gaussian data; it spares the search
             return DF_RANGE[1]
-        found = minimize_scalar(loss, bounds=np.log(DF_RANGE), options={"xatol": 0.01}).x
+        found = minimize_scalar(loss, bounds=np.log(DF_RANGE), options={"xatol": DF_ACCURACY}).x
         return next(
             (end for end in DF_RANGE if abs(np.log(end) - found) < AT_AN_END), float(np.exp(found))
         )
@@ -107,6 +115,6 @@ class Gaps:
         gaps = self.is_there.shape[1] - self.counts
         for count in np.unique(gaps[gaps > 0]):
             alike = np.flatnonzero(gaps == count)
-            for some in row_blocks(len(alike), count**2, 2**21):
+            for some in row_blocks(len(alike), count**2, BLOCK_VALUES):
                 gone = np.nonzero(~self.is_there[alike[some]])[1].reshape(-1, count)
                 yield alike[some], gone, self.precision[gone[:, :, None], gone[:, None]]

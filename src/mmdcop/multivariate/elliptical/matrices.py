@@ -8,6 +8,7 @@ from mmdcop._utils.types import Array
 LEAST_EIGENVALUE = 1e-6  # of an estimate; its inverse then keeps ten digits
 SINGULAR = 1e-13  # an eigenvalue that is smaller is rounding error
 ROUNDING = 1e-6  # of an entry, which may have been kept in single precision
+EXACT_ZERO = 1e-9  # a smaller partial correlation is what inverting leaves of a zero
 
 
 def checked_correlation(matrix: Array) -> Array:
@@ -63,7 +64,7 @@ def repaired(matrix: Array) -> Array:
 def partial_correlations(correlation: Array) -> Array:
     """Of each two columns given all the others. Rounding error is taken off the exact zeros."""
     partial = 2 * np.eye(len(correlation)) - normalised(np.linalg.inv(correlation))
-    return np.where(np.abs(partial) < 1e-9, 0, partial)
+    return np.where(np.abs(partial) < EXACT_ZERO, 0, partial)
 
 
 def strongest_tree(correlation: Array) -> Array:

@@ -15,22 +15,22 @@ from mmdcop.multivariate.elliptical.lasso import usual_penalty
 from mmdcop.multivariate.elliptical.matrices import repaired
 from mmdcop.multivariate.elliptical.pilot import Inspection, Pilot
 from mmdcop.multivariate.elliptical.polychoric import rough_correlation
-from mmdcop.multivariate.elliptical.scores import Table
+from mmdcop.multivariate.elliptical.scores import RankedTable
 from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS, Shifts
 
 
 @dataclass(frozen=True)
-class Request:
+class MatrixRequest:
     family: str | None  # None to have it chosen
     df: float | None
     penalty: float | str  # a number, or "auto"
 
-    def first_penalty(self, table: Table) -> float:
+    def first_penalty(self, table: RankedTable) -> float:
         return usual_penalty(*table.values.shape) if self.penalty == "auto" else float(self.penalty)
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FittedMatrix:
     correlation: Array
     df: float | None
     penalty: float
@@ -43,7 +43,7 @@ class Estimate:
         return cls(em.correlation, em.df, em.penalty, status, em.shifts)
 
 
-def reweighted(table: Table, request: Request) -> Estimate:
+def reweighted(table: RankedTable, request: MatrixRequest) -> FittedMatrix:
     inspection = Inspection(table)
     smooth = untied(table, rough_correlation(table)) if any(table.is_tied) else table
     start = repaired(pairwise.by_mmd(smooth, inspection.is_free))
@@ -51,26 +51,26 @@ def reweighted(table: Table, request: Request) -> Estimate:
     pilot = Pilot(em, inspection)
     pilot.run(partial(_settle, em, request))
     status = em.converge(pilot.is_kept)
-    return replace(Estimate.of(em, status), pilot=pilot)
+    return replace(FittedMatrix.of(em, status), pilot=pilot)
 
 
-def cml(table: Table, request: Request) -> Estimate:
+def cml(table: RankedTable, request: MatrixRequest) -> FittedMatrix:
     start = rough_correlation(table) if table.is_coarse.any() else np.eye(len(table.is_tied))
     em = _em_for(table, start, request)
     status = em.converge(table.is_seen)
     if _settle(em, request, table.is_seen):
         status = em.converge(table.is_seen)
-    return Estimate.of(em, status)
+    return FittedMatrix.of(em, status)
 
 
-def itau(table: Table, request: Request) -> Estimate:
+def itau(table: RankedTable, request: MatrixRequest) -> FittedMatrix:
     matrix = repaired(pairwise.by_kendall(table))
     em = Em(table, matrix, request.first_penalty(table))
     _settle(em, request, table.is_seen)
-    return Estimate(em.lasso(matrix, em.penalty) if em.penalty else matrix, em.df, em.penalty)
+    return FittedMatrix(em.lasso(matrix, em.penalty) if em.penalty else matrix, em.df, em.penalty)
 
 
-def by_pairs(table: Table, request: Request) -> Estimate:
+def by_pairs(table: RankedTable, request: MatrixRequest) -> FittedMatrix:
     """Pairs say little of the family, df or λ, so any that is left open is the reweighted fit's."""
     is_open = request.penalty == "auto" or (request.family != "gaussian" and not request.df)
     settled = reweighted(table, request) if is_open else None
@@ -78,10 +78,10 @@ def by_pairs(table: Table, request: Request) -> Estimate:
         (settled.df, settled.penalty) if settled else (request.df, request.first_penalty(table))
     )
     matrix = repaired(pairwise.by_mmd(table, table.is_seen, df))
-    return Estimate(Em(table, matrix, penalty).correlation, df, penalty)
+    return FittedMatrix(Em(table, matrix, penalty).correlation, df, penalty)
 
 
-def mmd(table: Table, request: Request) -> Estimate:
+def mmd(table: RankedTable, request: MatrixRequest) -> FittedMatrix:
     start = by_pairs(table, request)
     table = untied(table, start.correlation)
     criterion = joint.JointCriterion(table.scores(table.is_seen), table.is_seen)
@@ -92,7 +92,7 @@ def mmd(table: Table, request: Request) -> Estimate:
     return replace(start, correlation=matrix, status=status)
 
 
-METHODS: dict[str, Callable[[Table, Request], Estimate]] = {
+METHODS: dict[str, Callable[[RankedTable, MatrixRequest], FittedMatrix]] = {
     "reweighted": reweighted,
     "mmd": mmd,
     "pairwise": by_pairs,
@@ -101,12 +101,12 @@ METHODS: dict[str, Callable[[Table, Request], Estimate]] = {
 }
 
 
-def _em_for(table: Table, start: Array, request: Request) -> Em:
+def _em_for(table: RankedTable, start: Array, request: MatrixRequest) -> Em:
     kind = StochasticEm if table.is_coarse.any() else Em
     return kind(table, start, request.first_penalty(table))
 
 
-def _settle(em: Em, request: Request, is_kept: Array) -> bool:
+def _settle(em: Em, request: MatrixRequest, is_kept: Array) -> bool:
     """Give a Gaussian fit its final family and penalty. Returns whether either changed."""
     if request.penalty == "auto":
         em.penalty = em.chosen_penalty(is_kept)

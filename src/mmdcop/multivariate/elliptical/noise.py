@@ -7,11 +7,11 @@ column is negated. So a fit that draws gives one answer, however the table is la
 import numpy as np
 
 from mmdcop._utils.types import Array
-from mmdcop.multivariate.elliptical.scores import Table
+from mmdcop.multivariate.elliptical.scores import RankedTable
 
 
 class Noise:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: RankedTable) -> None:
         scores = table.scores(table.is_seen)
         products = scores.T @ scores
         # One seed for all tables would give them all the same error, which is a bias.

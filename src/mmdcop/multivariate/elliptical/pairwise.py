@@ -12,25 +12,32 @@ from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.ranks import Samples
 from mmdcop.mmd import solvers
-from mmdcop.mmd.criteria import Criteria
 from mmdcop.mmd.curves import Curves
+from mmdcop.mmd.placed_samples import PlacedSamples
 from mmdcop.mmd.table import FeatureTable, tabulate
 from mmdcop.multivariate.elliptical.matrices import from_pairs
-from mmdcop.multivariate.elliptical.scores import Table
+from mmdcop.multivariate.elliptical.scores import RankedTable
 from mmdcop.screening.pairs import PILOT_KERNEL
 
+# These bound the memory: pairs whose features are summed at a time, and points that are ranked.
+BLOCK_PAIRS = 4000
+BLOCK_POINTS = 2**19
 
-def by_mmd(table: Table, is_kept: Array, df: float | None = None) -> Array:
+
+def by_mmd(table: RankedTable, is_kept: Array, df: float | None = None) -> Array:
     """Under the probit transform. The matrices M of all pairs are one product of features."""
-    family, (n, d) = FAMILIES["gaussian" if df is None else "student"], table.values.shape
-    model, scores = tabulate(family, PILOT_KERNEL), table.scores(is_kept)
+    family = FAMILIES["gaussian" if df is None else "student"]
+    n, d = table.values.shape
+    model = tabulate(family, PILOT_KERNEL)
+    scores = table.scores(is_kept)
     assert isinstance(model, FeatureTable)
-    size, taus = model.features.count, np.zeros((d, d))
+    size = model.features.count
+    taus = np.zeros((d, d))
     features = np.empty((d, size, n), dtype=np.float32)
     for k in range(d):
         features[k] = model.features(scores[:, k]).T * is_kept[:, k]
     shared = is_kept.T @ is_kept.astype(float)
-    for some in counted(row_blocks(d - 1, d, 4000), "Pairs"):
+    for some in counted(row_blocks(d - 1, d, BLOCK_PAIRS), "Pairs"):
         sums = features[some].reshape(-1, n) @ features[some.start :].reshape(-1, n).T
         sums = sums.reshape(-1, size, d - some.start, size).transpose(0, 2, 1, 3)
         means = sums.reshape(-1, size**2) / np.maximum(shared[some, some.start :], 1).reshape(-1, 1)
@@ -41,14 +48,16 @@ def by_mmd(table: Table, is_kept: Array, df: float | None = None) -> Array:
     for a, b in counted([pair for pair in tied if shared[pair] >= MIN_ROWS], "Tied pairs"):
         sample = Samples.rank(table.values[:, [a, b]][None, is_kept[:, a] & is_kept[:, b]], True)
         if not sample.has_constant_column()[0]:
-            taus[a, b] = _minimisers(Criteria(sample).curves(family, PILOT_KERNEL), df)[0]
+            taus[a, b] = _minimisers(PlacedSamples(sample).curves(family, PILOT_KERNEL), df)[0]
     return _matrix(np.where(shared >= MIN_ROWS, taus, 0)[np.triu_indices(d, 1)], d)
 
 
-def by_kendall(table: Table) -> Array:
-    (n, d), taus = table.values.shape, []
-    pairs, is_whole = np.transpose(np.triu_indices(d, 1)), table.is_seen.all()
-    for some in counted(row_blocks(len(pairs), n, 2**19 if is_whole else 1), "Pairs"):
+def by_kendall(table: RankedTable) -> Array:
+    n, d = table.values.shape
+    taus = []
+    pairs = np.transpose(np.triu_indices(d, 1))
+    is_whole = table.is_seen.all()
+    for some in counted(row_blocks(len(pairs), n, BLOCK_POINTS if is_whole else 1), "Pairs"):
         data = table.values.T[pairs[some]].transpose(0, 2, 1)
         data = data[:, ~np.isnan(data[0]).any(axis=1)]
         taus.append(kendall_tau(Samples.rank(data)) if data.shape[1] >= MIN_ROWS else [0.0])

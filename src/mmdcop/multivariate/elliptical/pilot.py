@@ -9,29 +9,31 @@ from mmdcop.data.findings import Finding, certain
 from mmdcop.multivariate.elliptical.boxes import judged_scores
 from mmdcop.multivariate.elliptical.em import Em
 from mmdcop.multivariate.elliptical.likelihood import Gaps
-from mmdcop.multivariate.elliptical.scores import Table, on_scale
+from mmdcop.multivariate.elliptical.scores import RankedTable, on_scale
 from mmdcop.screening.bad_cells import flag_cells
 from mmdcop.screening.clusters import Cluster
 from mmdcop.screening.inspection import inspect_table
 from mmdcop.screening.rare_rows import are_plausible
 from mmdcop.screening.residuals import rarity_of_lengths
-from mmdcop.screening.rounds import Stage, screen
+from mmdcop.screening.rounds import Rounds, screen
 from mmdcop.screening.verdicts import KEPT, RARE, REASONS, Verdicts
 
 ROUNDS = 6  # each takes a single step of EM, so there are more than for a pair
 CUT = 0.001  # the share of clean cells that is flagged, as for the rows of a pair
-WIDER_CUT = 0.003  # once ten times as many are flagged; bad cells then push others up the ranks
+WIDER_CUT = 0.003  # once many are flagged; bad cells then push others up the ranks
 BAD_ROWS = 0.01  # the prior chance that a row is unrelated to the copula
 ODD_REST = 0.05  # the rarity of a row without its flagged cells, below which they do not excuse it
 # A cluster shows in a column if this share of its rows is within one and a half times its size of
 # one end. It is well over half, since correlation alone makes some of them extreme.
-EXTREME_SHARE, EXTREME_REACH = 0.7, 1.5
+EXTREME_SHARE = 0.7
+EXTREME_REACH = 1.5
+MANY_FLAGGED = 10 * CUT  # of the cells; clean data do not come near it
 
 
 class Inspection:
     """What the values alone set aside: cells, or a whole row if that would be most of it."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: RankedTable) -> None:
         self.findings = inspect_table(table.values, table.is_tied)
         self.reasons = np.full(table.values.shape, KEPT)
         for finding in certain(self.findings):
@@ -47,8 +49,10 @@ class Pilot:
     """`em` holds the fit to what is kept, and starts from a robust matrix."""
 
     def __init__(self, em: Em, inspection: Inspection) -> None:
-        self.em, self.inspection = em, inspection
-        self.is_kept, self.is_row_kept = inspection.is_free, inspection.is_row_free
+        self.em = em
+        self.inspection = inspection
+        self.is_kept = inspection.is_free
+        self.is_row_kept = inspection.is_row_free
         self.cell_rarity = np.full(self.is_kept.shape, np.nan)  # NaN unless the cell is flagged
 
     def run(self, settle: Callable[[Array], bool]) -> None:
@@ -63,15 +67,15 @@ class Pilot:
         by_row = Verdicts.of(self.is_row_kept, rarity, self.inspection.findings)
         return by_row, by_cell
 
-    def _stages(self, settle: Callable[[Array], bool]) -> Iterator[Stage]:
+    def _stages(self, settle: Callable[[Array], bool]) -> Iterator[Rounds]:
         """The Gaussian family goes first, since Student's would take outliers for its own tails."""
-        yield Stage(self._judge_by_start, 1)
-        yield Stage(self._refit_and_judge, ROUNDS - 1)
+        yield Rounds(self._judge_by_start, 1)
+        yield Rounds(self._refit_and_judge, ROUNDS - 1)
         self.em.step(self.is_kept)
         if settle(self.is_kept):
             # Honest extremes that were set aside push the next ones up the ranks, and out in turn.
             self.cell_rarity[:] = np.nan
-            yield Stage(self._refit_and_judge, ROUNDS, starts_afresh=True)
+            yield Rounds(self._refit_and_judge, ROUNDS, starts_afresh=True)
 
     def _judge_by_start(self, _: Array, is_kept: Array) -> Array:
         """The start's inverse is noisy, which inflates every residual, so they are scaled back."""
@@ -90,9 +94,10 @@ class Pilot:
         return judged_scores(self.em.table, is_kept, self.em.correlation, self.em.shifts)
 
     def _judge(self, whole: Gaps, scores: Array, x: Array) -> Array:
-        is_there, df = whole.is_there, self.em.df
+        is_there = whole.is_there
+        df = self.em.df
         share = max(float(np.mean(self.cell_rarity < CUT)), CUT)  # the wider cut would stick
-        cut = WIDER_CUT if share > 10 * CUT else CUT
+        cut = WIDER_CUT if share > MANY_FLAGGED else CUT
         # A cell that the fit has not seen has a larger residual, and would else never come back.
         leverage = 0 if self.em.penalty else min(x.shape[1] / len(x), 0.5)
         trust = is_there * np.where(np.isnan(self.cell_rarity), 1, (1 - leverage) ** 2)
@@ -118,7 +123,7 @@ class Pilot:
         return self.is_kept[None]
 
 
-def _columns_of(finding: Finding, table: Table) -> list[int]:
+def _columns_of(finding: Finding, table: RankedTable) -> list[int]:
     """A cluster is found in two columns, and may show in others."""
     if not isinstance(finding, Cluster):
         return [*finding.columns]

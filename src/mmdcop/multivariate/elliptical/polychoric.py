@@ -13,14 +13,14 @@ from scipy.special import eval_hermitenorm, factorial, ndtri
 
 from mmdcop._utils.types import Array
 from mmdcop.multivariate.elliptical.matrices import repaired
-from mmdcop.multivariate.elliptical.scores import Table
+from mmdcop.multivariate.elliptical.scores import RankedTable
 
 TERMS = 25  # enough for a start, since the k-th term shrinks as ρᵏ
 HALVINGS = 12  # of the range of ρ, down to 0.0005
 STRONGEST = 0.99  # the sampler would hardly move from a start that is any nearer to 1
 
 
-def rough_correlation(table: Table) -> Array:
+def rough_correlation(table: RankedTable) -> Array:
     scores = table.scores(table.is_seen)
     centred = (scores - scores.sum(axis=0) / table.is_seen.sum(axis=0)) * table.is_seen
     covariances = centred.T @ centred / np.maximum(table.is_seen.T @ table.is_seen.astype(float), 1)

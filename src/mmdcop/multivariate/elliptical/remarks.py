@@ -6,8 +6,8 @@ from scipy.special import ndtri
 from mmdcop._utils.text import listed
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
-from mmdcop.multivariate.elliptical.methods import Estimate
-from mmdcop.multivariate.elliptical.scores import Table
+from mmdcop.multivariate.elliptical.methods import FittedMatrix
+from mmdcop.multivariate.elliptical.scores import RankedTable
 from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS
 
 FEW_ROWS_PER_COLUMN = 3  # the inverse of the matrix is then inflated by half
@@ -17,7 +17,9 @@ NOTABLE_GAPS = 0.05  # of a column's cells; fewer cannot bias a correlation by m
 NOTABLE_DEPARTURE = 0.1  # in a correlation; a few hundred rows vary by about as much
 
 
-def on_ties(table: Table, columns: tuple[str, ...], method: str, family: str | None) -> list[str]:
+def on_ties(
+    table: RankedTable, columns: tuple[str, ...], method: str, family: str | None
+) -> list[str]:
     if not table.is_coarse.any():
         return []
     names = listed([columns[k] for k in np.flatnonzero(table.is_coarse)])
@@ -28,10 +30,11 @@ def on_ties(table: Table, columns: tuple[str, ...], method: str, family: str | N
     return [f"Heavy ties in {names}. {effect}{choice}"]
 
 
-def on_gaps(table: Table, columns: tuple[str, ...], found: Estimate) -> list[str]:
+def on_gaps(table: RankedTable, columns: tuple[str, ...], found: FittedMatrix) -> list[str]:
     if table.is_seen.all():
         return []
-    notes, shares = [], 1 - table.is_seen.mean(axis=0)
+    notes = []
+    shares = 1 - table.is_seen.mean(axis=0)
     if pairs := _hardly_overlapping(table.is_seen):
         notes.append(
             f"Under {FEW_SHARED_ROWS} rows have both columns of a pair, so the data say little of "
@@ -59,8 +62,9 @@ def on_gaps(table: Table, columns: tuple[str, ...], found: Estimate) -> list[str
     return notes
 
 
-def on_estimate(found: Estimate, n: int, is_df_at_an_end: bool) -> list[str]:
-    notes, d = [], len(found.correlation)
+def on_estimate(found: FittedMatrix, n: int, is_df_at_an_end: bool) -> list[str]:
+    notes = []
+    d = len(found.correlation)
     if n < FEW_ROWS_PER_COLUMN * d and not found.penalty:
         notes.append(f"{n} rows are few for {d} columns, so the matrix is noisy. Try a penalty.")
     if found.status == "failed":
@@ -72,9 +76,12 @@ def on_estimate(found: Estimate, n: int, is_df_at_an_end: bool) -> list[str]:
     return notes
 
 
-def _largest_departure(table: Table, k: int, columns: tuple[str, ...], correlation: Array) -> str:
+def _largest_departure(
+    table: RankedTable, k: int, columns: tuple[str, ...], correlation: Array
+) -> str:
     """Of column k's correlations from those in the rows that have both columns, if notable."""
-    seen, counts = correlation[k].copy(), table.is_seen.T @ table.is_seen[:, k].astype(int)
+    seen = correlation[k].copy()
+    counts = table.is_seen.T @ table.is_seen[:, k].astype(int)
     for other in np.flatnonzero((counts >= FEW_SHARED_ROWS) & ~table.is_coarse).tolist():
         pair = table.values[table.is_seen[:, k] & table.is_seen[:, other]][:, [k, other]]
         if not table.is_coarse[k] and np.ptp(pair, axis=0).all():
@@ -88,7 +95,7 @@ def _largest_departure(table: Table, k: int, columns: tuple[str, ...], correlati
     )
 
 
-def _constant_where_seen(table: Table) -> list[tuple[int, int]]:
+def _constant_where_seen(table: RankedTable) -> list[tuple[int, int]]:
     """Each pair (a, b) in which column a is constant over the rows that have both."""
     pairs = []
     for a in np.flatnonzero(table.is_tied).tolist():

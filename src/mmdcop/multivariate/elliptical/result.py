@@ -19,13 +19,13 @@ from mmdcop.multivariate.elliptical.copula import EllipticalCopula, pair_cdfs, p
 from mmdcop.multivariate.elliptical.likelihood import Gaps
 from mmdcop.multivariate.elliptical.matrices import partial_correlations, strongest_tree
 from mmdcop.multivariate.elliptical.pilot import CUT
-from mmdcop.multivariate.elliptical.scores import Table, on_scale
+from mmdcop.multivariate.elliptical.scores import RankedTable, on_scale
 from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS, Shifts
 from mmdcop.multivariate.model import ManyColumns
 from mmdcop.screening.remarks import on_codes, on_rows, set_aside
 from mmdcop.screening.verdicts import KEPT, REASONS, Verdicts
 
-PAIRS_SHOWN = 5
+PAIRS_SHOWN = 5  # which keeps the summary within one screen
 PAIRS_CHECKED = 49  # for their corners; as many as in the first tree of the largest vine
 
 
@@ -101,7 +101,9 @@ class EllipticalFit(ManyColumns):
 
         Columns with missing cells are passed over, unless those cannot have shifted their margins.
         """
-        fair, counts, rhos = self.shifts.fair_columns(len(self.columns)), [], []
+        fair = self.shifts.fair_columns(len(self.columns))
+        counts = []
+        rhos = []
         for pair in fair[strongest_tree(self.correlation[np.ix_(fair, fair)])[:PAIRS_CHECKED]]:
             values = self._rows_for_corners[:, pair]
             if len(rows := values[~np.isnan(values[:, 0] + values[:, 1])]) >= MIN_ROWS:
@@ -144,20 +146,29 @@ class EllipticalFit(ManyColumns):
         It has the row's `position`, the `column`, the `value` seen, the value `expected` (the
         median given the row's kept cells), its `rarity`, and a `reason` as in `outlier_table`.
         """
-        found, gaps = self.cell_verdicts, Gaps(self.correlation, self._kept_cells)
+        found = self.cell_verdicts
+        gaps = Gaps(self.correlation, self._kept_cells)
         u = probabilities(gaps.filled(on_scale(self._scores, self.df)), self.df)
         among_the_seen = ndtr(self.shifts.undone(ndtri(inside(u))))
         expected = Scales(self.data, self._kept_cells, "kept").numbers(among_the_seen)
-        rows, columns = cells = np.nonzero(found.reasons != KEPT)
-        numbers = (each[cells].tolist() for each in (self.data.values, expected, found.rarity))
-        names = [self.columns[k] for k in columns]
-        reasons = [REASONS[reason] for reason in found.reasons[cells]]
-        return list(map(Cell, self.data.positions(rows).tolist(), names, *numbers, reasons))
+        positions = self.data.positions(np.arange(self.n))
+        return [
+            Cell(
+                position=int(positions[row]),
+                column=self.columns[k],
+                value=float(self.data.values[row, k]),
+                expected=float(expected[row, k]),
+                rarity=float(found.rarity[row, k]),
+                reason=REASONS[found.reasons[row, k]],
+            )
+            for row, k in np.argwhere(found.reasons != KEPT).tolist()
+        ]
 
     @cached_property
     def loglik(self) -> float:
         """The log-likelihood at the ranks of the kept cells."""
-        is_kept, is_tied = self._kept_cells, np.array(self.data.is_tied)
+        is_kept = self._kept_cells
+        is_tied = np.array(self.data.is_tied)
         if not is_tied.any():
             return float(Gaps(self.correlation, is_kept).log_densities(self._scores, self.df).sum())
         table = self._table
@@ -194,7 +205,8 @@ class EllipticalFit(ManyColumns):
         >>> mmdcop.fit_elliptical(x).summary().splitlines()[0]
         'Gaussian copula of 3 columns, n = 200, by reweighted'
         """
-        d, (first, second) = len(self.columns), np.triu_indices(len(self.columns), 1)
+        d = len(self.columns)
+        first, second = np.triu_indices(len(self.columns), 1)
         values = self.correlation[first, second]
         lines = [f"{self.family.title()} copula of {d} columns, {self.data.size}, by {self.method}"]
         lines.append(f"status: {self.status}" + (f"; df = {self.df:.3g}" if self.df else ""))
@@ -251,8 +263,8 @@ class EllipticalFit(ManyColumns):
         return is_seen & self.cell_verdicts.is_kept & self.verdicts.is_kept[:, None]
 
     @property
-    def _table(self) -> Table:
-        return Table(self.data.with_gaps, self.data.is_tied)
+    def _table(self) -> RankedTable:
+        return RankedTable(self.data.with_gaps, self.data.is_tied)
 
     @cached_property
     def _scores(self) -> Array:

@@ -14,11 +14,13 @@ from mmdcop.data.ties import LEAST_BLOCK
 MOST_HIDDEN = 0.02
 
 
-class Table:
+class RankedTable:
     """Values of shape (n, d), with NaN for a missing cell."""
 
     def __init__(self, values: Array, is_tied: tuple[bool, ...]) -> None:
-        self.values, self.is_tied, self.is_seen = values, is_tied, ~np.isnan(values)
+        self.values = values
+        self.is_tied = is_tied
+        self.is_seen = ~np.isnan(values)
         self._ordering = Ordering(np.ascontiguousarray(values.T))
 
     def ranks(self, is_kept: Array) -> Array:

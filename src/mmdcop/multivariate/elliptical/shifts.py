@@ -53,7 +53,8 @@ class Shifts:
         """`kept` counts the cells of each column. The missing ones are normal, on df's scale."""
         at_knots = self.at_knots.copy()
         for k in np.flatnonzero(is_missing.any(axis=0)):
-            mean, spread = means[is_missing[:, k], k], spreads[is_missing[:, k], k]
+            mean = means[is_missing[:, k], k]
+            spread = spreads[is_missing[:, k], k]
             limits = on_scale(KNOTS + at_knots[k], df)[:, None]
             missing_below = sum(
                 ndtr((limits - mean[some]) / spread[some]).sum(axis=1)

@@ -16,6 +16,8 @@ from mmdcop._utils.types import Array
 LEAST_LEVEL = 1e-10  # pyvinecopulib moves any level that is nearer to 0 or 1
 POOL = 10_000  # draws that are weighted at a time
 MOST_CELLS = 10**7  # of all the weighted draws together
+UNDERFLOW = 1e-300  # stands for a sum of weights that is 0
+RELATIVE_STEP = 1e-3  # of a difference, times the distance to an end, so that it stays inside
 
 
 def draw_given(
@@ -25,11 +27,14 @@ def draw_given(
     vinecop, first = _reoriented(vinecop, [*given])
     if len(first) == len(given):
         return _weighted_draws(vinecop, n, given, rng)[0], []
-    draws, weights, effective = np.empty((0, vinecop.dim)), np.empty(0), 0.0
+    draws = np.empty((0, vinecop.dim))
+    weights = np.empty(0)
+    effective = 0.0
     while effective < 2 * n and draws.size < MOST_CELLS:
         more, their_weights = _weighted_draws(vinecop, max(POOL, len(draws) // 2), given, rng)
-        draws, weights = np.vstack([draws, more]), np.append(weights, their_weights)
-        effective = weights.sum() ** 2 / max(weights @ weights, 1e-300)
+        draws = np.vstack([draws, more])
+        weights = np.append(weights, their_weights)
+        effective = weights.sum() ** 2 / max(weights @ weights, UNDERFLOW)
         if not weights.any():
             raise ValueError("under this vine, the given values are all but impossible together")
     note = (
@@ -42,7 +47,8 @@ def draw_given(
 
 def _reoriented(vinecop: Any, columns: list[int]) -> tuple[Any, list[int]]:
     """The same model, in an order that starts with as many of the columns as can be found."""
-    vinecop, first = copy.deepcopy(vinecop), list[int]()
+    vinecop = copy.deepcopy(vinecop)
+    first = list[int]()
     for k in columns * len(columns):
         if k not in first and len(first) < vinecop.dim - 1:
             with suppress(RuntimeError):
@@ -54,9 +60,12 @@ def _reoriented(vinecop: Any, columns: list[int]) -> tuple[Any, list[int]]:
 def _weighted_draws(
     vinecop: Any, n: int, given: dict[int, float], rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    levels, weights = np.asfortranarray(rng.random((n, vinecop.dim))), np.ones(n)
+    levels = np.asfortranarray(rng.random((n, vinecop.dim)))
+    weights = np.ones(n)
     for k in (each - 1 for each in reversed(vinecop.order) if each - 1 in given):
-        u, step, ends = vinecop.inverse_rosenblatt(levels), 1e-3 * min(given[k], 1 - given[k]), []
+        u = vinecop.inverse_rosenblatt(levels)
+        step = RELATIVE_STEP * min(given[k], 1 - given[k])
+        ends = []
         for value in (given[k] - step, given[k] + step):
             u[:, k] = value
             ends.append(vinecop.rosenblatt(u)[:, k])

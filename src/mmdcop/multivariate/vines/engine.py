@@ -32,8 +32,10 @@ class Layout:
 
         For a tied column this is the top of each row's interval. The bottoms follow at the end.
         """
-        ordering, weights = Ordering(values.T), np.broadcast_to(is_kept, values.T.shape)
-        u, is_tied = ordering.ranks(weights), np.array(self.types) == "d"
+        ordering = Ordering(values.T)
+        weights = np.broadcast_to(is_kept, values.T.shape)
+        u = ordering.ranks(weights)
+        is_tied = np.array(self.types) == "d"
         below, up_to = (each[is_tied] for each in ordering.weight_around(weights))
         steps = np.count_nonzero(is_kept) + 1
         u[is_tied] = (up_to + 0.5) / steps  # the half steps keep clear of 0 and 1

@@ -100,7 +100,8 @@ def vine_of(
     method = choose(method, VINE_METHODS, "method")
     families = families if families is None or isinstance(families, str) else [*families]
     candidates = vine_candidates(families)
-    rows, trees = data.uncoded, _tree_count(truncation, len(data.columns))
+    rows = data.uncoded
+    trees = _tree_count(truncation, len(data.columns))
     notes = [
         f"{names} are perfectly dependent, so no density fits. Drop one."
         for names in duplicates(rows)
@@ -147,7 +148,8 @@ def _tree_count(truncation: int | None, d: int) -> int:
 def _structure(given: Any, columns: Sequence[str], trees: int) -> Any:
     if given is None:
         return None
-    pv, d = require("pyvinecopulib", "vines"), len(columns)
+    pv = require("pyvinecopulib", "vines")
+    d = len(columns)
     if not isinstance(given, pv.RVineStructure):
         if np.ndim(given) != 1:
             raise ValueError(

@@ -20,30 +20,36 @@ from mmdcop.screening.pairs import nearest_members
 SECOND_PARAMETER = 0.015
 
 _NO_PAIR: tuple[Family, Array] = INDEPENDENCE, np.zeros(1)
+THEIR_TRIM = 1e-10  # pyvinecopulib keeps every point so far from 0 and 1
+OUR_TRIM = 1e-8  # for densities, which would overflow nearer to an edge
+# An interval is a point if it is under a tenth of its distance from an end, or narrower than
+# pyvinecopulib itself resolves.
+WIDTHS_FROM_AN_END = 10
+LEAST_WIDTH = 5e-5
 
 
 def by_mmd(
     families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
 ) -> list[Any]:
     """The nearest member of any family. A pair whose τ is within noise of 0 is independence."""
-    n, chosen = data.shape[1], [_NO_PAIR] * len(data)
+    n = data.shape[1]
+    chosen = [_NO_PAIR] * len(data)
     fitted = [family for family in families if family.parameter_count]
     # Only in the first tree do tied rows form blocks. Later each is the middle of its interval.
     middles = (data[..., :2] + data[..., -2:]) / 2
     in_blocks = np.array([tree == 0 and "d" in each for each in types])
     for is_tied in set(in_blocks.tolist()):
         rows = np.flatnonzero(in_blocks == is_tied)
-        samples, least = Samples.rank(middles[rows], is_tied), np.full(len(rows), np.inf)
+        samples = Samples.rank(middles[rows], is_tied)
+        least = np.full(len(rows), np.inf)
         for family, (found, distances) in zip(
             fitted, nearest_members(samples, fitted), strict=True
         ):
             distances += (family.parameter_count - 1) * SECOND_PARAMETER * math.log(n) / n
             for k in np.flatnonzero(distances < least):
                 is_weak = INDEPENDENCE in families and _is_noise(found[k, 0], n)
-                least[k], chosen[rows[k]] = (
-                    distances[k],
-                    _NO_PAIR if is_weak else (family, found[k]),
-                )
+                least[k] = distances[k]
+                chosen[rows[k]] = _NO_PAIR if is_weak else (family, found[k])
     return _as_bicops(chosen, types)
 
 
@@ -101,7 +107,7 @@ def _mend_tied(
 
 def _maximum(family: Family, data: Array) -> tuple[Array, Array]:
     """Each pair's search coordinates, and its mean log-likelihood there."""
-    middles = np.clip((data[..., :2] + data[..., -2:]) / 2, 1e-8, 1 - 1e-8)
+    middles = np.clip((data[..., :2] + data[..., -2:]) / 2, OUR_TRIM, 1 - OUR_TRIM)
     u, v = np.ascontiguousarray(middles.transpose(2, 0, 1))
     mean = family.log_likelihood(u, v, np.ones_like(u))
     found = scan(mean, family, len(data))
@@ -113,8 +119,9 @@ def _maximum(family: Family, data: Array) -> tuple[Array, Array]:
 
 def _boxes(points: Array) -> Array:
     """Past the first tree, each row has an interval of its own. A narrow one is a point."""
-    high, low = np.hsplit(np.clip(points, 1e-10, 1 - 1e-10), 2)  # as pyvinecopulib trims them
-    is_narrow = high - low < np.clip(np.minimum(low, 1 - high) / 10, 5e-5, LEAST_BLOCK)
+    high, low = np.hsplit(np.clip(points, THEIR_TRIM, 1 - THEIR_TRIM), 2)
+    from_an_end = np.minimum(low, 1 - high)
+    is_narrow = high - low < np.clip(from_an_end / WIDTHS_FROM_AN_END, LEAST_WIDTH, LEAST_BLOCK)
     low, high = (np.where(is_narrow, (low + high) / 2, end) for end in (low, high))
     boxes = np.stack([low, high], axis=-1).reshape(-1, 4)
     return np.column_stack(np.unique(boxes, axis=0, return_counts=True))

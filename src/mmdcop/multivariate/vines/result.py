@@ -10,7 +10,7 @@ import numpy as np
 
 from mmdcop._utils.text import aligned
 from mmdcop._utils.types import Array, Seed
-from mmdcop.bivariate.remarks import wrong_sign
+from mmdcop.bivariate.remarks import NEARLY_INDEPENDENT, wrong_sign
 from mmdcop.copulas import Copula, stored
 from mmdcop.copulas.export import from_pyvinecopulib
 from mmdcop.data.kendall import kendall_tau
@@ -21,6 +21,11 @@ from mmdcop.multivariate.model import ManyColumns
 from mmdcop.multivariate.vines.conditional import LEAST_LEVEL, draw_given
 from mmdcop.screening.remarks import on_codes, on_rows, set_aside
 from mmdcop.screening.verdicts import Verdicts
+
+# A pair's parameters go to pyvinecopulib and back, so a bound is met only nearly.
+AT_THEIR_BOUND = 1e-3
+AT_OUR_BOUND = 1e-6
+NEARLY_PERFECT = 0.995  # in |τ|; the search ends at 0.999
 
 
 class Pair(NamedTuple):
@@ -112,7 +117,8 @@ class VineFit(ManyColumns):
         """The log-likelihood at the ranks of the kept rows."""
         from mmdcop.multivariate.vines.engine import Layout, assemble  # they need the extra
 
-        values, vine = self.data.values[self.verdicts.is_kept], self.vinecop
+        values = self.data.values[self.verdicts.is_kept]
+        vine = self.vinecop
         layout = Layout.of(self.data.uncoded.is_tied, vine.structure, vine.trunc_lvl)
         u = layout.ranks(values, np.ones(len(values), dtype=bool))
         with_ties = assemble(vine.structure, vine.pair_copulas, layout.types)
@@ -215,14 +221,16 @@ class VineFit(ManyColumns):
         return u, notes
 
     def _on_boundary(self, index: int) -> str:
-        pair, advice = self.pairs[index], []
-        model, family = pair.copula, pair.copula.family
+        pair = self.pairs[index]
+        advice = []
+        model = pair.copula
+        family = pair.copula.family
         if not _is_at_our_bound(model):
             return (
                 f"The pair {pair.label} is at pyvinecopulib's bound: {model}. The best member of "
                 "the family may lie beyond it, where a fit of the two columns alone can reach."
             )
-        if family.sign and abs(model.tau) < 0.05 and pair.tree == 1:
+        if family.sign and abs(model.tau) < NEARLY_INDEPENDENT and pair.tree == 1:
             values = self.data.values[self.verdicts.is_kept][:, self._first_tree[index]]
             advice = wrong_sign(family, kendall_tau(Samples.rank(values[None]))[0])
         return " ".join(
@@ -249,7 +257,7 @@ class VineFit(ManyColumns):
 def _status(bicop: Any, model: Copula) -> str:
     limits = bicop.parameters_lower_bounds, bicop.parameters_upper_bounds
     ends = [model.family.unrotated.from_vinecopulib(*each.ravel()) for each in limits]
-    is_at_their_bound = np.isclose(model.values, ends, rtol=1e-3).any()
+    is_at_their_bound = np.isclose(model.values, ends, rtol=AT_THEIR_BOUND).any()
     return "boundary" if is_at_their_bound or _is_at_our_bound(model) else "ok"
 
 
@@ -257,4 +265,4 @@ def _is_at_our_bound(model: Copula) -> bool:
     if not model.values:
         return False
     gaps = np.subtract(model.family.coordinates(*model.values), np.transpose(model.family.bounds))
-    return abs(model.tau) > 0.995 or bool(np.abs(gaps).min() < 1e-6)
+    return abs(model.tau) > NEARLY_PERFECT or bool(np.abs(gaps).min() < AT_OUR_BOUND)

@@ -17,6 +17,7 @@ from mmdcop.mmd.kernels import make_kernel
 from mmdcop.mmd.table import FeatureTable
 from mmdcop.study.config.experiment import Experiment
 
+# The paper's default, and the same for every estimator.
 KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "identity", 0.25)
 
 
@@ -27,12 +28,14 @@ class Distances:
             for _, population, procedure in experiment.members()
         ]
         numbers = {pair: number for number, pair in enumerate(dict.fromkeys(pairs))}
-        self.pairs, self.pair_of_cell = list(numbers), np.array([numbers[pair] for pair in pairs])
+        self.pairs = list(numbers)
+        self.pair_of_cell = np.array([numbers[pair] for pair in pairs])
 
     def __call__(self, fits: pd.DataFrame) -> pd.Series:
         """NaN where a parameter is unknown."""
         params = fits[["estimate_parameter", "estimate_parameter2"]].to_numpy()
-        pair, distances = self.pair_of_cell[fits["cell"]], np.empty(len(fits))
+        pair = self.pair_of_cell[fits["cell"]]
+        distances = np.empty(len(fits))
         for number in np.flatnonzero(np.bincount(pair)):
             rows = pair == number
             known = self.pairs[number]
@@ -47,7 +50,8 @@ def _pair(truth: Any, fitted: Family | None) -> tuple[Copula, str] | None:
 
 def _distances(truth: Copula, fitted: str, params: Array) -> Array:
     """‖M(θ) − M_true‖, in the notation of `mmd/features.py`."""
-    family, (first, *others) = FAMILIES[fitted], _table(fitted).axes
+    family = FAMILIES[fitted]
+    first, *others = _table(fitted).axes
     series, constant = _squared_distance(truth, fitted)
     at_first, *at_others = family.coordinates(*params.T[: family.parameter_count])
     squares = first.evaluate(series, np.clip(at_first, *first.bounds))

@@ -22,14 +22,14 @@ def paired_ratios(
     experiment: Experiment, table: pd.DataFrame, estimates: File, plot: Plot
 ) -> pd.DataFrame:
     """For the rows that the plot shows. A replicate counts only if both its fits succeeded."""
-    references, y = _references(table, plot), str(plot.y)
+    references = _references(table, plot)
+    y = str(plot.y)
     cells = pd.Index([*{*references, *references.values()}])
-    values, distances = (
-        np.full((len(cells), experiment.replications), np.nan),
-        Distances(experiment),
-    )
+    values = np.full((len(cells), experiment.replications), np.nan)
+    distances = Distances(experiment)
     for fits in errors(estimates, table):
-        rows, found = cells.get_indexer(fits["cell"]), by_fit(fits, distances)[MADE_FROM.get(y, y)]
+        rows = cells.get_indexer(fits["cell"])
+        found = by_fit(fits, distances)[MADE_FROM.get(y, y)]
         values[rows[rows >= 0], fits["replicate"][rows >= 0]] = found[rows >= 0]
 
     ratios = {}

@@ -34,10 +34,8 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
             mean = pd.Series(total) / count
             variance = (pd.Series(squares) / count - mean**2).clip(lower=0)
             name = free_name(key, table)
-            table[name], table[f"{name}_se"] = (
-                mean,
-                np.sqrt(variance / (count - 1)).where(count > 1),
-            )
+            table[name] = mean
+            table[f"{name}_se"] = np.sqrt(variance / (count - 1)).where(count > 1)
             if key == "bias":
                 table["variance"] = variance  # so that mse = bias² + variance
 
@@ -86,9 +84,11 @@ def _sums(experiment: Experiment, estimates: File, cells: pd.DataFrame) -> dict[
     distances = Distances(experiment)
     for fits in errors(estimates, cells):
         for key, values in by_fit(fits, distances).items():
-            cell, x = fits["cell"].to_numpy(), values.to_numpy(float)
+            cell = fits["cell"].to_numpy()
+            x = values.to_numpy(float)
             if (is_unknown := np.isnan(x)).any():
-                cell, x = cell[~is_unknown], x[~is_unknown]
+                cell = cell[~is_unknown]
+                x = x[~is_unknown]
             powers = [np.bincount(cell, weights, len(cells)) for weights in (None, x, x * x)]
             sums[key] = sums.get(key, 0) + np.array(powers, dtype=float)
     return sums
@@ -125,7 +125,8 @@ def _causes(estimates: File, cells: pd.DataFrame) -> pd.Series:
 def wilson(successes: np.ndarray, trials: np.ndarray) -> tuple[pd.Series, pd.Series]:
     """A 95 % interval for a proportion, which stays honest at 0 and 1."""
     # Importing statsmodels for this would take as long as all the rest of a table.
-    z, count = ndtri(0.975), pd.Series(trials, dtype=float)
+    z = ndtri(0.975)
+    count = pd.Series(trials, dtype=float)
     centre = (successes + z**2 / 2) / (count + z**2)
     reach = z * np.sqrt(successes * (count - successes) / count + z**2 / 4) / (count + z**2)
     return (centre - reach).clip(lower=0), (centre + reach).clip(upper=1)
@@ -154,7 +155,8 @@ def failure_summary(paths: Mapping[str, File]) -> str:
         table = read_table(path)
         if "estimand" in sample_keys(table):  # one fit serves them all
             table = table[table["estimand"] == table["estimand"].iloc[0]]
-        failed, resamples = table["failures"], table.get("failed_resamples", pd.Series()).sum()
+        failed = table["failures"]
+        resamples = table.get("failed_resamples", pd.Series()).sum()
         line = f"{name}: {table['replications'].sum():,} fits, {failed.sum():,} failed"
         line += f", in {(failed > 0).sum():,} of {len(table):,} cells" if failed.any() else ""
         line += f"; {table['boundary'].sum():,} on a boundary"

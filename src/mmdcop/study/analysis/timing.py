@@ -25,7 +25,7 @@ from mmdcop.mmd.table import forget_tables
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Replicates
 
-BATCHES = 3
+BATCHES = 3  # that are timed, so that one slow moment of the machine does not count
 
 Rows: TypeAlias = dict[str, list[dict[str, Any]]]  # by table
 
@@ -63,7 +63,9 @@ def measure_family(seed: int, name: str, tau: float, n: int, replications: int) 
     """Its rows of both tables."""
     model = copula(name, tau=tau)
     source = Replicates(seed, Population(Pairs(model), 0.0, n), None)
-    times, gaps, found = [], [], {}
+    times = []
+    gaps = []
+    found = {}
     for method, solver in [*(("mmd", solver) for solver in SOLVERS), ("cml", None)]:
         if METHODS[method].obstacle(model.family, solver or "exact"):
             continue
@@ -80,7 +82,8 @@ def measure_family(seed: int, name: str, tau: float, n: int, replications: int) 
 
 def _lone_fits(estimator: Estimator, source: Replicates, count: int) -> tuple[Array, list[float]]:
     """Each fit checks and ranks its data, and builds its own table."""
-    taus, seconds = [], []
+    taus = []
+    seconds = []
     for replicate in range(count):
         x = source.as_drawn(replicate)
         forget_tables()

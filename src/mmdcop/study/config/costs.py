@@ -16,7 +16,8 @@ from mmdcop.study.simulation.procedure import Procedure
 DRAWING_MILLISECONDS = 0.05  # one column, with its ranking
 READING_MILLISECONDS = 0.035  # one table, for one sample
 LONE_FIT_MILLISECONDS = 3  # what one of our fits adds when it is not in a batch
-FEATURE_TABLE_SECONDS, GRID_BYTES_PER_SECOND = 0.02, 30e6  # to build one
+FEATURE_TABLE_SECONDS = 0.02  # to build one
+GRID_BYTES_PER_SECOND = 30e6  # to build a table on a grid
 FAR_SLOWER = 3  # times what was assumed; a cluster's job has this much time in hand
 
 

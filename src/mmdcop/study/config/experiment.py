@@ -138,7 +138,8 @@ class Experiment:
         return columns | {key: known.get(key) for key in self.drawn_columns}
 
     def _fit_columns(self, name: str, procedure: Procedure) -> dict[str, Any]:
-        known, interval = procedure.method.settings(), procedure.wishes.interval
+        known = procedure.method.settings()
+        interval = procedure.wishes.interval
         columns = {"estimator": name} | {key: known.get(key) for key in OF_MMD}
         columns |= {"interval": interval.method} if interval else {}
         for key in self.options:
@@ -167,7 +168,8 @@ def expand(name: str, config: Config) -> Experiment:
     with at(*path, "estimand"):
         _check_estimands(block.estimand, sources)
 
-    parts, trials = [], Trials(config, name)
+    parts = []
+    trials = Trials(config, name)
     for alike in _by_family_and_width(sources):
         with at(*path, "outliers"):
             _check_shapes(shapes, alike[0].d)

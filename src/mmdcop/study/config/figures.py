@@ -149,7 +149,8 @@ def _check_scales(plot: Plot, experiment: Experiment) -> None:
 
 
 def _with_known_columns(plot: Plot, experiment: Experiment) -> Plot:
-    columns, known = [*dict.fromkeys([*SAMPLE_KEYS, *FIT_KEYS, *experiment.added])], {}
+    columns = [*dict.fromkeys([*SAMPLE_KEYS, *FIT_KEYS, *experiment.added])]
+    known = {}
     for place in {"x", "dashes", "lines", "panels", "where"} & plot.model_fields_set:
         with at("experiments", experiment.name, "plot", place):
             given = getattr(plot, place)

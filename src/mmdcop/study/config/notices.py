@@ -78,7 +78,8 @@ def about_functions(experiments: Iterable[Experiment]) -> list[str]:
         for part in experiment.parts:
             samples = experiment.replications * len(part.populations)
             for name, procedure in zip(part.estimators, part.procedures, strict=True):
-                own, first = procedure.method.function, part.populations[0]
+                own = procedure.method.function
+                first = part.populations[0]
                 if not own:
                     continue
                 assumed = procedure.method.seconds(first.n, first.source.d)

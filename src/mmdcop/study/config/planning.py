@@ -28,12 +28,12 @@ from mmdcop.study.simulation.kinds import kind_of_job
 from mmdcop.study.simulation.procedure import Procedure
 from mmdcop.study.simulation.singly import SinglyJob
 
-JOB_START_SECONDS = 0.8
+JOB_START_SECONDS = 0.8  # to start Python, and import NumPy and SciPy
 JOB_SECONDS = 13  # long beside the start, and short enough for 16 cores to end together
 WORKER_SECONDS = 2  # of calls, which repay the start of one more worker
 MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer instead
 MAX_PROCEDURES = 96  # they share a job's draws, but their results wait in memory together
-MAX_TABLE_BYTES = 300e6
+MAX_TABLE_BYTES = 300e6  # in one job, so that sixteen jobs fit in 8 GB
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class PlannedJob:
     @cached_property
     def key(self) -> str:
         """Names the job's result by everything that decides it."""
-        job, source = self.job, self.job.tasks[0].population.source
+        job = self.job
+        source = self.job.tasks[0].population.source
         code = (
             version_of_classes(type(source)),
             {each.code_version: None for each in job.procedures},
@@ -94,7 +95,8 @@ class PlannedJob:
         cells = max(task.population.n * task.population.source.d for task in self.job.tasks)
         families = [procedure.method.family for procedure in self.job.procedures]
         parameters = max(family.parameter_count if family else 1 for family in families)
-        building, batch = 5 * max(tables, default=0) / 1e6, 250 + 3.5e-4 * cells * parameters**2
+        building = 5 * max(tables, default=0) / 1e6
+        batch = 250 + 3.5e-4 * cells * parameters**2
         return round(400 + sum(tables) / 1e6 + threads * max(building, batch))
 
     def _seconds(self, as_seen: bool) -> float:
@@ -106,7 +108,8 @@ class PlannedJob:
 
 
 def plan(experiment: Experiment) -> list[PlannedJob]:
-    planned, first_cell = [], 0
+    planned = []
+    first_cell = 0
     for part in experiment.parts:
         description = f"{experiment.name}, {describe(part.populations[0].source)}, {part.outliers}"
         count = len(experiment.estimands)
@@ -162,7 +165,8 @@ def _within_memory(part: Part, indices: list[int]) -> Iterator[list[int]]:
         too_large = together != tables and sum(together.values()) > MAX_TABLE_BYTES
         if group and (too_many or too_large):
             yield group
-            group, together = [], own
+            group = []
+            together = own
         group.append(index)
         tables = together
     yield group
@@ -177,16 +181,19 @@ def _task_groups(
     # Every job builds the tables again, so each must have as much else to do.
     longest = max(JOB_SECONDS, 2 * costs.building_seconds(procedures))
     share = total / min(max(1, round(total / longest)), MAX_JOBS)
-    tasks, room = [], share
+    tasks = []
+    room = share
     for index, (population, cost) in enumerate(zip(part.populations, each, strict=True)):
         first = 0
         while first < replications:
             count = min(replications - first, math.ceil(room / cost))
             tasks.append((index, Task(population, range(first, first + count))))
-            first, room = first + count, room - count * cost
+            first = first + count
+            room = room - count * cost
             if room <= 0:
                 yield tasks
-                tasks, room = [], share
+                tasks = []
+                room = share
     if tasks:
         yield tasks
 

@@ -113,17 +113,26 @@ class Procedures:
         return options | {key: (options[key],) for key in ("start_range", "points", "cap")}
 
     def _wishes(self) -> Iterator[Wishes]:
-        block, given = self.block, self.block.intervals
+        block = self.block
+        given = self.block.intervals
         test_resamples = block.test.n_resamples if block.test else None
         if not given:
             yield Wishes(block.estimand, None, test_resamples)
             return
-        n, level, count = min(block.n), given.confidence_level, given.n_resamples
+        n = min(block.n)
+        level = given.confidence_level
+        count = given.n_resamples
         subsample_size = given.subsample_size or default_subsample_size(n)
         check_options(n, level, count, subsample_size, given.block_length)
-        sizes = given.subsample_size, given.block_length, given.contamination
         for method in given.method:
-            interval = IntervalOptions(method, level, count, *sizes)
+            interval = IntervalOptions(
+                method=method,
+                confidence_level=level,
+                n_resamples=count,
+                subsample_size=given.subsample_size,
+                block_length=given.block_length,
+                contamination=given.contamination,
+            )
             yield Wishes(block.estimand, interval, test_resamples)
 
 

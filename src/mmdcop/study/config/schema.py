@@ -48,6 +48,7 @@ from mmdcop.study.populations.margins import Margins
 from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.registry import SOURCE_KEYS
 
+# Beyond these, a number is far more likely a slip of the finger than a wish.
 MAX_N = 1_000_000
 MAX_REPLICATIONS = 1_000_000
 MAX_CELLS = 500_000
@@ -113,7 +114,8 @@ def _folder(text: str) -> str:
 
 
 def _inches(value: Any) -> float:
-    per_inch, text = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}, str(value).strip()
+    per_inch = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
+    text = str(value).strip()
     inches = (
         number(text[:-2].strip()) / per_inch[text[-2:]] if text[-2:] in per_inch else number(text)
     )

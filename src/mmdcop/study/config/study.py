@@ -165,7 +165,8 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
 
 def _checked(documents: list[reading.Document]) -> Study:
     layers = [document.keys for document in documents]
-    as_typed, changes = reading.lay_over(layers), reading.lay_over(layers[1:])
+    as_typed = reading.lay_over(layers)
+    changes = reading.lay_over(layers[1:])
     with at():
         config = Config.model_validate(as_typed)
     _check_names(config)
@@ -183,7 +184,8 @@ def _checked(documents: list[reading.Document]) -> Study:
         plot = config.experiments[name].plot
         if plot or not any(name in names for names in sources.values()):
             with at("experiments", name, "plot"):
-                plots[name], sources[name] = checked_plot(plot or Plot(), experiment), [name]
+                plots[name] = checked_plot(plot or Plot(), experiment)
+                sources[name] = [name]
             exact = _drawn_by_exact(config.experiments[name], config, changes)
             plots[name] = Drawing.model_construct(**dict(plots[name]), by_exact=exact)
     said = [note for document in documents for note in document.notices]

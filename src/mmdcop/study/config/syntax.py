@@ -8,7 +8,9 @@ from mmdcop.study.config.errors import ConfigError
 from mmdcop.study.config.schema import Config
 
 NULL = "tag:yaml.org,2002:null"
-MAX_DEPTH, MAX_VALUES = 100, 100_000
+# No real config comes near these, and YAML's aliases could else fill the memory.
+MAX_DEPTH = 100
+MAX_VALUES = 100_000
 TOO_DEEP = f"blocks lie over {MAX_DEPTH} deep, which is the limit, or a block contains itself"
 SECTIONS = ("outliers", "estimators", "experiments")
 
@@ -64,8 +66,10 @@ def _check_keys(block: yaml.MappingNode, path: tuple[str, ...], text: str, sourc
     seen: dict[str, int] = {}
     heading = None  # the key above, if it has nothing under it
     for key, value in block.value:
-        name, line = str(key.value), key.start_mark.line + 1
-        dotted, is_empty = ".".join((*path, name)), value.tag == NULL and not value.value
+        name = str(key.value)
+        line = key.start_mark.line + 1
+        dotted = ".".join((*path, name))
+        is_empty = value.tag == NULL and not value.value
         if name in seen:
             raise ConfigError(
                 f"{dotted}: duplicate key, on lines {seen[name]} and {line} of {source}"

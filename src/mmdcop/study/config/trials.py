@@ -36,7 +36,8 @@ class Trials:
     """Those of one experiment: one for each estimator, fitted family and number of columns."""
 
     def __init__(self, config: Config, experiment: str) -> None:
-        self.config, self.experiment = config, experiment
+        self.config = config
+        self.experiment = experiment
         self.erratic: set[str] = set()  # estimators that gave two answers for one sample
         self._seconds: dict[tuple[str, Family | None, int], float] = {}
 
@@ -58,7 +59,8 @@ class Trials:
         return tuple(timed)
 
     def _check(self, name: str, procedures: list[Procedure], population: Population) -> float:
-        config, path = self.config, f"experiments.{self.experiment}"
+        config = self.config
+        path = f"experiments.{self.experiment}"
         try:
             trial = _try_functions(procedures, config.seed, population, config.results / "fits")
         except JobMustStop as error:
@@ -83,7 +85,8 @@ def _try_functions(
     known = [Store(fits, procedure).trial() for procedure in procedures]
     if measured := [seconds for seconds in known if seconds is not None]:
         return Trial(max(measured))
-    procedure, population = procedures[-1], replace(population, epsilon=0.0)
+    procedure = procedures[-1]
+    population = replace(population, epsilon=0.0)
     if not procedure.method.function:
         rows = max(MOST_ROWS, 2 * population.source.d)
         population = replace(population, n=min(population.n, rows))
@@ -97,7 +100,8 @@ def _trial(procedure: Procedure, seed: int, population: Population, folder: Path
     is_read = any(measure.function for measure in procedure.measures)
     interval = replace(wishes.interval, n_resamples=2) if wishes.interval and is_read else None
     wishes = Wishes(wishes.estimands, interval, wishes.test_resamples and 1)
-    procedure, replicates = replace(procedure, wishes=wishes), Replicates(seed, population, None)
+    procedure = replace(procedure, wishes=wishes)
+    replicates = Replicates(seed, population, None)
 
     with shared_workers() as workers:
         for number in range(TRIAL_SAMPLES):
@@ -120,5 +124,6 @@ def _trial(procedure: Procedure, seed: int, population: Population, folder: Path
 
 
 def _agree(first: Fitting, second: Fitting) -> bool:
-    one, other = first.result.tau, second.result.tau
+    one = first.result.tau
+    other = second.result.tau
     return bool(second.failures or math.isnan(one) or np.isclose(one, other, rtol=0, atol=1e-9))

@@ -9,10 +9,8 @@ from matplotlib.axes import Axes
 
 from mmdcop.plots.style import columns_of, literal
 
-LOG_X, LOG_Y = (
-    ("n", "gamma"),
-    ("mse", "variance", "rmse", "parameter_mse", "parameter2_mse", "distance", "divergence"),
-)
+LOG_X = ("n", "gamma")
+LOG_Y = ("mse", "variance", "rmse", "parameter_mse", "parameter2_mse", "distance", "divergence")
 
 
 def numeric_x(

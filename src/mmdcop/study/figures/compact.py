@@ -14,7 +14,8 @@ from mmdcop.study.figures import layout
 from mmdcop.study.figures.labels import Labels, footing
 from mmdcop.study.figures.markup import latex, markdown
 
-MAX_COLUMNS, ROWS_PER_PAGE = 8, 18
+MAX_COLUMNS = 8
+ROWS_PER_PAGE = 18
 HEADER_WIDTH = 9  # characters over one column, beyond which a header takes another line
 
 
@@ -61,13 +62,16 @@ class Compact:
         keys = [_stacked(key, HEADER_WIDTH + 3, "l") for key in self.keys]
         if not any(variant for _, variant in self.columns):
             return [_line(keys + [_stacked(name, HEADER_WIDTH, "r") for name, _ in self.columns])]
-        groups, rules, first = [], "", len(keys) + 1
+        groups = []
+        rules = ""
+        first = len(keys) + 1
         for name, columns in groupby(name for name, _ in self.columns):
             count = len([*columns])
             groups.append(
                 rf"\multicolumn{{{count}}}{{c}}{{{_stacked(name, count * HEADER_WIDTH, 'c')}}}"
             )
-            rules, first = rules + rf"\cmidrule(lr){{{first}-{first + count - 1}}}", first + count
+            rules = rules + rf"\cmidrule(lr){{{first}-{first + count - 1}}}"
+            first = first + count
         variants = [_stacked(variant, HEADER_WIDTH, "r") for _, variant in self.columns]
         return [_line([""] * len(keys) + groups), rules, _line(keys + variants)]
 
@@ -75,7 +79,9 @@ class Compact:
 def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
     """Of the measure and the rows that the experiment's figure shows."""
     table, plot = layout.shown(table, plot or Plot())
-    labels, y, across = labels.about(table), str(plot.y), ["estimator"]
+    labels = labels.about(table)
+    y = str(plot.y)
+    across = ["estimator"]
     for key in layout.varying(table, [*sample_keys(table), "estimator"]):
         if len(table.drop_duplicates([*across, key])) <= MAX_COLUMNS:
             across.append(key)
@@ -89,15 +95,20 @@ def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
     columns = dict(
         zip(by_estimator.index, layout.value_numbers(by_estimator, across, False), strict=True)
     )
-    header, body = {}, {}
-    places, width = layout.value_numbers(table, down, False), len({*columns.values()})
-    powers, decimals = scales["power"].tolist(), scales["digits"].tolist()
+    header = {}
+    body = {}
+    places = layout.value_numbers(table, down, False)
+    width = len({*columns.values()})
+    powers = scales["power"].tolist()
+    decimals = scales["digits"].tolist()
     settings = {key: table[key].tolist() for key in down}
     entries = zip(values.tolist(), errors.tolist(), table["failures"].tolist(), strict=True)
     for number, (cell, (value, error, failures)) in enumerate(
         zip(table.index, entries, strict=True)
     ):
-        place, column, digits = places[number], columns[cell], decimals[number]
+        place = places[number]
+        column = columns[cell]
+        digits = decimals[number]
         if column not in header:
             row = table.iloc[number]
             header[column] = labels.row(row, across[:1]), labels.row(row, across[1:])

@@ -20,7 +20,8 @@ from mmdcop.study.figures.axes import LOG_Y, categorical_x, measure_y, numeric_x
 from mmdcop.study.figures.labels import Labels, footing
 
 MAX_LINES = 32
-MOST_BANDS, MOST_BARS = 4, 12  # more lines than this, of no more points, have bars and not bands
+MOST_BANDS = 4  # with more lines, their bands would hide each other, so they have bars
+MOST_BARS = 12  # on one line; with more points, it keeps its band
 BAR_SPREAD = 0.2  # inches across which the bars at one x are set side by side
 # Each has the same colour in every figure.
 NAMED_VALUES = ("gaussian", "exp_l2", "exp_l1", "inv_l2", "random", "kendall", "inv_l1")
@@ -31,7 +32,9 @@ Look: TypeAlias = dict[str, Any]
 @style.styled()
 def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = "") -> Figure:
     table, plot = layout.shown(table, plot)
-    labels, x, y = labels.about(table), str(plot.x), str(plot.y)
+    labels = labels.about(table)
+    x = str(plot.x)
+    y = str(plot.y)
     line_keys = [*plot.lines, *([plot.dashes] if plot.dashes else [])]
     lines = list(layout.groups(table, line_keys))
     looks = _looks(pd.concat(rows[:1] for rows in lines[:MAX_LINES]), plot, labels)
@@ -112,7 +115,8 @@ def _looks(lines: pd.DataFrame, plot: Plot, labels: Labels) -> list[Look]:
         numbers = layout.value_numbers(lines, plot.lines, skip_blank=False)
         if len(plot.lines) == 1 and set(lines[plot.lines[0]]) <= set(NAMED_VALUES):
             numbers = [NAMED_VALUES.index(value) for value in lines[plot.lines[0]]]
-        looks, dashes = list(map(style.other_look, numbers)), layout.value_numbers(lines, dash_keys)
+        looks = list(map(style.other_look, numbers))
+        dashes = layout.value_numbers(lines, dash_keys)
     return [
         look
         | {
@@ -166,7 +170,8 @@ def _along(rows: pd.DataFrame, x: pd.Series) -> pd.DataFrame:
 def _bands(table: pd.DataFrame, plot: Plot, is_log: bool) -> pd.DataFrame:
     """About 95 % of the Monte Carlo error; on a log axis, taken on the log scale."""
     y = str(plot.y)
-    value, error = table[y], 2 * table.get(f"{y}_se", 0)
+    value = table[y]
+    error = 2 * table.get(f"{y}_se", 0)
     if y == "coverage":
         ends = table["coverage_low"], table["coverage_high"]
     elif y in layout.YES_OR_NO and not plot.relative_to:
@@ -182,7 +187,9 @@ def _bands(table: pd.DataFrame, plot: Plot, is_log: bool) -> pd.DataFrame:
 
 def _draw_line(ax: Axes, rows: pd.DataFrame, plot: Plot, look: Look, shift: float | None) -> None:
     """With a band; or given a shift in inches, with bars that far from their points."""
-    x, y, colour = rows[plot.x], rows[plot.y], look["color"]
+    x = rows[plot.x]
+    y = rows[plot.y]
+    colour = look["color"]
     ax.plot(x, y, markevery=1 + len(rows) // 12 if plot.x == "epsilon" else 1, **look)
     if shift is None and len(rows) > 1:
         ax.fill_between(x, rows["low"], rows["high"], color=colour, alpha=0.2, linewidth=0)
@@ -202,7 +209,8 @@ def _draw_points(
     own_looks: Mapping[str, Look],
 ) -> None:
     for index, category in enumerate(categories):
-        found, own = keep(rows, {str(plot.x): [category]}), look | own_looks.get(category, {})
+        found = keep(rows, {str(plot.x): [category]})
+        own = look | own_looks.get(category, {})
         own |= {"markerfacecolor": own["color"]} if own_looks else {}
         place = np.full(len(found), index + dodge)
         ax.vlines(place, found["low"], found["high"], color=own["color"])

@@ -17,7 +17,9 @@ from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Replicates
 
 # More outliers than any experiment of the paper has, to make their shape plain.
-TAU, EPSILON, N = 0.5, 0.2, 1000
+TAU = 0.5
+EPSILON = 0.2
+N = 1000
 
 
 @styled()

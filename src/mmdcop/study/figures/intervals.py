@@ -72,13 +72,15 @@ def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
     """Coverage above length, with a column for each kind of data."""
     table = first_solver(table)
     keys = layout.varying(table, ["interval"])
-    groups, methods = list(layout.groups(table, keys)), table["interval"].unique()
+    groups = list(layout.groups(table, keys))
+    methods = table["interval"].unique()
     columns = groups[:MAX_COLUMNS]
     figure = Figure((WIDTH * max(1, len(columns) / 4), 5.2), layout="constrained")
     axes = figure.subplots(2, len(columns), squeeze=False, sharex=True, sharey="row")
     for (top, bottom), rows in zip(axes.T, columns, strict=True):
         for _, row in rows.iterrows():
-            place, colour = list(methods).index(row["interval"]), COLOURS[row["interval"]]
+            place = list(methods).index(row["interval"])
+            colour = COLOURS[row["interval"]]
             top.vlines(place, row["coverage_low"], row["coverage_high"], color=colour)
             top.plot(place, row["coverage"], "o", color=colour, markersize=5)
             bottom.bar(place, row["length"], 0.7, yerr=2 * row["length_se"], color=colour)
@@ -107,9 +109,11 @@ def _by_n_and_method(
     table = first_solver(table)
     keys = layout.varying(table, ["n", "interval"])
     panels = list(layout.groups(table, keys))
-    sizes, methods = sorted(table["n"].unique()), list(table["interval"].unique())
+    sizes = sorted(table["n"].unique())
+    methods = list(table["interval"].unique())
     figure, axes = panel_grid(len(panels), 2.0, sharey=True)
-    width, places = 0.8 / len(methods), []
+    width = 0.8 / len(methods)
+    places = []
     for ax, rows in zip(axes, panels, strict=False):
         ax.set_xticks(np.arange(len(sizes)), [labels.value("n", n) for n in sizes])
         ax.set(title=literal(labels.row(rows.iloc[0], keys), 30), xlim=(-0.55, len(sizes) - 0.45))

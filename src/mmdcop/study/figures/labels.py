@@ -150,7 +150,8 @@ class Labels:
 
     def row(self, row: pd.Series, keys: Iterable[str]) -> str:
         """Beside anything else, a scenario says that it is one: it may be named as a family is."""
-        known, own = [key for key in keys if pd.notna(row[key])], self.about(row.to_frame().T)
+        known = [key for key in keys if pd.notna(row[key])]
+        own = self.about(row.to_frame().T)
         if "outliers" not in known or len(known) == 1:
             return ", ".join(own.value(key, row[key]) for key in known)
         model = [

@@ -18,14 +18,17 @@ from mmdcop.study.populations.source import Source
 
 # Drawn where there is no closed form. Each replicate has its own, so the noise that they add is in
 # the Monte Carlo error of the mean; and all estimators share them.
-CELLS, LEAST_ROWS = 20_000, 1000
+CELLS = 20_000
+LEAST_ROWS = 1000
 
 
 class Divergence(Measure):
-    name, label = "divergence", "Kullback–Leibler divergence"
+    name = "divergence"
+    label = "Kullback–Leibler divergence"
 
     def of(self, result: Result, sample: Sample) -> float:
-        truth, fitted = sample.truth, result.copula
+        truth = sample.truth
+        fitted = result.copula
         if not (_has_density(truth) and _has_density(fitted)):
             return math.nan
         if family_of(truth) == family_of(fitted) == "gaussian":

@@ -9,7 +9,7 @@ from mmdcop.study.measures.measure import Measure
 from mmdcop.study.methods.answers import RETURNED_NAN
 from mmdcop.study.methods.result import Result
 from mmdcop.study.own.function import OwnFunction
-from mmdcop.study.own.messages import Failed, Failure, Request
+from mmdcop.study.own.messages import Failed, Failure, FunctionCall
 from mmdcop.study.populations.replicates import Sample
 
 
@@ -21,7 +21,7 @@ class OwnMeasure(Measure):
     def of(self, result: Result, sample: Sample) -> float:
         rng = np.random.default_rng(sample.seeds["measures"])
         with_data = replace(result, extras={"data": sample.values} | result.extras)
-        request = Request(
+        request = FunctionCall(
             (with_data, sample.truth), rng, offers={"rng": rng, "data": sample.values}
         )
         call = self.own.call(request, _read)

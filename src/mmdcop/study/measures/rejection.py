@@ -17,7 +17,8 @@ USUAL_LEVEL = 0.05
 class Rejection(Measure):
     level: float
 
-    name, label = "rejection", "Share of tests that reject"
+    name = "rejection"
+    label = "Share of tests that reject"
 
     def of(self, result: Result, sample: Sample) -> float:
         return math.nan if math.isnan(result.pvalue) else result.pvalue <= self.level

@@ -12,7 +12,8 @@ from mmdcop.study.populations.source import Source
 
 
 class RightFamily(Measure):
-    name, label = "right_family", "Share with the right family"
+    name = "right_family"
+    label = "Share with the right family"
 
     def of(self, result: Result, sample: Sample) -> float:
         true = family_of(sample.truth)

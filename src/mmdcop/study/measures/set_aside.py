@@ -16,7 +16,7 @@ from mmdcop.study.populations.replicates import Sample
 from mmdcop.study.populations.source import Source
 
 
-class SetAside(Measure):
+class ShareSetAside(Measure):
     among_the_spoilt: ClassVar[bool]
 
     def of(self, result: Result, sample: Sample) -> float:
@@ -24,9 +24,11 @@ class SetAside(Measure):
             return math.nan
         is_aside = np.zeros(len(sample.values), dtype=bool)
         is_aside[result.outliers] = True
-        is_spoilt, is_seen = sample.is_spoilt, ~np.isnan(sample.values)
+        is_spoilt = sample.is_spoilt
+        is_seen = ~np.isnan(sample.values)
         if result.outlying_cells is None:
-            is_spoilt, is_seen = np.asarray(is_spoilt.any(axis=1)), np.asarray(is_seen.all(axis=1))
+            is_spoilt = np.asarray(is_spoilt.any(axis=1))
+            is_seen = np.asarray(is_seen.all(axis=1))
         else:
             is_aside = is_aside[:, None] | result.outlying_cells
         counted = is_seen & (is_spoilt == self.among_the_spoilt)
@@ -37,9 +39,13 @@ class SetAside(Measure):
         return cls() if method.may_set_aside else None
 
 
-class Found(SetAside):
-    name, label, among_the_spoilt = "found", "Share of the spoilt data set aside", True
+class Found(ShareSetAside):
+    name = "found"
+    label = "Share of the spoilt data set aside"
+    among_the_spoilt = True
 
 
-class FalseAlarms(SetAside):
-    name, label, among_the_spoilt = "false_alarms", "Share of the clean data set aside", False
+class FalseAlarms(ShareSetAside):
+    name = "false_alarms"
+    label = "Share of the clean data set aside"
+    among_the_spoilt = False

@@ -10,10 +10,10 @@ from mmdcop.study.methods.result import Result
 from mmdcop.study.models import as_model, taus_of
 from mmdcop.study.populations.replicates import Sample
 
-MILLISECONDS_PER_COLUMN = 8
+MILLISECONDS_PER_COLUMN = 8  # roughly; it serves only to plan jobs
 
 
-class Elliptical(Named):
+class EllipticalMethod(Named):
     defaults = {"family": None, "method": "reweighted", "df": None, "penalty": None}
     defaults |= {"missing": "keep"}
     takes_families = False
@@ -32,7 +32,8 @@ class Elliptical(Named):
         params = {} if fit.df is None else {"df": fit.df}
         result = Result(fit.status, float(taus_of(model).mean()), params, fit.family, copula=model)
         if self.may_set_aside:
-            result.outliers, result.outlying_cells = fit.outliers, fit.outlying_cells
+            result.outliers = fit.outliers
+            result.outlying_cells = fit.outlying_cells
         result.notes = list(fit.notes)
         result.extras |= {"correlation": fit.correlation, "penalty": fit.penalty}
         return result

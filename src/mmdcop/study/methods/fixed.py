@@ -13,7 +13,8 @@ from mmdcop.study.populations.replicates import Sample
 
 # Of a fit in a batch at n = 1000, with one parameter and with two. Any other method counts as CML.
 MILLISECONDS = {"mmd": (0.015, 1.0), "cml": (0.12, 4.0), "reweighted": (1.5, 6.0)}
-SGD_MILLISECONDS, AUTO_GAMMA_MILLISECONDS = 300.0, 25.0
+SGD_MILLISECONDS = 300.0
+AUTO_GAMMA_MILLISECONDS = 25.0
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Fixed(Method):
         return scaled(by_parameters[self.family.parameter_count - 1], n)
 
     def settings(self) -> dict[str, Any]:
-        estimator, kernel = self.estimator, self.estimator.kernel
+        estimator = self.estimator
+        kernel = self.estimator.kernel
         of_mmd = {
             "kernel": kernel.profile,
             "transform": kernel.transform.name,

@@ -23,7 +23,7 @@ from mmdcop.study.methods.answers import coordinates_of, read_answer
 from mmdcop.study.methods.method import Method, Wishes, scaled
 from mmdcop.study.methods.result import Result
 from mmdcop.study.own.function import OwnFunction
-from mmdcop.study.own.messages import Call, Failed, Request
+from mmdcop.study.own.messages import Call, Failed, FunctionCall
 from mmdcop.study.populations.replicates import Sample
 
 MILLISECONDS = 2  # unless the config says otherwise
@@ -52,7 +52,7 @@ class Own(Method):
     def call(self, u: Array, data: Array, seed: Seed) -> Call:
         name = self.asked.name if self.asked else None
         rng = child_generator(seed)
-        request = Request((u, name), rng, offers={"rng": rng, "data": data})
+        request = FunctionCall((u, name), rng, offers={"rng": rng, "data": data})
         read = partial(read_answer, family=self.asked, shape=u.shape)
         return self.own.call(request, read)
 
@@ -84,7 +84,8 @@ class Own(Method):
 
     def _as_fit(self, result: Result, sample: Sample) -> Fit:
         """So that the library can resample it."""
-        family, is_pair = self.asked, sample.values.shape[1] == 2
+        family = self.asked
+        is_pair = sample.values.shape[1] == 2
         if not (family and is_pair and result.family == family.name) or self.own.takes("data"):
             raise ValueError(
                 "our tests and intervals resample the ranks of two columns, under the family that "
@@ -104,7 +105,9 @@ class OfResamples(Estimator):
 
     owner: Own
 
-    method, description, takes_weights = "function", "A user's function", False
+    method = "function"
+    description = "A user's function"
+    takes_weights = False
 
     def search(self, batch: Batch) -> Array:
         found = np.full((len(batch.samples), self.family.parameter_count), np.nan)

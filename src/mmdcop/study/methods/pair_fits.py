@@ -52,7 +52,8 @@ def add_inference(result: Result, fit: Fit, sample: Sample, wishes: Wishes) -> N
             result.failed_resamples = found.failed_resamples
     if wishes.test_resamples:
         kept = fit.screened.kept if fit.screened else fit.data.sample
-        count, seed = wishes.test_resamples, sample.seeds["test"]
+        count = wishes.test_resamples
+        seed = sample.seeds["test"]
         result.pvalue = goodness_of_fit(fit.estimator, kept, fit.estimate, count, seed).pvalue
 
 

@@ -8,7 +8,7 @@ from mmdcop.study.methods.named import Named
 from mmdcop.study.methods.result import Result
 from mmdcop.study.populations.replicates import Sample
 
-MILLISECONDS_PER_FAMILY = 15
+MILLISECONDS_PER_FAMILY = 15  # roughly; it serves only to plan jobs
 
 
 class Selected(Named):

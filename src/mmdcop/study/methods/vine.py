@@ -10,7 +10,7 @@ from mmdcop.study.methods.result import Result
 from mmdcop.study.models import taus_of
 from mmdcop.study.populations.replicates import Sample
 
-MILLISECONDS_PER_COLUMN = 400
+MILLISECONDS_PER_COLUMN = 400  # roughly; it serves only to plan jobs
 
 
 class Vine(Named):

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, mod
 from mmdcop.study.fields import Block, Name, Number, Sweep, as_list, number
 from mmdcop.study.own import workers
 from mmdcop.study.own.attachments import attach
-from mmdcop.study.own.messages import Call, Request
+from mmdcop.study.own.messages import Call, FunctionCall
 from mmdcop.study.own.snapshot import Snapshot
 
 MAX_SECONDS = 1_000_000  # of one call
@@ -89,10 +89,10 @@ class OwnFunction:
     seconds: float | None = field(default=None, repr=False, compare=False)  # as the config says
     measured: float = field(default=0.0, repr=False, compare=False)
 
-    def call(self, request: Request, read: Callable[[Any], Any]) -> Call:
+    def call(self, request: FunctionCall, read: Callable[[Any], Any]) -> Call:
         """In a worker; see `workers.call`."""
         taken = {name: value for name, value in request.offers.items() if self.takes(name)}
-        full = Request(request.arguments, request.rng, options=taken | dict(self.options))
+        full = FunctionCall(request.arguments, request.rng, options=taken | dict(self.options))
         return workers.call(self.code, full, self.timeout, read)
 
     def takes(self, name: str) -> bool:

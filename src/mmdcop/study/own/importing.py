@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from mmdcop.study.own.generators import global_seeds
 
 
-class Source(NamedTuple):
+class ModuleFile(NamedTuple):
     module: str
     path: str
     text: bytes
@@ -25,7 +25,7 @@ class Source(NamedTuple):
         return self.module.replace(".", "/") + ending
 
 
-def import_from(sources: Sequence[Source], module: str) -> ModuleType:
+def import_from(sources: Sequence[ModuleFile], module: str) -> ModuleType:
     _finder.serve([source for source in sources if not source.is_installed])
     if module not in sys.modules:
         with global_seeds(0):  # the module may draw numbers as it is imported
@@ -43,9 +43,9 @@ class _Loader(SourceFileLoader):
 
 class _Finder(MetaPathFinder):
     def __init__(self) -> None:
-        self.sources: dict[str, Source] = {}
+        self.sources: dict[str, ModuleFile] = {}
 
-    def serve(self, sources: Sequence[Source]) -> None:
+    def serve(self, sources: Sequence[ModuleFile]) -> None:
         """If any differs from what was imported, all are imported afresh."""
         if any(self.sources.get(source.module) != source for source in sources):
             self.sources |= {source.module: source for source in sources}

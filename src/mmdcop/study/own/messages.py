@@ -10,7 +10,7 @@ TRIAL_SAMPLES = 8  # to fail on some samples is allowed; on so many in a row, it
 
 
 @dataclass(frozen=True)
-class Request:
+class FunctionCall:
     """One call of a user's function."""
 
     arguments: tuple[Any, ...]

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from mmdcop.study.own.generators import Generators
-from mmdcop.study.own.messages import Call, Failure, Request
+from mmdcop.study.own.messages import Call, Failure, FunctionCall
 
 # Its arguments are the number of a socket, and then the job's `sys.path`. That goes last, since
 # Snakemake puts a folder first whose `random.py`, say, would hide Python's own.
@@ -56,11 +56,14 @@ def serve(descriptor: int) -> None:
 
 class Caller:
     def __init__(self, function: Callable[..., Any]) -> None:
-        self.function, self.generators = function, Generators()
+        self.function = function
+        self.generators = Generators()
 
-    def __call__(self, request: Request) -> Call:
+    def __call__(self, request: FunctionCall) -> Call:
         self.generators.follow(request.rng)
-        value, failure, started = None, None, time.perf_counter()
+        value = None
+        failure = None
+        started = time.perf_counter()
         with warnings.catch_warnings(record=True) as caught:
             try:
                 value = _plain(self.function(*request.arguments, **request.options))

@@ -15,7 +15,7 @@ from typing import Any, Self
 
 from mmdcop.study.files import atomic, digest
 from mmdcop.study.own.attachments import Attachment
-from mmdcop.study.own.importing import Source, import_from
+from mmdcop.study.own.importing import ModuleFile, import_from
 from mmdcop.study.own.sources import find
 
 
@@ -24,7 +24,7 @@ class Snapshot:
     """The module of a function, and the user's own modules that it imports, however indirectly."""
 
     reference: str  # module:function
-    sources: tuple[Source, ...]
+    sources: tuple[ModuleFile, ...]
     packages: tuple[str, ...]  # the installed ones that those import, each with its version
     arguments: tuple[str, ...] = ()  # the names of the function's
     files: tuple[Attachment, ...] = ()

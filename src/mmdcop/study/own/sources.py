@@ -12,15 +12,16 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from mmdcop.study.keys import PACKAGE, library_version
-from mmdcop.study.own.importing import Source
+from mmdcop.study.own.importing import ModuleFile
 
 INSTALLED = [Path(sysconfig.get_path(kind)) for kind in ("stdlib", "purelib", "platlib")]
 INSTALLED.append(PACKAGE)  # mmdcop itself, also in a clone
 
 
-def find(root: str) -> tuple[tuple[Source, ...], tuple[str, ...]]:
+def find(root: str) -> tuple[tuple[ModuleFile, ...], tuple[str, ...]]:
     """The module `root`, with the user's own that it needs; and the versions of all the others."""
-    waiting, found = [root], dict[str, Source | None]()
+    waiting = [root]
+    found = dict[str, ModuleFile | None]()
     for module in waiting:
         if module not in found:
             source = _read(module, is_named=f"{root}.".startswith(f"{module}."))
@@ -33,12 +34,13 @@ def find(root: str) -> tuple[tuple[Source, ...], tuple[str, ...]]:
     return tuple(sorted(filter(None, found.values()))), tuple(_versions(others))
 
 
-def _read(module: str, is_named: bool) -> Source | None:
+def _read(module: str, is_named: bool) -> ModuleFile | None:
     """The working folder comes first. But it hides an installed module only if the config names
     it, so that a stray `yaml.py` there does no harm."""
     top = module.partition(".")[0]
     others = [folder for folder in sys.path if Path(folder).resolve() != Path.cwd()]
-    here, elsewhere = _locate(module, [str(Path.cwd()), *others]), _locate(module, others)
+    here = _locate(module, [str(Path.cwd()), *others])
+    elsewhere = _locate(module, others)
     if here != elsewhere and (top in sys.stdlib_module_names or _is_installed(elsewhere)):
         if not is_named:
             here = elsewhere
@@ -46,7 +48,7 @@ def _read(module: str, is_named: bool) -> Source | None:
             raise ValueError(f"{here} has the name of a module that is in use; rename it")
     if top in sys.stdlib_module_names or not (here and here.suffix == ".py"):
         return None
-    return Source(module, str(here), here.read_bytes(), _is_installed(here))
+    return ModuleFile(module, str(here), here.read_bytes(), _is_installed(here))
 
 
 def _locate(module: str, path: Sequence[str]) -> Path | None:
@@ -69,7 +71,7 @@ def _is_installed(path: Path | None) -> bool:
     return "site-packages" in path.parts or any(map(path.is_relative_to, INSTALLED))
 
 
-def _imports(source: Source) -> Iterator[str]:
+def _imports(source: ModuleFile) -> Iterator[str]:
     """Every name that may be a module that it needs."""
     package = source.relative_path.split("/")[:-1]
     names = [source.module]

@@ -27,20 +27,23 @@ class Stopwatch:
 
     def look(self) -> float:
         """Bring the count up to date. It takes about a millisecond."""
-        used, is_running = 0.0, False
+        used = 0.0
+        is_running = False
         with suppress(psutil.Error):
             for process in [self.worker, *self.worker.children(recursive=True)]:
                 with suppress(psutil.Error):
                     used += _processor_seconds(process)
                     is_running |= process.status() == psutil.STATUS_RUNNING
         now = time.monotonic()
-        elapsed, progress = now - self._looked, max(0.0, used - self._used)
+        elapsed = now - self._looked
+        progress = max(0.0, used - self._used)
         if progress:
             self._progressed = now
         wants_a_core = is_running and now - self._progressed < LONGEST_QUEUE
         # The pause may have lasted far longer than was asked, if we too had to wait for a core.
         self.counted += min(elapsed, progress if wants_a_core else max(progress, self.pause))
-        self._used, self._looked = used, now
+        self._used = used
+        self._looked = now
         return self.counted
 
 

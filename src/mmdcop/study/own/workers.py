@@ -22,7 +22,7 @@ from typing import Any, Self
 
 import psutil
 
-from mmdcop.study.own.messages import Call, Failed, Failure, JobMustStop, Request
+from mmdcop.study.own.messages import Call, Failed, Failure, FunctionCall, JobMustStop
 from mmdcop.study.own.serving import SETUP
 from mmdcop.study.own.snapshot import Snapshot
 from mmdcop.study.own.stopwatch import Stopwatch
@@ -36,7 +36,8 @@ class Worker:
     """A process that has imported one function. `kept` holds the run's copies of its files."""
 
     def __init__(self, code: Snapshot, kept: Path | None) -> None:
-        self.reference, self.is_alive = code.reference, True
+        self.reference = code.reference
+        self.is_alive = True
         self._folder = tempfile.TemporaryDirectory(prefix="mmdcop-", ignore_cleanup_errors=True)
         if code.files:
             code = code.moved_to(Path(self._folder.name), kept)
@@ -57,7 +58,7 @@ class Worker:
             self.stop()
             raise JobMustStop(f"{code.reference} could not be loaded: {failure.summary}")
 
-    def ask(self, message: Request | Snapshot, timeout: float | None) -> Call:
+    def ask(self, message: FunctionCall | Snapshot, timeout: float | None) -> Call:
         try:
             watch = Stopwatch(self._watched)
             self._socket.sendall(pickle.dumps(message))
@@ -113,7 +114,8 @@ class Workers:
     """One for each thread and function, started as needed, and stopped as the `with` ends."""
 
     def __init__(self, kept: Path | None = None) -> None:
-        self.kept, self._is_open = kept, True
+        self.kept = kept
+        self._is_open = True
         self._workers: dict[tuple[int, str], Worker] = {}
 
     def __enter__(self) -> Self:
@@ -134,7 +136,7 @@ class Workers:
         finally:
             _recording.reset(token)
 
-    def ask(self, code: Snapshot, request: Request, timeout: float | None) -> Call:
+    def ask(self, code: Snapshot, request: FunctionCall, timeout: float | None) -> Call:
         place = threading.get_ident(), repr(code)
         self._check_open()
         if place not in self._workers or not self._workers[place].is_alive:
@@ -171,7 +173,9 @@ def shared_workers() -> Iterator[Workers]:
             _shared.reset(token)
 
 
-def call(code: Snapshot, request: Request, timeout: float | None, read: Callable[..., Any]) -> Call:
+def call(
+    code: Snapshot, request: FunctionCall, timeout: float | None, read: Callable[..., Any]
+) -> Call:
     """`read` takes what the function returned. What it raises is the function's failure."""
     workers, calls = _recording.get()
     answer = workers.ask(code, request, timeout)

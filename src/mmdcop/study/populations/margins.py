@@ -50,7 +50,8 @@ def _margin(given: Any) -> Margin:
         return Margin(given.partition(":")[2], code=checked_snapshot(given))
     if not (isinstance(given, str) and (found := re.fullmatch(r"(\w+) *(?:\((.*)\))?", given))):
         raise ValueError(f"expected a name such as lognorm, or {{t: 3}}, not {given!r:.60}")
-    name, shapes = found[1].lower(), found[2]
+    name = found[1].lower()
+    shapes = found[2]
     return Margin(
         name, tuple(map(number, shapes.split(","))) if shapes else USUAL_SHAPES.get(name, ())
     )

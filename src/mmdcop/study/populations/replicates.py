@@ -63,7 +63,8 @@ class Sample:
 
 class Replicates:
     def __init__(self, seed: int, population: Population, shape: Shape | None) -> None:
-        self.population, self.count = population, population.outlier_count
+        self.population = population
+        self.count = population.outlier_count
         self.shape = shape if self.count else None
         self.is_raw = population.is_raw(shape)
         identity = (seed, *population.source.identity(population.n))
@@ -94,16 +95,20 @@ class Replicates:
     def key(self) -> str:
         """Of all that decides the samples. Without outliers, the scenario does not."""
         outliers = self.shape and (self.count, self.shape.definition(), self.shape.sources())
-        source, margin = self.population.source, self.population.margin
+        source = self.population.source
+        margin = self.population.margin
         about = source, version_of_classes(type(source)), margin, self.is_raw
         return digest(self._first_seeds["clean"], about, outliers)
 
     def _draw(self, replicate: int) -> tuple[Array, Array, Array, Any]:
         """The values; the rows just before they were spoilt, and just after; and the truth."""
-        source, margin, shape = self.population.source, self.population.margin, self.shape
+        source = self.population.source
+        margin = self.population.margin
+        shape = self.shape
         clean, truth = source.draw(self.population.n, self.seed("clean", replicate))
         if margin and shape and shape.acts_on_data:
-            clean, margin = margin.quantiles(clean), None
+            clean = margin.quantiles(clean)
+            margin = None
 
         spoilt = clean.copy()
         if shape and source.is_raw and not shape.acts_on_data:

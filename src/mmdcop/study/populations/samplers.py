@@ -12,7 +12,7 @@ from mmdcop._utils.types import Array
 from mmdcop.study.fields import as_list, blaming
 from mmdcop.study.models import as_model, is_model, width_of
 from mmdcop.study.own.function import FunctionBlock, OwnFunction
-from mmdcop.study.own.messages import TRIAL_SAMPLES, Call, Failed, JobMustStop, Request
+from mmdcop.study.own.messages import TRIAL_SAMPLES, Call, Failed, FunctionCall, JobMustStop
 from mmdcop.study.own.workers import Workers, shared_workers
 from mmdcop.study.populations.matrices import MAX_D
 from mmdcop.study.populations.source import Source
@@ -81,7 +81,7 @@ def _tried(function: OwnFunction, n: int, workers: Workers) -> Sampler:
 
 def _call(function: OwnFunction, n: int, seed: int, d: int | None) -> Call:
     rng = np.random.default_rng(seed)
-    return function.call(Request((n, rng), rng), partial(_read, n, d))
+    return function.call(FunctionCall((n, rng), rng), partial(_read, n, d))
 
 
 def _read(n: int, d: int | None, answer: Any) -> tuple[Array, Any]:

@@ -138,8 +138,10 @@ def _measures(
     procedure: Procedure, batch: Batch, columns: dict[str, Array], samples: Iterable[Sample]
 ) -> dict[str, Array]:
     """Those that go beyond the error of τ read one result at a time."""
-    estimator, rows = _estimator_of(procedure), []
-    family, screened = estimator.family, estimator.screened(batch)
+    estimator = _estimator_of(procedure)
+    rows = []
+    family = estimator.family
+    screened = estimator.screened(batch)
     for row, sample in enumerate(samples):
         status = STATUSES[columns["status"][row]]
         if status == "failed":

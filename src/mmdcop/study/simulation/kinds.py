@@ -13,7 +13,8 @@ from mmdcop.study.simulation.singly import SinglyJob
 
 def kind_of_job(procedure: Procedure, population: Population, shape: Shape | None) -> type[Job]:
     """Any fit can be made singly. A batch is the quick way to make those of the paper's kind."""
-    method, wishes = procedure.method, procedure.wishes
+    method = procedure.method
+    wishes = procedure.wishes
     is_quick = isinstance(method, Fixed) and not method.is_slow
     needs_only_ranks = isinstance(population.source, Pairs) and not population.is_raw(shape)
     gives_only_tau = wishes.estimands == (TAU,) and not (wishes.test_resamples or procedure.code)

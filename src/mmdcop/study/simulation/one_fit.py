@@ -45,9 +45,11 @@ def fit(procedure: Procedure, sample: Attempt, workers: Workers) -> Fitting:
     done = _attempt(
         lambda: procedure.method.fit(sample.value, procedure.wishes), workers, Exception
     )
-    elapsed, result = time.perf_counter() - started, done.value or Result("failed")
+    elapsed = time.perf_counter() - started
+    result = done.value or Result("failed")
 
-    calls, function = done.calls, procedure.method.function
+    calls = done.calls
+    function = procedure.method.function
     has_expired = any(call.failure and call.failure.is_timeout for call in calls)
     in_calls = sum(call.seconds for call in calls)
     notes = [f"FitWarning: {note}" for note in result.notes]

@@ -46,7 +46,8 @@ class Procedure:
 
         The timeout is not in it, so that raising that repeats only the calls that passed it.
         """
-        method, wishes = self.method.without_timeout(), self.wishes
+        method = self.method.without_timeout()
+        wishes = self.wishes
         code = version_of_classes(type(method)), *map(metadata.version, method.packages)
         # An interval is made for each estimand. A function's own is for the first.
         needed = wishes.estimands if wishes.interval else None
@@ -102,5 +103,6 @@ class Procedure:
             row["low"], row["high"] = result.intervals.get(estimand.name, (math.nan, math.nan))
             row["standard_error"] = result.standard_error if estimand == TAU else math.nan
         elif "low" in result.extras and estimand == self.wishes.estimands[0]:
-            row["low"], row["high"] = result.low, result.high
+            row["low"] = result.low
+            row["high"] = result.high
         return row

@@ -16,9 +16,10 @@ from mmdcop.study.parquet import read_parquet
 from mmdcop.study.populations.replicates import Replicates
 from mmdcop.study.simulation import one_fit
 from mmdcop.study.simulation.job import Job, in_threads
-from mmdcop.study.simulation.store import Entry, SlowFit, Store
+from mmdcop.study.simulation.store import SlowFit, Store, StoredFit
 
-FIRST_FAILURE, FIRST_WARNING = "The first failure of its kind", "The first warning of its kind"
+FIRST_FAILURE = "The first failure of its kind"
+FIRST_WARNING = "The first warning of its kind"
 MOST_KINDS = 50  # that a log shows; a message that never repeats would fill it
 PIECE = 1024  # samples whose rows wait in memory
 TYPES = {"status": pa.int8(), "cause": pa.string(), "warning": pa.string(), "seconds": pa.float32()}
@@ -34,7 +35,7 @@ class Owed:
     task: int
     replicate: int
     source: Replicates
-    stored: list[Entry | None]  # by procedure
+    stored: list[StoredFit | None]  # by procedure
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ class SinglyJob(Job):
     refits_failures: bool = field(default=False, repr=False)
 
     def results(self, folder: Path, threads: int) -> Iterator[pa.Table]:
-        stores, writing, seen = self.stores(folder), threading.Lock(), set[str]()
+        stores = self.stores(folder)
+        writing = threading.Lock()
+        seen = set[str]()
         blanks = (procedure.failed_rows()[0] for procedure in self.procedures)
         names = ["task", "procedure", "replicate", *{key: None for row in blanks for key in row}]
         names += ["cause", "warning", "attempts", "seconds"]
@@ -61,7 +64,8 @@ class SinglyJob(Job):
                     rows += _rows(owed, number, fit)
                 return rows
 
-            remaining, done = in_threads(rows_of, self._owed(stores), threads, PIECE), 0
+            remaining = in_threads(rows_of, self._owed(stores), threads, PIECE)
+            done = 0
             while piece := list(islice(remaining, PIECE)):
                 yield pa.Table.from_pylist([row for rows in piece for row in rows], schema)
                 done += len(piece)

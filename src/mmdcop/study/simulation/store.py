@@ -66,7 +66,7 @@ class SlowFit:
     warnings: list[str] = field(default_factory=list)
 
 
-class Entry(NamedTuple):
+class StoredFit(NamedTuple):
     """Where a fit is. A job holds only this of the fits that it has not yet come to."""
 
     path: Path
@@ -83,17 +83,15 @@ class Store:
     """The fits of one procedure, within the folder of all fits."""
 
     def __init__(self, fits: Path, procedure: Procedure) -> None:
-        self.folder, self.judging_key = (
-            fits / "calls" / procedure.fitting_key,
-            procedure.judging_key,
-        )
+        self.folder = fits / "calls" / procedure.fitting_key
+        self.judging_key = procedure.judging_key
         function = procedure.method.function
         self.timeout = function.timeout if function else None
         self._writer = f"{time.time_ns()}-{uuid.uuid4().hex[:8]}"
 
-    def index(self, samples: str, replicates: range) -> dict[int, Entry]:
+    def index(self, samples: str, replicates: range) -> dict[int, StoredFit]:
         """By replicate, the last attempt on these samples; if possible, one judged as we judge."""
-        best: dict[int, tuple[tuple[int, bool], Entry]] = {}
+        best: dict[int, tuple[tuple[int, bool], StoredFit]] = {}
         for entry, fit in self._fits(samples, replicates):
             merit = fit.attempts, fit.judged_by == self.judging_key
             if merit >= best.get(fit.replicate, (merit,))[0]:
@@ -108,7 +106,8 @@ class Store:
 
     def trial(self) -> float | None:
         """What a call has taken on average, if a fit has succeeded and passed our measures."""
-        seconds, has_succeeded = [], False
+        seconds = []
+        has_succeeded = False
         for _, fit in self._fits("*", TIMED_REPLICATES):
             seconds.append(fit.fitting.typical)
             has_succeeded |= fit.judged_by == self.judging_key and not fit.failures
@@ -117,13 +116,14 @@ class Store:
     def forget(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
 
-    def _fits(self, samples: str, replicates: range) -> Iterator[tuple[Entry, SlowFit]]:
+    def _fits(self, samples: str, replicates: range) -> Iterator[tuple[StoredFit, SlowFit]]:
         """Those that hold under the timeout, in the order in which they were made."""
         for path in sorted(self.folder.glob(f"{samples}.*.jsonl")):
             with path.open("rb") as lines:
                 offset = 0
                 for line in lines:
-                    start, offset = offset, offset + len(line)
+                    start = offset
+                    offset = offset + len(line)
                     # Most lines are other jobs', and are not worth parsing.
                     if not ((found := REPLICATE.match(line)) and int(found[1]) in replicates):
                         continue
@@ -132,7 +132,7 @@ class Store:
                     except ValueError:  # its job was killed as it wrote
                         continue
                     if fit.fitting.holds_under(self.timeout):
-                        yield Entry(path, start, bool(fit.failures)), fit
+                        yield StoredFit(path, start, bool(fit.failures)), fit
 
 
 def _parsed(line: bytes) -> SlowFit:

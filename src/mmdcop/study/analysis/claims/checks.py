@@ -11,8 +11,11 @@ from mmdcop.study.analysis.tables import wilson
 
 MIN_REPLICATIONS = 20  # with fewer, the standard errors themselves are not to be trusted
 
-REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
-TOO_FEW, NOT_TESTED = "too few replicates to tell", "not tested"
+REPRODUCED = "reproduced"
+PARTLY = "partly"
+NOT_REPRODUCED = "not reproduced"
+TOO_FEW = "too few replicates to tell"
+NOT_TESTED = "not tested"
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,8 @@ class Check:
 
     @property
     def outcome(self) -> str:
-        (low, high), (least, most) = self.plausible, self.needed
+        low, high = self.plausible
+        least, most = self.needed
         if least <= low and high <= most:
             return "holds"
         return "fails" if high < least or low > most else "undecided"
@@ -35,14 +39,16 @@ class Check:
 
 def measured(what: str, copies: pd.Series, least: float = -np.inf, most: float = np.inf) -> Check:
     """From a number followed by its bootstrap copies."""
-    value, se = copies.iloc[0], copies.iloc[1:].std()
+    value = copies.iloc[0]
+    se = copies.iloc[1:].std()
     return Check(what, value, se, (value - 2 * se, value + 2 * se), (least, most))
 
 
 def proportion(
     what: str, hits: float, trials: float, least: float = -np.inf, most: float = np.inf
 ) -> Check:
-    share, (low, high) = hits / trials, wilson(np.array([hits]), np.array([trials]))
+    share = hits / trials
+    low, high = wilson(np.array([hits]), np.array([trials]))
     se = np.sqrt(share * (1 - share) / trials)
     return Check(what, share, se, (low[0], high[0]), (least, most))
 

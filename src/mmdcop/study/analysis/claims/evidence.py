@@ -14,7 +14,7 @@ from mmdcop.study.analysis.estimates import cell_table, errors
 from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.files import File
 
-COPIES = 400
+COPIES = 400  # bootstrap copies of a table; they give a standard error to within 4 %
 GROUPS = 100  # replicates are resampled in groups, so that memory does not grow with them
 
 
@@ -26,11 +26,12 @@ class Evidence:
     bias: pd.DataFrame
     mse: pd.DataFrame
     counts: pd.DataFrame  # by cell, the intervals that were computed and that covered
-    is_slice: bool = False  # see `design.SLICES`
+    is_slice: bool = False  # see `paper.SLICE`
 
 
 def collect(experiment: Experiment, estimates: File) -> Evidence:
-    cells, groups = cell_table(experiment), min(GROUPS, experiment.replications)
+    cells = cell_table(experiment)
+    groups = min(GROUPS, experiment.replications)
     sums = np.zeros((3, len(cells) * groups))
     counts = pd.DataFrame(0.0, cells.index, ["computed", "covered"])
     for fits in errors(estimates, cells):

@@ -19,7 +19,8 @@ from mmdcop.study.analysis.selection import within_worst_case
 
 Rule: TypeAlias = Callable[..., Iterator[Check]]
 
-MMD, CLASSICAL = ["mmd_identity", "mmd_probit"], ["cml", "itau"]
+MMD = ["mmd_identity", "mmd_probit"]
+CLASSICAL = ["cml", "itau"]
 GAMMA_EXPERIMENTS = ("gamma_gaussian", "gamma_families", "gamma_marshall_olkin")
 
 
@@ -32,7 +33,7 @@ class Claim:
 
     @property
     def takes_slices(self) -> bool:
-        """The rules over all the surfaces read only the cells of `design.SLICES`."""
+        """The rules over all the surfaces read only the cells of `paper.SLICE`."""
         return self.experiments == GAMMA_EXPERIMENTS
 
 
@@ -200,7 +201,8 @@ def best_start_depends_on_gamma(gammas: Evidence) -> Iterator[Check]:
     for transform, mse in _pick(gammas.mse, kernel="gaussian").groupby("transform"):
         worst = _worst(mse, "start", "epsilon")
         ratio = worst.loc["random"] / worst.loc["kendall"]
-        clean, dirty = ratio.loc[0], ratio.loc[0.05]
+        clean = ratio.loc[0]
+        dirty = ratio.loc[0.05]
         paper = FAMILIES["gaussian"].default_gamma[transform]
         far = dirty[_factor_from(dirty.index, paper) >= 4]
         what = f"{transform}, {{}}: random ÷ kendall".format

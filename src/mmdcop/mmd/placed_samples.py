@@ -1,4 +1,4 @@
-"""The criterion of many samples, each in the form that its ties call for."""
+"""Many samples, each placed as its ties call for, from which their criteria follow."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,11 +15,12 @@ from mmdcop.mmd.placement import Placement
 from mmdcop.mmd.table import FeatureTable, tabulate
 
 
-class Criteria:
+class PlacedSamples:
     """Where the points lie is found once, and serves every family and kernel."""
 
     def __init__(self, samples: Samples) -> None:
-        self.samples, self.placement = samples, Placement(samples)
+        self.samples = samples
+        self.placement = Placement(samples)
 
     @cached_property
     def cells(self) -> list[Cells]:
