@@ -199,6 +199,13 @@ def test_a_flag_overrules_each_guess(command, text, flags, n):
     assert command(text, *shlex.split(flags))["n"] == n
 
 
+def test_flags_that_cannot_be_followed(command):
+    assert "leave out --table" in command(PLAIN, "--header-line", "1", "--table", "1")
+    assert "line 1 is blank or skipped" in command(PLAIN, "--header-line", "1", "--skiprows", "1")
+    assert "there is one table" in command(PLAIN, "--table", "2")
+    assert "the same columns" in command(f"{PLAIN}\n{PLAIN.replace('x', 'z')}", "--table", "all")
+
+
 def test_names_are_found_on_whichever_line_has_them(command):
     assert command(BUOY, "--columns", "dy", "m")["columns"] == ["dy", "m"]
     assert "names were found on line 1" in command(BUOY, "--columns", "wind", "WVHT")

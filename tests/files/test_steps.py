@@ -88,6 +88,7 @@ def test_tables(text, counts):
         ("# x,y\n# Measured daily\n", 1),
         ("# Ann, Bo, Cy\n", None),
         ("A title\n", None),
+        ("A title,\n#x,y\n", 2),
     ],
 )
 def test_the_header(above, line):

@@ -1,25 +1,18 @@
 """From the bytes of a text file to blocks of rows."""
 
-import csv
 import io
 import re
-from collections import deque
 from collections.abc import Iterator
-from functools import cached_property
-from itertools import filterfalse, islice
-
-import numpy as np
+from itertools import islice
 
 from mmdcop._utils.text import guess_encoding
-from mmdcop._utils.types import Array
 from mmdcop.files.hints import Hints
-from mmdcop.files.rows import FIRST_ROWS, Row, is_comment, uncommented
-from mmdcop.files.separator import declared_separator, guess_separator, readable_rows, reader_of
-from mmdcop.files.totals import WORDS_FOR_TOTALS
+from mmdcop.files.rows import FIRST_ROWS
+from mmdcop.files.separator import declared_separator, guess_separator
+from mmdcop.files.text_block import TextBlock, lines_of
 
 BLOCK_CHARACTERS = 2**15  # about a thousand short rows, which are read again if one is not plain
 INVISIBLE = re.compile("[\ufeff\u200b]")
-WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.+-")
 
 
 class DelimitedText:
@@ -34,7 +27,7 @@ class DelimitedText:
             self.skipped.append(range(1, 2))
         self.separator = hints.separator or declared or guess_separator(self._first_lines())
 
-    def blocks(self) -> Iterator["TextBlock"]:
+    def blocks(self) -> Iterator[TextBlock]:
         first = 1
         pieces = self._pieces()
         for text in pieces:
@@ -48,7 +41,7 @@ class DelimitedText:
         return io.TextIOWrapper(io.BytesIO(self.content), self.encoding)
 
     def _pieces(self) -> Iterator[str]:
-        """Whole lines. One that is skipped is left blank, so that the others keep their numbers."""
+        """Each is of whole lines."""
         file = self._opened()
         first = 1
         while text := file.read(BLOCK_CHARACTERS) + file.readline():
@@ -56,134 +49,31 @@ class DelimitedText:
             if not text.isascii():
                 text = INVISIBLE.sub("", text)
             lines = range(first, first + text.count("\n"))
-            skipped = [
-                each for each in self.skipped if each.start < lines.stop and first < each.stop
-            ]
-            if skipped or self.hints.comment:
-                text = "".join(
-                    "\n"
-                    if any(line in each for each in skipped)
-                    else _without_closing_comment(content, self.hints.comment)
-                    for line, content in zip(lines, _lines_of(text), strict=True)
-                )
-            yield text
+            yield self._as_hinted(text, lines)
             first = lines.stop
+
+    def _as_hinted(self, text: str, lines: range) -> str:
+        """A skipped line is left blank, so that the others keep their numbers."""
+        if (mark := self.hints.comment) and mark in text:
+            text = "".join(_without_closing_comment(line, mark) for line in lines_of(text))
+        for skipped in self.skipped:
+            start = max(skipped.start, lines.start) - lines.start
+            stop = min(skipped.stop, lines.stop) - lines.start
+            if start < stop:
+                texts = lines_of(text)
+                text = "".join([*texts[:start], "\n" * (stop - start), *texts[stop:]])
+        return text
 
     def _first_lines(self) -> list[str]:
         """Comments and blank lines say nothing of the separator."""
-        lines = (line for text in self._pieces() for line in _lines_of(text) if line.strip())
-        telling = (line for line in lines if not is_comment(line, ["0"], self.hints.comment))
+        lines = (line for text in self._pieces() for line in lines_of(text) if line.strip())
+        mark = "# " if self.hints.comment is None else self.hints.comment
+        telling = (line for line in lines if not (mark and line.lstrip().startswith(mark)))
         return list(islice(telling, FIRST_ROWS))
 
 
-class TextBlock:
-    """It is split into fields only on demand, since NumPy reads plain numbers much faster."""
-
-    def __init__(self, first: int, text: str, separator: str, hints: Hints) -> None:
-        self.text = text
-        self.separator = separator
-        self.hints = hints
-        self.wording = text.translate(WITHOUT_NUMBERS)  # short, and so quick to search
-        self.lines = range(first, first + self.wording.count("\n"))
-        self.has_quotes = '"' in self.wording
-        self.has_open_quotes = self.has_quotes and any(line.count('"') % 2 for line in self.texts)
-        mark = "#" if hints.comment is None else hints.comment
-        self.may_have_comments = (
-            bool(mark)
-            and mark in text
-            and any(line.lstrip().startswith(mark) for line in self.texts)
-        )
-
-    @cached_property
-    def texts(self) -> list[str]:
-        return _lines_of(self.text)
-
-    @cached_property
-    def rows(self) -> list[Row]:
-        return list(self._split(self.texts))
-
-    def ends_within_quotes(self) -> bool:
-        """Then one more line would be part of the last row, and make no row of its own."""
-        return self.has_open_quotes and len([*self._split([*self.texts, "\n"])]) == len(self.rows)
-
-    def is_all_data(self) -> bool:
-        if self.has_open_quotes or self.may_have_comments:
-            return False
-        if not self.wording.strip(f"{self.separator} eE\n") and "\n\n" not in self.wording:
-            return True
-        edge = r"\s" if self.separator == " " else re.escape(self.separator)
-        plain_number = re.compile(rf"(?:^|{edge}) *-?\d+(?:\.\d+)?(?:{edge}|$)")
-        others = filterfalse(plain_number.search, self.texts)
-        return all(self._row_of(0, line).may_be_data for line in others)
-
-    def plain_numbers(self, width: int, columns: list[int], mark: str) -> Array | None:
-        if self.has_open_quotes or self.may_have_comments or mark == self.separator:
-            return None
-        wording = self.wording.lower()
-        if self._widths() != {width} or any(word in wording for word in WORDS_FOR_TOTALS):
-            return None
-        # Where the mark is a comma, a dot must not pass for it.
-        text = self.text if mark == "." else self.text.replace(".", "?").replace(",", ".")
-        lines = text.split("\n")[:-1]
-        delimiter = None if self.separator == " " else self.separator
-        try:
-            values = np.loadtxt(
-                lines, delimiter=delimiter, usecols=columns, ndmin=2, quotechar='"', comments=None
-            )
-        except ValueError:
-            return None
-        return values if len(values) == len(lines) and np.isfinite(values).all() else None
-
-    def may_hold(self, mark: str) -> bool:
-        return mark in self.text
-
-    def _widths(self) -> set[int]:
-        if self.has_quotes:
-            return set(map(len, reader_of(self.texts, self.separator)))
-        if self.separator == " ":
-            return set(map(len, map(str.split, self.texts)))
-        kinds = set(self.wording.removesuffix("\n").split("\n"))
-        return {line.count(self.separator) + 1 for line in kinds}
-
-    def _split(self, texts: list[str]) -> Iterator[Row]:
-        waiting = deque(texts)
-        reader = reader_of(iter(lambda: waiting.popleft() if waiting else "", ""), self.separator)
-        while waiting:
-            line = self.lines.start + len(texts) - len(waiting)
-            if self.may_have_comments and (row := self._row_of(line, waiting[0])).is_comment:
-                waiting.popleft()  # the reader never sees it, so that a quote in it opens no field
-                yield row
-                continue
-            try:
-                yield Row.of(line, next(reader), self.hints.missing_words, is_comment=False)
-            except csv.Error as error:
-                advice = f"is a quote left open? --skip-lines {line} passes over it"
-                raise ValueError(f"line {line}: {error}; {advice}") from None
-
-    def _row_of(self, line: int, text: str) -> Row:
-        """One line by itself."""
-        mark = self.hints.comment
-        fields = self._fields_of(text)
-        # The split would lose a quote at the start, and a space after the mark.
-        start = text if text.lstrip().startswith(('"', "# ")) else "".join(fields[:1])
-        commented = is_comment(start, fields, mark)
-        if commented:
-            fields = self._fields_of(uncommented(text, mark))
-        return Row.of(line, fields, self.hints.missing_words, commented)
-
-    def _fields_of(self, text: str) -> list[str]:
-        return next(readable_rows([text], self.separator), [text])
-
-
-def _lines_of(text: str) -> list[str]:
-    """`splitlines` would also break at a form feed, and the like."""
-    return io.StringIO(text).readlines()
-
-
-def _without_closing_comment(line: str, mark: str | None) -> str:
+def _without_closing_comment(line: str, mark: str) -> str:
     """As in pandas and R. A line that is all comment stays, since it may name the columns."""
-    if not mark:
-        return line
     start = line.find(mark)
     while start >= 0 and line.count('"', 0, start) % 2:
         start = line.find(mark, start + 1)

@@ -62,11 +62,7 @@ def lay_out(
     header = _header_among(above, data, shape, separator)
     guessed = _names(header, data, shape) if header else []
     if not all(can_find(name, guessed) for name in wanted):
-        by_row = ((row, _names(row, data, shape)) for row in reversed(above))
-        with_them = (
-            row for row, names in by_row if len(names) == shape.width and {*wanted} <= {*names}
-        )
-        header = next(with_them, header)
+        header = _line_with(wanted, above, data, shape) or header
     if header is None and (has_header or _first_row_names_columns(data, shape)):
         header = data[0]
     return lay_out_under(header, section) if header else _without_header(section, above, data)
@@ -119,13 +115,24 @@ def _header_among(
     # For the same reason, only the foot of a long comment can then be the header.
     in_line = takewhile(lines_up, comments) if separator == " " else filter(lines_up, comments)
     # A comment under a plain header is a remark on the data.
-    first_plain = next((row.line for row in plain if row.width == shape.width), data[0].line)
+    whole = (row for row in plain if len(shape.words_for_numbers(row.fields)) == len(shape.numbers))
+    first_plain = next((row.line for row in whole), data[0].line)
     commented = [row for row in in_line if row.line < first_plain]
     candidates = sorted(plain + commented, key=lambda row: row.line)
     names = [_names(row, data, shape) for row in candidates]
     while len(names) > 1 and _are_units(names[-1], names[:-1]):
         names.pop()
     return candidates[len(names) - 1] if names else None
+
+
+def _line_with(
+    wanted: Sequence[str], above: list[Row], data: list[Row], shape: RowShape
+) -> Row | None:
+    for row in reversed(above):
+        names = _names(row, data, shape)
+        if len(names) == shape.width and set(wanted) <= set(names):
+            return row
+    return None
 
 
 def _is_of_words(row: Row, shape: RowShape) -> bool:

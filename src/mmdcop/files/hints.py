@@ -25,6 +25,11 @@ class Hints:
     keep_totals: bool = False
     missing_words: Sequence[str] = ()
 
+    def __post_init__(self) -> None:
+        if self.header_line and (self.table or self.header is False):
+            other = "--table" if self.table else "--no-header"
+            raise ValueError(f"--header-line says which table, and names it; leave out {other}")
+
     def lines_to_skip(self, line_count: int) -> list[range]:
         above_header = self.header_line - 1 if self.header_line else 0
         top = range(1, max(self.skiprows, above_header) + 1)

@@ -134,7 +134,9 @@ def _row_on(line: int, source: RowSource) -> Row:
     rows = (row for block in source.blocks() if line in block.lines for row in block.rows)
     row = next((row for row in rows if row.line == line), None)
     if row is None or row.is_blank:
-        raise ValueError(f"--header-line counts lines from 1, and line {line} holds no names")
+        raise ValueError(
+            f"line {line} is blank or skipped; --header-line counts every line of the file, from 1"
+        )
     return row
 
 
