@@ -15,7 +15,7 @@ MISSING = re.compile(
     r"|n[/.]?a\.?|<na>|nan|null|none|--?|[.?]|missing|[+-]?inf(inity)?|#(n/a|nv|\S+!)|" + DECLARED
 )
 FOOTNOTE_SIGNS = "*#†‡"  # with which an agency marks a value as estimated, or the like
-PLAIN = re.compile(r"-?[0-9]{1,30}(\.[0-9]+)?")  # as most numbers are; it is a short cut
+PLAIN = re.compile(r"-?[0-9]{1,30}([.,][0-9]+)?")  # as most numbers are; it is a short cut
 DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d|\d\d?:\d\d|\d{4}-\d\d$")
 FEWEST_FOR_NUMPY = 5  # fields; fewer are read as fast one by one
 

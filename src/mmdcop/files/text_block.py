@@ -52,10 +52,11 @@ class TextBlock:
     def is_all_data(self) -> bool:
         if self.has_open_quotes or self.may_have_comments:
             return False
-        if not self.wording.strip(f"{self.separator} eE\n") and "\n\n" not in self.wording:
+        has_words = self.wording.strip(f'{self.separator} ,"eE\n')
+        if not has_words and "\n\n" not in self.wording:
             return True
         edge = r"\s" if self.separator == " " else re.escape(self.separator)
-        plain_number = re.compile(rf"(?:^|{edge}) *-?\d+(?:\.\d+)?(?:{edge}|$)")
+        plain_number = re.compile(rf'(?:^|{edge}) *"?-?\d+(?:[.,]\d+)?"?(?:{edge}|$)')
         others = filterfalse(plain_number.search, self.texts)
         return all(self._row_of(0, line).may_be_data for line in others)
 
