@@ -14,6 +14,10 @@ from mmdcop.study.config.planning import plan
 
 ROOT = Path(__file__).parent.parent
 CONFIG = ROOT / "config" / "config.yaml"
+CONFIG_MANUAL = "".join(
+    page.read_text(encoding="utf-8")
+    for page in (ROOT / "README.md", *sorted(CONFIG.parent.glob("*.md")))
+)
 PAPER_FAMILIES = ["gaussian", "clayton", "gumbel", "frank", "marshall_olkin"]
 WITH_DENSITY = [name for name, family in mmdcop.FAMILIES.items() if family.has_density]
 

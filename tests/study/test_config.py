@@ -9,7 +9,7 @@ from mmdcop.study.analysis.estimates import cell_table
 from mmdcop.study.config import ConfigError, json_schema, load, reading, schema
 from mmdcop.study.config.planning import plan
 from mmdcop.study.populations import outliers
-from tests.helpers import CONFIG, ROOT, study_with
+from tests.helpers import CONFIG, CONFIG_MANUAL, ROOT, study_with
 
 
 def experiment(keys):
@@ -167,9 +167,8 @@ def test_the_json_schema_is_current_and_checks_keys():
     text = (ROOT / "config" / "schema.json").read_text()
     assert text.strip() == json_schema.as_text()
     validator = jsonschema.Draft202012Validator(json.loads(text))
-    manual = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
     files = [path.read_text(encoding="utf-8") for path in CONFIG.parent.glob("*.yaml")]
-    for example in files + re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL):
+    for example in files + re.findall(r"```yaml\n(.*?)```", CONFIG_MANUAL, re.DOTALL):
         validator.validate(yaml.safe_load(example))
     for keys in ("epsilom: 0", "kernel: [gausian]", "n: 2", "gamma: {form: 1}", "tau: high"):
         assert not validator.is_valid(yaml.safe_load(experiment(keys)))
@@ -219,7 +218,6 @@ def test_a_million_replicates_need_no_more_memory(tmp_path):
 
 
 def test_every_key_is_documented():
-    manual = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
     blocks = [schema.Config, schema.Scenario, schema.EstimatorBlock, schema.ExperimentBlock]
     blocks += [
         schema.Intervals,
@@ -229,4 +227,6 @@ def test_every_key_is_documented():
         outliers.Component,
         outliers.FromCopula,
     ]
-    assert [key for block in blocks for key in block.model_fields if f"`{key}`" not in manual] == []
+    assert [
+        key for block in blocks for key in block.model_fields if f"`{key}`" not in CONFIG_MANUAL
+    ] == []

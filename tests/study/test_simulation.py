@@ -14,10 +14,8 @@ from mmdcop.study.figures.compact import compact
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.gallery import draw_gallery
 from mmdcop.study.figures.labels import Labels
-from tests.helpers import ROOT, run_experiment, study_with
+from tests.helpers import CONFIG_MANUAL, run_experiment, study_with
 from tests.study.helpers import drawn_texts, run
-
-MANUAL = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
 
 
 def test_any_replicate_can_be_rebuilt(tmp_path):
@@ -85,14 +83,16 @@ def test_shapes_draw_what_they_say(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "example", re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL), ids=lambda text: text[:25]
+    "example",
+    re.findall(r"```yaml\n(.*?)```", CONFIG_MANUAL, re.DOTALL),
+    ids=lambda text: text[:25],
 )
 def test_the_manuals_examples_run(tmp_path, monkeypatch, example):
     if "fit.R" in example and not shutil.which("Rscript"):
         pytest.skip("needs R")
-    (tmp_path / "fit.R").write_text(re.findall(r"```r\n(.*?)```", MANUAL, re.DOTALL)[0])
+    (tmp_path / "fit.R").write_text(re.findall(r"```r\n(.*?)```", CONFIG_MANUAL, re.DOTALL)[0])
     for module in ("shapes", "rivals"):
-        code = "".join(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL))
+        code = "".join(re.findall(r"```python\n(.*?)```", CONFIG_MANUAL, re.DOTALL))
         (tmp_path / f"{module}.py").write_text(code)
         monkeypatch.delitem(sys.modules, module, raising=False)
     monkeypatch.syspath_prepend(tmp_path)
