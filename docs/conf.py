@@ -31,6 +31,8 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 html_title = f"mmdcop {release}"
 html_copy_source = False
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
 myst_heading_anchors = 3
 myst_enable_extensions = ["dollarmath"]
 html_math_renderer = "mathml"  # which a browser draws with no script, and so offline too
@@ -65,11 +67,17 @@ def _reference() -> str:
     return "\n## Every name\n\n```{eval-rst}\n" + "\n\n".join(lines) + "\n```\n"
 
 
+def _contents(section: str) -> str:
+    """A part of the side bar, from a section of the README that has a table of pages."""
+    heading = section.partition("\n")[0]
+    pages = re.findall(r"^\| \[(.+?)\]\((.+?)\.md\)", section, re.MULTILINE)
+    entries = "".join(f"{title} <{path}>\n" for title, path in pages)
+    return f"\n```{{toctree}}\n:hidden:\n:caption: {heading}\n{entries}```\n" if pages else ""
+
+
 def _complete(app: Sphinx, page: str, source: list[str]) -> None:
-    if page == root_doc:  # the contents follow the README's table
-        pages = re.findall(r"^\| \[(.+?)\]\((.+?)\.md\)", source[0], re.MULTILINE)
-        entries = "".join(f"{title} <{path}>\n" for title, path in pages)
-        source[0] += f"\n```{{toctree}}\n:hidden:\n{entries}```\n"
+    if page == root_doc:  # the contents follow the README's tables
+        source[0] += "".join(map(_contents, re.split(r"(?m)^##+ ", source[0])))
     elif page.startswith("docs/tutorials/"):
         pictures = Path(app.doctreedir, "pictures")
         place = Path(os.path.relpath(pictures, Path(app.srcdir, page).parent)).as_posix()

@@ -221,6 +221,12 @@ def test_what_was_passed_over_is_said(command):
     assert "starts with #: line 6" in " ".join(command(marked)["notes"])
 
 
+def test_a_remark_does_not_hide_a_missing_field():
+    text = STATION.replace("Site closed", "   2020   1  7.5  60.5  40.1  Provisional\nSite closed")
+    with pytest.raises(ValueError, match="line 46 lacks a field before its remark"):
+        read_columns(text.encode(), ["tmax", "rain"])
+
+
 def test_a_comma_in_a_label_is_no_remark():
     text = "town,a,x,y\n" + lines("Ghent,1,{0},{1}", {5: "Ghent, BE,1,{0},NA", 6: "A, B,1,{0},ND"})
     for skipped in (7, 8):

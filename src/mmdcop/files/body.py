@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from mmdcop.files.header import TableLayout
-from mmdcop.files.numerals import is_number, is_text
+from mmdcop.files.numerals import is_name, is_number, is_text
 from mmdcop.files.rows import Row
 from mmdcop.files.totals import LABEL
 
@@ -22,6 +22,8 @@ class Body:
         self.footnotes: list[Row] = []  # the lines of text since the last row of data
         self.comment_count = 0
         self.repeated_headers: list[int] = []  # the lines of comments that are the header again
+        self.remarks: set[str] = set()  # the first word of each
+        self.last_words: dict[str, int] = {}  # in a last column of numbers, with a line of each
         self.labels: dict[int, str] = {}  # by line, of the rows that may be totals
         self.marked_lines: list[int] = []  # of data that start with "#"
 
@@ -50,6 +52,8 @@ class Body:
             self.marked_lines.append(row.line)
 
     def _at_full_width(self, row: Row) -> Row:
+        if self.separator == " ":
+            self._refuse_a_remark_in_a_gap(row)
         if row.width == self.width:
             return row
         if row.width > self.width:
@@ -60,6 +64,19 @@ class Body:
             raise ValueError(f"line {row.line} has {row.width} fields, {self._advice(row)}")
         padding = [""] * (self.width - row.width)
         return Row(row.line, row.as_written + padding, row.fields + padding)
+
+    def _refuse_a_remark_in_a_gap(self, row: Row) -> None:
+        """Between spaces, a row that lacks a field but has a remark is as wide as the others."""
+        if row.width > self.width:
+            self.remarks.add(row.fields[self.width])
+        elif self.width - 1 in self.shape.numbers and is_name(row.fields[-1]):
+            self.last_words.setdefault(row.fields[-1], row.line)
+        for word in self.remarks & self.last_words.keys():
+            line = self.last_words[word]
+            raise ValueError(
+                f"line {line} lacks a field before its remark, {word!r}. "
+                f"To pass over that line, give --skip-lines {line}"
+            )
 
     def _ends_in_remarks(self, row: Row) -> bool:
         """A separator within a field also makes a row too long, but it shifts the later fields."""

@@ -71,7 +71,9 @@ def other_look(index: int) -> dict[str, str]:
 
 
 def _panel_columns(count: int) -> int:
-    return 2 if count == 4 else min(count, 3) if count <= 12 else 4
+    if count == 4:  # a square, and not three panels over one
+        return 2
+    return min(count, 3) if count <= 12 else 4
 
 
 def panel_grid(

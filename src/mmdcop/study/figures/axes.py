@@ -20,7 +20,7 @@ def numeric_x(
     if scale == "log" or (scale is None and key in LOG_X):
         shared.set_xscale("log")
         crowded = key == "n" and len(axes) > 2
-        steps = (1,) if values.max() > 300 * values.min() else (1, 3) if crowded else (1, 2, 5)
+        steps = _steps_in_a_decade(is_wide=values.max() > 300 * values.min(), is_crowded=crowded)
         shared.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
         if values.nunique() <= 4:
             shared.set_xticks(values.dropna().unique())
@@ -53,7 +53,7 @@ def measure_y(axes: Sequence[Axes], label: str, is_log: bool) -> None:
         low, high = ax.get_ylim()
         room = max(1, 5 * low / high) ** 0.5  # so that noise does not look like a trend
         ax.set_ylim(low / room, high * room)
-        steps = (1,) if high > 100 * low else (1, 3) if high > 12 * low else (1, 2, 5)
+        steps = _steps_in_a_decade(is_wide=high > 100 * low, is_crowded=high > 12 * low)
         ax.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
         ax.yaxis.set_major_formatter(ticker.LogFormatterSciNotation(minor_thresholds=(np.inf,) * 2))
         if low > 0.005 and high < 1e4:
@@ -67,3 +67,10 @@ def within_shares(axes: Sequence[Axes]) -> None:
         low, high = ax.get_ylim()
         margin = 0.05 * (min(high, 1) - max(low, 0))
         ax.set_ylim(max(low, -margin), min(high, 1 + margin))
+
+
+def _steps_in_a_decade(*, is_wide: bool, is_crowded: bool) -> tuple[int, ...]:
+    """The ticks of a log axis. The more decades it spans, the fewer fit in each."""
+    if is_wide:
+        return (1,)
+    return (1, 3) if is_crowded else (1, 2, 5)
