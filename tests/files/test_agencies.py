@@ -57,6 +57,7 @@ STATION = (
     )
     + "Site closed in 2020\n"
 )
+NO_SUN = STATION.replace("51.3\n", "---\n")
 SENSORS = (
     "Date;CO;NOx;;,,,\n"
     + lines("10/03/{year};{0};{1};;", {1: "10/03/{year};{0};{1};;|"}).replace(".", ",")
@@ -81,11 +82,12 @@ SPACES = {"sep": r"\s+"}
         (FACTORS, ["SMB", "HML"], {"table": 2}, {"skiprows": 46}),
         (FACTORS, ["SMB", "HML"], {"header_line": 47}, {"skiprows": 46}),
         (STATION, ["tmax", "rain"], {}, SPACES | {"skiprows": [0, 1, 2, 4], "nrows": 40}),
+        (NO_SUN, ["tmax", "rain"], {}, SPACES | {"skiprows": [0, 1, 2, 4], "nrows": 40}),
         (SENSORS, ["CO", "NOx"], {}, {"sep": ";", "decimal": ",", "nrows": 40}),
         (FORECAST, ["heat", "rain"], {}, {"skiprows": 3}),
         (LOGGER, ["wind", "rain"], {}, {"skiprows": [0, 2, 3]}),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_as_pandas_reads_it_when_told_the_layout(text, names, hints, by_hand):
     expected = pd.read_csv(io.StringIO(text.replace("*", "")), usecols=names, **by_hand)

@@ -45,10 +45,11 @@ def column_at(key: object, names: Sequence[str]) -> int:
 
 def unknown(name: object, allowed: Iterable[str], what: str) -> str:
     """A message that lists what is allowed, and guesses what was meant."""
-    options = {_plain(option): option for option in allowed}
+    distinct = list(dict.fromkeys(allowed))
+    options = {_plain(option): option for option in distinct}
     close = difflib.get_close_matches(_plain(name), options, n=1)
     guess = f" Did you mean {options[close[0]]!r}?" if close else ""
-    return f"unknown {what} {name!r}.{guess} Allowed: {', '.join(options.values())}"
+    return f"unknown {what} {name!r}.{guess} Allowed: {', '.join(distinct)}"
 
 
 def _plain(name: object) -> str:

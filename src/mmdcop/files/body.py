@@ -69,7 +69,7 @@ class Body:
         """Between spaces, a row that lacks a field but has a remark is as wide as the others."""
         if row.width > self.width:
             self.remarks.add(row.fields[self.width])
-        elif self.width - 1 in self.shape.numbers and is_name(row.fields[-1]):
+        elif self.width - 1 not in self.shape.words and is_name(row.fields[-1]):
             self.last_words.setdefault(row.fields[-1], row.line)
         for word in self.remarks & self.last_words.keys():
             line = self.last_words[word]
@@ -80,7 +80,7 @@ class Body:
 
     def _ends_in_remarks(self, row: Row) -> bool:
         """A separator within a field also makes a row too long, but it shifts the later fields."""
-        if self.width - 1 not in self.shape.numbers:
+        if self.width - 1 in self.shape.words:
             return False
         beyond = list(filter(None, row.fields[self.width :]))
         strays = self.shape.words_for_numbers(row.fields[: self.width])

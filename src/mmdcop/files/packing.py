@@ -28,6 +28,8 @@ OTHER_FORMATS = {
     b"7z\xbc\xaf\x27\x1c": "a 7z archive",
     b"Rar!\x1a\x07": "a RAR archive",
     b"%PDF-": "a PDF",
+    b"\x89PNG\r\n": "a picture",
+    b"\xff\xd8\xff": "a picture",
     b"SQLite format 3\0": "an SQLite database",
     b"ARROW1\0": "an Arrow (Feather) file",
     b"\x89HDF\r\n": "an HDF5 file",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Self
 
-from mmdcop.files.numerals import is_number, is_text
+from mmdcop.files.numerals import is_date, is_name, is_number, is_text
 from mmdcop.files.rows import Row
 
 TYPICAL_ROWS = 50  # which show what each column holds, and keep a wide file quick
@@ -23,7 +23,7 @@ class RowShape:
         run = longest_run(rows)
         typical = run[:: -(-len(run) // TYPICAL_ROWS)]
         columns = zip(*(row.fields for row in typical), strict=True)
-        excess = [sum(map(is_number, each)) - sum(map(is_text, each)) for each in columns]
+        excess = [sum(map(is_number, each)) - sum(map(_is_word, each)) for each in columns]
         return cls(
             width=run[0].width,
             numbers=frozenset(k for k, count in enumerate(excess) if count > 0),
@@ -37,6 +37,11 @@ class RowShape:
     def words_for_numbers(self, fields: Sequence[str]) -> list[str]:
         """The fields that hold a word in a column of numbers."""
         return [field for k, field in enumerate(fields) if k in self.numbers and is_text(field)]
+
+
+def _is_word(field: str) -> bool:
+    """Neither "---" nor "36.5#" says that its column is one of text."""
+    return is_name(field) or is_date(field)
 
 
 def longest_run(rows: Sequence[Row]) -> list[Row]:
