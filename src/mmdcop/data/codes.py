@@ -87,7 +87,8 @@ class _End:
         self.values = inwards[starts[first : last + 1] - 1]
         self.rows = int(starts[last] - (starts[first - 1] if first else 0))
         self.rest = inwards[starts[last] :]
-        self.rest_starts = starts[last + 1 :] - starts[last]
+        nearest = starts[last + 1 :][: max(NEIGHBOURS, FINE_SCALE)]  # no rule reads further
+        self.rest_starts = nearest - starts[last]
         self.gap = abs(self.rest[0] - self.values[-1])
         self.range = abs(self.rest[-1] - self.rest[0])
         self.is_coarse = len(self.rest_starts) < NEIGHBOURS

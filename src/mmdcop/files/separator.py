@@ -21,7 +21,10 @@ def declared_separator(first_line: str) -> str | None:
 
 def guess_separator(lines: list[str]) -> str:
     """The one that leaves two numbers or more in a row."""
-    rows = {each: list(readable_rows(lines, each)) for each in UNAMBIGUOUS + AMBIGUOUS}
+    text = "".join(lines)
+    characters = set(text) | ({" "} if "\t" in text else set())  # a space stands for any blank
+    present = [each for each in UNAMBIGUOUS + AMBIGUOUS if each in characters]
+    rows = {each: list(readable_rows(lines, each)) for each in present}
     counts = {each: [sum(map(is_number, row)) for row in rows[each]] for each in rows}
     with_two = {each: sum(count >= 2 for count in counts[each]) for each in rows}
     fitting = [
@@ -30,7 +33,7 @@ def guess_separator(lines: list[str]) -> str:
         if with_two[each] > LEAST_SHARE * max(sum(map(bool, counts[each])), *with_two.values())
     ]
     if not fitting:
-        return max(",;\t|", key="".join(lines).count)
+        return max(",;\t|", key=text.count)
     if fitting[0] in UNAMBIGUOUS:
         return fitting[0]
 

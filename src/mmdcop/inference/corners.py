@@ -116,7 +116,8 @@ def notes_on_corners(table: Sequence[Corner]) -> list[str]:
 def _levels(column: Array, depths: Array) -> dict[bool, Array]:
     """By whether the end is the high one: for each row, the first share that takes it in."""
     ordered = np.sort(column)
-    return {
-        False: np.searchsorted(ordered[depths], column, "right"),
-        True: np.searchsorted(-ordered[::-1][depths], -column, "right"),
+    is_outside: dict[bool, Array] = {
+        False: column >= ordered[depths, None],
+        True: column <= ordered[::-1][depths, None],
     }
+    return {end: np.asarray(each.sum(axis=0, dtype=np.int16)) for end, each in is_outside.items()}
