@@ -2,11 +2,11 @@
 
 from snakemake.utils import min_version
 
-from mmdcop.study.workflow import PAPER_FIGURES, SURFACES, Run
+from mmdcop.study.workflow import PAPER_FIGURES, SURFACES, Pipeline, code_version
 
 min_version("9.27")
 
-this_run = Run(workflow, config, logger, lambda name: workflow.source_path(name))
+this_run = Pipeline(workflow, config, logger, lambda name: workflow.source_path(name))
 study = this_run.study
 
 
@@ -28,10 +28,6 @@ rule all:
         estimates_of(PLANS),
         FIGURE_FILES,
         rules.summaries.output,
-
-
-onstart:
-    this_run.start(CORES)
 
 
 onsuccess:

@@ -6,7 +6,7 @@ from benchmarks import command, library, models, real_data, study
 SUITES = {
     module.__name__.split(".")[-1]: module.measure
     for module in (library, real_data, models, command, study)
-}
+} | {"jobs": study.measure_jobs}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("suites", nargs="*", help=f"among {', '.join(SUITES)}; by default, all")

@@ -1,4 +1,4 @@
-"""`mmdcop fit` on large CSV files, beside release 0.3.0."""
+"""`mmdcop fit` on large CSV files, beside release 0.4.0."""
 
 import subprocess
 import sys
@@ -28,7 +28,7 @@ def measure() -> Iterator[Result]:
             for name, flags in FLAGS.items():
                 what = f"a million rows of {digits} digits, {name}"
                 arguments = ("fit", path, *flags)
-                yield releases.compare(what, lambda r, a=arguments: r.command(*a)[0], RUNS, 0.7)
+                yield releases.compare(what, lambda r, a=arguments: r.command(*a)[0], RUNS, 1.1)
                 yield Result("  its peak memory", releases.new.command(*arguments)[1], 400, "MB")
         _write(path, 10**7, DIGITS[0])
         seconds, megabytes = releases.new.command("fit", path, *FLAGS["with a family"])

@@ -1,7 +1,8 @@
-"""Release 0.3.0 beside this one. It is installed for the purpose, which needs this clone and uv."""
+"""Release 0.4.0 beside this one. It is installed for the purpose, which needs this clone and uv."""
 
 import os
 import re
+import resource
 import subprocess
 import sys
 import tempfile
@@ -15,7 +16,7 @@ from statistics import median
 from benchmarks import replay
 from benchmarks.results import Result
 
-RELEASE = "0ab7cda"
+RELEASE = "2720b52"
 CLONE = Path(__file__).parents[1]
 # It prints its seconds, and runs under both releases.
 FIRST_FIT = """
@@ -23,6 +24,19 @@ import mmdcop, time
 x, started = mmdcop.copula("{0}", tau=0.5).rvs(1000, rng=0), time.perf_counter()
 mmdcop.fit(x, "{0}")
 print(time.perf_counter() - started)
+"""
+FUNCTIONS = """
+import time
+import numpy as np
+
+def quick(u, family):
+    return np.mean(np.sign((u[:, 0] - 0.5) * (u[:, 1] - 0.5)))
+
+def slow(u, family):
+    until = time.process_time() + 0.1
+    while time.process_time() < until:
+        pass
+    return 0.5
 """
 
 
@@ -46,23 +60,38 @@ class Release:
         assert status == 0
         return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
 
-    def study(self, config: str = "seed: 2022") -> float:
-        """On two cores, in an empty folder."""
+    def study(self, config: str = "seed: 2022", *flags: str) -> float:
+        """Time a run on two cores, in an empty folder."""
         self.folder = Path(tempfile.mkdtemp(dir=self.scratch))
         _run(self.programs / "mmdcop", "init", self.folder)
         (self.folder / "mine.yaml").write_text(config)
-        return self.again()
+        (self.folder / "mine.py").write_text(FUNCTIONS)
+        return self.again(*flags)
 
-    def again(self) -> float:
+    def again(self, *flags: str) -> float:
         started = time.perf_counter()
-        self._snakemake("--cores", "2")
+        self._snakemake(*flags, "--cores", "2")
         return time.perf_counter() - started
 
+    def processor_seconds(self, config: str, *flags: str) -> float:
+        """Give the processor time of such a run, with all its jobs and workers."""
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        self.study(config, *flags)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
     def jobs(self, cores: int) -> list[replay.Job]:
-        """Those of its latest run, as they would be planned for so many cores."""
+        """List the jobs of its latest run, as they would be planned for so many cores.
+
+        One that would have several threads is run again with two, which is all that we can count
+        on here, and is taken to gain nothing from the others.
+        """
         for rules in self.folder.glob("workflow/rules/*.smk"):  # a message hides a job's details
             rules.write_text(re.sub(r" +message:\n.*\n", "", rules.read_text()))
         said = self._snakemake("--cores", str(cores), "--dry-run", "--forceall")
+        jobs = replay.read_jobs(said, self.folder)
+        if shared := [path for job in jobs if job.threads > 1 for path in job.outputs]:
+            self.again(*shared, "--force", "--set-threads", "fit=2")
         return replay.read_jobs(said, self.folder)
 
     def _snakemake(self, *flags: str) -> str:

@@ -21,7 +21,7 @@ class Job:
 
 
 def read_jobs(dry_run: str, folder: Path) -> list[Job]:
-    """From what `snakemake --dry-run --forceall` prints, and the logs in the folder."""
+    """Read the jobs from what `snakemake --dry-run --forceall` prints, and from their logs."""
     jobs = []
     for block in re.split(r"^(?:local)?rule \w+:$", dry_run, flags=re.MULTILINE)[1:]:
         facts = dict(reversed(re.findall(r"^    (\w+): (.*)$", block, re.MULTILINE)))
@@ -40,12 +40,12 @@ def read_jobs(dry_run: str, folder: Path) -> list[Job]:
     return jobs
 
 
-def replay(jobs: list[Job], cores: int) -> float:
-    """Seconds from the start of the first job to the end of the last."""
+def replay(jobs: list[Job], cores: int) -> tuple[float, float]:
+    """Give the seconds until the last job ends, and the most megabytes in use at one time."""
     waiting = sorted(jobs, key=lambda job: -job.priority)
     unmade = {path for job in jobs for path in job.outputs}
     running: list[tuple[float, int, Job]] = []
-    now = 0.0
+    now = peak = 0.0
     free = cores
     while waiting or running:
         for job in [job for job in waiting if not job.inputs & unmade]:
@@ -53,7 +53,8 @@ def replay(jobs: list[Job], cores: int) -> float:
                 waiting.remove(job)
                 free -= job.threads
                 heapq.heappush(running, (now + job.seconds, id(job), job))
+        peak = max(peak, sum(job.megabytes for _, _, job in running))
         now, _, job = heapq.heappop(running)
         free += job.threads
         unmade -= job.outputs
-    return now
+    return now, peak

@@ -1,6 +1,7 @@
-"""The speed of the study, beside that of release 0.3.0."""
+"""The speed of the study, beside that of release 0.4.0."""
 
 from collections.abc import Iterator
+from statistics import median
 
 import pandas as pd
 
@@ -21,6 +22,28 @@ experiments:
   wide: {family: gaussian, d: 20, correlation: {banded: 0.7}, estimators: matrix,
          replications: 1000}
 """
+# Each of these is one job.
+ONE_JOB = """\
+only: x
+estimators:
+  chosen: {{method: select, families: [gaussian, clayton, gumbel, frank]}}
+  slow: {{function: "mine:slow", seconds: 0.1}}
+experiments:
+  x: {{family: gaussian, tau: 0.5, outliers: top_left, {}}}
+"""
+KINDS_OF_JOB = {
+    "a batch": "epsilon: {from: 0, to: 0.05, step: 0.0025}, replications: 2500",
+    "select": "epsilon: 0.05, estimators: chosen, replications: 480",
+    "a function of 0.1 s": "epsilon: 0.05, estimators: slow, replications: 120",
+}
+QUICK_FUNCTION = """\
+only: x
+estimators: {quick: {function: "mine:quick"}}
+experiments:
+  x: {family: gaussian, tau: 0.5, outliers: top_left, epsilon: {from: 0, to: 0.05, step: 0.0025},
+      estimators: quick, replications: 1000}
+"""
+TABLE = "results/tables/x.csv"
 
 
 def measure() -> Iterator[Result]:
@@ -28,17 +51,41 @@ def measure() -> Iterator[Result]:
         compare = releases.compare
         for family in (*PAPER_FAMILIES, "student"):
             yield compare(f"a first fit, {family}", lambda r, f=family: r.first_fit(f), 11, 1.1)
-        yield compare("a small experiment", lambda each: each.study(SMALL), 5, 0.75)
-        yield compare("the default run", Release.study, 1, 0.65)
-        yield compare("a run with nothing to do", Release.again, 5, 0.75)
-        yield compare("the default run on 16 cores, an estimate", _on_16_cores, 1, 0.4)
+        yield compare("a small experiment", lambda each: each.study(SMALL), 5, 1)
+        yield compare("the default run", Release.study, 1, 1)
+        yield compare("a run with nothing to do", Release.again, 5, 1)
 
-        jobs = releases.new.jobs(16)
-        yield Result(f"its {len(jobs)} jobs together", sum(job.seconds for job in jobs), None, "s")
-        yield Result("the longest of them", max(job.seconds for job in jobs), None, "s")
-        largest = sorted(job.megabytes for job in jobs)[-16:]
-        yield Result("the memory of the 16 largest together", sum(largest), 8000, "MB")
+        on_16_cores = []
+        for release in (releases.old, releases.new):
+            # Snakemake itself is taken to add the time of a run with nothing to do.
+            overhead = release.again()
+            seconds, megabytes = replay.replay(release.jobs(16), 16)
+            on_16_cores.append(overhead + seconds)
+        before, now = on_16_cores
+        what = f"the default run on 16 cores, an estimate: {now:.3g} s, over {before:.3g} s"
+        yield Result(what, now / before, 1, "")
+        yield Result("its peak memory", megabytes, 8000, "MB")
         yield _overhead(releases.new)
+
+
+def measure_jobs() -> Iterator[Result]:
+    with both_releases() as releases:
+        for kind, keys in KINDS_OF_JOB.items():
+            yield _two_threads(releases.new, kind, ONE_JOB.format(keys))
+        what = "processor time for 21,000 calls of a quick function"
+        yield releases.compare(what, lambda r: r.processor_seconds(QUICK_FUNCTION, TABLE), 3, 0.4)
+
+
+def _two_threads(release: Release, kind: str, config: str) -> Result:
+    """Compare the times that the log of one job gives, with two threads and with one."""
+
+    def seconds(threads: int) -> float:
+        release.study(config, TABLE, "--set-threads", f"fit={threads}")
+        (log,) = release.folder.glob("results/logs/fit/*.log")
+        return float(log.read_text().split()[-4])
+
+    one, two = map(median, zip(*([seconds(1), seconds(2)] for _ in range(3)), strict=True))
+    return Result(f"two threads, {kind}: {two:.3g} s, over {one:.3g} s", two / one, 1 / 1.5, "")
 
 
 def _overhead(release: Release) -> Result:
@@ -49,8 +96,3 @@ def _overhead(release: Release) -> Result:
     return Result(
         f"20 columns: {elapsed:.3g} s, over {fits:.3g} s of fits", elapsed / fits, 1.2, ""
     )
-
-
-def _on_16_cores(release: Release) -> float:
-    """Snakemake itself is taken to add the time of a run with nothing to do."""
-    return release.again() + replay.replay(release.jobs(16), 16)

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=schema.json
 # The evidence for our own methods, which docs/beyond.md shows. It is laid over beyond.yaml:
-#   snakemake evidence --cores all --max-jobs-per-timespan 1000/30s --configfile config/beyond.yaml config/evidence.yaml
+#   snakemake evidence --cores all --configfile config/beyond.yaml config/evidence.yaml
 
 only: null
 skip: [outlier_types, families, sample_size, gamma_gaussian, gamma_families, gamma_marshall_olkin,

@@ -10,7 +10,7 @@ from mmdcop.screening.clusters import CORNERS
 from mmdcop.study.analysis.estimates import gather
 from mmdcop.study.analysis.tables import summarise
 from mmdcop.study.config import load
-from mmdcop.study.config.planning import plan
+from mmdcop.study.fitting.plan import plan
 
 ROOT = Path(__file__).parent.parent
 CONFIG = ROOT / "config" / "config.yaml"

@@ -17,8 +17,12 @@ answer() { echo "$1" && exit 0; }
 case $scheduler in
 pbs)
   # PBS Pro shows a finished job only with -x, which in Torque means XML.
-  reply=$(qstat -f "$id" 2>&1) || { said 'Unknown Job' || reply=$(qstat -x -f "$id" 2>&1); }
+  reply=$(qstat -f "$id" 2>&1) || said 'Unknown Job' || reply=$(echo "$reply" && qstat -x -f "$id" 2>&1)
   said 'Unknown Job' && answer success
+  if said 'job_state = M'; then # it was moved to another server, and keeps that state for good
+    said 'exit_status = (-|[1-9])|substate = 9[13]' && answer failed
+    said 'exit_status = 0|substate = 92|has finished' && answer success
+  fi
   said 'job_state = [FC]' || answer running
   said 'exit_status = 0' && answer success
   ;;

@@ -7,6 +7,7 @@ default-resources:
   # slurm_account: my_project
   disk_mb: 1000
 jobs: 100  # in the queue or running at one time
+max-threads: 2  # the most cores for one job; it asks for memory to match
 latency-wait: 60  # seconds for a new file to show on the shared disk
 # slurm-status-command: squeue  # if the site has no accounting database
 # ------------------------------------------------------------------------------------------------
@@ -14,7 +15,3 @@ latency-wait: 60  # seconds for a new file to show on the shared disk
 executor: slurm
 retries: 2  # each attempt asks for more memory and time
 local-cores: 2  # figures are drawn on the submit node
-
-# A job has one core. To use more of them, a slow function is cut into more jobs: see `seconds`.
-set-threads:
-  fit: 1

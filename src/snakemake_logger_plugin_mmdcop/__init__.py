@@ -193,8 +193,9 @@ def _quoted(log: str, ending: list[str]) -> list[str]:
 
 
 def _has_ended_by_itself(ending: list[str]) -> bool:
-    """Such a job closes its log with its time and memory."""
-    return bool(ending) and ending[-1].endswith(" MB")
+    from mmdcop.study.runner.logs import has_closed
+
+    return has_closed(ending)
 
 
 def _was_interrupted(job: dict[str, Any]) -> bool:

@@ -6,12 +6,12 @@ import re
 
 import numpy as np
 import pytest
+from mmdcop.study.config.planning import plan
 
 import mmdcop
 from mmdcop.cli.main import main
 from mmdcop.plots import plot_fit
 from mmdcop.study.config import load
-from mmdcop.study.config.planning import plan
 from tests.helpers import CONFIG, ROOT
 from tests.released import v0_1 as released
 from tests.released.checks import assert_keeps, assert_same_tables, needs_their_scipy, unpacked

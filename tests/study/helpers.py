@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib import rc_context
 
 from mmdcop.study.analysis.tables import read_table, write_table
+from mmdcop.study.runner.cores import share_cores
 from tests.helpers import run_experiment, study_with
 
 BLOCK = {"family": "clayton", "tau": 0.5, "outliers": "top_left", "epsilon": [0, 0.05], "n": 100}
@@ -28,3 +29,8 @@ def drawn_texts(figure):
     with rc_context({"svg.fonttype": "none"}):
         figure.savefig(out, format="svg")
     return re.findall(r">([^<>]+)</text>", out.getvalue())
+
+
+def threads_of(jobs, cores):
+    by_key = {job.key: job for job in jobs}
+    return list(share_cores(by_key, {job.key: job.seconds for job in jobs}, cores).values())

@@ -35,6 +35,13 @@ class Project:
         (folder / "mine.yaml").write_text(MINE)
         (folder / "shapes.py").write_text(SHAPES)
 
+    @classmethod
+    def at(cls, folder):
+        """One that is there already."""
+        project = cls.__new__(cls)
+        project.folder = folder
+        return project
+
     def start(self, *arguments):
         return subprocess.Popen(
             [
@@ -61,9 +68,9 @@ class Project:
         assert process.returncode == code, output
         return output
 
-    def pending(self):
+    def pending(self, *arguments):
         """The jobs that a run would start, by rule."""
-        counts = re.findall(r"^(\w+) +(\d+)$", self.run("--dry-run"), re.MULTILINE)
+        counts = re.findall(r"^(\w+) +(\d+)$", self.run("--dry-run", *arguments), re.MULTILINE)
         return Counter({rule: int(n) for rule, n in counts if rule not in ("all", "total")})
 
     def read(self, name):

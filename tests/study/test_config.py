@@ -7,7 +7,7 @@ import yaml
 
 from mmdcop.study.analysis.estimates import cell_table
 from mmdcop.study.config import ConfigError, json_schema, load, reading, schema
-from mmdcop.study.config.planning import plan
+from mmdcop.study.fitting.plan import plan
 from mmdcop.study.populations import outliers
 from tests.helpers import CONFIG, CONFIG_MANUAL, ROOT, study_with
 

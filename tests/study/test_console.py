@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from mmdcop.study.runner.logs import CLOSING
 from snakemake_logger_plugin_mmdcop import LogHandler
 
 
@@ -19,7 +20,8 @@ def test_it_loads_without_tqdm_or_numpy():
 
 
 @pytest.mark.parametrize(
-    ("ending", "is_killed"), [("ValueError: too many\n0.4 s, 120 MB\n", False), ("fitting\n", True)]
+    ("ending", "is_killed"),
+    [(f"ValueError: too many\n{CLOSING}\n0.4 s, 120 MB\n", False), ("fitting\n", True)],
 )
 def test_a_failed_job_is_judged_by_its_own_log(tmp_path, capsys, monkeypatch, ending, is_killed):
     (tmp_path / "own.log").write_text(ending)

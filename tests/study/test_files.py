@@ -5,9 +5,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from mmdcop.study import parquet
 from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.storage import parquet
 from tests.helpers import ROOT
 
 

@@ -10,14 +10,14 @@ import grimp
 import pytest
 import yaml
 
-from mmdcop.study import keys
 from mmdcop.study.analysis.tables import write_table
 from mmdcop.study.config import load
+from mmdcop.study.storage import versions as keys
 from tests.helpers import ROOT, run_experiment
 from tests.study.project import Project
 
 # For a longer search:  MMDCOP_HISTORIES=20 pytest tests/study/test_keys.py
-HISTORIES = int(os.environ.get("MMDCOP_HISTORIES", 2))
+HISTORIES = int(os.environ.get("MMDCOP_HISTORIES", 3))
 ROUNDS = 4
 TABLE = "results/tables/x.csv"
 FUNCTION = """\
@@ -37,7 +37,8 @@ def test_the_key_of_a_fit_has_the_numerical_code_and_nothing_that_only_reads_or_
     fits = stage("fits")
     needed = ["mmd.solvers", "copulas.frank", "estimators.cml", "inference.intervals.block"]
     needed += [
-        f"study.{name}" for name in ("populations.outliers", "simulation.singly", "own.serving")
+        f"study.{name}"
+        for name in ("populations.outliers", "fitting.one_by_one", "user_code.worker")
     ]
     assert {f"mmdcop.{name}" for name in needed} <= set(fits)
     for part in ("palette", "plots", "mmdcop.files", "cli", "figures", "analysis", "vine"):
@@ -111,7 +112,8 @@ class History:
             "results/*",
             "results/keys/*",
             "results/fits/*",
-            "results/fits/*/*/*",
+            "results/fits/*/*",
+            "results/fits/*/*/*/*",
         ]
         if found := sorted(self.folder.glob(self.rng.choice(kinds))):
             path = self.rng.choice(found)
@@ -133,8 +135,30 @@ class History:
         if olds and (old := self.rng.choice(olds) / part).exists():
             shutil.copytree(old, self.folder / "results" / part, dirs_exist_ok=True)
 
+    def damage(self):
+        """Zero some bytes in the middle of a stored file, and leave its date as it was."""
+        patterns = ["fits/*.parquet", "fits/calls/*/*/*/*", "estimates/*", "keys/*/*"]
+        if found := sorted(self.folder.glob(f"results/{self.rng.choice(patterns)}")):
+            path = self.rng.choice(found)
+            status = path.stat()
+            with path.open("r+b") as file:
+                file.seek(self.rng.randrange(1 + status.st_size * 9 // 10))
+                file.write(bytes(status.st_size // 10))
+            os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+    def flags(self):
+        """Those of one run: how many threads its jobs have, and whether they are forced."""
+        threads = self.rng.choice([[], ["--set-threads", "fit=2"], ["--cores", "1"]])
+        forcing = self.rng.choice([[], [], ["--forceall"], ["--forcerun", "fit"], ["--force"]])
+        return [*threads, *forcing]
+
+    def touch(self):
+        """Only a finished study, since touching a stale one is to vouch for it."""
+        self.project.run(TABLE)
+        self.project.run(TABLE, "--touch", "--forceall")
+
     def interrupt(self):
-        process = self.project.start(TABLE)
+        process = self.project.start(TABLE, *self.flags())
         for line in process.stdout:
             if line.startswith("Running"):
                 time.sleep(self.rng.uniform(0, 3))
@@ -146,7 +170,8 @@ class History:
     def act(self):
         edits = [self.edit_config] * 3 + [self.edit_seed, self.edit_function, self.edit_data]
         mishaps = [self.delete] * 2 + [self.copy] * 2
-        mishaps += [self.edit_table, self.bring_back_an_old_result, self.interrupt]
+        mishaps += [self.edit_table, self.bring_back_an_old_result, self.touch]
+        mishaps += [self.interrupt, self.damage] * 2
         actions = self.rng.sample(edits, self.rng.randint(0, 2)) + self.rng.sample(mishaps, 2)
         self.rng.shuffle(actions)
         for action in actions:
@@ -160,8 +185,8 @@ def test_after_any_history_the_table_is_that_of_a_fresh_run(tmp_path, monkeypatc
     history.project.run(TABLE)
     for number in range(ROUNDS):
         shutil.copytree(history.folder / "results", tmp_path / "saved" / str(number))
-        done += [*history.act(), "run"]
-        history.project.run(TABLE)
+        done += [*history.act(), "run", *(flags := history.flags())]
+        history.project.run(TABLE, *flags)
 
         monkeypatch.chdir(history.folder)
         (fresh := tmp_path / f"fresh{number}").mkdir()

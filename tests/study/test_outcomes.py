@@ -15,12 +15,12 @@ from mmdcop.study import models, workflow
 from mmdcop.study.analysis.ratios import paired_ratios
 from mmdcop.study.analysis.tables import failure_summary, read_table, write_table
 from mmdcop.study.config import ConfigError
-from mmdcop.study.config.planning import plan
 from mmdcop.study.figures.compact import compact
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.gallery import draw_gallery
 from mmdcop.study.figures.labels import Labels
-from mmdcop.study.manual import refresh_pages
+from mmdcop.study.figures.manual import refresh_pages
+from mmdcop.study.fitting.plan import plan
 from mmdcop.study.populations.matrices import banded
 from tests.helpers import ROOT, random_vine, run_experiment, study_with
 from tests.study.helpers import drawn_texts
@@ -195,7 +195,7 @@ def test_a_vines_simulated_divergence_and_tau_agree_with_the_matrix(folder):
 def test_the_taus_of_a_vine_are_those_of_its_first_tree():
     vine = random_vine(4, np.random.default_rng(0))
     taus = np.zeros((4, 4))
-    taus[np.triu_indices(4, 1)] = models.taus_of(vine)
+    taus[np.triu_indices(4, 1)] = models.as_model(vine).taus()
     for edge in vine.get_trees()[0]:
         first, second = sorted(edge["conditioned"])
         assert taus[first - 1, second - 1] == pytest.approx(edge["pair_copula"].tau, abs=0.005)
@@ -204,7 +204,7 @@ def test_the_taus_of_a_vine_are_those_of_its_first_tree():
 def test_spearmans_rho_of_a_student_matrix_is_that_of_each_pair():
     model = models.from_correlation(banded(3, -0.8), 3)
     pairs = [mmdcop.copula("student", rho=rho, df=3).spearman_rho for rho in (-0.8, 0.64, -0.8)]
-    assert models.spearmans_of(model) == pytest.approx(pairs, abs=1e-4)
+    assert model.spearmans() == pytest.approx(pairs, abs=1e-4)
 
 
 def test_a_functions_own_interval_and_test_are_measured(folder):

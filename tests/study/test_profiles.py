@@ -2,7 +2,11 @@
 
 import os
 import re
+import signal
 import subprocess
+import sys
+import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -12,10 +16,12 @@ from mmdcop.cli.main import main
 from mmdcop.study.analysis.tables import read_table
 from tests.helpers import ROOT
 
+RUNNING = (ROOT / "docs" / "running.md").read_text()
 GENERIC = (ROOT / "profiles" / "cluster" / "config.yaml").read_text()
 COMMANDS = [yaml.safe_load(text) for text in re.findall(r"submit-cmd: (.*)", GENERIC)]
 SUBMIT = dict(zip(["pbs", "sge", "lsf", "slurm"], COMMANDS, strict=True))
 SMALL = ["--configfile", ROOT / "tests" / "stored" / "0.1.0" / "small.yaml"]
+LONG_JOB = "experiments={sample_size: {replications: 400}}"  # so that one job has two threads
 STATUS = dict(zip(SUBMIT, re.findall(r"status-cmd: (.*)", GENERIC), strict=True))
 
 # Cancels the first job that it sees running, and meanwhile runs its arguments.
@@ -48,16 +54,16 @@ def test_submit_commands_against_a_mock(tmp_path, scheduler, reply, request_):
     command = SUBMIT[scheduler].format(
         rule="fit", threads=2, resources=SimpleNamespace(mem_mb=900, runtime=3)
     )
-    env = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    env = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}", "MMDCOP_HOME": ""}
     job_id = subprocess.check_output(
         f"{command} job.sh", shell=True, cwd=tmp_path, env=env, input="", text=True
     )
     assert job_id.strip() == "42"
     assert request_ in (tmp_path / "asked").read_text()
-    for name in ("bsub", "sbatch") if scheduler in ("lsf", "slurm") else ():
+    for name in ("qsub", "bsub", "sbatch"):
         (tmp_path / name).write_text("#!/bin/sh\necho 'Queue q1 is closed'\n")
     again = subprocess.run(f"{command} job.sh", shell=True, cwd=tmp_path, env=env, input=b"")
-    assert again.returncode == (scheduler in ("lsf", "slurm"))
+    assert again.returncode == 1
 
 
 @pytest.mark.parametrize(
@@ -68,6 +74,14 @@ def test_submit_commands_against_a_mock(tmp_path, scheduler, reply, request_):
         ("pbs", {"qstat": "echo 'job_state = C exit_status = 0'"}, "success"),
         ("pbs", {"qstat": "[ $1 = -x ] && echo 'job_state = F Exit_status = 271'"}, "failed"),
         ("pbs", {"qstat": "echo 'qstat: Unknown Job Id 42'; exit 153"}, "success"),
+        ("pbs", {"qstat": "echo 'job_state = M substate = 90'"}, "running"),
+        ("pbs", {"qstat": "echo 'job_state = M substate = 92'"}, "success"),
+        ("pbs", {"qstat": "echo 'job_state = M Exit_status = 1'"}, "failed"),
+        (
+            "pbs",
+            {"qstat": "[ $1 = -x ] && echo 'job_state = M' || ! echo 'Job has finished'"},
+            "success",
+        ),
         ("sge", {"qstat": "echo 'job_number: 42'"}, "running"),
         ("sge", {"qstat": "echo 'error reason 1: no folder'", "qdel": ""}, "failed"),
         ("sge", {"qstat": "echo 'do not exist'; exit 1", "qacct": "echo 'failed 100'"}, "failed"),
@@ -84,9 +98,74 @@ def test_status_commands_against_a_mock(tmp_path, scheduler, mocks, status):
     for name, script in mocks.items():
         (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
         (tmp_path / name).chmod(0o755)
-    env = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    env = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}", "MMDCOP_HOME": ""}
     said = subprocess.check_output(f"{STATUS[scheduler]} 42", shell=True, cwd=ROOT, env=env)
     assert said.decode() == f"{status}\n"
+
+
+# A PBS that runs each job at once, in a session of its own, but not before the file `go` exists.
+QSUB = """\
+#!/bin/sh
+for script; do :; done
+echo "$@" >>"$QUEUE/asked"
+cp "$script" "$QUEUE/$$.sh"
+setsid sh -c 'until [ -e "$0/go" ]; do sleep 0.1; done; sh "$0/$1.sh"; echo $? >"$0/$1.end"' \\
+  "$QUEUE" $$ >/dev/null 2>&1 </dev/null &
+echo "$$.server"
+"""
+QSTAT = """\
+#!/bin/sh
+for id; do :; done
+end="$QUEUE/${id%.*}.end"
+[ -s "$end" ] && echo "job_state = F exit_status = $(cat "$end")" || echo "job_state = R"
+"""
+TINY = {"only": "x", "experiments": {"x": {"family": "frank", "tau": 0.5, "replications": 5}}}
+TINY["experiments"]["x"] |= {"outliers": "uniform", "epsilon": 0.1, "n": 30}
+
+
+@pytest.fixture
+def pbs(tmp_path, monkeypatch):
+    """The command that submits to that PBS, from a folder made by `mmdcop init`."""
+    (queue := tmp_path / "queue").mkdir()
+    for name, text in {"qsub": QSUB, "qstat": QSTAT}.items():
+        (queue / name).write_text(text)
+        (queue / name).chmod(0o755)
+    monkeypatch.setenv("QUEUE", str(queue))
+    monkeypatch.setenv("PATH", f"{queue}:{os.environ['PATH']}")
+    main(["init", str(tmp_path / "study")])
+    monkeypatch.chdir(tmp_path / "study")
+    Path("mine.yaml").write_text(yaml.safe_dump(TINY))
+    flags = ["--profile", "profiles/cluster", "--seconds-between-status-checks", "1"]
+    yield [sys.executable, "-m", "snakemake", *flags]
+    (queue / "go").touch()
+
+
+def test_a_module_runs_on_a_cluster_from_another_directory(pbs, tmp_path):
+    (tmp_path / "queue" / "go").touch()
+    (module,) = re.findall(r"```snakemake\n(module .*?)```", RUNNING, re.DOTALL)
+    module = module.replace("path/to/mmdcop", str(Path.cwd()))
+    Path("outer.smk").write_text(re.sub("config: .*", f"config: {TINY}", module))
+    done = subprocess.run([*pbs, "-s", "outer.smk", "-d", "../elsewhere"], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    assert (tmp_path / "elsewhere" / "figures" / "outlier_gallery.png").exists()
+    assert "gallery" not in (tmp_path / "queue" / "asked").read_text()
+
+
+def test_after_a_lost_login_the_run_takes_up_its_jobs(pbs, tmp_path):
+    command = [*pbs, "results/tables/x.csv", "--configfile", "mine.yaml"]
+    first = subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True)
+    while first.poll() is None and not list(Path().glob(".snakemake/mmdcop/submitted/*")):
+        time.sleep(0.1)
+    time.sleep(0.5)
+    os.killpg(first.pid, signal.SIGKILL)
+    first.wait()
+
+    second = subprocess.Popen([*command, "--verbose"], stderr=subprocess.PIPE, text=True)
+    assert any("Submitted job" in line for line in second.stderr)
+    (tmp_path / "queue" / "go").touch()
+    said = second.communicate()[1]
+    assert second.returncode == 0, said
+    assert (tmp_path / "queue" / "asked").read_text().count("-N fit ") == 1
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +186,7 @@ def snakemake(tmp_path_factory):
         wrapper = ["unshare", "-nm", "bash", ROOT / "tests" / "with_slurm.sh"]
         if "--profile" in arguments and not files:  # one core stands for a small submit node
             wrapper += ["sh", "-c", SABOTEUR, "sh", "taskset", "-c", "0"]
-        config = ["--configfile", "own.yaml"] if files else SMALL
+        config = ["--configfile", "own.yaml"] if files else [*SMALL, "--config", LONG_JOB]
         done = subprocess.run(
             [*wrapper, env / "bin" / "snakemake", *arguments, *config],
             cwd=folder,
@@ -157,7 +236,8 @@ def test_a_cluster_gives_the_local_tables_though_a_job_is_cancelled(snakemake, l
     timed = len(list(folder.glob("results/times/*.json")))
     assert jobs.count("JobState=COMPLETED") == fits + timed + 5  # four tables, and the claims
     assert jobs.count("JobState=CANCELLED") == 1
-    assert set(re.findall(r"ProcCnt=(\d+)", jobs)) == {"1"}
+    assert set(re.findall(r"ProcCnt=(\d+)", jobs)) == {"1", "2"}
+    assert "workers: 2" in "".join(map(Path.read_text, folder.glob("results/logs/fit/*")))
 
 
 @pytest.mark.slurm

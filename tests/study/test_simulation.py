@@ -9,11 +9,11 @@ import pytest
 
 import mmdcop
 from mmdcop.study.analysis.tables import failure_summary
-from mmdcop.study.config import planning
 from mmdcop.study.figures.compact import compact
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.gallery import draw_gallery
 from mmdcop.study.figures.labels import Labels
+from mmdcop.study.fitting import plan as planning
 from tests.helpers import CONFIG_MANUAL, run_experiment, study_with
 from tests.study.helpers import drawn_texts, run
 

@@ -14,9 +14,9 @@ from mmdcop.cli.main import main
 from mmdcop.mmd import solvers
 from mmdcop.study.analysis.tables import failure_summary
 from mmdcop.study.config import ConfigError
-from mmdcop.study.config.planning import plan
+from mmdcop.study.fitting.plan import plan
 from tests.helpers import run_experiment, study_with
-from tests.study.helpers import BLOCK, run
+from tests.study.helpers import BLOCK, run, threads_of
 from tests.study.project import is_alive
 
 MODULE = """
@@ -149,7 +149,7 @@ def test_sgd_is_not_repeated_either(folder, monkeypatch):
 
 def test_a_line_cut_short_by_a_kill_is_made_again(folder):
     _, whole, _ = run(folder, top=own("counted"), **ONE_CELL)
-    (path,) = folder.glob("calls/*/*.jsonl")
+    (path,) = folder.glob("calls/*/*/*/*.txt")
     path.write_bytes(path.read_bytes()[:-30])
     pd.testing.assert_frame_equal(run(folder, top=own("counted"), **ONE_CELL)[1], whole)
     assert len((folder / "calls.txt").read_text()) == 2 + 30 + 1
@@ -209,7 +209,7 @@ def test_time_and_jobs_follow_seconds(folder, capsys):
     assert 190 < len(jobs) <= 200 and sum(job.seconds for job in jobs) == pytest.approx(
         11_000, rel=0.01
     )
-    assert {job.threads(16) for job in jobs} == {1}
+    assert set(threads_of(jobs, 16)) == {1}
     assert main(["run", "mine.yaml", "--dry-run", "--cores", "2"]) == 0
     assert "Roughly 93 min on 2 core" in capsys.readouterr().out
 
@@ -219,7 +219,7 @@ def test_a_function_far_slower_than_assumed_gets_a_notice_and_the_cores(folder):
     (notice,) = study.notices
     assert "give mine the line `seconds: 0.3" in notice
     (job,) = plan(study.experiments["x"])
-    assert job.seconds > 300 and job.threads(16) == 16
+    assert job.seconds > 300 and threads_of([job], 16) == [16]
 
 
 def test_generators_made_at_import_give_the_same_tables_on_any_cores(folder):
@@ -261,7 +261,7 @@ def test_a_longer_timeout_repeats_only_the_calls_that_passed_it(folder):
         return run(folder, top=top, replications=2, **ONE_CELL)[1]["failures"].tolist()
 
     assert [failures(0.2), failures(5), failures(0.3)] == [[2, 0], [0, 0], [2, 0]]
-    assert sum(len(path.read_text().splitlines()) for path in folder.glob("calls/*/*")) == 2 + 6
+    assert sum(len(path.read_text().splitlines()) for path in folder.glob("calls/*/*/*/*")) == 2 + 6
 
 
 def test_the_working_folders_module_wins_over_one_on_the_path(

@@ -1,6 +1,5 @@
 """An estimator that a config names as a function."""
 
-import math
 import re
 import sys
 
@@ -9,13 +8,13 @@ import pytest
 from mmdcop.study.analysis.claims.design import relation_to_paper
 from mmdcop.study.analysis.tables import failure_summary
 from mmdcop.study.config import ConfigError
-from mmdcop.study.config.planning import plan
 from mmdcop.study.figures.compact import compact
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.labels import Labels
-from mmdcop.study.simulation.batches import BatchJob
+from mmdcop.study.fitting.batches import BatchJob
+from mmdcop.study.fitting.plan import plan
 from tests.helpers import run_experiment, study_with
-from tests.study.helpers import BLOCK, drawn_texts, run
+from tests.study.helpers import BLOCK, drawn_texts, run, threads_of
 
 MODULE = """
 import os, random, sys, time
@@ -99,7 +98,7 @@ def test_a_small_experiment_is_shared_among_processes(folder):
     study, _, fits = run(folder, threads=2, top=own("pid"), **keys)
     assert fits["estimate"].nunique() == 2
     (job,) = plan(study.experiments["x"])
-    assert job.threads(16) == math.ceil(job.seconds / 2) > 1
+    assert threads_of([job], 16) == [round(job.seconds / 2)] != [1]
 
 
 @pytest.mark.parametrize(

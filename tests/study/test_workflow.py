@@ -1,6 +1,7 @@
 """Snakemake, run as a user runs it, in a folder made by `mmdcop init`."""
 
 import errno
+import logging
 import os
 import re
 import signal
@@ -14,16 +15,16 @@ import pytest
 import yaml
 
 from mmdcop.cli.main import main
-from mmdcop.study import guard
 from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.runner import lock
 from tests.helpers import ROOT
 from tests.study.project import SHAPES, Project, is_alive
 
 STALLS = """\
-import pathlib, sys, time
+import os, pathlib, time
 
 def ring(n, rng):
-    if sys.argv[0].endswith("fit.py"):
+    if "MMDCOP_SNAKEMAKE_PID" in os.environ:
         pathlib.Path("stalled").touch()
         time.sleep(100)
     return rng.random((n, 2))
@@ -69,7 +70,7 @@ def test_a_second_run_does_nothing(done):
         ("config/config.yaml", "seed: 2022", "seed: 1", 2, 1),
         ("src/mmdcop/_utils/palette.py", "MARKERS =", "MARKERS  =", 0, 0),
         (
-            "src/mmdcop/study/config/experiment.py",
+            "src/mmdcop/study/config/expansion.py",
             "Population(source, eps, n, margin)",
             "Population(source, eps, n + 1, margin)",
             2,
@@ -143,12 +144,13 @@ def test_a_second_run_is_refused_and_ctrl_c_says_how_to_resume(tmp_path):
     assert "Error" not in output
 
 
-def test_a_file_system_without_locks_is_no_obstacle(tmp_path, monkeypatch):
+def test_a_file_system_without_locks_is_no_obstacle(tmp_path, monkeypatch, caplog):
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr(guard.fcntl, "flock", refuse)
-    assert guard.claim(tmp_path) is False
+    monkeypatch.setattr(lock.fcntl, "flock", refuse)
+    lock.hold(tmp_path, logging.getLogger("test"))
+    assert "has no locks" in caplog.text
 
 
 def test_a_failed_job_shows_its_cause(tmp_path):

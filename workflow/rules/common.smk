@@ -7,8 +7,6 @@ RESULTS, FIGURES = study.results, study.figures
 LOGS = RESULTS / "logs"
 CAPTION = "../report/caption.rst"
 
-CORES = this_run.invocation.cores
-
 PLANS, JOBS = this_run.plans, this_run.jobs
 SOURCES = study.sources
 GAMMA_EXPERIMENTS = [each for name in SURFACES for each in SOURCES.get(name, [])]
@@ -39,7 +37,7 @@ FIGURE_FILES = [
 
 
 def one_of(names):
-    """A constraint that lets a wildcard take these names only."""
+    """Make a constraint that lets a wildcard take these names only."""
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
@@ -53,31 +51,16 @@ def own_environment(wildcards):
 
 
 def megabytes(need):
-    """A resource that grows with each attempt."""
+    """Make a resource that grows with each attempt."""
     return lambda wildcards, attempt: attempt * need
 
 
 def minutes(seconds, attempt):
-    """With room for a node that is three times slower, and for start-up."""
+    """Give a job's time limit, with room for a node that is three times slower."""
     return attempt * math.ceil(2 + 3 * seconds / 60)
 
 
-def step_of(rule_name):
-    """The job's key, which its script records beside its outputs."""
-    return lambda wildcards: this_run.steps[rule_name, "".join(wildcards)]
-
-
-def signal_of(rule_name):
-    """An input that is new, unless the job's outputs were made under the key that it has now."""
-
-    def signal(wildcards):
-        is_current = this_run.is_current(step_of(rule_name)(wildcards))
-        return ancient(this_run.signal) if is_current else this_run.signal
-
-    return signal
-
-
-def figure_caption(wildcards):
+def figure_caption(wildcards, output):
     if wildcards.name in PAPER_FIGURES:
         return PAPER_FIGURES[wildcards.name].caption
     return f"The experiment ``{wildcards.name}``."

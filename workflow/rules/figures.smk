@@ -1,15 +1,15 @@
-localrules:
-    figure,
-    figure_with_caption,
-    surfaces,
-    gallery,
+def figure_settings(name):
+    return SOURCES[name], study.plots.get(name), study.looks
+
+
+this_run.track("figure", "figures", figure_settings)
 
 
 rule figure:
     input:
         tables=lambda wildcards: tables_of(SOURCES[wildcards.name]),
         estimates=lambda wildcards: estimates_of(SOURCES[wildcards.name]),
-        signal=signal_of("figure"),
+        signal=this_run.signal("figure"),
     output:
         FIGURES / "{name}.pdf",
         report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
@@ -19,12 +19,13 @@ rule figure:
         name=one_of(SOURCES.keys() - SURFACES - CAPTIONED),
     # In a small study, this is the longest job that is left at the end.
     priority: 1
+    localrule: True
     conda:
         own_environment
     params:
         study=study,
         caption=figure_caption,
-        step=step_of("figure"),
+        step=this_run.step("figure"),
     script:
         "../scripts/figure.py"
 
@@ -38,10 +39,13 @@ use rule figure as figure_with_caption with:
         name=one_of(CAPTIONED),
 
 
+this_run.track("surfaces", "figures", figure_settings)
+
+
 rule surfaces:
     input:
         tables=lambda wildcards: tables_of(SOURCES[wildcards.name]),
-        signal=signal_of("surfaces"),
+        signal=this_run.signal("surfaces"),
     output:
         pdf=FIGURES / "{name}.pdf",
         png=report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
@@ -50,29 +54,34 @@ rule surfaces:
         LOGS / "figures" / "{name}.log",
     wildcard_constraints:
         name=one_of(SOURCES.keys() & SURFACES),
+    localrule: True
     conda:
         own_environment
     params:
         study=study,
         caption=figure_caption,
-        step=step_of("surfaces"),
+        step=this_run.step("surfaces"),
     script:
         "../scripts/surfaces.py"
 
 
+this_run.track("gallery", "figures", lambda _: (study.gallery, study.looks))
+
+
 rule gallery:
     input:
-        signal=signal_of("gallery"),
+        signal=this_run.signal("gallery"),
     output:
         FIGURES / "outlier_gallery.pdf",
         report(FIGURES / "outlier_gallery.png", caption=CAPTION, category="Figures"),
     log:
         LOGS / "figures" / "outlier_gallery.log",
+    localrule: True
     conda:
         own_environment
     params:
         study=study,
         caption="A sample from each outlier scenario of the run.",
-        step=step_of("gallery"),
+        step=this_run.step("gallery"),
     script:
         "../scripts/gallery.py"

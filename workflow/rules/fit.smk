@@ -1,7 +1,10 @@
 # A job's file is named by all that decides its content, the numerical code included.
+this_run.track("fit", "fits", lambda key: (key, JOBS[key].job.generation))
+
+
 rule fit:
     input:
-        signal=signal_of("fit"),
+        signal=this_run.signal("fit"),
     output:
         RESULTS / "fits" / "{key}.parquet",
     log:
@@ -11,7 +14,7 @@ rule fit:
     priority: lambda wildcards: this_run.priorities[wildcards.key]
     conda:
         own_environment
-    threads: lambda wildcards: JOBS[wildcards.key].threads(CORES)
+    threads: lambda wildcards: this_run.threads(wildcards.key)
     resources:
         mem_mb=lambda wildcards, threads, attempt: attempt * JOBS[wildcards.key].megabytes(threads),
         runtime=lambda wildcards, threads, attempt: minutes(
@@ -19,20 +22,22 @@ rule fit:
         ),
     params:
         job=lambda wildcards: JOBS[wildcards.key],
-        about=lambda wildcards: JOBS[wildcards.key].description,
-        step=step_of("fit"),
+        step=this_run.step("fit"),
     message:
-        "Fitting {params.about}"
+        "Fitting {params.job.description}"
     script:
         "../scripts/fit.py"
 
 
 if study.timed:
     TIMING = study.config.timing
+    TIMED_SAMPLES = study.config.seed, TIMING.tau, TIMING.n, TIMING.replications
+    this_run.track("time_family", "timing", lambda family: (family, TIMED_SAMPLES))
+    this_run.track("timing", "timing", lambda _: TIMING.family)
 
     rule time_family:
         input:
-            signal=signal_of("time_family"),
+            signal=this_run.signal("time_family"),
         output:
             RESULTS / "times" / "{family}.json",
         log:
@@ -49,14 +54,14 @@ if study.timed:
             runtime=lambda wildcards, attempt: minutes(TIMING.seconds, attempt),
         params:
             study=study,
-            step=step_of("time_family"),
+            step=this_run.step("time_family"),
         script:
             "../scripts/time_family.py"
 
     rule timing:
         input:
             families=[RESULTS / "times" / f"{family}.json" for family in TIMING.family],
-            signal=signal_of("timing"),
+            signal=this_run.signal("timing"),
         output:
             times=report(
                 RESULTS / "tables" / "timing.csv",
@@ -74,6 +79,6 @@ if study.timed:
         conda:
             own_environment
         params:
-            step=step_of("timing"),
+            step=this_run.step("timing"),
         script:
             "../scripts/timing.py"

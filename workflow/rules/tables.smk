@@ -1,11 +1,14 @@
-localrules:
-    best_gamma,
+def table_settings(name):
+    return [job.key for job in PLANS[name]], study.experiments[name], study.ratios(name)
+
+
+this_run.track("aggregate", "tables", table_settings)
 
 
 rule aggregate:
     input:
         fits=lambda wildcards: [RESULTS / job.file for job in PLANS[wildcards.name]],
-        signal=signal_of("aggregate"),
+        signal=this_run.signal("aggregate"),
     output:
         estimates=RESULTS / "estimates" / "{name}.parquet",
         table=report(
@@ -30,15 +33,18 @@ rule aggregate:
         ),
     params:
         study=study,
-        step=step_of("aggregate"),
+        step=this_run.step("aggregate"),
     script:
         "../scripts/aggregate.py"
+
+
+this_run.track("best_gamma", "tables", lambda _: GAMMA_EXPERIMENTS)
 
 
 rule best_gamma:
     input:
         tables=tables_of(GAMMA_EXPERIMENTS),
-        signal=signal_of("best_gamma"),
+        signal=this_run.signal("best_gamma"),
     output:
         report(
             RESULTS / "tables" / "best_gamma.csv",
@@ -47,12 +53,16 @@ rule best_gamma:
         ),
     log:
         LOGS / "best_gamma.log",
+    localrule: True
     conda:
         own_environment
     params:
-        step=step_of("best_gamma"),
+        step=this_run.step("best_gamma"),
     script:
         "../scripts/best_gamma.py"
+
+
+this_run.track("summaries", "figures", lambda _: (study.as_typed, code_version("claims")))
 
 
 # One job writes all these small files, as starting Python takes longer than any of them.
@@ -60,7 +70,7 @@ rule summaries:
     input:
         tables=tables_of(PLANS),
         estimates=estimates_of(PLANS),
-        signal=signal_of("summaries"),
+        signal=this_run.signal("summaries"),
     output:
         COMPACT_TABLES,
         page=report(RESULTS / "claims.md", caption="../report/claims.rst", category="Verdicts"),
@@ -80,6 +90,6 @@ rule summaries:
         ),
     params:
         study=study,
-        step=step_of("summaries"),
+        step=this_run.step("summaries"),
     script:
         "../scripts/summaries.py"

@@ -37,6 +37,9 @@ MOVED: dict[str, tuple[str, ...]] = {
     "vines.result": (_PICKLES, "multivariate.vines.result"),
     "plots.study": ("study.figures.drawing",),
     **{f"plots.{name}": (f"study.figures.{name}",) for name in _FIGURES},
+    "study.config.planning": ("study.fitting.plan", _WORKFLOW),
+    "study.files": ("study.storage.files", "study.workflow"),
+    "study.provenance": ("study.storage.provenance",),
     "study.running": (_WORKFLOW,),
     "study.running.jobs": (_WORKFLOW,),
 }

@@ -1,5 +1,7 @@
-"""Leave no process behind."""
+"""Set up a process that works for another one."""
 
+import atexit
+import gc
 import os
 import threading
 import time
@@ -21,3 +23,10 @@ def end_with(pid: int) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def spare_the_collector() -> None:
+    """Stop collecting the objects of imported modules, which takes time and frees nothing."""
+    gc.freeze()
+    gc.set_threshold(100_000)  # objects between collections; the default slows figures down
+    atexit.register(gc.freeze)

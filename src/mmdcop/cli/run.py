@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mmdcop._utils.extras import require
-from mmdcop.cli.init import template
+from mmdcop.cli import configs
 
 if TYPE_CHECKING:
     from mmdcop.study.config import Study
@@ -35,33 +35,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.allow_abbrev = False
     add = parser.add_argument
     add("-n", "--dry-run", "--dryrun", action="store_true", help="describe the run, and stop")
-    add(
-        "-C",
-        "--config",
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="KEY=VALUE",
-        help="change keys of the config, such as seed=7",
-    )
+    configs.add_config_flag(parser)
     add("--configfile", "--configfiles", nargs="+", default=[], help=argparse.SUPPRESS)
 
 
 def run(args: argparse.Namespace) -> None:
     snakemake = require("snakemake.cli", "study")
-    yaml = require("yaml", "study")
-    from mmdcop.study.config import ConfigError, load, reading
-    from mmdcop.study.files import digest, write_text
+    from mmdcop.study.config import reading
+    from mmdcop.study.storage.files import digest, write_text
 
     files, others = _files_and_others(args.others)
     files += args.configfile
-    local = Path("Snakefile")
-    home = Path() if local.is_file() and b"mmdcop.study" in local.read_bytes() else template()
-    try:
-        overrides = reading.from_command_line(args.config)
-        study = load(home / "config" / "config.yaml", *files, overrides=overrides)
-    except ConfigError as error:
-        raise ValueError(str(error)) from None
+    study = configs.study_of(files, args.config)
 
     # Snakemake reads UTF-8 only. A copy also keeps later edits away from a cluster's jobs.
     copies = []
@@ -69,11 +54,11 @@ def run(args: argparse.Namespace) -> None:
         document = reading.read(file)
         for notice in () if args.dry_run else document.notices:
             print(notice, file=sys.stderr)
-        text = yaml.safe_dump(document.keys, sort_keys=False, allow_unicode=True)
+        text = reading.as_yaml(document.keys)
         copies.append(Path(".snakemake", "mmdcop", f"{digest(text)}.yaml").resolve())
         write_text(text, copies[-1])
 
-    arguments = [*others, "--snakefile", str(home / "Snakefile")]
+    arguments = [*others, "--snakefile", str(configs.home() / "Snakefile")]
     arguments += ["--configfile", *map(str, copies)] if copies else []
     arguments += ["--config", *args.config] if args.config else []
     if not (any(map(SETS_CORES.fullmatch, others)) or os.environ.get("SNAKEMAKE_PROFILE")):
@@ -103,19 +88,22 @@ def _cores(arguments: Sequence[str]) -> int:
 
 
 def _describe(study: "Study", cores: int) -> str:
-    from mmdcop.study.config.planning import JOB_START_SECONDS, plan
+    from mmdcop.study.fitting.plan import JOB_START_SECONDS, PlannedJob, plan
+    from mmdcop.study.runner.cores import share_cores
 
     width = max(map(len, ["experiment", *study.experiments]))
     lines = [f"{'experiment':{width}}  {'fits':>13}  estimators"]
-    seconds = list[float]()
-    longest = 0.0
+    jobs: dict[str, PlannedJob] = {}
     for name, experiment in study.experiments.items():
         estimators = dict.fromkeys(e for part in experiment.parts for e in part.estimators)
         lines.append(f"{name:{width}}  {experiment.fits:13,}  {', '.join(estimators)}")
-        for job in plan(experiment):
-            if not (study.results / job.file).exists():
-                seconds.append(JOB_START_SECONDS + job.seconds_left(study.results))
-                longest = max(longest, seconds[-1] / job.threads(cores))
+        jobs |= {
+            job.key: job for job in plan(experiment) if not (study.results / job.file).exists()
+        }
+    left = {key: job.seconds_left(study.results) for key, job in jobs.items()}
+    threads = share_cores(jobs, left, cores)
+    seconds = [JOB_START_SECONDS + each for each in left.values()]
+    longest = max((JOB_START_SECONDS + left[key] / threads[key] for key in jobs), default=0.0)
     if study.timed and (timing := study.config.timing):
         lines.append(f"{'timing':{width}}")
         seconds.append(timing.seconds)

@@ -31,6 +31,10 @@ NUMBER = {"type": ["number", "string"], "pattern": r"^[-−+]?[0-9._]+([eE][-+]?
 T = TypeVar("T")
 
 
+class Quoted(str):
+    """Text that was typed in quotes, and that an option therefore keeps as text."""
+
+
 class Block(BaseModel):
     """A YAML mapping with fixed keys."""
 
@@ -166,7 +170,7 @@ def expand_grid(given: Any) -> list[Any]:
     for item in as_list(given):
         values += _range(item) if isinstance(item, dict) else [item]
     for value in values:
-        if isinstance(value, str) and "," in value:
+        if isinstance(value, str) and not isinstance(value, Quoted) and "," in value:
             cure = "a decimal mark is a point; " if re.search(r"\d,\d", value) else ""
             raise ValueError(
                 f"{value!r} is read as one value: {cure}a list needs brackets, [{value}]"

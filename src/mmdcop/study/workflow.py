@@ -8,23 +8,27 @@ import json
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from mmdcop.study.config import Study
 from mmdcop.study.config.figures import PAPER_FIGURES, SURFACES
-from mmdcop.study.config.planning import PlannedJob
-from mmdcop.study.files import FORMAT_VERSION, File, log_to, write_text
-from mmdcop.study.provenance import describe
-from mmdcop.study.run import Run
+from mmdcop.study.config.reading import as_yaml
+from mmdcop.study.fitting.plan import PlannedJob
+from mmdcop.study.runner.logs import start_job as log_to
+from mmdcop.study.runner.pipeline import Pipeline
+from mmdcop.study.storage.files import FORMAT_VERSION, File, write_text
+from mmdcop.study.storage.provenance import describe
+from mmdcop.study.storage.versions import code_version
 
 __all__ = [
     "PAPER_FIGURES",
     "SURFACES",
-    "Run",
+    "Pipeline",
+    "Run",  # noqa: F822
     "aggregate",
+    "code_version",
     "draw_figure",
     "draw_gallery",
     "draw_surfaces",
@@ -33,7 +37,7 @@ __all__ = [
     "recorded",
     "refresh_docs",
     "refresh_evidence",
-    "time_estimators",
+    "time_estimators",  # noqa: F822
     "time_family",
     "write_best_gamma",
     "write_claims",
@@ -43,21 +47,25 @@ __all__ = [
 ]
 
 
+def __getattr__(name: str) -> Any:
+    """Give the names that only the folders of earlier releases use."""
+    if name in ("Run", "time_estimators"):
+        return getattr(import_module("mmdcop._compat.workflow"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
 @contextmanager
 def recorded(snakemake: Any) -> Iterator[None]:
-    """Around the work of a script: keep its log, and record the key that its outputs have."""
+    """Keep the log of a tracked rule's script, and record what its outputs were made from."""
     log_to(snakemake.log[0])
     snakemake.params.step.check_code()
     yield
-    inputs = [path for path in snakemake.input if path != snakemake.input.signal]
-    snakemake.params.step.write_record([*inputs, *snakemake.output])
+    snakemake.params.step.write_record(snakemake.input, snakemake.output)
 
 
 def fit(job: PlannedJob, output: File, threads: int) -> None:
-    """Run one of `Run.jobs`."""
-    print(job.description)
-    for code in job.code:  # as `onstart` does, which Snakemake skips in a module
-        code.keep_in(Path(output).parents[1] / "code")
+    """Run one of `Pipeline.jobs`, with a worker of joblib's for each thread."""
+    print(f"{job.description}; workers: {threads}")
     job.job.run(output, threads)
 
 
@@ -80,15 +88,6 @@ def write_times(families: Sequence[File], times: File, gaps: File) -> None:
         tables.write_table(table, path)
 
 
-def time_estimators(study: Study, times: File, gaps: File) -> None:
-    """As `time_family` for every family, and then `write_times`, in one job."""
-    from mmdcop.study.analysis import tables, timing
-
-    measured = timing.measure(study.config.seed, **dict(study.config.timing or {}))
-    for table, path in zip(measured, (times, gaps), strict=True):
-        tables.write_table(table, path)
-
-
 def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, table: File) -> None:
     """Gather the files of an experiment's jobs, in the order of its plan, and summarise them."""
     from mmdcop.study.analysis.estimates import free_name, gather
@@ -107,7 +106,7 @@ def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, ta
 
 
 def write_fit_times(study: Study, name: str, fits: Sequence[File], output: File) -> None:
-    """The seconds of an experiment's fits, by cell, from the same files as `aggregate` reads."""
+    """Write the seconds of a fit in each cell, from the same files as `aggregate` reads."""
     from mmdcop.study.analysis.estimates import times_of
     from mmdcop.study.analysis.tables import write_table
 
@@ -115,7 +114,7 @@ def write_fit_times(study: Study, name: str, fits: Sequence[File], output: File)
 
 
 def write_best_gamma(tables: Sequence[File], output: File) -> None:
-    """The γ with the least worst-case MSE, from the tables of the experiments over γ."""
+    """Write the γ with the least worst-case MSE, from the tables of the experiments over γ."""
     from mmdcop.study.analysis.selection import best_gamma
     from mmdcop.study.analysis.tables import read_table, write_table
 
@@ -140,34 +139,39 @@ def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> N
 
     paths = dict(zip(study.experiments, map(Path, tables), strict=True))
     for name, path in paths.items():
-        table = compact(read_table(path), study.plots.get(name), Labels.of(study.config))
+        table = compact(
+            read_table(path, study.experiments[name].texts),
+            study.plots.get(name),
+            Labels.of(study.config),
+        )
         write_text(table.as_markdown(), path.with_suffix(".md"))
         write_text(table.as_latex(), path.with_suffix(".tex"))
     record: dict[str, Any] = {"format_version": FORMAT_VERSION, "seed": study.config.seed}
     record |= describe()
     if study.code:
-        record["own_code"] = {code.reference: f"code/{code.version}" for code in study.code}
+        record["own_code"] = {code.reference: f"code/{code.key}" for code in study.code}
         record["own_files"] = {code.reference: code.path for code in study.code}
     record["fits"] = failure_summary(paths).splitlines()
     for name, experiment in study.experiments.items():
         record["fits"] += refit_summary(experiment, study.results / "estimates" / f"{name}.parquet")
     record["config"] = study.as_typed
-    write_text(yaml.safe_dump(record, sort_keys=False, allow_unicode=True), provenance)
+    write_text(as_yaml(record), provenance)
 
 
 def draw_figure(
     study: Study, name: str, tables: Sequence[File], estimates: File, outputs: Sequence[File]
 ) -> None:
-    """One of `Study.sources` that is not among the `SURFACES`: a PDF, a PNG and any caption."""
+    """Draw a figure that is not among the `SURFACES`, as a PDF, a PNG and any caption."""
     from mmdcop.study.figures.curves import caption
-    from mmdcop.study.figures.drawing import draw, read_tables, write_figure
+    from mmdcop.study.figures.drawing import draw, read_tables, without_matplotlibrc, write_figure
     from mmdcop.study.figures.labels import Labels
 
     plot = study.plots.get(name)
     labels = Labels.of(study.config)
-    table = read_tables(tables)
+    table = read_tables(tables, study.experiments[name].texts if plot else ())
     pdf, png, *captions = outputs
-    write_figure(draw(name, table, estimates, plot, labels), pdf, png)
+    with without_matplotlibrc():
+        write_figure(draw(name, table, estimates, plot, labels), pdf, png)
     if plot and captions:
         write_text(caption(table, plot, labels), captions[0])
 
@@ -175,26 +179,28 @@ def draw_figure(
 def draw_surfaces(
     study: Study, name: str, tables: Sequence[File], stills: Sequence[File], page: File
 ) -> None:
-    """One of the `SURFACES`, as still pictures and as a page to turn by hand."""
+    """Draw one of the `SURFACES`, as still pictures and as a page to turn by hand."""
     from mmdcop.study.figures import drawing, labels, surfaces
 
     found = surfaces.select(
         drawing.read_tables(tables), SURFACES[name], labels.Labels.of(study.config)
     )
-    drawing.write_figure(surfaces.draw_still(found), *stills)
+    with drawing.without_matplotlibrc():
+        drawing.write_figure(surfaces.draw_still(found), *stills)
     write_text(surfaces.as_page(found), page)
 
 
 def draw_gallery(study: Study, outputs: Sequence[File]) -> None:
-    """A sample from each outlier scenario of the run."""
+    """Draw a sample from each outlier scenario of the run."""
     from mmdcop.study.figures import drawing, gallery, labels
 
     scenarios = study.scenarios or study.config.outliers
     config = study.config
-    drawing.write_figure(
-        gallery.draw_gallery(scenarios, config.seed, labels.Labels.of(config), study.widths),
-        *outputs,
-    )
+    with drawing.without_matplotlibrc():
+        figure = gallery.draw_gallery(
+            scenarios, config.seed, labels.Labels.of(config), study.widths
+        )
+        drawing.write_figure(figure, *outputs)
 
 
 def refresh_docs(docs: File, copies: Mapping[str, Sequence[File]], claims: File) -> None:
@@ -211,6 +217,6 @@ def refresh_docs(docs: File, copies: Mapping[str, Sequence[File]], claims: File)
 
 def refresh_evidence(study: Study, docs: File) -> None:
     """Write the study's figures and tables into the pages of the manual that ask for them."""
-    from mmdcop.study.manual import refresh_pages
+    from mmdcop.study.figures.manual import refresh_pages
 
     refresh_pages(study, Path(docs))

@@ -15,7 +15,7 @@ from mmdcop.copulas import FAMILIES, Copula, Family
 from mmdcop.mmd import quadrature
 from mmdcop.mmd.kernels import make_kernel
 from mmdcop.mmd.table import FeatureTable
-from mmdcop.study.config.experiment import Experiment
+from mmdcop.study.fitting.experiment import Experiment
 
 # The paper's default, and the same for every estimator.
 KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "identity", 0.25)

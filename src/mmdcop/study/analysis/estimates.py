@@ -8,12 +8,12 @@ import pyarrow as pa
 
 from mmdcop._utils.types import Array
 from mmdcop.estimators.estimates import STATUSES
-from mmdcop.study import provenance
-from mmdcop.study.config.experiment import Experiment
-from mmdcop.study.config.planning import PlannedJob, plan
-from mmdcop.study.files import File
-from mmdcop.study.parquet import read_parquet, schema_of, write_parquet
-from mmdcop.study.simulation.procedure import MEASURE
+from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.fitting.plan import PlannedJob, plan
+from mmdcop.study.fitting.rows import MEASURE
+from mmdcop.study.storage import provenance
+from mmdcop.study.storage.files import File
+from mmdcop.study.storage.parquet import read_parquet, schema_of, write_parquet
 
 TEXT_COLUMNS = (
     "family",
@@ -78,7 +78,7 @@ def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> Non
                 columns = {"cell": cell} | {key: what[key] for key in cells}
                 yield pa.table(columns | {free_name(key, cells): found[key] for key in kept})
 
-    own = {code.reference: code.version for code in experiment.code}
+    own = {function.code.reference: function.code.key for function in experiment.functions}
     write_parquet(rows(), path, seed=experiment.seed, own_code=own, **provenance.describe())
 
 

@@ -11,9 +11,9 @@ from mmdcop.study.analysis.distance import Distances
 from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.selection import chosen_rows, fit_keys, sample_keys
 from mmdcop.study.analysis.tables import by_fit
-from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.schema import Plot
-from mmdcop.study.files import File
+from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.storage.files import File
 
 MADE_FROM = {"rmse": "mse", "variance": "bias"}
 

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from mmdcop.copulas import FAMILIES
-from mmdcop.study.config.schema import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS, Drawing, Plot
+from mmdcop.study.config.schema import Drawing, Plot
+from mmdcop.study.fitting.columns import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS
 
 WORST_CASE_TAU = 0.8  # in |τ|, as in the scripts behind the paper's Figure 1
 TRUTH = ("tau", "parameter", "parameter2")

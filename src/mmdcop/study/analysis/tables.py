@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,12 +12,12 @@ from scipy.special import ndtri
 from mmdcop.study.analysis.distance import Distances
 from mmdcop.study.analysis.estimates import TEXT_COLUMNS, cell_table, errors, free_name
 from mmdcop.study.analysis.selection import sample_keys
-from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.schema import ESTIMATE_MEASURES
-from mmdcop.study.files import File, write_text
+from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.fitting.rows import MEASURE
 from mmdcop.study.measures.rejection import Rejection
-from mmdcop.study.parquet import schema_of
-from mmdcop.study.simulation.procedure import MEASURE
+from mmdcop.study.storage.files import File, write_text
+from mmdcop.study.storage.parquet import schema_of
 
 COUNTS = ("failures", "boundary", "failed_resamples")
 
@@ -48,7 +48,7 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
     if any(population.source.d > 2 for part in experiment.parts for population in part.populations):
         table["variance"] = (table["mse"] - table["bias"] ** 2).clip(lower=0)  # also between pairs
 
-    interval = experiment.parts[0].procedures[0].wishes.interval
+    interval = experiment.parts[0].procedures[0].request.interval
     if interval or are_known("length"):
         add_means("length", "coverage")
         count, total, _ = sums["coverage"]
@@ -142,10 +142,10 @@ def write_table(table: pd.DataFrame, path: File) -> None:
     write_text(written.to_csv(index=False, lineterminator="\n"), path)
 
 
-def read_table(path: File) -> pd.DataFrame:
-    """Only an empty field is missing: a scenario may well be called NA."""
-    texts = dict.fromkeys(TEXT_COLUMNS, str)
-    return pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+def read_table(path: File, texts: Iterable[str] = ()) -> pd.DataFrame:
+    """Read a table whose further columns of text are `texts`. Only an empty field is missing."""
+    types = dict.fromkeys([*TEXT_COLUMNS, *texts], str)
+    return pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
 
 
 def failure_summary(paths: Mapping[str, File]) -> str:

@@ -49,7 +49,7 @@ PUBLISHED = pd.DataFrame(
 def measure(
     seed: int, family: Sequence[str], tau: float, n: int, replications: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The table of times, and the table of how the two solvers differ."""
+    """Make the table of times, and the table of how the two solvers differ, for every family."""
     return as_tables([measure_family(seed, name, tau, n, replications) for name in family])
 
 

@@ -7,13 +7,14 @@ from contextlib import contextmanager
 from pydantic import ValidationError
 
 from mmdcop.study.fields import KeyFault
+from mmdcop.study.storage.outcome import JobMustStop
 
 
 class ConfigError(Exception):
     """A mistake in the config, as one line for each: the key's path, and what is wrong."""
 
     def located(self, places: Sequence[Mapping[str, str]]) -> "ConfigError":
-        """With the file and line of each key, or of the nearest block around it."""
+        """Add the file and line of each key, or of the nearest block around it."""
         lines = []
         for line in str(self).splitlines():
             path, _, problem = line.partition(": ")
@@ -49,5 +50,5 @@ def at(*path: str) -> Iterator[None]:
         raise ConfigError("\n".join(lines[:10])) from None
     except KeyFault as error:
         raise ConfigError(f"{'.'.join([*path, error.key])}: {error}") from None
-    except ValueError as error:
+    except (ValueError, JobMustStop) as error:
         raise ConfigError(f"{'.'.join(path)}: {error}") from None

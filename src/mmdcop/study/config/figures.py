@@ -5,17 +5,15 @@ from dataclasses import dataclass
 
 from mmdcop._utils.names import choose
 from mmdcop.study.config.errors import at
-from mmdcop.study.config.experiment import Experiment
 from mmdcop.study.config.schema import (
     ESTIMATE_MEASURES,
-    FIT_KEYS,
     INTERVAL_MEASURES,
     MEASURES,
-    PAIR_KEYS,
-    SAMPLE_KEYS,
     Plot,
 )
 from mmdcop.study.fields import number
+from mmdcop.study.fitting.columns import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS
+from mmdcop.study.fitting.experiment import Experiment
 
 
 @dataclass(frozen=True)

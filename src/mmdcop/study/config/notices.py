@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from mmdcop.study.config import costs
-from mmdcop.study.config.experiment import Experiment
-from mmdcop.study.config.planning import JOB_SECONDS
 from mmdcop.study.config.schema import PAPER_SCENARIOS, Config
+from mmdcop.study.fitting import costs
+from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.fitting.plan import JOB_SECONDS
 
 
 def inherited(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> Iterator[str]:
@@ -85,7 +85,7 @@ def about_functions(experiments: Iterable[Experiment]) -> list[str]:
                 assumed = procedure.method.seconds(first.n, first.source.d)
                 is_far_slower = own.measured > costs.FAR_SLOWER * assumed
                 total = samples * costs.replicate_seconds([procedure], first, part.shape, True)
-                if is_far_slower and total > JOB_SECONDS:
+                if is_far_slower and total > JOB_SECONDS / 2:
                     seconds = f"{float(f'{own.measured:.2g}'):g}"
                     found[name, "slow"] = (
                         f"Warning: a call of {name} takes about {seconds} s, far longer than "

@@ -13,21 +13,21 @@ from mmdcop.inference.intervals.subsampling import default_subsample_size
 from mmdcop.inference.uncertainty import check_options
 from mmdcop.study.config.errors import at
 from mmdcop.study.config.schema import SAME_FAMILY, Config, EstimatorBlock, MmdOptions
-from mmdcop.study.measures.own import OwnMeasure
+from mmdcop.study.fitting.procedure import Procedure
 from mmdcop.study.measures.registry import OUTCOMES
-from mmdcop.study.methods.fixed import Fixed
-from mmdcop.study.methods.method import IntervalOptions, Method, Wishes
-from mmdcop.study.methods.own import Own
-from mmdcop.study.own.function import OwnFunction
+from mmdcop.study.measures.user_measure import UserMeasure
+from mmdcop.study.methods.method import IntervalOptions, Method, Request
+from mmdcop.study.methods.one_family import OneFamily
+from mmdcop.study.methods.user_estimator import UserEstimator
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.source import Source
-from mmdcop.study.simulation.procedure import Procedure
+from mmdcop.study.user_code.function import UserFunction
 
 NO_FAMILY = "it needs a family to fit; give the experiment a `fitted_family`"
 
 
 class Procedures:
-    """Those of one experiment. `block` is its `ExperimentBlock`."""
+    """The procedures of one experiment, whose `ExperimentBlock` is `block`."""
 
     def __init__(self, name: str, config: Config) -> None:
         self.block: Any = config.experiments[name]
@@ -39,57 +39,61 @@ class Procedures:
         chosen = config.estimators if self.names_all else names
         self.estimators = {each: config.estimators[each] for each in chosen}
 
-        self._functions: dict[str, list[OwnFunction]] = {}
+        self._functions: dict[str, list[UserFunction]] = {}
         for each, estimator in self.estimators.items():
             with at("estimators", each, "function"):
                 self._functions[each] = estimator.functions() if estimator.function else []
         self._measures = []
         for each, keys in self.block.measures.items():
             with at(*self.path, "measures", each):
-                self._measures.append(OwnMeasure(each, _only(keys.functions())))
+                self._measures.append(UserMeasure(each, keys.only_function()))
         with at(*self.path, "intervals"):
-            self.wishes = list(self._wishes())
+            self.requests = list(self._requests())
         self.obstacles: dict[str, set[str]] = {each: set() for each in self.estimators}
 
     @property
     def most(self) -> int:
-        """For one source, before any is ruled out."""
+        """The number of procedures for one source, before any is ruled out."""
         grids = [self._grids(each) | each.options for each in self.estimators.values()]
         count = sum(math.prod(map(len, grid.values())) for grid in grids)
-        return count * len(self.wishes) * len(self.block.fitted_family)
+        return count * len(self.requests) * len(self.block.fitted_family)
 
     def for_source(self, source: Source) -> list[tuple[str, Procedure]]:
-        """With the name of each one's estimator. What cannot apply has no cell."""
+        """List the procedures that apply to a source, each with the name of its estimator."""
         true_family = source.settings().get("family")
         fitted = (true_family if f == SAME_FAMILY else f for f in self.block.fitted_family)
         found = []
         for family, name in product(dict.fromkeys(fitted), self.estimators):
-            for method, wishes in product(self._methods(name, family), self.wishes):
-                if reason := method.obstacle(source.d, wishes):
+            for method, request in product(self._methods(name, family), self.requests):
+                if reason := method.obstacle(source.d, request):
                     self.obstacles[name].add(reason)
                     continue
                 measures = [kind.chosen(self.block, source, method) for kind in OUTCOMES]
                 measures = [*filter(None, measures), *self._measures]
-                found.append((name, Procedure(method, wishes, tuple(measures))))  # type: ignore[arg-type]
+                found.append((name, Procedure(method, request, tuple(measures))))  # type: ignore[arg-type]
         if not found:
             reasons = sorted(set().union(*self.obstacles.values()))
-            raise ValueError(f"no estimator applies to {describe(source)}: {'; '.join(reasons)}")
+            raise ValueError(f"no estimator applies to {source.description}: {'; '.join(reasons)}")
         return list(dict.fromkeys(found))  # `default` and its value are the same γ
 
     def check_all_used(self, used: set[str], source: Source) -> None:
-        """Only for the paper's kind of pairs may one have no cell, as CML in its Figure 3."""
+        """Refuse an estimator with no cell, unless it is like CML in the paper's Figure 3."""
         for name, estimator in self.estimators.items():
             is_usual = isinstance(source, Pairs) and estimator.method in METHODS
-            is_usual &= not any(function.takes("data") for function in self._functions[name])
+            is_usual &= not any(
+                function.takes("data", after=2) for function in self._functions[name]
+            )
             if not (name in used or is_usual or self.names_all):
                 raise ValueError(f"{name} has no cell: {'; '.join(sorted(self.obstacles[name]))}")
 
     def _methods(self, name: str, family: str | None) -> Iterator[Method]:
         estimator = self.estimators[name]
         if estimator.function:
-            yield from (Own(each, FAMILIES.get(family or "")) for each in self._functions[name])
+            yield from (
+                UserEstimator(each, FAMILIES.get(family or "")) for each in self._functions[name]
+            )
         elif estimator.method not in METHODS:
-            yield from estimator.named_methods()
+            yield from estimator.library_methods()
         elif family is None:
             self.obstacles[name].add(NO_FAMILY)
         else:
@@ -100,7 +104,7 @@ class Procedures:
                 if reason := kind.obstacle(FAMILIES[family], options.get("solver", "exact")):
                     self.obstacles[name].add(reason)
                 else:
-                    yield Fixed(make_estimator(family, method=estimator.method, **options))
+                    yield OneFamily(make_estimator(family, method=estimator.method, **options))
 
     def _grids(self, estimator: EstimatorBlock) -> dict[str, tuple[Any, ...]]:
         """The values that each option of `make_estimator` takes."""
@@ -112,12 +116,12 @@ class Procedures:
             options["gamma"] = estimator.gamma
         return options | {key: (options[key],) for key in ("start_range", "points", "cap")}
 
-    def _wishes(self) -> Iterator[Wishes]:
+    def _requests(self) -> Iterator[Request]:
         block = self.block
         given = self.block.intervals
         test_resamples = block.test.n_resamples if block.test else None
         if not given:
-            yield Wishes(block.estimand, None, test_resamples)
+            yield Request(block.estimand, None, test_resamples)
             return
         n = min(block.n)
         level = given.confidence_level
@@ -133,16 +137,4 @@ class Procedures:
                 block_length=given.block_length,
                 contamination=given.contamination,
             )
-            yield Wishes(block.estimand, interval, test_resamples)
-
-
-def _only(functions: list[OwnFunction]) -> OwnFunction:
-    if len(functions) > 1:
-        raise ValueError("a measure is one column, so each of its options takes one value")
-    return functions[0]
-
-
-def describe(source: Source) -> str:
-    settings = source.settings()
-    name = settings.get("family") or settings.get("sample") or "it"
-    return name if source.d == 2 else f"{name} with {source.d} columns"
+            yield Request(block.estimand, interval, test_resamples)

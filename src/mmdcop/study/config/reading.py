@@ -14,9 +14,11 @@ import yaml
 from mmdcop._utils.text import guess_encoding
 from mmdcop.study.config import syntax
 from mmdcop.study.config.errors import ConfigError
-from mmdcop.study.files import File
+from mmdcop.study.fields import Quoted
 from mmdcop.study.populations.outliers import SHAPES
+from mmdcop.study.storage.files import File
 
+TEXT = "tag:yaml.org,2002:str"
 MERGE_KEY = "tag:yaml.org,2002:merge"
 REMOVABLE = ("output", "only", "skip", "refit", "timing")  # of the top-level keys
 ONE_VALUE = ("correlation", "margins")  # of an experiment; these look like blocks, but do not merge
@@ -29,6 +31,32 @@ class TextLoader(yaml.SafeLoader):
         first: [pair for pair in resolvers if pair[0] in (syntax.NULL, MERGE_KEY)]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
+
+
+class TextDumper(yaml.SafeDumper):
+    """Writes what `TextLoader` has read, so that it reads the same again."""
+
+
+def _read_text(loader: TextLoader, node: yaml.ScalarNode) -> str:
+    return Quoted(node.value) if node.style else node.value
+
+
+def _write_text(dumper: TextDumper, text: str) -> yaml.ScalarNode:
+    if isinstance(text, Quoted):
+        return dumper.represent_scalar(TEXT, str(text), '"')
+    # PyYAML would put quotes around text that looks like a number, which would change an option.
+    tag = dumper.resolve(yaml.ScalarNode, text, (True, False))
+    return dumper.represent_scalar(tag if tag.endswith(("int", "float", "bool")) else TEXT, text)
+
+
+TextLoader.add_constructor(TEXT, _read_text)
+TextDumper.add_representer(str, _write_text)
+TextDumper.add_representer(Quoted, _write_text)
+
+
+def as_yaml(keys: Mapping[str, Any]) -> str:
+    """Write keys that were read from a config, with their quotes where they had them."""
+    return yaml.dump(keys, Dumper=TextDumper, sort_keys=False, allow_unicode=True)
 
 
 @dataclass(frozen=True)

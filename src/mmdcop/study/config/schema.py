@@ -32,21 +32,28 @@ from mmdcop.study.fields import (
     Sweep,
     Text,
     among,
+    as_list,
     expand_grid,
     number,
     whole,
     word_or_number,
 )
+from mmdcop.study.fitting.columns import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS
 from mmdcop.study.measures.registry import OUTCOMES
 from mmdcop.study.measures.rejection import USUAL_LEVEL
 from mmdcop.study.methods.estimands import BUILT_IN, PARAMETERS, TAU, Estimand
 from mmdcop.study.methods.method import DEFAULT_INTERVAL, Method
-from mmdcop.study.methods.registry import NAMED_METHODS
-from mmdcop.study.own.attachments import attach
-from mmdcop.study.own.function import Files, FunctionBlock, FunctionKeys, checked_snapshot
+from mmdcop.study.methods.registry import LIBRARY_METHODS
 from mmdcop.study.populations.margins import Margins
 from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.registry import SOURCE_KEYS
+from mmdcop.study.user_code.blocks import (
+    CallKeys,
+    FunctionBlock,
+    FunctionKeys,
+    function_among_names,
+    option_value,
+)
 
 # Beyond these, a number is far more likely a slip of the finger than a wish.
 MAX_N = 1_000_000
@@ -54,13 +61,6 @@ MAX_REPLICATIONS = 1_000_000
 MAX_CELLS = 500_000
 MAX_SAMPLE_CELLS = 10_000_000  # n·d, as for `fit_elliptical`
 
-# The columns that tell cells apart: first what is drawn, then what is done with it.
-PAIR_KEYS = ("family", "outliers", "epsilon", "n", "tau", "parameter", "parameter2", "serial")
-SAMPLE_KEYS = ("estimand", "sample", "d", "correlation", "margins", *PAIR_KEYS)
-FIT_KEYS = (
-    *("estimator", "fitted_family", "interval"),
-    *("kernel", "transform", "gamma", "exponent", "solver", "start"),
-)
 INTERVAL_MEASURES = ("coverage", "length", "standard_error")
 MEASURES = (
     *("mse", "rmse", "bias", "variance", "distance"),
@@ -147,15 +147,15 @@ class Labelled(Block):
         return self
 
 
-class Scenario(Labelled, Shape):
-    files: Files = ()
-
+class Scenario(Labelled, CallKeys, Shape):
     @model_validator(mode="after")
-    def _functions_get_the_files(self) -> Self:
-        if self.files and not self.functions():
-            raise ValueError("files are for a `function` or an `edit` of your own")
-        for function in self.functions():
-            function.attach(attach(self.files))
+    def _functions_get_their_keys(self) -> Self:
+        if self.call_keys and not self.functions:
+            key = self.call_keys[0]
+            problem = f"{key} {'are' if key == 'files' else 'is'} for a `function` or an `edit`"
+            raise ValueError(f"{problem} of your own")
+        for shape in self.own_shapes():
+            shape.take_keys(self)
         return self
 
 
@@ -181,7 +181,7 @@ class MmdOptions(Block):
         return self
 
     def typed_options(self) -> dict[str, Any]:
-        """Those that the config states."""
+        """Give those of the options that the config states."""
         return {
             key: getattr(self, key)
             for key in MmdOptions.model_fields
@@ -190,7 +190,7 @@ class MmdOptions(Block):
 
 
 class EstimatorBlock(Labelled, MmdOptions, FunctionKeys):
-    method: Annotated[str, among([*METHODS, *NAMED_METHODS], "method")] = "mmd"
+    method: Annotated[str, among([*METHODS, *LIBRARY_METHODS], "method")] = "mmd"
     color: Annotated[str, AfterValidator(_colour)] | None = None
     families: Sweep[Annotated[str, among([*FAMILIES, "independence"], "family")]] | None = None
 
@@ -198,20 +198,21 @@ class EstimatorBlock(Labelled, MmdOptions, FunctionKeys):
     def takes_kernel(self) -> bool:
         return not self.function and self.method in METHODS and METHODS[self.method].takes_kernel
 
-    def named_methods(self) -> list[Method]:
-        """One for each combination of its options."""
-        return [NAMED_METHODS[self.method](each, self.families) for each in self.combinations()]
+    def library_methods(self) -> list[Method]:
+        """Make one method for each combination of its options, which quotes do not make text."""
+        read = (tuple((key, option_value(x)) for key, x in each) for each in self.combinations())
+        return [LIBRARY_METHODS[self.method](options, self.families) for options in read]
 
     @model_validator(mode="after")
     def _options_suit_the_method(self) -> Self:
         if self.function and "method" in self.model_fields_set:
             raise ValueError("give a method or a function, not both")
-        if (self.timeout or self.files or self.seconds) and not self.function:
-            raise ValueError("files, seconds and timeout are for a function of your own")
+        if self.call_keys and not self.function:
+            raise ValueError("files, version, seconds and timeout are for a function of your own")
         if not self.takes_kernel and self.typed_options():
             raise ValueError(f"only method mmd takes {', '.join(self.typed_options())}")
-        if self.method in NAMED_METHODS:
-            self.named_methods()
+        if self.method in LIBRARY_METHODS:
+            self.library_methods()
         elif self.families:
             raise ValueError("families is for the methods select and vine")
         elif self.options and not self.function:
@@ -280,14 +281,15 @@ class Drawing(Plot):
 
 def _estimands(given: Any) -> tuple[Estimand, ...]:
     found = []
-    for text in dict.fromkeys(map(str, expand_grid(given))):
-        if ":" in text:
-            found.append(Estimand(text.partition(":")[2], checked_snapshot(text)))
+    for item in as_list(given) or [None]:
+        if function := function_among_names(item):
+            found.append(Estimand(function.name, function))
         else:
-            found.append(Estimand(choose(text, [*BUILT_IN, *PARAMETERS], "estimand")))
+            known = [*BUILT_IN, *PARAMETERS]
+            found += [Estimand(choose(str(name), known, "estimand")) for name in expand_grid(item)]
     names = [each.name for each in dict.fromkeys(found)]
     for each in found:
-        if each.code and (names.count(each.name) > 1 or each.name in (*BUILT_IN, *PARAMETERS)):
+        if each.function and (names.count(each.name) > 1 or each.name in (*BUILT_IN, *PARAMETERS)):
             raise ValueError(f"the name {each.name!r} is taken; rename that function")
     return tuple(dict.fromkeys(found))
 
@@ -308,11 +310,11 @@ _SOURCE_KEYS: dict[str, Any] = SOURCE_KEYS
 
 
 class ExperimentBlock(create_model("Sources", __base__=MmdOptions, **_SOURCE_KEYS)):  # type: ignore[misc]
-    """With the keys of every source of rows."""
+    """An experiment has these keys, and those of every source of rows."""
 
     margins: Margins = ()
     fitted_family: Sweep[Annotated[str, among([*FAMILIES, SAME_FAMILY], "family")]] = (SAME_FAMILY,)
-    estimand: Annotated[Any, Checked(_estimands, {"type": ["string", "array"]})] = (TAU,)
+    estimand: Annotated[Any, Checked(_estimands, {"type": ["string", "object", "array"]})] = (TAU,)
     measures: dict[Annotated[Name, AfterValidator(_measure_name)], FunctionBlock] = Field(
         default_factory=dict
     )
@@ -334,7 +336,7 @@ class Timing(Block):
 
     @property
     def seconds(self) -> float:
-        """Roughly, for all the families; `sgd` takes most of it."""
+        """The rough time for all the families, of which `sgd` takes most."""
         return len(self.family) * (2 + 0.4 * self.replications * max(1, self.n / 1000))
 
 

@@ -10,14 +10,15 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import copula
 from mmdcop.study.config import notices, reading
 from mmdcop.study.config.errors import ConfigError, at
-from mmdcop.study.config.experiment import NO_OUTLIERS, Experiment, expand
+from mmdcop.study.config.expansion import expand
 from mmdcop.study.config.figures import PAPER_FIGURES, checked_plot
 from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot, Scenario
-from mmdcop.study.files import File
-from mmdcop.study.own.snapshot import Snapshot
-from mmdcop.study.own.workers import Workers, shared_workers
+from mmdcop.study.fitting.experiment import NO_OUTLIERS, Experiment
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Replicates
+from mmdcop.study.storage.files import File
+from mmdcop.study.user_code.snapshot import Snapshot
+from mmdcop.study.user_code.watcher import sharing_a_worker
 
 OTHER_OUTPUTS = ("timing", "sgd_vs_descent", "best_gamma", "outlier_gallery", *PAPER_FIGURES)
 
@@ -44,22 +45,46 @@ class Study:
 
     @property
     def scenarios(self) -> dict[str, Scenario]:
-        """Those that the run draws outliers from."""
+        """The scenarios that the run draws outliers from."""
         parts = (part for experiment in self.experiments.values() for part in experiment.parts)
         used = {part.outliers for part in parts if any(p.epsilon for p in part.populations)}
         return {name: shape for name, shape in self.config.outliers.items() if name in used}
 
     @property
     def widths(self) -> dict[str, int]:
-        """By scenario, the fewest columns that it spoils in the run."""
+        """The fewest columns that each scenario spoils in the run."""
         parts = [part for experiment in self.experiments.values() for part in experiment.parts]
         parts.sort(key=lambda part: -part.populations[0].source.d)
         return {part.outliers: part.populations[0].source.d for part in parts}
 
     @property
+    def looks(self) -> list[tuple[Any, ...]]:
+        """The labels and colours, which decide figures and nothing else."""
+        named: list[tuple[str, Any]] = [
+            *self.config.outliers.items(),
+            *self.config.estimators.items(),
+        ]
+        return [(name, each.label, each.math, getattr(each, "color", None)) for name, each in named]
+
+    @property
+    def gallery(self) -> tuple[Any, ...]:
+        """All that decides the samples in the gallery of outliers."""
+        scenarios = self.scenarios or self.config.outliers
+        shapes = [(name, each, each.functions) for name, each in scenarios.items()]
+        return self.config.seed, shapes, self.widths
+
+    def ratios(self, name: str) -> tuple[Any, ...] | None:
+        """Give what an experiment's plot adds to its table, which is nothing but for ratios."""
+        plot = self.plots.get(name)
+        if not (plot and plot.relative_to):
+            return None
+        return plot.relative_to, plot.y, plot.where, plot.placed, getattr(plot, "by_exact", ())
+
+    @property
     def code(self) -> list[Snapshot]:
-        """The user's own, behind any experiment that runs."""
-        return [*dict.fromkeys(code for each in self.experiments.values() for code in each.code)]
+        """The user's own code behind any experiment that runs."""
+        experiments = self.experiments.values()
+        return list({function.code: None for each in experiments for function in each.functions})
 
     def replicate(
         self,
@@ -131,8 +156,7 @@ class Study:
         if not 0 <= cell < len(members):
             raise ValueError(f"the cells of {experiment} run from 0 to {len(members) - 1}")
         shape, population, _ = members[cell]
-        with Workers() as workers, workers.recording():
-            return Replicates(self.config.seed, population, shape).shuffled(int(number))
+        return Replicates(self.config.seed, population, shape).shuffled(int(number))
 
 
 def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -157,7 +181,7 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
     """
     documents = [*map(reading.read, files), reading.Document(dict(overrides or {}), {})]
     try:
-        with shared_workers():
+        with sharing_a_worker():
             return _checked(documents)
     except ConfigError as error:
         raise error.located([document.places for document in reversed(documents)]) from None

@@ -1,31 +1,103 @@
-"""Try a user's functions before any job starts, to find mistakes and to see what a call takes."""
+"""Try a user's functions before any job starts, to find mistakes and to see what a call takes.
+
+They run in a watched worker, as they will in a job. To fail on some samples is allowed.
+"""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
-from mmdcop.study.config.errors import ConfigError
+from mmdcop.study.config.errors import ConfigError, at
 from mmdcop.study.config.schema import Config
-from mmdcop.study.methods.answers import RETURNED_NAN
-from mmdcop.study.methods.method import Wishes
-from mmdcop.study.methods.own import Own
-from mmdcop.study.own.messages import TRIAL_SAMPLES, Failure, JobMustStop
-from mmdcop.study.own.workers import shared_workers
+from mmdcop.study.fitting.procedure import Procedure
+from mmdcop.study.methods.estimands import RETURNED_NAN, Estimand
+from mmdcop.study.methods.method import Request
+from mmdcop.study.methods.user_estimator import UserEstimator
+from mmdcop.study.models import as_model, family_of
+from mmdcop.study.populations.margins import Margin, check_margin
+from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.replicates import Population, Replicates
-from mmdcop.study.simulation import one_fit
-from mmdcop.study.simulation.procedure import Procedure
-from mmdcop.study.simulation.store import Fitting, Store
+from mmdcop.study.populations.source import Source
+from mmdcop.study.storage.outcome import Outcome, attempt
+from mmdcop.study.storage.store import Store
+from mmdcop.study.user_code.function import TRIAL_SAMPLES, until_one_succeeds
+from mmdcop.study.user_code.watcher import run_watched
 
 LONGEST_REPEAT = 1  # seconds; a slower call is not made twice
 MOST_ROWS = 300  # on which one of our methods is fitted, only to give a measure something to read
+MOST_OUTLIERS = 1000  # in a trial
+
+
+def try_margins(margins: Sequence[Margin]) -> None:
+    for margin in margins:
+        _run(partial(check_margin, margin), is_users=bool(margin.function))
+
+
+def try_estimands(estimands: Sequence[Estimand], sources: Sequence[Source]) -> None:
+    truths = {(family_of(each.truth), each.d): each.truth for each in sources if each.truth}
+    for estimand, truth in product(estimands, truths.values()):
+        pairs = as_model(truth).pairs() if estimand.is_parameter else None
+        if pairs and estimand.name not in pairs[0].params:
+            has = " and ".join(pairs[0].params)
+            raise ValueError(f"{family_of(truth)} has no parameter {estimand.name}, only {has}")
+        if estimand.function:
+            outcome = run_watched(partial(attempt, partial(estimand.true_values, truth)))
+            if outcome.failure:
+                raise ValueError(f"it failed for the true copula: {outcome.failure.summary}")
+            if not np.isfinite(outcome.value).all():
+                raise ValueError(f"{estimand.name} is not a finite number for the true copula")
+
+
+def try_scenario(name: str, shape: Shape, populations: Sequence[Population], of: str) -> None:
+    """Spoil as many rows as the experiment `of` does, and check that a seed decides the result."""
+    d = populations[0].source.d
+    count = min(max(1, *(each.outlier_count for each in populations)), MOST_OUTLIERS)
+    spoil = partial(_spoilt, shape, count, d)
+    if not shape.functions:
+        with at("experiments", of, "outliers"):
+            try:
+                spoil(0)
+            except ValueError as error:
+                raise ValueError(f"{name} cannot spoil {d} columns: {error}") from None
+        return
+    key = "mixture" if shape.mixture else "edit" if shape.edit else "function"
+    references = " or ".join(repr(function.code.reference) for function in shape.functions)
+    with at("outliers", name, key):
+        try:
+            is_repeatable = run_watched(partial(until_one_succeeds, partial(_repeats, spoil)))
+        except ValueError as error:
+            raise ValueError(f"{references} failed: {error}") from None
+        if not is_repeatable:
+            raise ValueError(f"{references} must take all its random numbers from `rng`")
+
+
+def _spoilt(shape: Shape, count: int, d: int, seed: int) -> Array:
+    rng = np.random.default_rng(seed)
+    points = rng.random((2 * count, d))
+    shape.apply(points, np.arange(count), rng)
+    return points
+
+
+def _repeats(draw: Callable[[int], Array], seed: int) -> bool:
+    return np.array_equal(draw(seed), draw(seed))
+
+
+def _run(check: Callable[[], Any], is_users: bool) -> Any:
+    return run_watched(check) if is_users else check()
 
 
 @dataclass(frozen=True)
 class Trial:
+    """What trying an estimator, with its measures and estimands, has shown."""
+
     seconds: float = 0.0  # of one call of the estimator
     fitting_problem: str = ""
     judging_problem: str = ""  # of a measure or an estimand
@@ -33,7 +105,7 @@ class Trial:
 
 
 class Trials:
-    """Those of one experiment: one for each estimator, fitted family and number of columns."""
+    """The trials of an experiment: one for each estimator, fitted family and number of columns."""
 
     def __init__(self, config: Config, experiment: str) -> None:
         self.config = config
@@ -44,15 +116,15 @@ class Trials:
     def timed(
         self, found: list[tuple[str, Procedure]], population: Population
     ) -> tuple[Procedure, ...]:
-        """The procedures of these estimators, each function with its measured time."""
+        """Try the procedures of these estimators, and give each function its measured time."""
         timed = []
         for name, procedure in found:
             method = procedure.method
             key = name, method.family, population.source.d
-            if procedure.code and key not in self._seconds:
+            if procedure.functions and key not in self._seconds:
                 alike = [p for other, p in found if (other, p.method.family) == key[:2]]
                 self._seconds[key] = self._check(name, alike, population)
-            if isinstance(method, Own):
+            if isinstance(method, UserEstimator):
                 own = replace(method.own, measured=self._seconds[key])
                 procedure = replace(procedure, method=replace(method, own=own))
             timed.append(procedure)
@@ -61,10 +133,8 @@ class Trials:
     def _check(self, name: str, procedures: list[Procedure], population: Population) -> float:
         config = self.config
         path = f"experiments.{self.experiment}"
-        try:
+        with at(path):
             trial = _try_functions(procedures, config.seed, population, config.results / "fits")
-        except JobMustStop as error:
-            raise ConfigError(f"{path}: {error}") from None
         if trial.fitting_problem:
             family = procedures[0].method.family
             where = f"estimators.{name}.function: {config.estimators[name].function!r}"
@@ -81,49 +151,54 @@ class Trials:
 def _try_functions(
     procedures: list[Procedure], seed: int, population: Population, fits: Path
 ) -> Trial:
-    """For procedures that differ only in their options. Stored fits spare the trial."""
-    known = [Store(fits, procedure).trial() for procedure in procedures]
-    if measured := [seconds for seconds in known if seconds is not None]:
-        return Trial(max(measured))
+    """Try one of some procedures that differ only in their options, unless calls are stored."""
+    store = Store.within(fits)
+    for procedure in procedures:
+        known = [store.typical_seconds(each.key, population.kind) for each in procedure.functions]
+        if None not in known:
+            return Trial(known[0] or 0.0)
     procedure = procedures[-1]
     population = replace(population, epsilon=0.0)
     if not procedure.method.function:
         rows = max(MOST_ROWS, 2 * population.source.d)
         population = replace(population, n=min(population.n, rows))
-    return _trial(procedure, seed, population, Path.cwd())
+    return _watched_trial(procedure, seed, population, Path.cwd())
 
 
 @lru_cache(maxsize=64)  # `mmdcop run` reads the config twice; the folder is only for this cache
-def _trial(procedure: Procedure, seed: int, population: Population, folder: Path) -> Trial:
+def _watched_trial(procedure: Procedure, seed: int, population: Population, folder: Path) -> Trial:
+    return run_watched(partial(_trial, procedure, Replicates(seed, population, None)))
+
+
+def _trial(procedure: Procedure, replicates: Replicates) -> Trial:
     # With few resamples, since a slow function is called for each.
-    wishes = procedure.wishes
+    request = procedure.request
     is_read = any(measure.function for measure in procedure.measures)
-    interval = replace(wishes.interval, n_resamples=2) if wishes.interval and is_read else None
-    wishes = Wishes(wishes.estimands, interval, wishes.test_resamples and 1)
-    procedure = replace(procedure, wishes=wishes)
-    replicates = Replicates(seed, population, None)
+    interval = replace(request.interval, n_resamples=2) if request.interval and is_read else None
+    request = Request(request.estimands, interval, request.test_resamples and 1)
+    procedure = replace(procedure, request=request)
 
-    with shared_workers() as workers:
-        for number in range(TRIAL_SAMPLES):
-            sample = one_fit.draw(replicates, number, workers)
-            fitting = one_fit.fit(procedure, sample, workers)
-            judged = one_fit.judge(procedure, fitting, sample, workers, number)
-            # A NaN is a function's own way to report a hard sample.
-            if not judged.failures or judged.failures[0][0].endswith(RETURNED_NAN):
-                break
-        else:
-            problem = Failure(*judged.failures[0]).summary
-            if not fitting.failures:
-                return Trial(judging_problem=problem)
-            return Trial(fitting_problem=problem if procedure.method.function else "")
+    for number in range(TRIAL_SAMPLES):
+        drawn = attempt(partial(replicates.sample, number))
+        fitted = procedure.fit(drawn)
+        failure = procedure.judge(drawn, fitted).failure
+        # A NaN is a function's own way to report a hard sample.
+        if not failure or failure.cause.endswith(RETURNED_NAN):
+            break
+    else:
+        problem = failure.summary if failure else ""
+        if not (fitted.failure or drawn.failure):
+            return Trial(judging_problem=problem)
+        return Trial(fitting_problem=problem if procedure.method.function else "")
 
-        if fitting.failures or fitting.seconds > LONGEST_REPEAT or not procedure.method.function:
-            return Trial(fitting.typical)
-        again = one_fit.fit(procedure, sample, workers)  # and now without what a first call loads
-        return Trial(min(fitting.typical, again.typical), is_repeatable=_agree(fitting, again))
+    if not procedure.method.function or not fitted.value or fitted.seconds > LONGEST_REPEAT:
+        return Trial(fitted.seconds)
+    # Once more, now without resamples and without what a first call loads.
+    again = replace(procedure, request=Request()).fit(drawn)
+    return Trial(min(fitted.seconds, again.seconds), is_repeatable=_agree(fitted, again))
 
 
-def _agree(first: Fitting, second: Fitting) -> bool:
-    one = first.result.tau
-    other = second.result.tau
-    return bool(second.failures or math.isnan(one) or np.isclose(one, other, rtol=0, atol=1e-9))
+def _agree(first: Outcome, second: Outcome) -> bool:
+    if second.failure or math.isnan(first.value.tau):
+        return True
+    return bool(np.isclose(first.value.tau, second.value.tau, rtol=0, atol=1e-9))

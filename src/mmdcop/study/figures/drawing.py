@@ -1,8 +1,10 @@
 """Draw any figure of the study, by name."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
+import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -12,7 +14,7 @@ from mmdcop.study.config.schema import Plot
 from mmdcop.study.figures import intervals, paper
 from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.labels import Labels
-from mmdcop.study.files import File, atomic
+from mmdcop.study.storage.files import File, atomic
 
 
 def draw(
@@ -29,8 +31,16 @@ def draw(
     return intervals.draw_methods(table, labels)
 
 
-def read_tables(paths: Sequence[File]) -> pd.DataFrame:
-    return pd.concat(map(read_table, paths), ignore_index=True)
+def read_tables(paths: Sequence[File], texts: Collection[str] = ()) -> pd.DataFrame:
+    return pd.concat([read_table(path, texts) for path in paths], ignore_index=True)
+
+
+@contextmanager
+def without_matplotlibrc() -> Iterator[None]:
+    """Draw a study's figures alike everywhere, whatever the user's own settings of Matplotlib."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        yield
 
 
 def write_figure(figure: Figure, *paths: File) -> None:

@@ -1,6 +1,7 @@
 """A sample from each outlier scenario, so that users see what they typed."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -15,6 +16,8 @@ from mmdcop.study.populations.matrices import Matrices
 from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Replicates
+from mmdcop.study.user_code.function import until_one_succeeds
+from mmdcop.study.user_code.watcher import run_watched
 
 # More outliers than any experiment of the paper has, to make their shape plain.
 TAU = 0.5
@@ -59,7 +62,10 @@ def _shown(shape: Shape, seed: int, d: int) -> tuple[Array, Array]:
     """Two columns, and by row whether either is spoilt. A missing cell lies on its axis."""
     pair = copula("gaussian", tau=TAU)
     source = Pairs(pair) if d == 2 else Matrices(d, "equal", pair.values[0], None)
-    sample = Replicates(seed, Population(source, EPSILON, N), shape).sample(0)
+    draw = partial(
+        until_one_succeeds, Replicates(seed, Population(source, EPSILON, N), shape).sample
+    )
+    sample = run_watched(draw) if shape.functions else draw()
     columns = list(dict.fromkeys([*(shape.columns or ()), 0, 1]))[:2]
     points, is_spoilt = (each[:, sorted(columns)] for each in (sample.values, sample.is_spoilt))
     is_missing = np.isnan(points)

@@ -25,7 +25,7 @@ from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.selection import first_solver
 from mmdcop.study.figures import layout
 from mmdcop.study.figures.labels import Labels, footing
-from mmdcop.study.files import File
+from mmdcop.study.storage.files import File
 
 WILSON = "Bars: 95 % Wilson intervals. Dashed: the nominal level."
 MAX_COLUMNS = 12

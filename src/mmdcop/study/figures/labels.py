@@ -11,8 +11,8 @@ from mmdcop._utils.palette import ESTIMATOR_COLOURS, MARKERS, OTHER_COLOURS
 from mmdcop._utils.text import as_mathematics, symbol
 from mmdcop.copulas import FAMILIES
 from mmdcop.study.analysis.selection import sample_keys
-from mmdcop.study.config.experiment import NO_OUTLIERS
 from mmdcop.study.config.schema import Config, Labelled, Plot
+from mmdcop.study.fitting.experiment import NO_OUTLIERS
 from mmdcop.study.measures.registry import OUTCOMES
 
 AXES = {

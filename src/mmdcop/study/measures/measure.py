@@ -6,25 +6,25 @@ from typing import Any, ClassVar
 
 from mmdcop.study.methods.method import Method
 from mmdcop.study.methods.result import Result
-from mmdcop.study.own.function import OwnFunction
 from mmdcop.study.populations.replicates import Sample
 from mmdcop.study.populations.source import Source
+from mmdcop.study.user_code.function import UserFunction
 
 
 @dataclass(frozen=True)
 class Measure(ABC):
-    """Its mean goes in the column `name`, and the Monte Carlo error of that beside it."""
+    """A score of each fit, whose mean goes in the column `name`, beside its Monte Carlo error."""
 
     name: ClassVar[str]
     label: ClassVar[str]  # of an axis
 
     @abstractmethod
     def of(self, result: Result, sample: Sample) -> float:
-        """For one fit. NaN, where it has no meaning, leaves that fit out of the mean."""
+        """Score one fit. NaN, where the measure has no meaning, leaves that fit out of the mean."""
 
     @classmethod
     def chosen(cls, block: Any, source: Source, method: Method) -> "Measure | None":
-        """For this source and method in an experiment with these keys, if it applies to them."""
+        """Make the measure for this source and method of an experiment, if it applies to them."""
         return cls()
 
     @property
@@ -32,6 +32,6 @@ class Measure(ABC):
         return self.name
 
     @property
-    def function(self) -> OwnFunction | None:
-        """The user's own, which it calls in a worker."""
+    def function(self) -> UserFunction | None:
+        """The user's own function that it calls, if it has one."""
         return None

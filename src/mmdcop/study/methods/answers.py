@@ -9,24 +9,16 @@ from mmdcop._utils.names import unknown
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Copula, Family, copula, get_family
 from mmdcop.estimators.estimates import Estimates
-from mmdcop.study.methods.estimands import BUILT_IN, PARAMETERS
+from mmdcop.study.methods.estimands import BUILT_IN, PARAMETERS, RETURNED_NAN
 from mmdcop.study.methods.result import Result
-from mmdcop.study.models import (
-    above_diagonal,
-    as_model,
-    family_of,
-    from_correlation,
-    taus_of,
-    width_of,
-)
-from mmdcop.study.own.messages import Failed, Failure
+from mmdcop.study.models import Model, above_diagonal, as_model, from_correlation
+from mmdcop.study.storage.outcome import Failed, Failure
 
-RETURNED_NAN = "it returned NaN"
 KEYS = ("tau", "family", "correlation", "copula", "low", "high", "pvalue", "outliers")
 
 
 def read_answer(answer: Any, family: Family | None, shape: tuple[int, ...]) -> Result:
-    """For a sample of this shape. `family` is the one that the function was asked to fit."""
+    """Read an answer for a sample of this shape, to which `family` was to be fitted."""
     given = dict(answer) if isinstance(answer, Mapping) else {"tau": answer}
     if not given.keys() & {*KEYS, *PARAMETERS, *BUILT_IN}:
         raise ValueError(unknown(next(iter(given), ""), [*KEYS, *PARAMETERS], "key of its dict"))
@@ -39,8 +31,8 @@ def read_answer(answer: Any, family: Family | None, shape: tuple[int, ...]) -> R
     if "family" in given:
         family = get_family(given["family"])
     result = _estimate(given, family, is_pair)
-    if result.copula is not None and width_of(result.copula) != shape[1]:
-        raise ValueError(f"its copula has {width_of(result.copula)} columns, the data {shape[1]}")
+    if result.copula is not None and (width := as_model(result.copula).width) != shape[1]:
+        raise ValueError(f"its copula has {width} columns, the data {shape[1]}")
     result.is_family_chosen = bool({"family", "copula"} & given.keys())
     if "outliers" in given:
         result.outliers, result.outlying_cells = _set_aside(given["outliers"], shape)
@@ -60,7 +52,7 @@ def read_answer(answer: Any, family: Family | None, shape: tuple[int, ...]) -> R
 
 
 def coordinates_of(result: Result, family: Family) -> Array:
-    """As for `itau`, a τ beyond the family's range goes to its end."""
+    """Place a result within a family. As for `itau`, a τ beyond its range goes to the end."""
     if result.family == family.name and isinstance(result.copula, Copula):
         first, *others = family.coordinates(*result.copula.values)
         return np.array([np.clip(first, *family.bounds[0]), *others])
@@ -87,7 +79,7 @@ def _estimate(given: dict[str, Any], family: Family | None, is_pair: bool) -> Re
         mean = float(np.mean(above_diagonal(tau) if tau.ndim == 2 else tau))
         return Result(tau=mean, params=params, family=family.name if family else None)
     if not family.parameter_count:
-        return _of_model(Copula(family.name, ()))
+        return _of_model(as_model(Copula(family.name, ())))
     model = copula(family.name, tau=given.get("tau"), **params) if params else None
     as_given = Result(tau=given.get("tau", np.nan), family=family.name, copula=model)
     found = Estimates(family, coordinates_of(as_given, family)[None])
@@ -97,9 +89,9 @@ def _estimate(given: dict[str, Any], family: Family | None, is_pair: bool) -> Re
     return Result(str(found.status[0]), float(found.tau[0]), values, family.name, copula=model)
 
 
-def _of_model(model: Any) -> Result:
-    params = model.params if isinstance(model, Copula) else {}
-    return Result("ok", float(taus_of(model).mean()), params, family_of(model), copula=model)
+def _of_model(model: Model) -> Result:
+    params = getattr(model.copula, "params", {})
+    return Result("ok", float(model.taus().mean()), params, model.family, copula=model.copula)
 
 
 def _number(value: Any, answer: Any) -> float:
@@ -109,7 +101,7 @@ def _number(value: Any, answer: Any) -> float:
 
 
 def _set_aside(given: Any, shape: tuple[int, ...]) -> tuple[Array, Array | None]:
-    """The rows and the cells, from positions, or from a Boolean for each row or for each cell."""
+    """Read the rows and cells that are set aside, from positions or from Booleans."""
     marks = np.asarray(given)
     if marks.dtype == bool and marks.shape == shape:
         return np.array([], dtype=int), marks

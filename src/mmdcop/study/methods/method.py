@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 from mmdcop.copulas import Family
 from mmdcop.study.methods.estimands import TAU, Estimand
 from mmdcop.study.methods.result import Result
-from mmdcop.study.own.function import OwnFunction
 from mmdcop.study.populations.replicates import Sample
+from mmdcop.study.user_code.function import UserFunction
 
 DEFAULT_INTERVAL = "default"  # the one that `confint` would choose for each fit
 
@@ -23,12 +23,12 @@ class IntervalOptions:
     contamination: float | None = None
 
     def as_arguments(self) -> dict[str, Any]:
-        """For `uncertainty_of`."""
+        """Give these options as the arguments of `uncertainty_of`."""
         return vars(self) | {"method": None if self.method == DEFAULT_INTERVAL else self.method}
 
 
 @dataclass(frozen=True)
-class Wishes:
+class Request:
     """What an experiment asks of each fit, beyond the estimate."""
 
     estimands: tuple[Estimand, ...] = (TAU,)
@@ -38,19 +38,19 @@ class Wishes:
 
 @dataclass(frozen=True)
 class Method(ABC):
-    """Its `repr` must describe it in full."""
+    """A method turns a sample into a result. Its `repr` must describe it in full."""
 
     @abstractmethod
-    def fit(self, sample: Sample, wishes: Wishes) -> Result:
-        """Whatever it raises makes this one fit a failure."""
+    def fit(self, sample: Sample, request: Request) -> Result:
+        """Fit one sample. Whatever this raises makes that fit a failure."""
 
     @abstractmethod
-    def obstacle(self, d: int, wishes: Wishes) -> str | None:
-        """Why it cannot do that for d columns, if it cannot."""
+    def obstacle(self, d: int, request: Request) -> str | None:
+        """Say why it cannot meet this request for d columns, if it cannot."""
 
     @abstractmethod
     def seconds(self, n: int, d: int) -> float:
-        """Roughly, for one estimate. This sizes jobs, and decides no result."""
+        """Estimate the time of one fit. This sizes jobs, and decides no result."""
 
     def settings(self) -> dict[str, Any]:
         """The columns that describe it in a table."""
@@ -70,19 +70,16 @@ class Method(ABC):
         return False
 
     @property
-    def function(self) -> OwnFunction | None:
-        """The user's own, which it calls in a worker."""
+    def function(self) -> UserFunction | None:
+        """The user's own function that it calls, if it has one."""
         return None
 
     @property
     def packages(self) -> tuple[str, ...]:
-        """Beyond NumPy and SciPy, those whose versions decide its results."""
+        """The packages beyond NumPy and SciPy whose versions decide its results."""
         return ()
-
-    def without_timeout(self) -> Self:
-        return self
 
 
 def scaled(milliseconds: float, n: int) -> float:
-    """Seconds for n rows, from a time that was measured for 1000."""
+    """Scale a time that was measured for 1000 rows to the seconds for n rows."""
     return milliseconds * (0.1 + 0.9 * n / 1000) / 1000

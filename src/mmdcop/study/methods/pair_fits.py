@@ -1,5 +1,6 @@
-"""From a `Fit` of two columns to a result, with the interval and the test that were asked for."""
+"""Turn a `Fit` of two columns into a result, with any interval and test that were asked for."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -11,9 +12,9 @@ from mmdcop.estimators.estimator import Estimator
 from mmdcop.inference.goodness import goodness_of_fit
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.simulation import TooFewResamples
-from mmdcop.inference.uncertainty import contamination_obstacle
+from mmdcop.inference.uncertainty import Uncertainty, contamination_obstacle
 from mmdcop.study.methods.estimands import TAU, Estimand
-from mmdcop.study.methods.method import Wishes
+from mmdcop.study.methods.method import IntervalOptions, Request
 from mmdcop.study.methods.result import Result
 from mmdcop.study.populations.replicates import Sample
 
@@ -27,7 +28,7 @@ def data_of(sample: Sample) -> Data:
     return prepare(sample.values, ties="average", na_values=[])
 
 
-def result_of(fit: Fit, sample: Sample, wishes: Wishes) -> Result:
+def result_of(fit: Fit, sample: Sample, request: Request) -> Result:
     if fit.status == "failed":
         return Result("failed")
     result = Result(fit.status, fit.tau, fit.params, fit.copula.name, copula=fit.copula)
@@ -35,35 +36,47 @@ def result_of(fit: Fit, sample: Sample, wishes: Wishes) -> Result:
         result.outliers = fit.outliers
     if sample.is_raw:
         result.notes = list(fit.notes)
-    add_inference(result, fit, sample, wishes)
+    add_inference(result, fit, sample, request)
     return result
 
 
-def add_inference(result: Result, fit: Fit, sample: Sample, wishes: Wishes) -> None:
-    if wishes.interval:
-        others = [each for each in wishes.estimands if not (each == TAU or each.is_parameter)]
-        functions = {each.name: partial(_one_value, each) for each in others if result.copula}
-        result.failed_resamples = wishes.interval.n_resamples
-        with suppress(TooFewResamples):  # the fit then has no interval, which the table counts
-            options = wishes.interval.as_arguments()
-            found = fit.uncertainty(**options, functions=functions, rng=sample.seeds["intervals"])
-            result.intervals = found.intervals
-            result.standard_error = found.standard_error
-            result.failed_resamples = found.failed_resamples
-    if wishes.test_resamples:
+def add_inference(result: Result, fit: Fit, sample: Sample, request: Request) -> None:
+    if request.interval:
+        others = [each for each in request.estimands if not (each == TAU or each.is_parameter)]
+        seed = sample.seeds["estimands"]
+        functions = {each.name: partial(_one_value, each, seed) for each in others if result.copula}
+        add_interval(
+            result, partial(fit.uncertainty, functions=functions), request.interval, sample
+        )
+    if request.test_resamples:
         kept = fit.screened.kept if fit.screened else fit.data.sample
-        count = wishes.test_resamples
+        count = request.test_resamples
         seed = sample.seeds["test"]
         result.pvalue = goodness_of_fit(fit.estimator, kept, fit.estimate, count, seed).pvalue
 
 
-def interval_obstacle(estimator: Estimator, wishes: Wishes) -> str | None:
-    if not (interval := wishes.interval):
+def add_interval(
+    result: Result,
+    uncertainty: Callable[..., Uncertainty],
+    options: IntervalOptions,
+    sample: Sample,
+) -> None:
+    """Add the intervals of one fit, unless too few resamples succeed, which the table counts."""
+    result.failed_resamples = options.n_resamples
+    with suppress(TooFewResamples):
+        found = uncertainty(**options.as_arguments(), rng=sample.seeds["intervals"])
+        result.intervals = found.intervals
+        result.standard_error = found.standard_error
+        result.failed_resamples = found.failed_resamples
+
+
+def interval_obstacle(estimator: Estimator, request: Request) -> str | None:
+    if not (interval := request.interval):
         return None
     kind = INTERVAL_METHODS.get(interval.method)
     reason = kind.obstacle(estimator) if kind else None
     return reason or contamination_obstacle(estimator.family, interval.contamination)
 
 
-def _one_value(estimand: Estimand, model: Copula) -> float:
-    return estimand.of(model).item()
+def _one_value(estimand: Estimand, seed: int, model: Copula) -> float:
+    return estimand.of(model, seed, is_kept=False).item()

@@ -1,12 +1,12 @@
 """The methods that a config can name, beside those of `mmdcop.fit`."""
 
 from mmdcop.study.methods.elliptical import EllipticalMethod
-from mmdcop.study.methods.named import Named
-from mmdcop.study.methods.selected import Selected
-from mmdcop.study.methods.vine import Vine
+from mmdcop.study.methods.library_method import LibraryMethod
+from mmdcop.study.methods.select import SelectMethod
+from mmdcop.study.methods.vine import VineMethod
 
-NAMED_METHODS: dict[str, type[Named]] = {
-    "select": Selected,
+LIBRARY_METHODS: dict[str, type[LibraryMethod]] = {
+    "select": SelectMethod,
     "elliptical": EllipticalMethod,
-    "vine": Vine,
+    "vine": VineMethod,
 }

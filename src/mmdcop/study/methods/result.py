@@ -19,7 +19,7 @@ class Result:
     params: dict[str, float] = field(default_factory=dict)
     family: str | None = None
     is_family_chosen: bool = True  # and not just the one that it was told to fit
-    copula: Any = None  # see `models.Model`
+    copula: Any = None  # a `Copula`, an `EllipticalCopula` or a `pyvinecopulib.Vinecop`
     outliers: Array | None = None  # the positions of the rows that are set aside
     outlying_cells: Array | None = None  # a Boolean for each cell
     pvalue: float = math.nan

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -10,8 +11,8 @@ import scipy
 from mmdcop._utils.types import Array
 from mmdcop.copulas.family import inside
 from mmdcop.study.fields import Checked, as_list, number
-from mmdcop.study.own.function import checked_snapshot
-from mmdcop.study.own.snapshot import Snapshot
+from mmdcop.study.user_code.blocks import function_among_names
+from mmdcop.study.user_code.function import UserFunction, until_one_succeeds
 
 USUAL_SHAPES = {"lognorm": (1.0,)}  # of the standard member, where SciPy asks for one all the same
 
@@ -23,11 +24,13 @@ class Margin:
     name: str
     shapes: tuple[float, ...] = ()
     named: tuple[tuple[str, float], ...] = ()
-    code: Snapshot | None = None
+    function: UserFunction | None = None
 
-    def quantiles(self, u: Array) -> Array:
-        if self.code:
-            return np.array(self.code.function()(inside(u)), dtype=float)
+    def quantiles(self, u: Array, seed: int) -> Array:
+        if self.function:
+            rng = np.random.default_rng(seed)
+            read = partial(_read, u.shape)
+            return self.function.call(inside(u), rng=rng, read=read, part="margin")
         return getattr(scipy.stats, self.name).ppf(inside(u), *self.shapes, **dict(self.named))
 
     def __str__(self) -> str:
@@ -36,18 +39,28 @@ class Margin:
 
 
 def _margins(given: Any) -> tuple[Margin, ...]:
-    return tuple(dict.fromkeys(_checked(_margin(each)) for each in as_list(given)))
+    margins = tuple(dict.fromkeys(map(_margin, as_list(given))))
+    if len({*map(str, margins)}) < len(margins):
+        raise ValueError("two of these margins have one name; rename one")
+    return margins
+
+
+def _read(shape: tuple[int, ...], answer: Any) -> Array:
+    values = np.array(answer, dtype=float)
+    if values.shape != shape:
+        raise ValueError(f"it must return a quantile for each level, not shape {values.shape}")
+    return values
 
 
 def _margin(given: Any) -> Margin:
-    """From `norm`, `t(3)`, {t: 3}, {beta: [2, 5]}, {t: {df: 3}} or "module:function"."""
+    """Read `norm`, `t(3)`, {t: 3}, {beta: [2, 5]}, {t: {df: 3}} or a function of the user's."""
+    if function := function_among_names(given):
+        return Margin(function.name, function=function)
     if isinstance(given, dict) and len(given) == 1:
         ((name, shapes),) = given.items()
         if isinstance(shapes, dict):
             return Margin(name, (), tuple((key, number(x)) for key, x in shapes.items()))
         return Margin(name, tuple(map(number, as_list(shapes))))
-    if isinstance(given, str) and ":" in given:
-        return Margin(given.partition(":")[2], code=checked_snapshot(given))
     if not (isinstance(given, str) and (found := re.fullmatch(r"(\w+) *(?:\((.*)\))?", given))):
         raise ValueError(f"expected a name such as lognorm, or {{t: 3}}, not {given!r:.60}")
     name = found[1].lower()
@@ -57,9 +70,10 @@ def _margin(given: Any) -> Margin:
     )
 
 
-def _checked(margin: Margin) -> Margin:
+def check_margin(margin: Margin) -> None:
+    """Raise a ValueError unless it gives finite quantiles that rise with the level."""
     shapes = None
-    if not margin.code:
+    if not margin.function:
         law = getattr(scipy.stats, margin.name, None)
         if not isinstance(law, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
             raise ValueError(f"scipy.stats has no distribution {margin.name!r}")
@@ -67,14 +81,13 @@ def _checked(margin: Margin) -> Margin:
     advice = f"; its shapes are {shapes}, as in {{{margin.name}: [{shapes}]}}" if shapes else ""
     levels = np.linspace(0.01, 0.99, 10).reshape(5, 2)
     try:
-        values = margin.quantiles(levels)
-    except Exception as error:  # the user's own code may raise anything
-        raise ValueError(f"{margin} has no quantiles{advice or f': {error!r}'}") from None
-    if values.shape != levels.shape or not np.isfinite(values).all():
+        values = until_one_succeeds(partial(margin.quantiles, levels))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{margin} has no quantiles{advice or f': {error}'}") from None
+    if not np.isfinite(values).all():
         raise ValueError(f"{margin} does not give a finite quantile for each level{advice}")
     if (np.diff(values.ravel()) < 0).any() or np.ptp(values) == 0:
         raise ValueError(f"the quantiles of {margin} must rise with the level")
-    return margin
 
 
 Margins: TypeAlias = Annotated[Any, Checked(_margins, {"type": ["string", "object", "array"]})]

@@ -10,9 +10,9 @@ import numpy as np
 from mmdcop._utils.names import choose
 from mmdcop._utils.types import Array
 from mmdcop.study.fields import Checked, KeyFault, Sweep, blaming, expand_grid, number, whole
-from mmdcop.study.files import digest
-from mmdcop.study.models import Model, from_correlation
+from mmdcop.study.models import from_correlation
 from mmdcop.study.populations.source import Source
+from mmdcop.study.storage.files import digest
 
 MAX_D = 500  # a fit by `elliptical` then takes half a minute, and its stored matrix 2 MB
 USUAL_DF = 4.0  # as for two columns
@@ -97,7 +97,7 @@ class Matrices(Source):
         with blaming("correlation" if block.correlation else "tau"):
             return [source for source in found if source.truth]
 
-    def draw(self, n: int, seed: int) -> tuple[Array, Model]:
+    def draw(self, n: int, seed: int) -> tuple[Array, Any]:
         return self.truth.rvs(n, rng=seed), self.truth
 
     def settings(self) -> dict[str, Any]:
@@ -114,10 +114,10 @@ class Matrices(Source):
         return self.width
 
     @cached_property
-    def truth(self) -> Model:
+    def truth(self) -> Any:
         is_given = self.pattern == "matrix"
         matrix = self.value if is_given else PATTERNS[self.pattern](self.width, self.value)
-        return from_correlation(matrix, self.df)
+        return from_correlation(matrix, self.df).copula
 
 
 def _degrees(block: Any) -> list[float | None]:

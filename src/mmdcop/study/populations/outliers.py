@@ -4,7 +4,7 @@ A shape that is given for u and v takes them in turn for any further columns.
 """
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
@@ -13,8 +13,8 @@ from pydantic import Field, PrivateAttr, RootModel, create_model, model_validato
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair, Sweep, among, whole
-from mmdcop.study.own.attachments import Attachment
-from mmdcop.study.own.snapshot import Snapshot
+from mmdcop.study.user_code.blocks import CallKeys, checked_snapshot
+from mmdcop.study.user_code.function import UserFunction
 
 Axis: TypeAlias = Annotated[str, among("uv", "coordinate")]
 
@@ -75,63 +75,53 @@ _PARAMETERS: dict[str, Any] = {
 
 
 class FromCopula(create_model("Parameters", __base__=_FromCopula, **_PARAMETERS)):  # type: ignore[misc]
-    """With a key for each parameter of any family."""
+    """Outliers are drawn from a copula. There is a key for each parameter of any family."""
 
 
 class Function(RootModel[str]):
     """`module:function`, called as function(n, rng)."""
 
-    _code: Snapshot | None = PrivateAttr(None)
+    _function: UserFunction = PrivateAttr()
+
+    def model_post_init(self, _: Any) -> None:
+        self._function = UserFunction(checked_snapshot(self.root), runs_on_copies=False)
 
     @property
-    def code(self) -> Snapshot:
-        self._code = self._code or Snapshot.of(self.root)
-        return self._code
+    def function(self) -> UserFunction:
+        return self._function
 
-    def attach(self, files: tuple[Attachment, ...]) -> None:
-        self._code = replace(self.code, files=files)
-
-    @model_validator(mode="after")
-    def _works(self) -> Self:
-        points = np.random.default_rng(1).random((5, 2))
-        try:
-            once, again = (self._draw(points, np.random.default_rng(0)) for _ in range(2))
-        except Exception as error:  # the user's own code may raise anything
-            raise ValueError(f"{self.root!r} failed: {type(error).__name__}: {error}") from error
-        if not np.array_equal(once, again):
-            raise ValueError(f"{self.root!r} must take all its random numbers from `rng`")
-        return self
+    def take_keys(self, keys: CallKeys) -> None:
+        """Give the function the keys of its scenario."""
+        self._function = replace(keys.function_of(self.function.code), runs_on_copies=False)
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
-        drawn = self._draw(points, rng)
-        if drawn.shape != points.shape:
-            raise ValueError(f"it must return shape (n, d) = {points.shape}, not {drawn.shape}")
-        return drawn
+        read = partial(self._read, points.shape)
+        return self.function.call(self._given(points), rng, rng=rng, read=read, part="outliers")
 
-    def _draw(self, points: Array, rng: np.random.Generator) -> Array:
-        drawn = self._call(len(points), len(points), rng)
-        if not np.all((drawn >= 0) & (drawn <= 1)):
-            raise ValueError("it must return points in the unit square")
-        return drawn
+    def _given(self, points: Array) -> Any:
+        return len(points)
 
-    def _call(self, n: int, *arguments: Any) -> Array:
-        try:
-            points = np.asarray(self.code.function()(*arguments), dtype=float)
-        except SystemExit:
-            raise ValueError(f"{self.root} called sys.exit()") from None
-        if points.ndim != 2 or len(points) != n:
-            raise ValueError(f"it must return shape (n, 2) = ({n}, 2), not {points.shape}")
+    def _read(self, shape: tuple[int, ...], answer: Any) -> Array:
+        points = np.asarray(answer, dtype=float)
+        if points.shape != shape:
+            raise ValueError(f"it must return shape (n, d) = {shape}, not {points.shape}")
+        self._check(points)
         return points
+
+    def _check(self, points: Array) -> None:
+        if not np.all((points >= 0) & (points <= 1)):
+            raise ValueError("it must return points in the unit square")
 
 
 class Edit(Function):
     """`module:function`, called as function(points, rng) with the clean points to spoil."""
 
-    def _draw(self, points: Array, rng: np.random.Generator) -> Array:
-        edited = self._call(len(points), points.copy(), rng)
-        if not np.isfinite(edited).all():
+    def _given(self, points: Array) -> Any:
+        return points
+
+    def _check(self, points: Array) -> None:
+        if not np.isfinite(points).all():
             raise ValueError("it must return finite points")
-        return edited
 
 
 def _is_column(axis: str, points: Array) -> Array:
@@ -167,8 +157,8 @@ class Push(Block):
         return np.where(_is_column("u" if self.u else "v", points), pushed, points)
 
 
-class Cells(RootModel[Pair[Coordinate]]):
-    """Single cells move into this range of their margin."""
+class SingleValues(RootModel[Pair[Coordinate]]):
+    """Single values move into this range of their margin."""
 
     @model_validator(mode="after")
     def _runs_upwards(self) -> Self:
@@ -180,7 +170,9 @@ class Cells(RootModel[Pair[Coordinate]]):
         return rng.uniform(*self.root, points.shape)
 
 
-class Code(RootModel[Number]):
+class MissingCode(RootModel[Number]):
+    """Values become this number, as if it stood for a missing one."""
+
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         return np.full(points.shape, self.root)
 
@@ -218,8 +210,8 @@ class Shape(Block):
     reflect: Reflect | None = None
     push: Push | None = None
     shuffle: Shuffle | None = None
-    cells: Cells | None = None
-    code: Code | None = None
+    cells: SingleValues | None = None
+    code: MissingCode | None = None
     scale: Scale | None = None
     missing: Missing | None = None
 
@@ -238,7 +230,7 @@ class Shape(Block):
 
     @property
     def acts_on_data(self) -> bool:
-        """On the values, after their margins; and not on the points of the unit cube."""
+        """Whether it spoils the values after their margins, and not the points of the unit cube."""
         return bool(self.code or self.scale or self.missing)
 
     def apply(self, x: Array, rows: Array, rng: np.random.Generator) -> None:
@@ -258,16 +250,18 @@ class Shape(Block):
             x[block] = self.spoil(x[block], rng)
 
     def definition(self) -> str:
-        """All that decides the draws, but for the code of a user's function."""
+        """Write out all that decides the draws, but for the code of a user's function."""
         return self.model_dump_json(include=set(Shape.model_fields), exclude_none=True)
 
-    def sources(self) -> list[Snapshot]:
-        """The code of the user's functions."""
-        return [own.code for own in self.functions()]
+    @property
+    def functions(self) -> list[UserFunction]:
+        """The user's own functions that it calls."""
+        return [own.function for own in self.own_shapes()]
 
-    def functions(self) -> list[Function]:
+    def own_shapes(self) -> list[Function]:
+        """List the shapes within it that are functions of the user's."""
         if self.mixture:
-            return [own for component in self.mixture.root for own in component.functions()]
+            return [own for component in self.mixture.root for own in component.own_shapes()]
         return [own for own in (self.function, self.edit) if own]
 
     def _given(self) -> dict[str, Any]:

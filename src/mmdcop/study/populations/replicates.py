@@ -15,14 +15,26 @@ import numpy as np
 import scipy
 
 from mmdcop._utils.types import Array
-from mmdcop.study.files import digest
-from mmdcop.study.keys import version_of_classes
-from mmdcop.study.own.snapshot import Snapshot
 from mmdcop.study.populations.margins import Margin
 from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.source import Source
+from mmdcop.study.storage.files import digest
+from mmdcop.study.storage.outcome import Outcome, attempt
+from mmdcop.study.storage.store import Store
+from mmdcop.study.user_code.function import UserFunction
 
-USES = ("clean", "outliers", "order", "fit", "intervals", "test", "measures")  # of random numbers
+# Each of these has its own stream of random numbers.
+USES = (
+    "clean",
+    "outliers",
+    "margins",
+    "order",
+    "fit",
+    "intervals",
+    "test",
+    "estimands",
+    "measures",
+)
 
 
 @dataclass(frozen=True)
@@ -40,13 +52,18 @@ class Population:
         return round(Decimal(str(self.epsilon)) * self.n)
 
     @property
-    def code(self) -> list[Snapshot]:
-        """The user's own."""
-        of_margin = [self.margin.code] if self.margin and self.margin.code else []
-        return [function.code for function in self.source.functions] + of_margin
+    def functions(self) -> list[UserFunction]:
+        """The user's own functions that draw it."""
+        of_margin = [self.margin.function] if self.margin and self.margin.function else []
+        return self.source.functions + of_margin
+
+    @property
+    def kind(self) -> str:
+        """Its family and its number of columns, on which a user's estimator is tried once."""
+        return f"{self.source.settings().get('family', 'drawn')}_{self.source.d}"
 
     def is_raw(self, shape: Shape | None) -> bool:
-        """Whether its samples are data, as a user has, and not points of which only ranks count."""
+        """Say whether its samples are data, and not points of which only the ranks count."""
         return bool(self.source.is_raw or self.margin or (shape and shape.acts_on_data))
 
 
@@ -62,6 +79,8 @@ class Sample:
 
 
 class Replicates:
+    """The samples of one population under one scenario."""
+
     def __init__(self, seed: int, population: Population, shape: Shape | None) -> None:
         self.population = population
         self.count = population.outlier_count
@@ -76,38 +95,41 @@ class Replicates:
         return self._first_seeds[use] + replicate
 
     def as_drawn(self, replicate: int) -> Array:
-        """Of shape (n, d). For two columns of independent rows, the outliers come first."""
+        """Draw the rows. For two columns of independent rows, the outliers come first."""
         return self._draw(replicate)[0]
 
     def shuffled(self, replicate: int) -> Array:
-        """As estimators see it, so that none can tell an outlier by its place."""
+        """Draw the rows as estimators see them, so that none can tell an outlier by its place."""
         return self._in_order(self.as_drawn(replicate), replicate)
 
     def sample(self, replicate: int) -> Sample:
-        """The same, with all that is known about it."""
+        """Draw those rows, with all that is known about them."""
         values, clean, spoilt, truth = self._draw(replicate)
         is_spoilt = (clean != spoilt) & ~np.isnan(spoilt)
         values, is_spoilt = (self._in_order(each, replicate) for each in (values, is_spoilt))
         seeds = {use: self.seed(use, replicate) for use in USES}
         return Sample(values, is_spoilt, truth, self.is_raw, seeds)
 
+    def attempt(self, replicate: int, store: Store) -> Outcome:
+        """Draw a sample, or record that a function of the user's failed to."""
+        with store.at(self.name, replicate):
+            return attempt(lambda: self.sample(replicate))
+
     @cached_property
-    def key(self) -> str:
-        """Of all that decides the samples. Without outliers, the scenario does not."""
-        outliers = self.shape and (self.count, self.shape.definition(), self.shape.sources())
-        source = self.population.source
-        margin = self.population.margin
-        about = source, version_of_classes(type(source)), margin, self.is_raw
-        return digest(self._first_seeds["clean"], about, outliers)
+    def name(self) -> str:
+        """What the store files its calls under. It stays the same when any code changes."""
+        outliers = self.shape and (self.count, self.shape.definition())
+        about = self._first_seeds["clean"], outliers, str(self.population.margin)
+        return f"{self.population.kind}-{digest(about)}"
 
     def _draw(self, replicate: int) -> tuple[Array, Array, Array, Any]:
-        """The values; the rows just before they were spoilt, and just after; and the truth."""
+        """Give the values, the rows just before and just after they were spoilt, and the truth."""
         source = self.population.source
         margin = self.population.margin
         shape = self.shape
         clean, truth = source.draw(self.population.n, self.seed("clean", replicate))
         if margin and shape and shape.acts_on_data:
-            clean = margin.quantiles(clean)
+            clean = margin.quantiles(clean, self.seed("margins", replicate))
             margin = None
 
         spoilt = clean.copy()
@@ -115,7 +137,8 @@ class Replicates:
             self._spoil_through_ranks(shape, spoilt, replicate)
         elif shape:
             self._spoil(shape, spoilt, replicate)
-        return margin.quantiles(spoilt) if margin else spoilt, clean, spoilt, truth
+        values = margin.quantiles(spoilt, self.seed("margins", replicate)) if margin else spoilt
+        return values, clean, spoilt, truth
 
     def _spoil(self, shape: Shape, x: Array, replicate: int) -> None:
         rng = np.random.default_rng(self.seed("outliers", replicate))
@@ -125,7 +148,7 @@ class Replicates:
             shape.apply(x, rng.permutation(len(x))[: self.count], rng)
 
     def _spoil_through_ranks(self, shape: Shape, x: Array, replicate: int) -> None:
-        """For data with unknown margins. A spoilt cell goes to that quantile of its own column."""
+        """Spoil data with unknown margins, by moving a value to a quantile of its own column."""
         seen = np.sum(~np.isnan(x), axis=0)
         ranks = np.nan_to_num(
             scipy.stats.rankdata(x, axis=0, nan_policy="omit") / (seen + 1), nan=0.5
@@ -145,5 +168,5 @@ class Replicates:
 
 @lru_cache(maxsize=4)
 def _order(n: int, seed: int) -> Array:
-    """A job asks for the same one under each ε in turn."""
+    """Give the order of the rows, which a job asks for under each ε in turn."""
     return np.random.default_rng(seed).permutation(n)

@@ -10,19 +10,20 @@ from pydantic import BeforeValidator, WithJsonSchema
 
 from mmdcop._utils.types import Array
 from mmdcop.study.fields import as_list, blaming
-from mmdcop.study.models import as_model, is_model, width_of
-from mmdcop.study.own.function import FunctionBlock, OwnFunction
-from mmdcop.study.own.messages import TRIAL_SAMPLES, Call, Failed, FunctionCall, JobMustStop
-from mmdcop.study.own.workers import Workers, shared_workers
+from mmdcop.study.models import as_model
 from mmdcop.study.populations.matrices import MAX_D
 from mmdcop.study.populations.source import Source
+from mmdcop.study.storage.outcome import attempt
+from mmdcop.study.user_code.blocks import FunctionBlock
+from mmdcop.study.user_code.function import UserFunction, until_one_succeeds
+from mmdcop.study.user_code.watcher import run_watched
 
 SCHEMA = WithJsonSchema({"type": ["string", "object", "array"]})
 
 
 @dataclass(frozen=True)
 class Sampler(Source):
-    function: OwnFunction
+    function: UserFunction
     width: int  # as its trial showed
 
     keys = {"sample": (Annotated[tuple[FunctionBlock, ...], BeforeValidator(as_list), SCHEMA], ())}
@@ -32,24 +33,17 @@ class Sampler(Source):
     def expand(cls, block: Any) -> list[Source]:
         with blaming("sample"):
             functions = dict.fromkeys(each for keys in block.sample for each in keys.functions())
-            try:
-                with shared_workers() as workers:
-                    found = [_tried(function, min(block.n), workers) for function in functions]
-            except JobMustStop as error:
-                raise ValueError(str(error)) from None
+            found = [run_watched(partial(_tried, each, min(block.n))) for each in functions]
             if len({source.settings()["sample"] for source in found}) < len(found):
                 raise ValueError("two of these functions have one name; rename one")
         return list(found)
 
     def draw(self, n: int, seed: int) -> tuple[Array, Any]:
-        call = _call(self.function, n, seed, self.width)
-        if call.failure:
-            raise Failed(call.failure.of_part("sample"))
-        return call.value
+        return _call(self.function, n, seed, self.width, part="sample")
 
     def settings(self) -> dict[str, Any]:
         options = ", ".join(f"{name}={value}" for name, value in self.function.options)
-        name = self.function.code.reference.partition(":")[2]
+        name = self.function.name
         return {"sample": f"{name}({options})" if options else name}
 
     @property
@@ -57,31 +51,29 @@ class Sampler(Source):
         return self.width
 
     @property
-    def functions(self) -> list[OwnFunction]:
+    def functions(self) -> list[UserFunction]:
         return [self.function]
 
 
-def _tried(function: OwnFunction, n: int, workers: Workers) -> Sampler:
-    """It may fail on some samples, but to fail on many in a row is a mistake."""
+def _tried(function: UserFunction, n: int) -> Sampler:
+    """Find the number of columns that a function draws, and the time that it takes."""
     reference = function.code.reference
-    with workers.recording():
-        for seed in range(TRIAL_SAMPLES):
-            call = _call(function, n, seed, None)
-            if not call.failure:
-                again = _call(function, n, seed, None)
-                break
-        else:
-            raise ValueError(f"{reference!r} failed: {call.failure and call.failure.summary}")
-    rows, _ = call.value
+    try:
+        seed, (rows, _) = until_one_succeeds(lambda seed: (seed, _call(function, n, seed)))
+    except ValueError as error:
+        raise ValueError(f"{reference!r} failed: {error}") from None
+    again = attempt(partial(_call, function, n, seed))
     # Estimators that run in different jobs would otherwise be compared on different samples.
     if not (again.failure or np.array_equal(rows, again.value[0], equal_nan=True)):
         raise ValueError(f"{reference!r} must take all its random numbers from `rng`")
-    return Sampler(replace(function, measured=min(call.seconds, again.seconds)), rows.shape[1])
+    return Sampler(replace(function, measured=again.seconds), rows.shape[1])
 
 
-def _call(function: OwnFunction, n: int, seed: int, d: int | None) -> Call:
+def _call(
+    function: UserFunction, n: int, seed: int, d: int | None = None, part: str = ""
+) -> tuple[Array, Any]:
     rng = np.random.default_rng(seed)
-    return function.call(FunctionCall((n, rng), rng), partial(_read, n, d))
+    return function.call(n, rng, rng=rng, read=partial(_read, n, d), part=part)
 
 
 def _read(n: int, d: int | None, answer: Any) -> tuple[Array, Any]:
@@ -92,8 +84,9 @@ def _read(n: int, d: int | None, answer: Any) -> tuple[Array, Any]:
         raise ValueError(f"it must return {n} rows of 2 to {MAX_D} columns, not shape {rows.shape}")
     if d and rows.shape[1] != d:
         raise ValueError(f"it returned {rows.shape[1]} columns, and {d} before")
-    if truth is not None and not isinstance(truth, Mapping):
-        truth = as_model(truth)
-    if is_model(truth) and width_of(truth) != rows.shape[1]:
-        raise ValueError(f"its rows have {rows.shape[1]} columns, its copula {width_of(truth)}")
-    return rows, truth
+    if truth is None or isinstance(truth, Mapping):
+        return rows, truth
+    model = as_model(truth)
+    if model.width != rows.shape[1]:
+        raise ValueError(f"its rows have {rows.shape[1]} columns, its copula {model.width}")
+    return rows, model.copula

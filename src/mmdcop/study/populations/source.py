@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from mmdcop._utils.types import Array
-from mmdcop.study.own.function import OwnFunction
+from mmdcop.study.user_code.function import UserFunction
 
 
 @dataclass(frozen=True)
 class Source(ABC):
-    """It draws rows, and knows their true copula. Its `repr` must describe it in full."""
+    """A source draws rows, and knows their true copula. Its `repr` describes it in full."""
 
     # The keys of an experiment that choose this source, each with its type and its default.
     keys: ClassVar[dict[str, tuple[Any, Any]]]
@@ -20,11 +20,11 @@ class Source(ABC):
     @classmethod
     @abstractmethod
     def expand(cls, block: Any) -> list["Source"]:
-        """One for each combination of the experiment's keys. A ValueError is a mistake in those."""
+        """Make one for each combination of the keys. A ValueError is a mistake in those."""
 
     @abstractmethod
     def draw(self, n: int, seed: int) -> tuple[Array, Any]:
-        """The rows, which the caller leaves as they are; and their truth, or None."""
+        """Give the rows, which the caller must leave as they are, and their truth or None."""
 
     @abstractmethod
     def settings(self) -> dict[str, Any]:
@@ -36,18 +36,25 @@ class Source(ABC):
         """The number of columns."""
 
     @property
+    def description(self) -> str:
+        """A few words that name it in a message."""
+        settings = self.settings()
+        name = settings.get("family") or settings.get("sample") or "it"
+        return name if self.d == 2 else f"{name} with {self.d} columns"
+
+    @property
     def truth(self) -> Any:
         """The true copula, if every sample has the same one."""
         return None
 
     @property
-    def functions(self) -> list[OwnFunction]:
-        """The user's own, which it calls in a worker."""
+    def functions(self) -> list[UserFunction]:
+        """The user's own functions that it calls."""
         return []
 
     @property
     def may_be_shuffled(self) -> bool:
-        """If so, outliers replace its first rows, which are then shuffled in among the others."""
+        """Whether outliers replace its first rows, which are then shuffled in among the others."""
         return False
 
     def identity(self, n: int) -> tuple[object, ...]:

@@ -10,9 +10,9 @@ import pandas as pd
 from mmdcop.study.analysis.claims import paper
 from mmdcop.study.analysis.estimates import cell_table
 from mmdcop.study.config import load
-from mmdcop.study.config.experiment import NO_OUTLIERS, Experiment
-from mmdcop.study.methods.fixed import Fixed
-from mmdcop.study.simulation.procedure import Procedure
+from mmdcop.study.fitting.experiment import NO_OUTLIERS, Experiment
+from mmdcop.study.fitting.procedure import Procedure
+from mmdcop.study.methods.one_family import OneFamily
 
 SCENARIOS = (NO_OUTLIERS, *paper.OUTLIERS)
 
@@ -65,11 +65,11 @@ def _design(experiment: Experiment) -> tuple[list[str], set[str]]:
 
 def _settings(procedure: Procedure) -> str:
     """Those that a table of cells does not show."""
-    if not isinstance(procedure.method, Fixed):
+    if not isinstance(procedure.method, OneFamily):
         return "is another estimator under one of the paper's names"
     estimator = procedure.method.estimator
     settings = f"{estimator.method} {estimator.start_range}"
-    if interval := procedure.wishes.interval:
+    if interval := procedure.request.interval:
         settings += f" {interval.method} {interval.confidence_level}"
         settings += f" {interval.n_resamples} {interval.subsample_size}"
     return settings

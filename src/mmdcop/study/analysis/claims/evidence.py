@@ -11,8 +11,8 @@ import pandas as pd
 
 from mmdcop.study.analysis.claims.design import paper_cells
 from mmdcop.study.analysis.estimates import cell_table, errors
-from mmdcop.study.config.experiment import Experiment
-from mmdcop.study.files import File
+from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.storage.files import File
 
 COPIES = 400  # bootstrap copies of a table; they give a standard error to within 4 %
 GROUPS = 100  # replicates are resampled in groups, so that memory does not grow with them

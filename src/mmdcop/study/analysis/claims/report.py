@@ -9,8 +9,8 @@ import pandas as pd
 from mmdcop.study.analysis.claims import checks, design
 from mmdcop.study.analysis.claims.evidence import Evidence, collect
 from mmdcop.study.analysis.claims.rules import CLAIMS
-from mmdcop.study.config.experiment import Experiment
-from mmdcop.study.files import File
+from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.storage.files import File
 
 PREAMBLE = f"""\
 Each claim is split into checks. A check *holds* if its number lies in the needed span by more than

@@ -1,0 +1,58 @@
+"""Write a study's figures and tables into the pages of a manual, so that none is pasted by hand.
+
+A page asks for a figure by linking to `figures/<folder>/<experiment>.png`. It asks for a table with
+a comment, which may hold the keys of a `plot`; all up to the closing comment is then rewritten:
+
+    <!-- table efficiency {y: rmse, where: {tau: 0.5}} -->
+    <!-- end -->
+"""
+
+import re
+import shutil
+from pathlib import Path
+
+import yaml
+
+from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.config import Study
+from mmdcop.study.config.errors import at
+from mmdcop.study.config.figures import checked_plot
+from mmdcop.study.config.reading import TextLoader
+from mmdcop.study.config.schema import Plot
+from mmdcop.study.figures.compact import compact
+from mmdcop.study.figures.labels import Labels
+from mmdcop.study.storage.files import write_text
+
+TABLE = re.compile(
+    r"^(<!-- table (\S+) *(.*?) *-->\n).*?^(<!-- end -->)$", re.MULTILINE | re.DOTALL
+)
+FIGURE = re.compile(r"\]\((figures/\w+/([^/)]+)\.png)\)")
+
+
+def refresh_pages(study: Study, docs: Path) -> None:
+    """What belongs to an experiment that this study lacks is left as it is."""
+
+    def with_table(found: re.Match[str]) -> str:
+        opening, name, keys, closing = found.groups()
+        if name not in study.experiments:
+            return found[0]
+        return f"{opening}\n{_table(study, name, keys)}\n{closing}"
+
+    for page in sorted(docs.glob("*.md")):
+        text = page.read_text(encoding="utf-8")
+        if (fresh := TABLE.sub(with_table, text)) != text:
+            write_text(fresh, page)
+        for link, name in FIGURE.findall(text):
+            if name in study.plots:
+                (docs / link).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(study.figures / f"{name}.png", docs / link)
+
+
+def _table(study: Study, name: str, keys: str) -> str:
+    plot = study.plots.get(name)
+    if keys:
+        with at("experiments", name, "plot"):
+            typed = Plot.model_validate(yaml.load(keys, TextLoader))
+            plot = checked_plot(typed, study.experiments[name])
+    table = read_table(study.results / "tables" / f"{name}.csv", study.experiments[name].texts)
+    return compact(table, plot, Labels.of(study.config)).as_markdown()

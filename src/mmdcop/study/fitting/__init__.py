@@ -1,0 +1,1 @@
+"""Cut an experiment into jobs, and let joblib spread each job over its threads."""

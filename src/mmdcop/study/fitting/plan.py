@@ -1,0 +1,179 @@
+"""Cut an experiment into jobs.
+
+The cut depends on the config alone, never on the cores or on measured times. No job spans two
+scenarios, so a new scenario leaves the other jobs as they are.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from mmdcop.copulas import Family
+from mmdcop.mmd.kernels import Kernel
+from mmdcop.mmd.resolution import table_bytes
+from mmdcop.mmd.table import CACHED_TABLES
+from mmdcop.study.fitting import costs
+from mmdcop.study.fitting.batches import BatchJob
+from mmdcop.study.fitting.experiment import Experiment, Part
+from mmdcop.study.fitting.job import Job, Task
+from mmdcop.study.fitting.one_by_one import OneByOneJob
+from mmdcop.study.fitting.procedure import Procedure, tables_of
+from mmdcop.study.methods.one_family import OneFamily
+from mmdcop.study.storage.versions import key_of, version_of_classes
+
+JOB_START_SECONDS = 0.8  # to start Python, and import NumPy and SciPy
+JOB_SECONDS = 26  # long beside the start; where cores are idle, a job takes several
+WORKER_SECONDS = 2  # of work, which repay the start of one more worker
+JOB_MEGABYTES = 300  # Snakemake, and the job's own process
+WORKER_MEGABYTES = 100  # Python, with NumPy and SciPy
+MAX_JOBS = 200  # for one group of procedures; beyond it, jobs grow longer instead
+MAX_PROCEDURES = 96  # they share a job's draws, but their results wait in memory together
+MAX_TABLE_BYTES = 300e6  # in one job, so that sixteen jobs fit in 8 GB
+
+
+@dataclass(frozen=True)
+class PlannedJob:
+    """A job, with its place in the experiment's table and what it needs of a cluster."""
+
+    job: Job
+    first_cells: tuple[int, ...]  # by task, the cell of the part's first procedure
+    cell_offsets: tuple[int, ...]  # by procedure, and within that by estimand
+    description: str
+    estimators: tuple[str, ...]
+
+    @cached_property
+    def key(self) -> str:
+        """The name of the job's file, from everything that decides its content."""
+        job = self.job
+        source = job.tasks[0].population.source
+        code = (
+            version_of_classes(type(source)),
+            {each.code_version: None for each in job.procedures},
+        )
+        return key_of("fits", job, job.functions, code)
+
+    @property
+    def file(self) -> str:
+        """The path of that file within the folder of results."""
+        return f"fits/{self.key}.parquet"
+
+    @cached_property
+    def seconds(self) -> float:
+        """Its rough time on one core."""
+        return self.job.seconds(as_seen=True)
+
+    def seconds_left(self, results: Path) -> float:
+        """Estimate its time without the fits that earlier runs have stored."""
+        if isinstance(self.job, OneByOneJob):
+            return self.seconds * self.job.share_to_do(self.job.store(results / "fits"))
+        return self.seconds
+
+    def most_threads(self, seconds: float) -> int:
+        """Give the number of workers that so many seconds of its work would repay."""
+        return max(1, min(round(seconds / WORKER_SECONDS), self.job.most_pieces))
+
+    def megabytes(self, threads: int) -> int:
+        """Estimate the memory that it needs. Each worker is a process with tables of its own."""
+        tables = [table_bytes(*key) / 1e6 for key in tables_of(self.job.procedures)]
+        cells = max(task.population.n * task.population.source.d for task in self.job.tasks)
+        families = [procedure.method.family for procedure in self.job.procedures]
+        parameters = max(family.parameter_count if family else 1 for family in families)
+        building = 5 * max(tables, default=0)
+        batch = 250 + 3.5e-4 * cells * parameters**2
+        worker = WORKER_MEGABYTES + sum(tables) + max(building, batch)
+        return round(JOB_MEGABYTES + threads * worker)
+
+
+def plan(experiment: Experiment) -> list[PlannedJob]:
+    planned = []
+    first_cell = 0
+    for part in experiment.parts:
+        description = (
+            f"{experiment.name}, {part.populations[0].source.description}, {part.outliers}"
+        )
+        count = len(experiment.estimands)
+        width = count * len(part.procedures)  # cells of one population
+        for offsets in _procedure_groups(part):
+            procedures = tuple(part.procedures[k] for k in offsets)
+            names = tuple(dict.fromkeys(part.estimators[k] for k in offsets))
+            about = f"{description}, by {', '.join(names)}"
+            for numbered in _task_groups(part, procedures, experiment.replications):
+                job = _job(experiment, part, tuple(task for _, task in numbered), procedures)
+                firsts = tuple(first_cell + k * width for k, _ in numbered)
+                cells = tuple(count * k + estimand for k in offsets for estimand in range(count))
+                planned.append(PlannedJob(job, firsts, cells, about, names))
+        first_cell += len(part.populations) * width
+    return planned
+
+
+def _job(
+    experiment: Experiment, part: Part, tasks: tuple[Task, ...], procedures: tuple[Procedure, ...]
+) -> Job:
+    kind = BatchJob if procedures[0].is_batched(part.populations[0], part.shape) else OneByOneJob
+    refits_failures = experiment.refits_failures
+    return kind(experiment.seed, part.shape, tasks, procedures, refits_failures=refits_failures)
+
+
+def _procedure_groups(part: Part) -> Iterator[list[int]]:
+    """Group the procedures that go to one kind of job, and whose tables fit in memory together.
+
+    Any but the paper's kind of estimator is kept apart, so that a change to it reruns no other.
+    """
+    kinds: dict[tuple[bool, str], list[int]] = {}
+    by_name: dict[str, list[int]] = {}
+    for index, name in enumerate(part.estimators):
+        by_name.setdefault(name, []).append(index)
+    # In an order of their own, so that one listed elsewhere or renamed is not fitted again.
+    for name, own in sorted(by_name.items(), key=lambda item: repr(part.procedures[item[1][0]])):
+        for index in own:
+            procedure = part.procedures[index]
+            owner = name if not isinstance(procedure.method, OneFamily) else ""
+            is_batched = procedure.is_batched(part.populations[0], part.shape)
+            kinds.setdefault((is_batched, owner), []).append(index)
+    for indices in kinds.values():
+        yield from _within_memory(part, indices)
+
+
+def _within_memory(part: Part, indices: list[int]) -> Iterator[list[int]]:
+    group: list[int] = []
+    tables: dict[tuple[Family, Kernel], int] = {}
+    for index in indices:
+        own = {key: table_bytes(*key) for key in tables_of([part.procedures[index]])}
+        together = tables | own
+        too_many = len(group) == MAX_PROCEDURES or len(together) > CACHED_TABLES
+        too_large = together != tables and sum(together.values()) > MAX_TABLE_BYTES
+        if group and (too_many or too_large):
+            yield group
+            group = []
+            together = own
+        group.append(index)
+        tables = together
+    yield group
+
+
+def _task_groups(
+    part: Part, procedures: tuple[Procedure, ...], replications: int
+) -> Iterator[list[tuple[int, Task]]]:
+    """Lay all replicates end to end, and cut them into shares of equal cost."""
+    each = costs.by_population(procedures, part.populations, part.shape, as_seen=False)
+    total = replications * sum(each)
+    # Every job builds the tables again, so each must have as much else to do.
+    longest = max(JOB_SECONDS, 2 * costs.building_seconds(procedures))
+    share = total / min(max(1, round(total / longest)), MAX_JOBS)
+    tasks = []
+    room = share
+    for index, (population, cost) in enumerate(zip(part.populations, each, strict=True)):
+        first = 0
+        while first < replications:
+            count = min(replications - first, math.ceil(room / cost))
+            tasks.append((index, Task(population, range(first, first + count))))
+            first = first + count
+            room = room - count * cost
+            if room <= 0:
+                yield tasks
+                tasks = []
+                room = share
+    if tasks:
+        yield tasks

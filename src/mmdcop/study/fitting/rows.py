@@ -1,0 +1,82 @@
+"""The rows of a job's file, with one for each fit and estimand."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+from mmdcop.estimators.estimates import STATUSES
+from mmdcop.study.storage.outcome import Outcome
+
+FIRST_FAILURE = "The first failure of its kind"
+FIRST_WARNING = "The first warning of its kind"
+
+# A file has the first group of columns always, and the others where they apply.
+OF_EVERY_FIT = ("status", "estimate", "estimate_parameter", "estimate_parameter2", "seconds")
+OF_INTERVALS = ("low", "high", "failed_resamples", "standard_error")
+OF_ESTIMANDS = ("truth", "square_error")
+OF_OUTCOMES = ("cause", "warning", "attempts")
+MEASURE = "measure_"  # before the name of a measure
+
+# What a column holds for a failed fit, which also fixes its type. Any other holds NaN.
+BLANKS: dict[str, Any] = {
+    "status": np.int8(STATUSES.index("failed")),
+    "seconds": np.float32(0),
+    "failed_resamples": np.int32(0),
+    "cause": np.array("", dtype=object),
+    "warning": np.array("", dtype=object),
+    "attempts": np.int32(1),
+}
+
+
+class Rows:
+    """Some rows, each of which is that of a failed fit until it is filled in.
+
+    `procedure` counts each estimand of each of the job's procedures.
+    """
+
+    def __init__(
+        self, names: Iterable[str], task: Array, procedure: Array, replicate: Array
+    ) -> None:
+        places = {"task": task, "procedure": procedure, "replicate": replicate}
+        self.columns = {name: numbers.astype(np.int32) for name, numbers in places.items()}
+        self.columns |= {name: np.full(len(task), BLANKS.get(name, math.nan)) for name in names}
+        self.remarks: dict[str, str] = {}  # for the log: the first failure and warning of each kind
+
+    def __len__(self) -> int:
+        return len(self.columns["task"])
+
+    def fill(self, rows: int | slice, values: Mapping[str, Any]) -> None:
+        """Set one row or several, in those of the columns that the job has."""
+        for name in values.keys() & self.columns.keys():
+            self.columns[name][rows] = values[name]
+
+    def add(self, first: int, outcome: Outcome) -> None:
+        """Fill in the rows of one judged fit, from the row `first` on."""
+        failure = outcome.failure
+        shared = {
+            "cause": failure.cause if failure else "",
+            "warning": outcome.warnings[0] if outcome.warnings else "",
+            "attempts": outcome.attempts,
+            "seconds": outcome.seconds,
+        }
+        for row, values in enumerate(outcome.value, first):
+            self.fill(row, values | shared)
+        if failure:
+            line = f"{FIRST_FAILURE}: {failure.cause}\n{failure.details}"
+            self.remarks.setdefault(failure.cause, line)
+        for text in outcome.warnings:
+            self.remarks.setdefault(kind_of(text), f"{FIRST_WARNING}: {text}")
+
+
+def estimate_columns(status: Any, tau: Any, params: Mapping[str, Any]) -> dict[str, Any]:
+    """Put the estimate of one fit, or those of a batch, under the names of their columns."""
+    return dict(zip(OF_EVERY_FIT, [status, tau, *params.values()], strict=False))
+
+
+def kind_of(warning: str) -> str:
+    """Strip a warning of its numbers, since those that differ only in them are of one kind."""
+    return re.sub(r"[-+]?\d[\d.]*(e[-+]?\d+)?", "", warning)

@@ -1,0 +1,51 @@
+"""A measure that a config names: function(result, truth) returns a number."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mmdcop.study.measures.measure import Measure
+from mmdcop.study.methods.estimands import RETURNED_NAN
+from mmdcop.study.methods.result import Result
+from mmdcop.study.populations.replicates import Sample
+from mmdcop.study.storage.outcome import Failed, Failure
+from mmdcop.study.user_code.function import UserFunction
+
+
+@dataclass(frozen=True)
+class UserMeasure(Measure):
+    own_name: str
+    own: UserFunction
+
+    def of(self, result: Result, sample: Sample) -> float:
+        rng = np.random.default_rng(sample.seeds["measures"])
+        with_data = replace(result, extras={"data": sample.values} | result.extras)
+        return self.own.call(
+            with_data,
+            sample.truth,
+            rng=rng,
+            read=_read,
+            offers={"data": sample.values},
+            part=self.own_name,
+            is_always_kept=True,
+        )
+
+    @property
+    def column(self) -> str:
+        return self.own_name
+
+    @property
+    def function(self) -> UserFunction:
+        return self.own
+
+
+def _read(answer: Any) -> float:
+    """None says that the measure has no meaning for this fit. NaN, as ever, is a failure."""
+    if answer is None:
+        return np.nan
+    if isinstance(answer, str | dict) or np.size(answer) != 1:
+        raise TypeError(f"it must return one number, not {answer!r:.60}")
+    if not np.isfinite(value := float(np.ravel(answer)[0])):
+        raise Failed(Failure(RETURNED_NAN if np.isnan(value) else "it returned infinity"))
+    return value

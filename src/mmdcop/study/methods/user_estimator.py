@@ -1,0 +1,128 @@
+"""An estimator that a config names as `module:function`."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy
+
+from mmdcop._utils.seeds import child_generator
+from mmdcop._utils.types import Array, Seed
+from mmdcop.bivariate.result import Fit
+from mmdcop.copulas import Family
+from mmdcop.data.checks import prepare
+from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.estimates import Estimates
+from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.registry import make_estimator
+from mmdcop.study.methods import pair_fits
+from mmdcop.study.methods.answers import coordinates_of, read_answer
+from mmdcop.study.methods.method import Method, Request, scaled
+from mmdcop.study.methods.result import Result
+from mmdcop.study.populations.replicates import Sample
+from mmdcop.study.storage.outcome import Failed
+from mmdcop.study.user_code.function import UserFunction
+
+MILLISECONDS = 2  # unless the config says otherwise
+
+
+@dataclass(frozen=True)
+class UserEstimator(Method):
+    """It is called as function(u, family, **options), with `rng` and `data` if it takes them."""
+
+    own: UserFunction
+    asked: Family | None  # the family whose name it is given
+
+    may_choose_family = may_set_aside = True
+
+    def fit(self, sample: Sample, request: Request) -> Result:
+        result = self.call(_ranks(sample.values), sample.values, sample.seeds["fit"])
+        if not math.isnan(result.pvalue):  # its own test takes the place of ours
+            request = replace(request, test_resamples=None)
+        if request.interval or request.test_resamples:
+            pair_fits.add_inference(result, self._as_fit(result, sample), sample, request)
+        return result
+
+    def call(self, u: Array, data: Array, seed: Seed) -> Result:
+        name = self.asked.name if self.asked else None
+        read = partial(read_answer, family=self.asked, shape=u.shape)
+        return self.own.call(
+            u,
+            name,
+            rng=child_generator(seed),
+            read=read,
+            offers={"data": data},
+            is_always_kept=True,
+        )
+
+    def obstacle(self, d: int, request: Request) -> str | None:
+        if not request.interval:
+            return None
+        if d > 2 or not self.asked:
+            return "our intervals need two columns and a family; return `low` and `high` instead"
+        if self.own.takes("data", after=2):
+            return "our intervals resample ranks, and not `data`; return `low` and `high` instead"
+        return pair_fits.interval_obstacle(self._as_estimator(self.asked), request)
+
+    def seconds(self, n: int, d: int) -> float:
+        return self.own.seconds or scaled(MILLISECONDS, n)
+
+    def settings(self) -> dict[str, Any]:
+        return {"fitted_family": self.asked and self.asked.name} | dict(self.own.options)
+
+    @property
+    def family(self) -> Family | None:
+        return self.asked
+
+    @property
+    def function(self) -> UserFunction:
+        return self.own
+
+    def _as_fit(self, result: Result, sample: Sample) -> Fit:
+        """Dress the result as a `Fit`, so that the library can resample it."""
+        family = self.asked
+        is_pair = sample.values.shape[1] == 2
+        if not (family and is_pair and result.family == family.name) or self.own.takes(
+            "data", after=2
+        ):
+            raise ValueError(
+                "our tests and intervals resample the ranks of two columns, under the family that "
+                "was asked for; return a `pvalue`, or `low` and `high`, of your own"
+            )
+        data = prepare(sample.values, missing="drop", ties="average", na_values=[])
+        estimate = Estimates(family, coordinates_of(result, family)[None])
+        return Fit(data, self._as_estimator(family), estimate)
+
+    def _as_estimator(self, family: Family) -> Estimator:
+        return make_estimator(family.name).as_method(OfResamples, owner=self)
+
+
+@dataclass(frozen=True)
+class OfResamples(Estimator):
+    """The function as one of the library's estimators."""
+
+    owner: UserEstimator
+
+    method = "function"
+    description = "A user's function"
+    takes_weights = False
+
+    def search(self, batch: Batch) -> Array:
+        found = np.full((len(batch.samples), self.family.parameter_count), np.nan)
+        for row, seed in enumerate(batch.seeds):
+            u = batch.samples[row : row + 1].as_given()
+            with suppress(Failed):  # the interval or the test counts such a resample
+                found[row] = coordinates_of(self.owner.call(u, u, seed), self.family)
+        return found
+
+
+def _ranks(values: Array) -> Array:
+    """Give the pseudo-observations, in which a missing value stays missing."""
+    if values.shape[1] == 2 and np.isfinite(values).all():  # which spares the import of scipy.stats
+        return Samples.rank(values[None]).as_given()
+    ranks = scipy.stats.rankdata(values, axis=0, nan_policy="omit")
+    return ranks / (np.sum(~np.isnan(values), axis=0) + 1)

@@ -1,0 +1,147 @@
+"""Record what each output was made from, beside the outputs themselves.
+
+Snakemake forgets a job's parameters without its `.snakemake` folder, and does not notice a damaged
+file. So a job of ours ends by writing a record: its key, and a fingerprint of each file that it
+read or wrote. A record that no longer holds is one more reason for Snakemake to run the job.
+
+That reason reaches Snakemake through an input of every such rule, the signal. It is a new file for
+a job whose record does not hold, and is marked as ancient for any other.
+"""
+
+import json
+import os
+import time
+import uuid
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from mmdcop.study.storage.files import FORMAT_VERSION, File, fingerprint, write_text
+from mmdcop.study.storage.versions import code_version
+
+SIGNAL = Path(".snakemake", "mmdcop", "out_of_date")
+
+
+@dataclass(frozen=True)
+class Step:
+    """One job of one rule, with the key of its settings and its code."""
+
+    results: Path
+    rule: str
+    name: str  # tells the jobs of a rule apart
+    key: str
+    stage: str  # of `versions.STAGES`
+    code: str  # the version of that stage's code, when the key was made
+
+    @property
+    def record(self) -> Path:
+        return self.results / "keys" / self.rule / f"{self.name or self.rule}.json"
+
+    def check_code(self) -> None:
+        """Stop a job that would store what other code made under this key."""
+        if code_version(self.stage) != self.code:
+            raise RuntimeError(
+                "This job finds another mmdcop, or other versions of the packages beneath it, "
+                "than the run began with. If they were just changed, start the run again."
+            )
+
+    def write_record(self, inputs: Iterable[File], outputs: Iterable[File]) -> None:
+        record: dict[str, Any] = {"format_version": FORMAT_VERSION, "key": self.key}
+        for kind, files in {"inputs": inputs, "outputs": outputs}.items():
+            paths = [Path(file) for file in files if Path(file).name != SIGNAL.name]
+            record[kind] = {
+                os.path.relpath(each, self.results): fingerprint(each) for each in paths
+            }
+        write_text(json.dumps(record, indent=1), self.record)
+
+
+@dataclass(frozen=True)
+class Record:
+    """What a job wrote down. Each file has its fingerprint, or None if it was missing."""
+
+    key: str
+    inputs: dict[Path, str | None]
+    outputs: dict[Path, str | None]
+
+
+class Ledger:
+    """The records in a folder of results, as they were when they were first needed."""
+
+    def __init__(self, results: Path) -> None:
+        self.results = results
+
+    def is_current(self, step: Step) -> bool:
+        """Say whether the job's outputs, as far as they exist, were made under its key."""
+        record = self._records.get(step.record)
+        return record is not None and record.key == step.key and self._is_intact(record)
+
+    def renew_signal(self, folders: Iterable[Path], scripts: Path) -> None:
+        """Make the signal newer than every output in these folders."""
+        now = time.time()
+        # A copy from another time zone, as in a zip file, may be dated in the future.
+        for path in (path for folder in folders for path in folder.glob("*")):
+            if path.is_file() and _date(path) > now:
+                os.utime(path, (now, now))
+        self._mend_dates(scripts, now)
+        time.sleep(0.01)  # the clock of a file system is coarse
+        # Snakemake passes over an input whose content is as it was, however new its date.
+        write_text(uuid.uuid4().hex, SIGNAL)
+
+    def _mend_dates(self, scripts: Path, now: float) -> None:
+        """Date each intact output after what it was made from, as it was before any copying.
+
+        Snakemake itself disregards the date of an input that is as it was, but only for a small
+        file, and only with its `.snakemake` folder. An edited script is in the key.
+        """
+        waiting = dict(self._records)
+        while disordered := [
+            path
+            for path, record in waiting.items()
+            if _has_older_output(record, scripts / f"{path.parent.name}.py", now)
+        ]:
+            for record in map(waiting.pop, disordered):
+                if self._is_intact(record):
+                    for output in filter(Path.exists, record.outputs):
+                        os.utime(output, (now, now))
+
+    def _is_intact(self, record: Record) -> bool:
+        """Say whether its files are as they were. A missing one counts as it was last written."""
+        return all(
+            (fingerprint(path) or self._last_written.get(path, then)) == then
+            for path, then in (record.inputs | record.outputs).items()
+        )
+
+    @cached_property
+    def _records(self) -> dict[Path, Record]:
+        found = {path: self._read(path) for path in self.results.glob("keys/*/*.json")}
+        return {path: record for path, record in found.items() if record}
+
+    @cached_property
+    def _last_written(self) -> dict[Path, str | None]:
+        records = self._records.values()
+        return {path: then for record in records for path, then in record.outputs.items()}
+
+    def _read(self, path: Path) -> Record | None:
+        try:
+            fields = json.loads(path.read_bytes())
+            inputs, outputs = (
+                {Path(os.path.normpath(self.results / name)): then for name, then in files.items()}
+                for files in (fields["inputs"], fields["outputs"])
+            )
+            return Record(fields["key"], inputs, outputs)
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            return None
+
+
+def _has_older_output(record: Record, script: Path, now: float) -> bool:
+    dates = [_date(path) for path in record.outputs if path.exists()]
+    sources = [_date(path) for path in (script, *record.inputs) if path.exists()]
+    # A script's date counts against an output of the very same date, and an input's does not.
+    is_as_old_as_script = script.exists() and _date(script) in dates
+    return is_as_old_as_script or min(dates, default=now) < max(sources, default=0)
+
+
+def _date(path: Path) -> float:
+    return path.stat().st_mtime

@@ -1,1 +1,0 @@
-"""Draw replicates and fit them. A change to any file here refits the study."""

@@ -1,0 +1,1 @@
+"""Write results to disk, and name each by what made it."""

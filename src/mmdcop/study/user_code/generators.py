@@ -1,0 +1,71 @@
+"""Make a user's function draw the same numbers for a sample, whatever was called before it."""
+
+import gc
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from mmdcop.study.storage.files import digest
+
+KINDS = (np.random.BitGenerator, np.random.RandomState, random.Random)
+LARGEST_TYPED_SEED = 2**100  # NumPy takes 128 bits from the system when it is given no seed
+
+# The generators that the user's modules made as they were imported, each with a number of its own.
+_of_modules: list[tuple[Any, int]] = []
+
+
+@contextmanager
+def noting_generators() -> Iterator[None]:
+    """Note the generators that an import makes, so that `seeded` can seed them for each call."""
+    before = _all_generators()
+    yield
+    new = [each for key, each in _all_generators().items() if key not in before]
+    _of_modules.extend((each, _number_of(each, place)) for place, each in enumerate(new))
+
+
+@contextmanager
+def seeded(rng: np.random.Generator) -> Iterator[None]:
+    """Seed every other generator that a function may draw from, by the state of this one."""
+    seed = int(digest(rng.bit_generator.state), 16)
+    for generator, number in _of_modules:
+        if isinstance(generator, np.random.RandomState):  # it keeps a normal draw in hand
+            generator.set_state(generator.get_state(legacy=False) | {"has_gauss": 0})
+        elif isinstance(generator, random.Random):
+            generator.seed(seed + number)
+        else:
+            generator.state = type(generator)([seed, number]).state
+    with seeded_globals(seed):
+        yield
+
+
+@contextmanager
+def seeded_globals(seed: int) -> Iterator[None]:
+    """Seed `random` and `np.random`, and put them back afterwards."""
+    in_python = random.getstate()
+    in_numpy = np.random.get_state()  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(in_python)
+        np.random.set_state(in_numpy)  # noqa: NPY002
+
+
+def _all_generators() -> dict[int, Any]:
+    found = (each for each in gc.get_objects() if issubclass(type(each), KINDS))
+    return {id(each): each for each in found if not isinstance(each, random.SystemRandom)}
+
+
+def _number_of(generator: Any, place: int) -> int:
+    """Tell generators apart by their first state, or by their order if that state is random."""
+    if isinstance(generator, random.Random):
+        return int(digest(generator.getstate()), 16)
+    entropy = getattr(getattr(generator, "seed_seq", None), "entropy", None)
+    is_unseeded = isinstance(entropy, int) and entropy > LARGEST_TYPED_SEED
+    if is_unseeded or isinstance(generator, np.random.RandomState):
+        return place
+    return int(digest(generator.state), 16)
