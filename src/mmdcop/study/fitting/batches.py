@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import groupby, islice
@@ -16,7 +16,7 @@ from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.inference.uncertainty import uncertainty_of
 from mmdcop.study.fitting import costs
-from mmdcop.study.fitting.job import Draw, Job, Task
+from mmdcop.study.fitting.job import Draw, Job, by_clean_points
 from mmdcop.study.fitting.procedure import Procedure, tables_of
 from mmdcop.study.fitting.rows import OF_OUTCOMES, Rows, estimate_columns
 from mmdcop.study.methods.one_family import OneFamily
@@ -81,7 +81,7 @@ class BatchJob(Job):
         """Cut the samples into batches with one n. A batch may span several tasks."""
         sizes = self._batch_sizes()
         for n, tasks in groupby(enumerate(self.tasks), lambda pair: pair[1].population.n):
-            draws = _by_clean_points(tasks)
+            draws = by_clean_points(tasks)
             while batch := list(islice(draws, sizes[n])):
                 yield batch
 
@@ -161,12 +161,3 @@ def _results(procedure: Procedure, batch: Batch, samples: list[Sample]) -> Itera
 def _estimator_of(procedure: Procedure) -> Estimator:
     assert isinstance(procedure.method, OneFamily)
     return procedure.method.estimator
-
-
-def _by_clean_points(tasks: Iterable[tuple[int, Task]]) -> Iterator[Draw]:
-    """List each sample next to those that differ from it only in ε, which share its clean rows."""
-    for _, alike in groupby(tasks, lambda pair: replace(pair[1].population, epsilon=0)):
-        spans = {index: task.replicates for index, task in alike}
-        first = min(span.start for span in spans.values())
-        for replicate in range(first, max(span.stop for span in spans.values())):
-            yield from ((index, replicate) for index, span in spans.items() if replicate in span)

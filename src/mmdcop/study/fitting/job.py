@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -124,3 +125,12 @@ class Job(ABC):
                 print(f"{count + len(rows)} of {total} fits made")
             count += len(rows)
             yield rows
+
+
+def by_clean_points(tasks: Iterable[tuple[int, Task]]) -> Iterator[Draw]:
+    """List each sample next to those that differ from it only in ε, which share its clean rows."""
+    for _, alike in groupby(tasks, lambda pair: replace(pair[1].population, epsilon=0)):
+        spans = {index: task.replicates for index, task in alike}
+        first = min(span.start for span in spans.values())
+        for replicate in range(first, max(span.stop for span in spans.values())):
+            yield from ((index, replicate) for index, span in spans.items() if replicate in span)

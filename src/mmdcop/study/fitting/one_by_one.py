@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from mmdcop.study.fitting.job import Draw, Job
+from mmdcop.study.fitting.job import Draw, Job, by_clean_points
 from mmdcop.study.fitting.procedure import Procedure
 from mmdcop.study.fitting.rows import MEASURE, OF_ESTIMANDS, OF_OUTCOMES, Rows
 from mmdcop.study.populations.replicates import Replicates
 from mmdcop.study.storage.store import Store
 
-PIECE_SECONDS = 0.3  # long beside the trip to a worker, yet short enough for all to end together
+PIECE_SECONDS = 0.5  # long beside the trip to a worker, yet short enough for all to end together
 PIECES_PER_WORKER = 8  # at least, since a function may be slower than it seemed
 
 
@@ -59,14 +59,14 @@ class OneByOneJob(Job):
         most = math.ceil(self.sample_count / (PIECES_PER_WORKER * threads))
         piece: list[Draw] = []
         seconds = 0.0
-        for index, cost in enumerate(self.replicate_seconds(as_seen=True)):
-            for number in self.tasks[index].replicates:
-                piece.append((index, number))
-                seconds += cost
-                if seconds >= PIECE_SECONDS or len(piece) == most:
-                    yield piece
-                    piece = []
-                    seconds = 0.0
+        costs = self.replicate_seconds(as_seen=True)
+        for task, number in by_clean_points(enumerate(self.tasks)):
+            piece.append((task, number))
+            seconds += costs[task]
+            if seconds >= PIECE_SECONDS or len(piece) == most:
+                yield piece
+                piece = []
+                seconds = 0.0
         if piece:
             yield piece
 

@@ -7,8 +7,7 @@ from functools import cached_property
 from importlib import metadata
 from typing import Any
 
-import numpy as np
-
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.estimators.estimates import STATUSES
 from mmdcop.mmd.kernels import Kernel
@@ -115,8 +114,8 @@ class Procedure:
         truths = estimand.true_values(sample.truth)
         if estimates.size > 1 and truths.size not in (1, estimates.size):
             raise Failed(Failure(f"it gave {estimates.size} values for {truths.size} pairs"))
-        row = {"estimate": float(estimates.mean()), "truth": float(truths.mean())}
-        row["square_error"] = float(np.mean((estimates - truths) ** 2))
+        row = {"estimate": _mean(estimates), "truth": _mean(truths)}
+        row["square_error"] = _mean((estimates - truths) ** 2)
 
         if self.request.interval and not math.isnan(row["estimate"]):
             row["low"], row["high"] = result.intervals.get(estimand.name, (math.nan, math.nan))
@@ -125,6 +124,10 @@ class Procedure:
             row["low"] = result.low
             row["high"] = result.high
         return row
+
+
+def _mean(values: Array) -> float:
+    return values.item() if values.size == 1 else float(values.mean())  # which is far slower
 
 
 def tables_of(procedures: Iterable[Procedure]) -> list[tuple[Family, Kernel]]:

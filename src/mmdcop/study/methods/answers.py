@@ -1,5 +1,6 @@
 """Read what a user's estimator returns: τ, or a dict."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from mmdcop._utils.names import unknown
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Copula, Family, copula, get_family
-from mmdcop.estimators.estimates import Estimates
+from mmdcop.estimators.estimates import STATUSES, Estimates
 from mmdcop.study.methods.estimands import BUILT_IN, PARAMETERS, RETURNED_NAN
 from mmdcop.study.methods.result import Result
 from mmdcop.study.models import Model, above_diagonal, as_model, from_correlation
@@ -69,7 +70,7 @@ def _estimate(given: dict[str, Any], family: Family | None, is_pair: bool) -> Re
         if is_pair and np.size(matrix) == 1:
             matrix = np.where(np.eye(2), 1, np.ravel(matrix))
         return _of_model(from_correlation(matrix, given.get("df")))
-    if np.max(np.abs(given.get("tau", 0))) > 1:
+    if np.abs(given.get("tau", 0)).max() > 1:
         largest = np.ravel(given["tau"])[np.argmax(np.abs(given["tau"]))]
         raise ValueError(f"it returned τ = {largest:g}; give other parameters in a dict")
 
@@ -84,9 +85,11 @@ def _estimate(given: dict[str, Any], family: Family | None, is_pair: bool) -> Re
     as_given = Result(tau=given.get("tau", np.nan), family=family.name, copula=model)
     found = Estimates(family, coordinates_of(as_given, family)[None])
     values = {name: float(value[0]) for name, value in found.params.items()}
-    is_whole = not np.isnan(list(values.values())).any()
+    is_whole = not any(map(math.isnan, values.values()))
     model = Copula(family.name, tuple(values.values())) if is_whole else None
-    return Result(str(found.status[0]), float(found.tau[0]), values, family.name, copula=model)
+    return Result(
+        STATUSES[found.status_code[0]], float(found.tau[0]), values, family.name, copula=model
+    )
 
 
 def _of_model(model: Model) -> Result:
@@ -95,6 +98,8 @@ def _of_model(model: Model) -> Result:
 
 
 def _number(value: Any, answer: Any) -> float:
+    if isinstance(value, float):
+        return value
     if value is None or np.size(value) != 1:
         raise TypeError(f"it must return τ, or a dict of parameters, not {answer!r:.60}")
     return float(np.ravel(value)[0])

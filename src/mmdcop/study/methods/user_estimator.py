@@ -7,14 +7,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy
 
 from mmdcop._utils.seeds import child_generator
 from mmdcop._utils.types import Array, Seed
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import Family
 from mmdcop.data.checks import prepare
-from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
@@ -122,7 +120,14 @@ class OfResamples(Estimator):
 
 def _ranks(values: Array) -> Array:
     """Give the pseudo-observations, in which a missing value stays missing."""
-    if values.shape[1] == 2 and np.isfinite(values).all():  # which spares the import of scipy.stats
-        return Samples.rank(values[None]).as_given()
-    ranks = scipy.stats.rankdata(values, axis=0, nan_policy="omit")
-    return ranks / (np.sum(~np.isnan(values), axis=0) + 1)
+    # For one sample, this takes a third of the time of `Samples.rank`.
+    ranks = np.full(values.shape, np.nan)
+    for column, ranked in zip(values.T, ranks.T, strict=True):
+        seen = len(column) - np.count_nonzero(np.isnan(column))
+        order = column.argsort()[:seen]
+        x = column[order]
+        if (x[1:] > x[:-1]).all():
+            ranked[order] = np.arange(1, seen + 1) / (seen + 1)
+        else:  # ties get their average rank
+            ranked[order] = (x.searchsorted(x) + x.searchsorted(x, "right") + 1) / (2 * seen + 2)
+    return ranks

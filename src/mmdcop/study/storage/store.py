@@ -103,10 +103,9 @@ class Store:
             "format_version": FORMAT_VERSION,
         }
         text = json.dumps(fields).encode()
-        path = Path(f"{shelf}/{self.run}-{os.getpid()}.txt")
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("ab") as file:
+        if not os.path.isdir(shelf):  # noqa: PTH112, as a `Path` would double the time of this
+            Path(shelf).mkdir(parents=True, exist_ok=True)
+        with open(f"{shelf}/{self.run}-{os.getpid()}.txt", "ab", buffering=0) as file:  # noqa: PTH123
             file.write(b"%s %d %d %s\n" % (key.encode(), replicate, zlib.crc32(text), text))
 
 

@@ -4,7 +4,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Mapping
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
@@ -17,7 +17,7 @@ from mmdcop.study.storage.files import digest
 from mmdcop.study.storage.outcome import Failed, Failure, JobMustStop, Outcome, attempt, report
 from mmdcop.study.storage.store import remember
 from mmdcop.study.user_code import worker
-from mmdcop.study.user_code.generators import seeded
+from mmdcop.study.user_code.generators import restoring_globals, seed_others
 from mmdcop.study.user_code.snapshot import Snapshot
 from mmdcop.study.user_code.values import content_of, plain
 
@@ -97,11 +97,12 @@ class UserFunction:
         value = failure = None
         with (
             chdir(folder or os.curdir),  # which also undoes a change of folder by the function
-            seeded(rng),
+            nullcontext() if worker.is_watched() else restoring_globals(),
             np.errstate(),
             warnings.catch_warnings(record=True) as caught,
             worker.announcing(key, self.code.reference, self.timeout) as board,
         ):
+            seed_others(rng)
             started = time.perf_counter()
             try:
                 answer = function(*arguments, **keywords, **dict(self.options))

@@ -19,15 +19,14 @@ _of_modules: list[tuple[Any, int]] = []
 
 @contextmanager
 def noting_generators() -> Iterator[None]:
-    """Note the generators that an import makes, so that `seeded` can seed them for each call."""
+    """Note the generators that an import makes, so that they can be seeded for each call."""
     before = _all_generators()
     yield
     new = [each for key, each in _all_generators().items() if key not in before]
     _of_modules.extend((each, _number_of(each, place)) for place, each in enumerate(new))
 
 
-@contextmanager
-def seeded(rng: np.random.Generator) -> Iterator[None]:
+def seed_others(rng: np.random.Generator) -> None:
     """Seed every other generator that a function may draw from, by the state of this one."""
     seed = int(digest(rng.bit_generator.state), 16)
     for generator, number in _of_modules:
@@ -37,17 +36,19 @@ def seeded(rng: np.random.Generator) -> Iterator[None]:
             generator.seed(seed + number)
         else:
             generator.state = type(generator)([seed, number]).state
-    with seeded_globals(seed):
-        yield
+    seed_globals(seed)
+
+
+def seed_globals(seed: int) -> None:
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
 
 
 @contextmanager
-def seeded_globals(seed: int) -> Iterator[None]:
-    """Seed `random` and `np.random`, and put them back afterwards."""
+def restoring_globals() -> Iterator[None]:
+    """Put `random` and `np.random` back afterwards, in a process that may be the user's own."""
     in_python = random.getstate()
     in_numpy = np.random.get_state()  # noqa: NPY002
-    random.seed(seed)
-    np.random.seed(seed % 2**32)  # noqa: NPY002
     try:
         yield
     finally:

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
-from mmdcop.study.user_code.generators import noting_generators, seeded_globals
+from mmdcop.study.user_code.generators import noting_generators, restoring_globals, seed_globals
 
 
 class ModuleFile(NamedTuple):
@@ -28,10 +28,8 @@ class ModuleFile(NamedTuple):
 def import_from(sources: Sequence[ModuleFile], module: str) -> ModuleType:
     _finder.serve([source for source in sources if not source.is_installed])
     if module not in sys.modules:
-        with (
-            noting_generators(),
-            seeded_globals(0),
-        ):  # the module may draw numbers as it is imported
+        with noting_generators(), restoring_globals():
+            seed_globals(0)  # the module may draw numbers as it is imported
             try:
                 importlib.import_module(module)
             except SystemExit:
