@@ -43,6 +43,14 @@ experiments:
   x: {family: gaussian, tau: 0.5, outliers: top_left, epsilon: {from: 0, to: 0.05, step: 0.0025},
       estimators: quick, replications: 1000}
 """
+PLACES = """\
+only: x
+outliers: {one: {near: [0.136, 0.864]}}
+experiments:
+  x: {family: gaussian, tau: 0.5, epsilon: 0.05, %s}
+"""
+MAP = PLACES % "outliers: anywhere, replications: 100, plot: {y: bias, map: [u, v]}"
+ONE_PLACE = PLACES % "outliers: one, replications: 16900, plot: {y: bias}"
 TABLE = "results/tables/x.csv"
 
 
@@ -74,6 +82,11 @@ def measure_jobs() -> Iterator[Result]:
             yield _two_threads(releases.new, kind, ONE_JOB.format(keys))
         what = "processor time for 21,000 calls of a quick function"
         yield releases.compare(what, lambda r: r.processor_seconds(QUICK_FUNCTION, TABLE), 3, 0.4)
+        pairs = ([releases.new.study(each) for each in (MAP, ONE_PLACE)] for _ in range(3))
+        many, one = map(median, zip(*pairs, strict=True))
+        yield Result(
+            f"a map of 169 places: {many:.3g} s, over {one:.3g} s for one", many / one, 1.3, ""
+        )
 
 
 def _two_threads(release: Release, kind: str, config: str) -> Result:

@@ -31,7 +31,8 @@ experiments:
   scenarios:
     family: gaussian
     tau: 0.5
-    outliers: all
+    outliers: [uniform, top_left, bottom_left, diagonal, gaussian_weak, gaussian_neg, frank_neg,
+               clayton, student]
     epsilon: [0, 0.02, 0.05, 0.1]
     estimators: &everyone [cml, mmd_identity, mmd_probit, reweighted, blomqvist, cramer, power]
     replications: 200

@@ -13,6 +13,15 @@ outliers:
   frank_neg:     {label: "Frank, τ = −0.8", copula: {family: frank, tau: -0.8}}
   clayton:       {label: "Clayton, τ = 0.5", copula: {family: clayton, tau: 0.5}}
   student:       {label: "Student, τ = 0.5, 3 df", copula: {family: student, tau: 0.5, df: 3}}
+  # Ours: a tiny box at each of 13 by 13 places, which are even in normal scores from −3.29 to 3.29.
+  # The four corners are the paper's kind of outliers.
+  anywhere:
+    ours: true
+    label: Anywhere
+    near: [u, v]
+    vary:
+      u: &places [0.0005, 0.003, 0.014, 0.05, 0.136, 0.292, 0.5, 0.708, 0.864, 0.95, 0.986, 0.997, 0.9995]
+      v: *places
 
 # Tables hold every solver of a list. Figures draw the first.
 estimators:
@@ -105,6 +114,21 @@ experiments:
       n_resamples: 100
       confidence_level: 0.95
     replications: 500
+
+  worst_case:
+    ours: true
+    family: gaussian
+    tau: 0.5
+    outliers: [anywhere, top_left]
+    epsilon: [0.01, 0.025, 0.05, 0.1]
+    n: 1000
+    estimators: [cml, itau, mmd_identity, mmd_probit]
+    solver: exact
+    replications: 100
+    plot:
+      - {y: bias, map: [u, v], where: {epsilon: 0.05, outliers: anywhere}}
+      - {name: bias, y: bias, x: epsilon, worst_over: [u, v], panels: outliers, scales: shared,
+         limit: true}
 
 timing:  # Table 1, and `sgd` against `descent`
   family: [gaussian, clayton, gumbel, frank, marshall_olkin]

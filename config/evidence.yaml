@@ -1,10 +1,12 @@
 # yaml-language-server: $schema=schema.json
-# The evidence for our own methods, which docs/beyond.md shows. It is laid over beyond.yaml:
+# The evidence for our own methods. It runs by itself, and docs/beyond.md shows it with beyond.yaml:
 #   snakemake evidence --cores all --configfile config/beyond.yaml config/evidence.yaml
 
+seed: 20261224
+output: beyond
 only: null
 skip: [outlier_types, families, sample_size, gamma_gaussian, gamma_families, gamma_marshall_olkin,
-       intervals, interval_methods, timing]
+       intervals, interval_methods, worst_case, timing]
 
 outliers:
   top_right:    {label: Top-right, box: {u: [0.999, 1], v: [0.999, 1]}}
@@ -16,8 +18,15 @@ outliers:
   code_37:      {label: Code 37 in one column, code: 37, columns: [0]}
   units:        {label: Times 1000, scale: 1000}
   unit_in_one:  {label: Times 1000 in one column, scale: 1000, columns: [0]}
+  rival_gaussian: {label: Gaussian rival, copula: {family: gaussian, tau: t},
+                   vary: &taus {t: [-0.95, -0.8, -0.6, -0.4, -0.2, 0.2, 0.8, 0.95]}}
+  rival_frank:    {label: Frank rival, copula: {family: frank, tau: t}, vary: *taus}
+  rival_student:  {label: Student rival, copula: {family: student, tau: t, df: 3}, vary: *taus}
 
 estimators:
+  mmd_identity: {solver: exact}
+  mmd_probit:   {solver: exact}
+  reweighted:   {label: Reweighted, method: reweighted, color: "#000000"}
   eight:
     label: select among 8
     method: select
@@ -37,10 +46,29 @@ estimators:
   their_vine: {label: pyvinecopulib, function: "mmdcop.examples.usual:default_vine", seconds: 6}
 
 experiments:
-  # Of beyond.yaml, whose `all` would take in the scenarios above.
-  scenarios:
-    outliers: &papers [uniform, top_left, bottom_left, diagonal, gaussian_weak, gaussian_neg,
-                       frank_neg, clayton, student]
+  # ---- The worst case
+  worst_place:
+    family: gaussian
+    tau: 0.5
+    outliers: [anywhere, top_left]
+    epsilon: [0.01, 0.025, 0.05, 0.1]
+    estimators: [cml, mmd_probit, reweighted]
+    replications: 40
+    plot:
+      - {y: bias, map: [u, v], where: {epsilon: 0.05, outliers: anywhere}}
+      - {name: bias, y: bias, x: epsilon, worst_over: [u, v], panels: outliers, scales: shared,
+         limit: true}
+
+  worst_rival:
+    family: gaussian
+    tau: 0.5
+    outliers: [rival_gaussian, rival_frank, rival_student]
+    epsilon: [0.01, 0.025, 0.05, 0.1]
+    estimators: [cml, itau, mmd_identity, mmd_probit, reweighted]
+    replications: 100
+    plot:
+      - {y: bias, x: t, panels: outliers, where: {epsilon: 0.05}, scales: shared}
+      - {name: bias, y: bias, x: epsilon, worst_over: [outliers, t], limit: true}
 
   # ---- Rows that are set aside
   corners:

@@ -12,5 +12,6 @@ experiments:
   gamma_marshall_olkin: {gamma: *gammas, replications: 10}
   intervals: {replications: 5}
   interval_methods: {intervals: {n_resamples: 20}, replications: 5}
+  worst_case: {epsilon: [0.01, 0.05], replications: 3}
 
 timing: {replications: 2}

@@ -34,11 +34,15 @@ def run(page: str, pictures: Path) -> str:
     """The page with fresh output. Its pictures are copied to the folder `pictures`."""
     with tempfile.TemporaryDirectory() as folder:
         page = _with_python_output(page, folder)
-        page = BLOCK.sub(lambda block: _with_shell_output(block, folder), page)
         pictures.mkdir(parents=True, exist_ok=True)
-        for name in PICTURE.findall(page):
-            shutil.copy(next(Path(folder).rglob(name)), pictures)
-    return page
+        done = []
+        # A picture is copied where the page shows it, since a later command may redraw it.
+        for index, part in enumerate(re.split(f"({PICTURE.pattern})", page)):
+            if index % 3 == 2:
+                shutil.copy(next(Path(folder).rglob(part)), pictures)
+            else:
+                done.append(BLOCK.sub(lambda block: _with_shell_output(block, folder), part))
+    return "".join(done)
 
 
 def _with_python_output(page: str, folder: str) -> str:

@@ -29,7 +29,7 @@ def noise():
         file.write(".")
     luck = SEEDED.random() + UNSEEDED.random() + np.random.random() + random.random()
     how = os.environ.get("HOW")
-    if how and luck > 2.5 and os.path.exists("armed"):
+    if how and luck > 2.3 and os.path.exists("armed"):
         {"crash": lambda: os.kill(os.getpid(), 9), "hang": lambda: time.sleep(99)}[how]()
     return luck / 4
 
@@ -74,7 +74,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def in_role(folder, role, replications=12, **keys):
+def in_role(folder, role, replications=16, **keys):
     function = {"function": f"roles:{role}", **keys}
     block = BLOCK | {"epsilon": 0.1, "estimators": "itau", "replications": replications}
     block |= {
@@ -104,7 +104,7 @@ def test_every_role_is_seeded_whatever_the_threads_or_the_growth(folder, role):
     fits_of(in_role(folder, role, 5), folder / "grown")
     pd.testing.assert_frame_equal(fits_of(in_role(folder, role), folder / "grown", 2), fresh)
     noisy = fresh["measure_own" if role == "measure" else "estimate"]
-    assert noisy.nunique() >= 12 and (fresh["status"] != "failed").all()
+    assert noisy.nunique() >= 16 and (fresh["cause"] == "").all()
 
 
 @pytest.mark.parametrize("role", ROLES)
@@ -115,8 +115,8 @@ def test_in_every_role_a_crash_or_a_hang_costs_its_own_call(folder, monkeypatch,
     monkeypatch.setenv("HOW", how)
     (folder / "armed").touch()
     fits = fits_of(study, folder / "fits", 2)
-    has_failed = fits["status"] == "failed"
-    assert 0 < has_failed.sum() < 9 and fits["cause"][has_failed].str.contains(cause).all()
+    has_failed = fits["cause"] != ""
+    assert 0 < has_failed.sum() < 14 and fits["cause"][has_failed].str.contains(cause).all()
     assert fits["estimate"][~has_failed].equals(whole["estimate"][~has_failed])
     assert not [each for each in psutil.Process().children() if "read line" in str(each.cmdline())]
 

@@ -14,8 +14,8 @@ from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.gallery import draw_gallery
 from mmdcop.study.figures.labels import Labels
 from mmdcop.study.fitting import plan as planning
-from tests.helpers import CONFIG_MANUAL, run_experiment, study_with
-from tests.study.helpers import drawn_texts, run
+from tests.helpers import CONFIG_MANUAL, study_with
+from tests.study.helpers import Shown, drawn_texts, run
 
 
 def test_any_replicate_can_be_rebuilt(tmp_path):
@@ -100,13 +100,14 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, example):
     study = study_with(tmp_path, example)
     labels = Labels.of(study.config)
     gallery = drawn_texts(draw_gallery(study.config.outliers, 0, labels))
-    titles = {text.removesuffix(", in ranks") for text in gallery}
+    titles = {re.sub(r", (in ranks|[tu] = .*)", "", text) for text in gallery}
     assert set(labels.scenarios.values()) - {"No outliers"} <= titles
     for name, plot in study.plots.items():
-        table, _ = run_experiment(study.experiments[name], tmp_path)
-        assert table["failures"].sum() == 0
-        assert draw_curves(table, plot, labels).axes[0].lines
-        assert "" not in compact(table, plot, labels).rows[-1]
+        if not plot.is_ours:
+            shown = Shown(study, name)
+            assert shown.table["failures"].sum() == 0
+            assert shown.figure.axes[0].lines or shown.figure.axes[0].images
+            assert "" not in compact(shown.rows, plot, labels).rows[-1]
 
 
 def test_slips_spoil_the_clean_points(tmp_path):

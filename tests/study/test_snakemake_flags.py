@@ -65,7 +65,7 @@ def answers(project, name):
 
 def files_of(project):
     paths = [*project.folder.glob("results/**/*"), *project.folder.glob("figures/*")]
-    kept = (path for path in paths if path.is_file() and "keys" not in path.parts)
+    kept = (path for path in paths if path.is_file() and not {"keys", "logs"} & {*path.parts})
     return {path: path.read_bytes() for path in kept if path.name != ".lock"}
 
 

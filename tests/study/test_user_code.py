@@ -147,7 +147,7 @@ def test_a_fit_that_exits_crashes_or_hangs_is_a_marked_failure(folder, how, caus
     assert failed["cause"].str.contains(cause).all()
     assert f"mine failed {len(failed)} times" in failure_summary({"x": folder / "x.csv"})
     about = table, study.plots["x"], Labels.of(study.config)
-    assert [entry.has_failures for entry in compact(*about).rows[0][1]] == [False, True]
+    assert ["†" in entry.marks for entry in compact(*about).rows[0][1]] == [False, True]
     assert "Red crosses" in "".join(drawn_texts(draw_curves(*about)))
 
 

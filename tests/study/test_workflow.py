@@ -71,8 +71,8 @@ def test_a_second_run_does_nothing(done):
         ("src/mmdcop/_utils/palette.py", "MARKERS =", "MARKERS  =", 0, 0),
         (
             "src/mmdcop/study/config/expansion.py",
-            "Population(source, eps, n, margin)",
-            "Population(source, eps, n + 1, margin)",
+            "Population(source, eps, n, margin, outliers)",
+            "Population(source, eps, n + 1, margin, outliers)",
             2,
             1,
         ),

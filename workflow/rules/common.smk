@@ -27,7 +27,9 @@ TABLES = tables_of(
         *(["timing", "sgd_vs_descent"] if study.timed else []),
     ]
 )
-COMPACT_TABLES = [path.with_suffix(kind) for path in tables_of(PLANS) for kind in (".md", ".tex")]
+COMPACT_TABLES = [
+    RESULTS / "tables" / f"{name}.{kind}" for name in PLANS | study.plots for kind in ("md", "tex")
+]
 CAPTIONED = {name for name, plot in study.plots.items() if not plot.note}
 FIGURE_FILES = [
     FIGURES / f"{name}.{kind}"
@@ -58,6 +60,15 @@ def megabytes(need):
 def minutes(seconds, attempt):
     """Give a job's time limit, with room for a node that is three times slower."""
     return attempt * math.ceil(2 + 3 * seconds / 60)
+
+
+def this_study(wildcards, output):
+    """Give the study as a parameter.
+
+    Snakemake does not compare one that takes `output`. The ledger has the part that matters, and a
+    comparison would import pandas, which is a sixth of a run with nothing to do.
+    """
+    return study
 
 
 def figure_caption(wildcards, output):

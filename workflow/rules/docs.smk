@@ -10,7 +10,7 @@ rule docs:
     conda:
         own_environment
     params:
-        study=study,
+        study=this_study,
     script:
         "../scripts/docs.py"
 
@@ -26,6 +26,6 @@ rule evidence:
     conda:
         own_environment
     params:
-        study=study,
+        study=this_study,
     script:
         "../scripts/evidence.py"

@@ -23,7 +23,7 @@ rule figure:
     conda:
         own_environment
     params:
-        study=study,
+        study=this_study,
         caption=figure_caption,
         step=this_run.step("figure"),
     script:
@@ -58,7 +58,7 @@ rule surfaces:
     conda:
         own_environment
     params:
-        study=study,
+        study=this_study,
         caption=figure_caption,
         step=this_run.step("surfaces"),
     script:
@@ -80,8 +80,8 @@ rule gallery:
     conda:
         own_environment
     params:
-        study=study,
-        caption="A sample from each outlier scenario of the run.",
+        study=this_study,
+        caption=lambda wildcards, output: "A sample from each outlier scenario of the run.",
         step=this_run.step("gallery"),
     script:
         "../scripts/gallery.py"

@@ -21,7 +21,7 @@ rule fit:
             JOBS[wildcards.key].seconds / threads, attempt
         ),
     params:
-        job=lambda wildcards: JOBS[wildcards.key],
+        job=lambda wildcards, output: JOBS[wildcards.key],
         step=this_run.step("fit"),
     message:
         "Fitting {params.job.description}"
@@ -53,7 +53,7 @@ if study.timed:
             mem_mb=megabytes(2000),
             runtime=lambda wildcards, attempt: minutes(TIMING.seconds, attempt),
         params:
-            study=study,
+            study=this_study,
             step=this_run.step("time_family"),
         script:
             "../scripts/time_family.py"

@@ -1,5 +1,5 @@
 def table_settings(name):
-    return [job.key for job in PLANS[name]], study.experiments[name], study.ratios(name)
+    return [job.key for job in PLANS[name]], study.experiments[name], study.added_by_plots(name)
 
 
 this_run.track("aggregate", "tables", table_settings)
@@ -32,7 +32,7 @@ rule aggregate:
             study.experiments[wildcards.name].fits / 1e6, attempt
         ),
     params:
-        study=study,
+        study=this_study,
         step=this_run.step("aggregate"),
     script:
         "../scripts/aggregate.py"
@@ -73,6 +73,7 @@ rule summaries:
         signal=this_run.signal("summaries"),
     output:
         COMPACT_TABLES,
+        tables_of(study.plot_tables),
         page=report(RESULTS / "claims.md", caption="../report/claims.rst", category="Verdicts"),
         table=report(RESULTS / "claims.csv", caption="../report/claims.rst", category="Verdicts"),
         provenance=report(
@@ -89,7 +90,7 @@ rule summaries:
             sum(experiment.fits for experiment in study.experiments.values()) / 1e6, attempt
         ),
     params:
-        study=study,
+        study=this_study,
         step=this_run.step("summaries"),
     script:
         "../scripts/summaries.py"

@@ -63,7 +63,7 @@ class Run(Pipeline):
             return (
                 [job.key for job in self.plans[name]],
                 study.experiments[name],
-                study.ratios(name),
+                study.added_by_plots(name),
             )
 
         def figure(name: str) -> object:

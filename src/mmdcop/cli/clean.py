@@ -29,13 +29,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    study = configs.study_of(args.files, [*args.config, "only=null", "skip=null"])
+    study = configs.study_of(
+        args.files, [*args.config, "only=null", "skip=null"], with_trials=False
+    )
     from mmdcop.study.runner import cleaning, lock
 
     if not study.results.is_dir():
         raise ValueError(f"there is no folder {study.results}; give the config of the run")
-    lock.hold(study.results, logging.getLogger(__name__))
-    found = {kind: paths for kind, paths in cleaning.unneeded(study).items() if paths}
+    with lock.holding(study.results, logging.getLogger(__name__)):
+        found = {kind: paths for kind, paths in cleaning.unneeded(study).items() if paths}
+        _list_and_remove(found, args.yes)
+
+
+def _list_and_remove(found: dict[str, list[Path]], is_confirmed: bool) -> None:
     for kind, paths in found.items():
         print(f"{kind}: {len(paths):,}, of {sum(map(_bytes, paths)) / 1e6:,.1f} MB")
         for path in paths[:LISTED]:
@@ -44,8 +50,10 @@ def run(args: argparse.Namespace) -> None:
             print(f"  and {len(paths) - LISTED:,} more")
 
     if not found:
-        print(f"This config needs everything in {study.results}.")
-    elif args.yes or (sys.stdin.isatty() and input("Remove these? [y/N] ").lower() in ("y", "yes")):
+        print("This config needs all that is stored.")
+    elif is_confirmed or (
+        sys.stdin.isatty() and input("Remove these? [y/N] ").lower() in ("y", "yes")
+    ):
         for path in (path for paths in found.values() for path in paths):
             shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
         print("Removed.")

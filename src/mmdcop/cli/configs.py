@@ -2,11 +2,10 @@
 
 import argparse
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mmdcop._utils.extras import require
-from mmdcop.cli.init import template
+from mmdcop._utils.template import home
 
 if TYPE_CHECKING:
     from mmdcop.study.config import Study
@@ -24,20 +23,15 @@ def add_config_flag(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def home() -> Path:
-    """Find the workflow: that of the working folder, or else the one that came with mmdcop."""
-    local = Path("Snakefile")
-    return Path() if local.is_file() and b"mmdcop.study" in local.read_bytes() else template()
-
-
-def study_of(files: Sequence[str], entries: Sequence[str]) -> "Study":
+def study_of(files: Sequence[str], entries: Sequence[str], with_trials: bool = True) -> "Study":
     """Lay these files, and then entries such as `seed=7`, over the paper's config."""
     for package in ("yaml", "pydantic"):
         require(package, "study")
-    from mmdcop.study.config import ConfigError, load, reading
+    from mmdcop.study.config import ConfigError, load, load_untried, reading
 
     try:
         overrides = reading.from_command_line(entries)
-        return load(home() / "config" / "config.yaml", *files, overrides=overrides)
+        read = load if with_trials else load_untried
+        return read(home() / "config" / "config.yaml", *files, overrides=overrides)
     except ConfigError as error:
         raise ValueError(str(error)) from None

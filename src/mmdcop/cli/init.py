@@ -6,6 +6,8 @@ import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
+from mmdcop._utils.template import template
+
 PARTS = ("Snakefile", "config", "profiles", "workflow")
 
 EXAMPLES = """\
@@ -16,12 +18,6 @@ example:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, help="it is made if need be; nothing is overwritten")
-
-
-def template() -> Path:
-    """The folder that holds the study: a copy in a wheel, or else the checkout."""
-    package = Path(__file__).parents[1]
-    return package / "template" if (package / "template").is_dir() else package.parents[1]
 
 
 def run(args: argparse.Namespace) -> None:

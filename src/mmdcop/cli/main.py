@@ -17,6 +17,7 @@ COMMANDS = {
     "vine": "Fit a robust vine copula to the columns of a file, and name outliers.",
     "elliptical": "Fit a Gaussian or Student copula to many columns, and name outliers.",
     "run": "Run the simulation study, or your own YAML file laid over it.",
+    "replay": "Make one fit of a study again, to see its estimate or to debug its failure.",
     "clean": "Remove the stored fits and copies of code that a config no longer needs.",
     "init": "Copy the paper's simulation study into a folder, to run or to change.",
 }

@@ -3,12 +3,14 @@
 import argparse
 import os
 import re
+import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mmdcop._utils.extras import require
+from mmdcop._utils.template import home
 from mmdcop.cli import configs
 
 if TYPE_CHECKING:
@@ -42,12 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     snakemake = require("snakemake.cli", "study")
     from mmdcop.study.config import reading
+    from mmdcop.study.runner.reading import TYPED_FILES
     from mmdcop.study.storage.files import digest, write_text
 
     files, others = _files_and_others(args.others)
     files += args.configfile
     study = configs.study_of(files, args.config)
 
+    # Logs name the files as the user knows them, and not their copies.
+    os.environ[TYPED_FILES] = shlex.join(files)
     # Snakemake reads UTF-8 only. A copy also keeps later edits away from a cluster's jobs.
     copies = []
     for file in files:
@@ -58,7 +63,7 @@ def run(args: argparse.Namespace) -> None:
         copies.append(Path(".snakemake", "mmdcop", f"{digest(text)}.yaml").resolve())
         write_text(text, copies[-1])
 
-    arguments = [*others, "--snakefile", str(configs.home() / "Snakefile")]
+    arguments = [*others, "--snakefile", str(home() / "Snakefile")]
     arguments += ["--configfile", *map(str, copies)] if copies else []
     arguments += ["--config", *args.config] if args.config else []
     if not (any(map(SETS_CORES.fullmatch, others)) or os.environ.get("SNAKEMAKE_PROFILE")):

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.patheffects import withStroke
 
 from mmdcop._utils.palette import MARKERS, OTHER_COLOURS
 from mmdcop._utils.text import GLUE, MATH, phrases_filled, printable
@@ -98,10 +99,11 @@ def columns_of(axes: Sequence[Axes]) -> int:
     return place.get_geometry()[1] if place else 1
 
 
-def mark_failures(ax: Axes, x: Any, y: Any) -> None:
-    """A cross on each of these cells; on the axis, for one in which every fit failed."""
+def mark_failures(ax: Axes, x: Any, y: Any, outline: str = "white", size: float = 1.0) -> None:
+    """Put a cross on each of these cells, or on the axis for one in which every fit failed."""
     x, y = np.atleast_1d(x), np.atleast_1d(y).astype(float)
-    look: dict[str, Any] = {"marker": "x", "s": 70, "c": "#B2182B", "lw": 1.3, "zorder": 5}
+    look: dict[str, Any] = {"marker": "x", "s": 70 * size, "c": "#B2182B", "lw": 1.2, "zorder": 5}
+    look["path_effects"] = [withStroke(linewidth=3.6 * size, foreground=outline)]
     if (is_known := ~np.isnan(y)).any():
         ax.scatter(x[is_known], y[is_known], **look)
     for place in x[~is_known]:

@@ -100,6 +100,12 @@ class _SweepSchema:
         return {"anyOf": [*choices, {"type": "array", "items": {"anyOf": choices}}]}
 
 
+class _OneOrMoreSchema:
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        several = handler(core)
+        return {"anyOf": [several["items"], several]}
+
+
 def as_list(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
 
@@ -216,6 +222,11 @@ Sweep: TypeAlias = Annotated[
     BeforeValidator(expand_grid),
     AfterValidator(lambda x: tuple(dict.fromkeys(x))),
     _SweepSchema(),
+]
+OneOrMore: TypeAlias = Annotated[
+    tuple[T, ...],
+    BeforeValidator(lambda given: [] if given is None else as_list(given)),
+    _OneOrMoreSchema(),
 ]
 # Names become file names and table entries. Anything else belongs in a label.
 Name: TypeAlias = Annotated[

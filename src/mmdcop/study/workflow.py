@@ -8,18 +8,20 @@ import json
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from mmdcop.study.config import Study
+from mmdcop.study.config.extract import config_of
 from mmdcop.study.config.figures import PAPER_FIGURES, SURFACES
 from mmdcop.study.config.reading import as_yaml
 from mmdcop.study.fitting.plan import PlannedJob
 from mmdcop.study.runner.logs import start_job as log_to
 from mmdcop.study.runner.pipeline import Pipeline
+from mmdcop.study.runner.reading import replay_command
 from mmdcop.study.storage.files import FORMAT_VERSION, File, write_text
-from mmdcop.study.storage.provenance import describe
 from mmdcop.study.storage.versions import code_version
 
 __all__ = [
@@ -66,7 +68,7 @@ def recorded(snakemake: Any) -> Iterator[None]:
 def fit(job: PlannedJob, output: File, threads: int) -> None:
     """Run one of `Pipeline.jobs`, with a worker of joblib's for each thread."""
     print(f"{job.description}; workers: {threads}")
-    job.job.run(output, threads)
+    job.job.run(output, threads, partial(replay_command, job))
 
 
 def time_family(study: Study, family: str, output: File) -> None:
@@ -92,9 +94,9 @@ def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, ta
     """Gather the files of an experiment's jobs, in the order of its plan, and summarise them."""
     from mmdcop.study.analysis.estimates import free_name, gather
     from mmdcop.study.analysis.ratios import paired_ratios
-    from mmdcop.study.analysis.tables import summarise, write_table
+    from mmdcop.study.analysis.tables import summarise, with_empirical_se, write_table
 
-    gather(study.experiments[name], fits, estimates)
+    gather(study.experiments[name], fits, estimates, as_yaml(config_of(study, [name])))
     summary = summarise(study.experiments[name], estimates)
     plot = study.plots.get(name)
     if plot and plot.relative_to:
@@ -102,7 +104,7 @@ def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, ta
         # Columns keep their places from release to release.
         place = summary.columns.get_loc(free_name("warnings", summary))
         summary = summary.iloc[:, :place].join(ratios).join(summary.iloc[:, place:])
-    write_table(summary, table)
+    write_table(with_empirical_se(summary) if study.wants_empirical_se(name) else summary, table)
 
 
 def write_fit_times(study: Study, name: str, fits: Sequence[File], output: File) -> None:
@@ -132,48 +134,43 @@ def write_claims(study: Study, estimates: Sequence[File], page: File, table: Fil
 
 
 def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> None:
-    """Write each experiment's table for a paper beside its CSV file, and the record of the run."""
-    from mmdcop.study.analysis.tables import failure_summary, read_table, refit_summary
+    """Write each table for a paper beside the CSV files, and the record of the run."""
+    from mmdcop.study.analysis.record import record_of_run
+    from mmdcop.study.analysis.tables import write_table
+    from mmdcop.study.analysis.views import view_of
     from mmdcop.study.figures.compact import compact
     from mmdcop.study.figures.labels import Labels
 
-    paths = dict(zip(study.experiments, map(Path, tables), strict=True))
-    for name, path in paths.items():
-        table = compact(
-            read_table(path, study.experiments[name].texts),
-            study.plots.get(name),
-            Labels.of(study.config),
-        )
-        write_text(table.as_markdown(), path.with_suffix(".md"))
-        write_text(table.as_latex(), path.with_suffix(".tex"))
-    record: dict[str, Any] = {"format_version": FORMAT_VERSION, "seed": study.config.seed}
-    record |= describe()
-    if study.code:
-        record["own_code"] = {code.reference: f"code/{code.key}" for code in study.code}
-        record["own_files"] = {code.reference: code.path for code in study.code}
-    record["fits"] = failure_summary(paths).splitlines()
-    for name, experiment in study.experiments.items():
-        record["fits"] += refit_summary(experiment, study.results / "estimates" / f"{name}.parquet")
-    record["config"] = study.as_typed
-    write_text(as_yaml(record), provenance)
+    folder = study.results / "tables"
+    csv_names = {figure: name for name, figure in study.plot_tables.items()}
+    for name in dict.fromkeys([*study.experiments, *study.plots]):
+        rows = view_of(study, name)
+        table = compact(rows, study.plots.get(name), Labels.of(study.config))
+        write_text(table.as_markdown(), folder / f"{name}.md")
+        write_text(table.as_latex(), folder / f"{name}.tex")
+        if name in csv_names:
+            write_table(
+                rows.drop(columns="estimates", errors="ignore"), folder / f"{csv_names[name]}.csv"
+            )
+    write_text(as_yaml(record_of_run(study)), provenance)
 
 
 def draw_figure(
     study: Study, name: str, tables: Sequence[File], estimates: File, outputs: Sequence[File]
 ) -> None:
     """Draw a figure that is not among the `SURFACES`, as a PDF, a PNG and any caption."""
-    from mmdcop.study.figures.curves import caption
-    from mmdcop.study.figures.drawing import draw, read_tables, without_matplotlibrc, write_figure
+    from mmdcop.study.analysis.views import view_of
+    from mmdcop.study.figures import drawing
     from mmdcop.study.figures.labels import Labels
 
     plot = study.plots.get(name)
     labels = Labels.of(study.config)
-    table = read_tables(tables, study.experiments[name].texts if plot else ())
+    table = view_of(study, name) if plot else drawing.read_tables(tables)
     pdf, png, *captions = outputs
-    with without_matplotlibrc():
-        write_figure(draw(name, table, estimates, plot, labels), pdf, png)
+    with drawing.without_matplotlibrc():
+        drawing.write_figure(drawing.draw(name, table, estimates, plot, labels), pdf, png)
     if plot and captions:
-        write_text(caption(table, plot, labels), captions[0])
+        write_text(drawing.caption(table, plot, labels), captions[0])
 
 
 def draw_surfaces(

@@ -25,7 +25,7 @@ class Distances:
     def __init__(self, experiment: Experiment) -> None:
         pairs = [
             _pair(population.source.truth, procedure.method.family)
-            for _, population, procedure in experiment.members()
+            for population, procedure in experiment.members()
         ]
         numbers = {pair: number for number, pair in enumerate(dict.fromkeys(pairs))}
         self.pairs = list(numbers)

@@ -1,5 +1,6 @@
 """Gather the results of an experiment's jobs into one file with every estimate."""
 
+import json
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,9 +9,16 @@ import pyarrow as pa
 
 from mmdcop._utils.types import Array
 from mmdcop.estimators.estimates import STATUSES
-from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.fitting.experiment import OWN, Experiment
 from mmdcop.study.fitting.plan import PlannedJob, plan
-from mmdcop.study.fitting.rows import MEASURE
+from mmdcop.study.fitting.rows import (
+    BLANKS,
+    MEASURE,
+    OF_ANSWERS,
+    OF_ESTIMANDS,
+    OF_INTERVALS,
+    OF_OUTCOMES,
+)
 from mmdcop.study.storage import provenance
 from mmdcop.study.storage.files import File
 from mmdcop.study.storage.parquet import read_parquet, schema_of, write_parquet
@@ -26,10 +34,8 @@ TEXT_COLUMNS = (
     "start",
     "interval",
 )
-# What a fit in a batch lacks, where others of its experiment have it. Any other number is NaN.
-USUAL = {"cause": pa.scalar(""), "warning": pa.scalar(""), "attempts": pa.scalar(1, pa.int32())}
 # An option of a user's function may have any of these names.
-LATER_COLUMNS = (*USUAL, "truth", "square_error")
+LATER_COLUMNS = (*OF_OUTCOMES, *OF_ESTIMANDS)
 OF_THE_JOB = ("task", "procedure", "seconds")
 
 
@@ -51,35 +57,56 @@ def cell_table(experiment: Experiment) -> pd.DataFrame:
     return cells.astype(dict.fromkeys(numbers, float))
 
 
-def gather(experiment: Experiment, job_files: Sequence[File], path: File) -> None:
-    """`job_files` come in the order of the plan."""
+def gather(experiment: Experiment, job_files: Sequence[File], path: File, config: str = "") -> None:
+    """Gather files that come in the order of the plan, and keep the `config` that made them."""
     cells = cell_table(experiment)
     texts = {key: "string" for key in (*TEXT_COLUMNS, *experiment.texts) if key in cells}
     described = pa.Table.from_pandas(cells.astype(texts).astype(dict.fromkeys(texts, "category")))
 
     jobs = plan(experiment)
-    types = {field.name: field.type for file in job_files for field in schema_of(file)}
-    kept = [key for key in types if key not in OF_THE_JOB]
-    kept.sort(key=lambda key: key in USUAL)
+    names = {name: None for file in job_files for name in schema_of(file).names}
+    kept = [key for key in names if key not in (*OF_THE_JOB, "returned")]
+    kept.sort(key=lambda key: (key in OF_ANSWERS, key in OF_OUTCOMES))
+    returned = _returned_columns(job_files, taken=[*cells, *kept]) if "returned" in names else {}
     true_tau = cells["tau"].to_numpy()
 
     def rows() -> Iterator[pa.Table]:
         for planned, file in zip(jobs, job_files, strict=True):
-            for fits in read_parquet(file, ["task", "procedure", *kept]):
+            for fits in read_parquet(file, ["task", "procedure", "returned", *kept]):
                 cell = cells_of(planned, fits)
                 found = {key: fits[key] for key in fits.schema.names}
                 found["status"] = pa.DictionaryArray.from_arrays(fits["status"], STATUSES)
-                if "truth" in types and "truth" not in found:
+                if "truth" in names and "truth" not in found:
                     found["truth"] = true_tau[cell]
                     found["square_error"] = (fits["estimate"].to_numpy() - true_tau[cell]) ** 2
-                for key in types.keys() - found.keys() - {*OF_THE_JOB}:
-                    found[key] = pa.repeat(USUAL.get(key, pa.scalar(np.nan)), len(cell))
+                for key in names.keys() - found.keys():  # which only the other jobs have
+                    found[key] = pa.array(np.full(len(cell), BLANKS.get(key, np.nan)))
                 what = described.take(cell)
                 columns = {"cell": cell} | {key: what[key] for key in cells}
-                yield pa.table(columns | {free_name(key, cells): found[key] for key in kept})
+                columns |= {free_name(key, cells): found[key] for key in kept}
+                numbers = _parsed(found["returned"]) if returned else []
+                for key, column in returned.items():
+                    columns[column] = np.array([each.get(key, np.nan) for each in numbers])
+                yield pa.table(columns)
 
     own = {function.code.reference: function.code.key for function in experiment.functions}
-    write_parquet(rows(), path, seed=experiment.seed, own_code=own, **provenance.describe())
+    about = {"seed": experiment.seed, "own_code": own, "config": config, **provenance.describe()}
+    write_parquet(rows(), path, **about)
+
+
+def _returned_columns(job_files: Sequence[File], taken: list[str]) -> dict[str, str]:
+    """Give each further number that an estimator returned a column, under its own name if free."""
+    pieces = (fits for file in job_files for fits in read_parquet(file, ["task", "returned"]))
+    texts = (fits["returned"] for fits in pieces if "returned" in fits.schema.names)
+    keys = sorted({key for each in texts for numbers in _parsed(each) for key in numbers})
+    taken = [*taken, "cell", *OF_INTERVALS, *LATER_COLUMNS]
+    return {
+        key: f"returned_{key}" if key in taken or key.startswith(MEASURE) else key for key in keys
+    }
+
+
+def _parsed(texts: pa.Array) -> list[dict[str, float]]:
+    return [json.loads(text) if text else {} for text in texts.to_pylist()]
 
 
 def cells_of(planned: PlannedJob, fits: pa.RecordBatch) -> Array:
@@ -95,12 +122,12 @@ def times_of(experiment: Experiment, job_files: Sequence[File]) -> pd.DataFrame:
     for planned, file in zip(plan(experiment), job_files, strict=True):
         for fits in read_parquet(file, [*OF_THE_JOB]):
             total += np.bincount(cells_of(planned, fits), fits["seconds"], len(cells))
-    cells[free_name("seconds", cells)] = total / experiment.replications
+    cells[free_name("seconds", cells)] = total / experiment.replications_by_cell
     return cells
 
 
 def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """The file in pieces, as errors. These are NaN where a fit or its interval failed."""
+    """Read the file in pieces, with errors that are NaN where a fit or its interval failed."""
     columns = ["cell", "replicate", "status", "estimate", "estimate_parameter"]
     columns += ["estimate_parameter2", "low", "high", "failed_resamples", "standard_error"]
     later = {free_name(key, cells): key for key in LATER_COLUMNS}
@@ -115,6 +142,8 @@ def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
             fits["truth"] = cells["tau"].to_numpy()[fits["cell"]]
         first, second = parameters[fits["cell"]].T
         fits["error"] = fits["estimate"] - fits["truth"]
+        if "square_error" in fits:  # it is blank for a parameter of the wrong family
+            fits["error"] = fits["error"].mask(fits["square_error"].isna())
         fits["parameter_error"] = fits["estimate_parameter"] - first
         fits["parameter2_error"] = fits["estimate_parameter2"] - second
         fits["failures"] = fits["status"] == "failed"
@@ -123,7 +152,8 @@ def errors(path: File, cells: pd.DataFrame) -> Iterator[pd.DataFrame]:
         if "low" in fits:
             fits["length"] = fits["high"] - fits["low"]
             covered = (fits["low"] <= fits["truth"]) & (fits["truth"] <= fits["high"])
-            fits["covered"] = covered.astype(float).where((fits["length"] + fits["truth"]).notna())
+            fits["covered"] = covered.astype(float).where((fits["length"] + fits["error"]).notna())
         if "interval" in cells:
-            fits["failures"] |= fits["length"].isna() & fits["estimate"].notna()
+            is_ours = (cells["interval"] != OWN).to_numpy()[fits["cell"]]
+            fits["failures"] |= fits["length"].isna() & fits["estimate"].notna() & is_ours
         yield fits

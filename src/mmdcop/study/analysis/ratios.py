@@ -15,38 +15,38 @@ from mmdcop.study.config.schema import Plot
 from mmdcop.study.fitting.experiment import Experiment
 from mmdcop.study.storage.files import File
 
-MADE_FROM = {"rmse": "mse", "variance": "bias"}
+MADE_FROM = {"rmse": "mse", "variance": "bias", "empirical_se": "bias"}
 
 
 def paired_ratios(
     experiment: Experiment, table: pd.DataFrame, estimates: File, plot: Plot
 ) -> pd.DataFrame:
-    """For the rows that the plot shows. A replicate counts only if both its fits succeeded."""
-    references = _references(table, plot)
-    y = str(plot.y)
-    cells = pd.Index([*{*references, *references.values()}])
-    values = np.full((len(cells), experiment.replications), np.nan)
+    """Divide the first measure of a plot's rows, over the replicates that have both fits."""
+    theirs = references(table, plot)
+    y = plot.measures[0]
+    cells = pd.Index([*{*theirs, *theirs.values()}])
+    values = np.full((len(cells), max(experiment.replications_by_cell)), np.nan)
     distances = Distances(experiment)
     for fits in errors(estimates, table):
         rows = cells.get_indexer(fits["cell"])
-        found = by_fit(fits, distances)[MADE_FROM.get(y, y)]
+        found = by_fit(fits, distances).get(MADE_FROM.get(y, y), fits["error"] * np.nan)
         values[rows[rows >= 0], fits["replicate"][rows >= 0]] = found[rows >= 0]
 
     ratios = {}
-    for cell, reference in references.items():
+    for cell, reference in theirs.items():
         pairs = pd.DataFrame(values[cells.get_indexer([cell, reference])].T).dropna()
-        pairs = (pairs - pairs.mean()) ** 2 if y == "variance" else pairs
+        pairs = (pairs - pairs.mean()) ** 2 if y in ("variance", "empirical_se") else pairs
         scale = pairs[1].mean() or np.nan
         ratio = pairs[0].mean() / scale
         error = (pairs[0] - ratio * pairs[1]).sem() / scale
-        if y == "rmse":
+        if y in ("rmse", "empirical_se"):
             ratio, error = ratio**0.5, error / (2 * ratio**0.5 or np.nan)
         ratios[cell] = ratio, error, len(pairs)
     return pd.DataFrame.from_dict(ratios, "index", columns=["ratio", "ratio_se", "ratio_pairs"])
 
 
-def _references(table: pd.DataFrame, plot: Plot) -> dict[int, int]:
-    """By cell, the reference's cell on the same samples; of several, that with the same options."""
+def references(table: pd.DataFrame, plot: Plot) -> dict[int, int]:
+    """Find for each cell the reference's cell on the same samples, and with the same options."""
     where = {key: values for key, values in plot.where.items() if key != "estimator"}
     shown = chosen_rows(table, plot.model_copy(update={"where": where}))
     found = {}
@@ -54,11 +54,6 @@ def _references(table: pd.DataFrame, plot: Plot) -> dict[int, int]:
         theirs = rows[rows["estimator"] == plot.relative_to]
         keys = [key for key in fit_keys(table) if theirs[key].nunique() > 1]
         for cell, row in rows.iterrows():
-            if open_keys := [key for key in keys if pd.isna(row[key])]:
-                raise ValueError(
-                    f"relative_to: {plot.relative_to} has several values of {open_keys[0]}, and "
-                    f"{row['estimator']} none; choose one under the plot's `where`"
-                )
             if len(alike := theirs.index[(theirs[keys] == row[keys]).all(axis=1)]):
                 found[cell] = alike[0]
     return found

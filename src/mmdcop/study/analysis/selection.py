@@ -12,6 +12,9 @@ from mmdcop.study.fitting.columns import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS
 
 WORST_CASE_TAU = 0.8  # in |τ|, as in the scripts behind the paper's Figure 1
 TRUTH = ("tau", "parameter", "parameter2")
+# Columns that a plot adds to its rows: their measure, and where a worst cell is.
+SHOWN_FOR = "shown_for"
+PLACE = "worst_at"
 
 
 def sample_keys(table: pd.DataFrame) -> list[str]:
@@ -33,6 +36,21 @@ def chosen_rows(table: pd.DataFrame, plot: Plot) -> pd.DataFrame:
     if "solver" not in (*plot.placed, *plot.where):
         table = first_solver(table, plot.by_exact if isinstance(plot, Drawing) else ())
     return keep(table, plot.where)
+
+
+def tied_to(table: pd.DataFrame, settings: Sequence[str]) -> list[str]:
+    """Add to some settings those that follow from them, as a parameter follows from τ."""
+    followers = [key for key in (*TRUTH, "fitted_family", "gamma") if key in table]
+    tied = list(settings)
+    others = [key for key in (*sample_keys(table), *fit_keys(table)) if key not in followers + tied]
+
+    def is_decided_by(keys: list[str], key: str) -> bool:
+        return table.groupby(keys, dropna=False)[key].nunique().max() <= 1
+
+    for key in (key for key in followers if key not in settings):
+        follows = is_decided_by([*settings, *others], key) and not is_decided_by(others, key)
+        (tied if follows else others).append(key)
+    return tied
 
 
 def keep(table: pd.DataFrame, where: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
@@ -74,7 +92,7 @@ def worst_case(table: pd.DataFrame) -> pd.DataFrame:
 def best_gamma(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """The minimax γ with 5 % outliers and a random start, beside the paper's."""
     chosen = [prefer(table, epsilon=0.05, start="random", kernel="gaussian") for table in tables]
-    worst = worst_case(pd.concat(chosen, ignore_index=True)).dropna(subset="gamma")
+    worst = worst_case(pd.concat(chosen, ignore_index=True)).dropna(subset=["gamma", "transform"])
     pairs = zip(worst["family"], worst["transform"], strict=True)
     worst["paper_gamma"] = [
         FAMILIES[family].default_gamma[transform] for family, transform in pairs

@@ -12,9 +12,9 @@ from scipy.special import ndtri
 from mmdcop.study.analysis.distance import Distances
 from mmdcop.study.analysis.estimates import TEXT_COLUMNS, cell_table, errors, free_name
 from mmdcop.study.analysis.selection import sample_keys
-from mmdcop.study.config.schema import ESTIMATE_MEASURES
+from mmdcop.study.config.names import ESTIMATE_MEASURES
 from mmdcop.study.fitting.experiment import Experiment
-from mmdcop.study.fitting.rows import MEASURE
+from mmdcop.study.fitting.rows import MEASURE, NO_CONVERGENCE
 from mmdcop.study.measures.rejection import Rejection
 from mmdcop.study.storage.files import File, write_text
 from mmdcop.study.storage.parquet import schema_of
@@ -26,7 +26,7 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
     """Means are over the fits that did not fail; `failures` counts the others."""
     table = cell_table(experiment)
     sums = _sums(experiment, estimates, table)
-    table["replications"] = experiment.replications
+    table["replications"] = experiment.replications_by_cell
 
     def add_means(*keys: str) -> None:
         for key in filter(sums.__contains__, keys):
@@ -48,7 +48,7 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
     if any(population.source.d > 2 for part in experiment.parts for population in part.populations):
         table["variance"] = (table["mse"] - table["bias"] ** 2).clip(lower=0)  # also between pairs
 
-    interval = experiment.parts[0].procedures[0].request.interval
+    interval = experiment.interval
     if interval or are_known("length"):
         add_means("length", "coverage")
         count, total, _ = sums["coverage"]
@@ -59,7 +59,7 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
     table["rmse"] = np.sqrt(table["mse"])
     table["rmse_se"] = table["mse_se"] / (2 * table["rmse"])
     add_means("parameter2_bias", "parameter2_mse", "distance")
-    table["outlier_count"] = [population.outlier_count for _, population, _ in experiment.members()]
+    table["outlier_count"] = [population.outlier_count for population, _ in experiment.members()]
     if table["failures"].any():
         table["failure_causes"] = _causes(estimates, table)
     table[free_name("warnings", table)] = sums["warnings"][1].astype(int)
@@ -75,7 +75,30 @@ def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
     if "rejection" in shown:
         measures = (each for p in procedures for each in p.measures if isinstance(each, Rejection))
         table[free_name("test_level", table)] = next(measures).level
+
+    # Fits that did not fail, and that a measure leaves out all the same.
+    made = table["replications"] - table["failures"]
+    own = {each.column for p in procedures for each in p.measures if each.function}
+    for key in filter(table.__contains__, ["bias", "length", "coverage", *experiment.measures]):
+        missing = (made - sums[key][0]).clip(lower=0).astype(int)
+        if (missing[(sums[key][0] > 0) | (key in own)] > 0).any():
+            table[f"{key}_missing"] = missing
     return table
+
+
+def missing_from(table: pd.DataFrame, y: str) -> pd.Series:
+    """Count the fits that did not fail and are not in a measure, for the cells that have it."""
+    key = "bias" if y in ("mse", "rmse", "variance", "empirical_se") else y
+    counts = table.get(f"{key}_missing", pd.Series(0, table.index))
+    return counts.where(table[y].notna(), 0) if y in table else counts
+
+
+def with_empirical_se(table: pd.DataFrame) -> pd.DataFrame:
+    """Add the standard deviation of the estimates, with its error under a normal approximation."""
+    count = table["replications"] - table["failures"] - missing_from(table, "bias")
+    deviation = table.get("empirical_se", table["bias_se"] * np.sqrt(count))
+    error = deviation / np.sqrt(2 * (count - 1).where(count > 1))
+    return table.assign(empirical_se=deviation, empirical_se_se=error)
 
 
 def _sums(experiment: Experiment, estimates: File, cells: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -116,7 +139,7 @@ def _causes(estimates: File, cells: pd.DataFrame) -> pd.Series:
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     for fits in errors(estimates, cells):
         for fit in fits[fits["failures"]].itertuples():
-            usual = "no convergence" if fit.status == "failed" else "no interval"
+            usual = NO_CONVERGENCE if fit.status == "failed" else "no interval"
             counts[fit.cell][getattr(fit, "cause", "") or usual] += 1
     texts = {cell: (f"{c} ({k})" for c, k in sorted(each.items())) for cell, each in counts.items()}
     return pd.Series({cell: "; ".join(each) for cell, each in texts.items()})
@@ -149,12 +172,13 @@ def read_table(path: File, texts: Iterable[str] = ()) -> pd.DataFrame:
 
 
 def failure_summary(paths: Mapping[str, File]) -> str:
-    """For tables by experiment."""
+    """Count the fits that failed or need care, in the table of each experiment."""
     lines = []
     for name, path in paths.items():
         table = read_table(path)
         if "estimand" in sample_keys(table):  # one fit serves them all
-            table = table[table["estimand"] == table["estimand"].iloc[0]]
+            fits = table.groupby(table.index // table["estimand"].nunique())
+            table = table.loc[fits["failures"].idxmax()]
         failed = table["failures"]
         resamples = table.get("failed_resamples", pd.Series()).sum()
         line = f"{name}: {table['replications'].sum():,} fits, {failed.sum():,} failed"
@@ -163,6 +187,10 @@ def failure_summary(paths: Mapping[str, File]) -> str:
         line += f"; {resamples:,} resamples failed" if resamples else ""
         warned = table.get(free_name("warnings", table), pd.Series()).sum()
         lines.append(line + (f"; {warned:,} warned" if warned else ""))
+        for key in (key for key in table if key.endswith("_missing") and key != "length_missing"):
+            measure = key.removesuffix("_missing")
+            if count := missing_from(table, measure).sum() or table[key].sum():
+                lines.append(f"  {measure} leaves out {count:,} fits that gave no value for it")
         for estimator, rows in table[failed > 0].groupby("estimator", sort=False):
             named = "; ".join(rows.get("failure_causes", pd.Series(dtype=str)).dropna())
             causes = dict.fromkeys(re.sub(r" \(\d+\)$", "", each) for each in named.split("; "))

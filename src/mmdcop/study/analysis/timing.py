@@ -62,7 +62,7 @@ def as_tables(families: Sequence[Rows]) -> tuple[pd.DataFrame, pd.DataFrame]:
 def measure_family(seed: int, name: str, tau: float, n: int, replications: int) -> Rows:
     """Its rows of both tables."""
     model = copula(name, tau=tau)
-    source = Replicates(seed, Population(Pairs(model), 0.0, n), None)
+    source = Replicates(seed, Population(Pairs(model), 0.0, n))
     times = []
     gaps = []
     found = {}

@@ -9,6 +9,9 @@ from pydantic import ValidationError
 from mmdcop.study.fields import KeyFault
 from mmdcop.study.storage.outcome import JobMustStop
 
+# The items of these lists are blocks, so an error says which it is in.
+LISTS_OF_BLOCKS = ("plot", "top_up")
+
 
 class ConfigError(Exception):
     """A mistake in the config, as one line for each: the key's path, and what is wrong."""
@@ -39,9 +42,10 @@ def at(*path: str) -> Iterator[None]:
     except ValidationError as invalid:
         lines = []
         for error in invalid.errors():
-            keys = [key for key in error["loc"] if isinstance(key, str) and key != "[key]"]
+            keys = _keys(error["loc"])
             if error["type"] == "value_error":
-                problem = str(error["ctx"]["error"])
+                problem = str(cause := error["ctx"]["error"])
+                keys += [cause.key] if isinstance(cause, KeyFault) else []
             elif error["type"] == "missing":
                 problem = "this key is required"
             else:
@@ -52,3 +56,18 @@ def at(*path: str) -> Iterator[None]:
         raise ConfigError(f"{'.'.join([*path, error.key])}: {error}") from None
     except (ValueError, JobMustStop) as error:
         raise ConfigError(f"{'.'.join(path)}: {error}") from None
+
+
+def item(key: str, index: int) -> str:
+    """Name an item of a list, counting from 1. The first is named as a lone block would be."""
+    return f"{key}[{index + 1}]" if index else key
+
+
+def _keys(location: Sequence[str | int]) -> list[str]:
+    keys: list[str] = []
+    for step in location:
+        if isinstance(step, int) and keys and keys[-1] in LISTS_OF_BLOCKS:
+            keys[-1] = item(keys[-1], step)
+        elif isinstance(step, str) and step != "[key]":
+            keys.append(step)
+    return keys

@@ -7,10 +7,11 @@ from typing import Any
 from mmdcop._utils.names import choose
 from mmdcop.study.config.errors import ConfigError, at
 from mmdcop.study.config.procedures import Procedures
+from mmdcop.study.config.scenarios import Scenario
 from mmdcop.study.config.schema import MAX_CELLS, MAX_SAMPLE_CELLS, Config
-from mmdcop.study.config.trials import Trials, try_estimands, try_margins, try_scenario
+from mmdcop.study.config.top_ups import topped_up
 from mmdcop.study.fitting.experiment import NO_OUTLIERS, Experiment, Part
-from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.populations.outliers import Outliers
 from mmdcop.study.populations.registry import sources_of
 from mmdcop.study.populations.replicates import Population
 from mmdcop.study.populations.source import Source
@@ -20,34 +21,34 @@ def expand(name: str, config: Config) -> Experiment:
     block: Any = config.experiments[name]
     path = ("experiments", name)
     with at(*path, "outliers"):
-        shapes = _shapes(block, config)
+        scenarios = _scenarios(block, config)
     procedures = Procedures(name, config)
     with at(*path):
-        per_population = len(shapes) * procedures.most
+        kinds = sum(scenario.combinations if scenario else 1 for scenario in scenarios.values())
         # First from the keys alone, since making the sources could itself take long.
-        _check_size(block, _most_sources(block), max(block.d or [2]), per_population)
+        _check_size(block, _most_sources(block), max(block.d or [2]), kinds * procedures.most)
         sources = sources_of(block)
-        _check_size(block, len(sources), max(source.d for source in sources), per_population)
+        _check_size(block, len(sources), max(each.d for each in sources), kinds * procedures.most)
         if block.margins and sources[0].is_raw:
             raise ValueError("margins have no meaning beside `sample`, whose rows have their own")
-    with at(*path, "margins"):
-        try_margins(block.margins)
-    with at(*path, "estimand"):
-        try_estimands(block.estimand, sources)
+    variants: dict[str, list[Outliers | None]] = {}
+    for key, scenario in scenarios.items():
+        with at("outliers", key):
+            variants[key] = [*scenario.variants()] if scenario else [None]
 
     parts = []
-    trials = Trials(config, name)
     for alike in _by_family_and_width(sources):
-        grid = product(block.n, alike, block.margins or [None], block.epsilon)
-        populations = tuple(Population(source, eps, n, margin) for n, source, margin, eps in grid)
-        for key, shape in shapes.items():
-            if shape:
-                try_scenario(key, shape, populations, name)
         with at(*path, "estimators"):
-            found = procedures.for_source(alike[0])
-        names = tuple(estimator for estimator, _ in found)
-        tried = trials.timed(found, populations[0])
-        parts += [Part(key, shape, populations, names, tried) for key, shape in shapes.items()]
+            names, applied = zip(*procedures.for_source(alike[0]), strict=True)
+        for key, kinds_of_outliers in variants.items():
+            grid = product(
+                block.n, alike, block.margins or [None], kinds_of_outliers, block.epsilon
+            )
+            populations = (
+                Population(source, eps, n, margin, outliers)
+                for n, source, margin, outliers, eps in grid
+            )
+            parts.append(Part(key, tuple(populations), names, applied))
     with at(*path, "estimators"):
         procedures.check_all_used({each for part in parts for each in part.estimators}, sources[0])
 
@@ -59,12 +60,14 @@ def expand(name: str, config: Config) -> Experiment:
         tuple(parts),
         estimands=block.estimand,
         typed=tuple(key for key in optional if key in block.model_fields_set),
+        left_out=tuple(procedures.left_out),
         refits_failures=config.refit == "failures",
-        erratic=tuple(sorted(trials.erratic)),
     )
-    for key in experiment.options.keys() & {*experiment.drawn_columns, *block.measures}:
-        raise ConfigError(f"experiments.{name}: an option, {key!r}, has the name of another column")
-    return experiment
+    columns = [*experiment.options, *experiment.drawn_columns, *block.measures]
+    for key in (key for key in columns if columns.count(key) > 1):
+        what = "an option" if key in experiment.options else "a varied name"
+        raise ConfigError(f"experiments.{name}: {what}, {key!r}, has the name of another column")
+    return topped_up(experiment, block.top_up)
 
 
 def _by_family_and_width(sources: list[Source]) -> list[list[Source]]:
@@ -75,23 +78,18 @@ def _by_family_and_width(sources: list[Source]) -> list[list[Source]]:
     return list(groups.values())
 
 
-def _shapes(block: Any, config: Config) -> dict[str, Shape | None]:
+def _scenarios(block: Any, config: Config) -> dict[str, Scenario | None]:
     names = [
         choose(name, [*config.outliers, "all", NO_OUTLIERS], "scenario") for name in block.outliers
     ]
     if "all" in names:
-        names = list(config.outliers)
+        # A scenario that varies is a study in itself, so it must be asked for by name.
+        names = [name for name, each in config.outliers.items() if not each.vary or name in names]
     if set(names) <= {NO_OUTLIERS} and any(block.epsilon):
         raise ValueError(f"epsilon > 0 needs a scenario among {', '.join(config.outliers)}, or all")
     if set(names) - {NO_OUTLIERS} and "epsilon" not in block.model_fields_set:
         raise ValueError("outliers need their share too; add `epsilon`, such as 0.05")
-    shapes: dict[str, Shape | None] = {}
-    for name in names or [NO_OUTLIERS]:
-        scenario = config.outliers.get(name)  # without its label, which must refit nothing
-        shapes[name] = scenario and Shape(
-            **{key: getattr(scenario, key) for key in Shape.model_fields}
-        )
-    return shapes
+    return {name: config.outliers.get(name) for name in names or [NO_OUTLIERS]}
 
 
 def _check_size(block: Any, sources: int, d: int, per_population: int) -> None:

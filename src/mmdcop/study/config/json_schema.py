@@ -7,11 +7,23 @@ import json
 from typing import Any
 
 from mmdcop.study.config.schema import Config
+from mmdcop.study.fields import NUMBER
+from mmdcop.study.populations import outliers
 
 
 def as_text() -> str:
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return json.dumps(schema | _for_partial_files(Config.model_json_schema()), indent=1)
+    schema |= _for_partial_files(Config.model_json_schema())
+    blocks: Any = schema["$defs"]
+    for name in blocks.keys() & {*vars(outliers), "Scenario"}:
+        blocks[name] = _with_varied_names(blocks[name])
+    return json.dumps(schema, indent=1)
+
+
+def _with_varied_names(node: Any) -> Any:
+    """Let a name stand wherever a shape has a number."""
+    number, name = (json.dumps(each) for each in (NUMBER["pattern"], rf"{NUMBER['pattern']}|^\w"))
+    return json.loads(json.dumps(node).replace(number, name))
 
 
 def _for_partial_files(node: Any) -> Any:

@@ -3,21 +3,85 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from mmdcop._utils.text import listed
+from mmdcop.study.config.figures import PAPER_EXPERIMENTS
 from mmdcop.study.config.schema import PAPER_SCENARIOS, Config
 from mmdcop.study.fitting import costs
 from mmdcop.study.fitting.experiment import Experiment
 from mmdcop.study.fitting.plan import JOB_SECONDS
 
+NOTICEABLE_SHARE = 0.001  # a gap between ε and the real share; the paper's own are half of this
+
+
+def about_study(
+    config: Config,
+    by_name: Mapping[str, Experiment],
+    base: Mapping[str, Any],
+    changes: Mapping[str, Any],
+) -> list[str]:
+    """List what the user should hear before the run. `changes` are laid over the config `base`."""
+    experiments = by_name.values()
+    said = [note for name in by_name for note in inherited(name, base, changes)]
+    said += [note for each in experiments for note in rounded_outliers(each)]
+    said += [note for each in experiments for note in real_shares(each)]
+    said += [note for each in experiments for note in left_out(each)]
+    said += two_solvers(experiments, config)
+    return [
+        *said,
+        *unused_scenarios(config),
+        *shared_labels(config, experiments),
+        *about_functions(experiments),
+    ]
+
+
+def real_shares(experiment: Experiment) -> Iterator[str]:
+    """Say where rounding makes the share of outliers differ noticeably from ε."""
+    populations = (each for part in experiment.parts for each in part.populations if each.outliers)
+    shares = {(each.epsilon, each.n): each.outlier_count / each.n for each in populations}
+    found = [
+        f"{100 * share:.3g} % for ε = {epsilon:g} at n = {n}"
+        for (epsilon, n), share in sorted(shares.items())
+        if share and abs(share - epsilon) > NOTICEABLE_SHARE
+    ]
+    if found:
+        yield f"Warning: in {experiment.name}, the real share of outliers is {listed(found)}."
+
+
+def left_out(experiment: Experiment) -> Iterator[str]:
+    """Name the cells that cannot exist, apart from the one that the paper's Figure 3 lacks too."""
+    for sentence in experiment.left_out:
+        if not (experiment.name == "families" and sentence.startswith("cml has no cell")):
+            yield f"In {experiment.name}, {sentence}."
+
+
+def two_solvers(experiments: Iterable[Experiment], config: Config) -> Iterator[str]:
+    """Say where a table has two rows for an estimator, though the experiment asks for no solver."""
+    found = {
+        (each.name, name): None
+        for each in experiments
+        if each.name not in PAPER_EXPERIMENTS
+        and "solver" not in config.experiments[each.name].model_fields_set
+        for part in each.parts
+        for name in part.estimators
+        if len(config.estimators[name].solver) > 1
+    }
+    if found:
+        tables, names = (listed([*dict.fromkeys(each)]) for each in zip(*found, strict=True))
+        yield (
+            f"The CSV and Parquet files of {tables} hold {names} by several solvers, and figures "
+            "show one. Group by `solver` too, or give the experiment `solver: exact`."
+        )
+
 
 def inherited(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> Iterator[str]:
-    """For an experiment that a user's file shares its name with."""
+    """Say which keys an experiment of the user's takes from the paper's of that name."""
     theirs, ours = (keys.get("experiments", {}).get(name) or {} for keys in (base, changes))
     if ours and (keys := [key for key in theirs if key not in ours]):
         yield f"{name} inherits from the paper's config: {', '.join(keys)}"
 
 
 def rounded_outliers(experiment: Experiment) -> Iterator[str]:
-    """Where round(ε·n) makes two shares the same, or a share no outlier at all."""
+    """Say where round(ε·n) makes two shares the same, or a share no outlier at all."""
     by_count: dict[tuple[int, int], set[float]] = {}
     for part in experiment.parts:
         for population in part.populations:
@@ -35,13 +99,15 @@ def rounded_outliers(experiment: Experiment) -> Iterator[str]:
 
 
 def unused_scenarios(config: Config) -> Iterator[str]:
-    """Of those that a user has added, the ones that no running experiment has."""
+    """Name the scenarios that a user has added, and that no running experiment has."""
     selected = {name.lower() for name in config.only or config.experiments}
     selected -= {name.lower() for name in config.skip or ()}
     blocks = [block for name, block in config.experiments.items() if name.lower() in selected]
     used = {name.lower() for block in blocks for name in block.outliers}
     for name in config.outliers:
-        if name not in PAPER_SCENARIOS and not {name.lower(), "all"} & used:
+        scenario = config.outliers[name]
+        is_used = name.lower() in used or ("all" in used and not scenario.vary)
+        if not (is_used or name in PAPER_SCENARIOS or scenario.ours):
             yield (
                 f"Warning: no experiment of this run uses the scenario {name}. "
                 f"List it under an experiment's `outliers`."
@@ -49,11 +115,13 @@ def unused_scenarios(config: Config) -> Iterator[str]:
 
 
 def shared_labels(config: Config, experiments: Iterable[Experiment]) -> list[str]:
-    """A legend could not tell such estimators, or scenarios, apart."""
+    """Name the estimators, or scenarios, that a legend could not tell apart."""
     found = []
     for experiment in experiments:
         estimators = {name: None for part in experiment.parts for name in part.estimators}
-        scenarios = {part.outliers: None for part in experiment.parts if part.shape}
+        scenarios = {
+            part.outliers: None for part in experiment.parts if part.populations[0].outliers
+        }
         for names, blocks in ((estimators, config.estimators), (scenarios, config.outliers)):
             by_label: dict[str, list[str]] = {}
             for name in names:
@@ -67,7 +135,7 @@ def shared_labels(config: Config, experiments: Iterable[Experiment]) -> list[str
 
 
 def about_functions(experiments: Iterable[Experiment]) -> list[str]:
-    """What the trial calls of the user's estimators have shown."""
+    """Say what the trial calls of the user's estimators have shown."""
     found = {}
     for experiment in experiments:
         for name in experiment.erratic:
@@ -84,7 +152,7 @@ def about_functions(experiments: Iterable[Experiment]) -> list[str]:
                     continue
                 assumed = procedure.method.seconds(first.n, first.source.d)
                 is_far_slower = own.measured > costs.FAR_SLOWER * assumed
-                total = samples * costs.replicate_seconds([procedure], first, part.shape, True)
+                total = samples * costs.replicate_seconds([procedure], first, True)
                 if is_far_slower and total > JOB_SECONDS / 2:
                     seconds = f"{float(f'{own.measured:.2g}'):g}"
                     found[name, "slow"] = (

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -50,6 +51,7 @@ class Procedures:
         with at(*self.path, "intervals"):
             self.requests = list(self._requests())
         self.obstacles: dict[str, set[str]] = {each: set() for each in self.estimators}
+        self.left_out: dict[str, None] = {}  # sentences, in order
 
     @property
     def most(self) -> int:
@@ -64,13 +66,11 @@ class Procedures:
         fitted = (true_family if f == SAME_FAMILY else f for f in self.block.fitted_family)
         found = []
         for family, name in product(dict.fromkeys(fitted), self.estimators):
-            for method, request in product(self._methods(name, family), self.requests):
-                if reason := method.obstacle(source.d, request):
-                    self.obstacles[name].add(reason)
-                    continue
+            for method in self._methods(name, family):
                 measures = [kind.chosen(self.block, source, method) for kind in OUTCOMES]
-                measures = [*filter(None, measures), *self._measures]
-                found.append((name, Procedure(method, request, tuple(measures))))  # type: ignore[arg-type]
+                chosen = (*filter(None, measures), *self._measures)
+                requests = self._possible(name, method, source)
+                found += [(name, Procedure(method, request, chosen)) for request in requests]
         if not found:
             reasons = sorted(set().union(*self.obstacles.values()))
             raise ValueError(f"no estimator applies to {source.description}: {'; '.join(reasons)}")
@@ -80,11 +80,26 @@ class Procedures:
         """Refuse an estimator with no cell, unless it is like CML in the paper's Figure 3."""
         for name, estimator in self.estimators.items():
             is_usual = isinstance(source, Pairs) and estimator.method in METHODS
-            is_usual &= not any(
-                function.takes("data", after=2) for function in self._functions[name]
-            )
             if not (name in used or is_usual or self.names_all):
                 raise ValueError(f"{name} has no cell: {'; '.join(sorted(self.obstacles[name]))}")
+
+    def _possible(self, name: str, method: Method, source: Source) -> list[Request]:
+        """List the requests that a method can meet, and note those that it cannot."""
+        possible = []
+        for request in self.requests:
+            if reason := method.obstacle(source.d, request):
+                interval = f"the {request.interval.method} interval on " if request.interval else ""
+                self._leave_out(name, f"{interval}{source.description}", reason)
+            else:
+                possible.append(request)
+        if method.function and not possible:
+            self.left_out[f"{name} keeps the interval that it returns itself, if it does"] = None
+            return [replace(self.requests[0], interval=None)]
+        return possible
+
+    def _leave_out(self, name: str, what: str, reason: str) -> None:
+        self.obstacles[name].add(reason)
+        self.left_out[f"{name} has no cell for {what}: {reason}"] = None
 
     def _methods(self, name: str, family: str | None) -> Iterator[Method]:
         estimator = self.estimators[name]
@@ -95,14 +110,14 @@ class Procedures:
         elif estimator.method not in METHODS:
             yield from estimator.library_methods()
         elif family is None:
-            self.obstacles[name].add(NO_FAMILY)
+            self._leave_out(name, "a population with no family", NO_FAMILY)
         else:
             grids = self._grids(estimator)
             for values in product(*grids.values()):
                 options = dict(zip(grids, values, strict=True))
                 kind = AutoGamma if options.get("gamma") == "auto" else METHODS[estimator.method]
                 if reason := kind.obstacle(FAMILIES[family], options.get("solver", "exact")):
-                    self.obstacles[name].add(reason)
+                    self._leave_out(name, family, reason)
                 else:
                     yield OneFamily(make_estimator(family, method=estimator.method, **options))
 

@@ -123,7 +123,7 @@ def merge(
 ) -> dict[str, Any]:
     """Mappings merge key by key. A new shape replaces the old one, and null removes a key."""
     is_scenario = len(path) == 2 and path[0] == "outliers"
-    replaced = SHAPES if is_scenario and change.keys() & SHAPES else []
+    replaced = [*SHAPES, "vary"] if is_scenario and change.keys() & SHAPES else []
     merged = {key: base[key] for key in base if key not in replaced}
     for key, value in change.items():
         is_one_value = len(path) == 2 and path[0] == "experiments" and key in ONE_VALUE

@@ -1,6 +1,6 @@
 """Every key of the config. `config/README.md` explains them."""
 
-import re
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeAlias
 
@@ -21,12 +21,16 @@ from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.uncertainty import MOST_CONTAMINATION
 from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
+from mmdcop.study.config.labels import Labelled, check_mathematics
+from mmdcop.study.config.names import MEASURES, TAKEN_NAMES, free_column
+from mmdcop.study.config.scenarios import Scenario
 from mmdcop.study.fields import (
     Block,
     Checked,
     FamilyName,
     Name,
     Number,
+    OneOrMore,
     Pair,
     Share,
     Sweep,
@@ -38,17 +42,14 @@ from mmdcop.study.fields import (
     whole,
     word_or_number,
 )
-from mmdcop.study.fitting.columns import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS
-from mmdcop.study.measures.registry import OUTCOMES
+from mmdcop.study.fitting.columns import FIT_KEYS, SAMPLE_KEYS
 from mmdcop.study.measures.rejection import USUAL_LEVEL
 from mmdcop.study.methods.estimands import BUILT_IN, PARAMETERS, TAU, Estimand
 from mmdcop.study.methods.method import DEFAULT_INTERVAL, Method
 from mmdcop.study.methods.registry import LIBRARY_METHODS
 from mmdcop.study.populations.margins import Margins
-from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.registry import SOURCE_KEYS
 from mmdcop.study.user_code.blocks import (
-    CallKeys,
     FunctionBlock,
     FunctionKeys,
     function_among_names,
@@ -61,25 +62,13 @@ MAX_REPLICATIONS = 1_000_000
 MAX_CELLS = 500_000
 MAX_SAMPLE_CELLS = 10_000_000  # n·d, as for `fit_elliptical`
 
-INTERVAL_MEASURES = ("coverage", "length", "standard_error")
-MEASURES = (
-    *("mse", "rmse", "bias", "variance", "distance"),
-    *("parameter_bias", "parameter_mse", "parameter2_bias", "parameter2_mse"),
-    *INTERVAL_MEASURES,
-)
-ESTIMATE_MEASURES = ("mean", "truth")  # of the estimand, unless that is just a pair's τ
-# An option of a user's function becomes a column, so it cannot have the name of another.
-TAKEN_NAMES = re.compile(
-    "|".join([*PAIR_KEYS, *FIT_KEYS, "u|rng|cell|status|low|high|level|boundary|failures"])
-    + "|failure_causes|ratio_(se|pairs)"
-    + "|replicat(e|ions)|outlier_count|failed_resamples|empirical_se|estimate(_parameter2?)?"
-    + f"|({'|'.join(MEASURES)})(_se|_low|_high)?"
-)
 PAPER_SCENARIOS = (
     *("uniform", "top_left", "bottom_left", "diagonal"),
     *("gaussian_weak", "gaussian_neg", "frank_neg", "clayton", "student"),
 )
 SAME_FAMILY = "same"
+ESTIMATE = "estimate"  # as a plot's `y`, the single estimates
+SHARED_OPTIONS = ("gamma", "exponent")  # a function's numbers may go in the columns of MMD's
 GAMMA_WORDS = {"default": None, "auto": "auto"}
 
 SampleSize: TypeAlias = Annotated[int, whole(MIN_ROWS, MAX_N)]
@@ -89,9 +78,10 @@ NUMBER_OR_TEXT: Any = {"type": ["number", "string"]}
 Column: TypeAlias = Annotated[
     str, WithJsonSchema({"anyOf": [{"enum": [*SAMPLE_KEYS, *FIT_KEYS]}, {"type": "string"}]})
 ]
-MeasureName: TypeAlias = Annotated[
-    str, WithJsonSchema({"anyOf": [{"enum": [*MEASURES]}, {"type": "string"}]})
-]
+ONE_MEASURE = {"anyOf": [{"enum": [*MEASURES, ESTIMATE]}, {"type": "string"}]}
+ONE_OR_MORE_MEASURES = {"anyOf": [ONE_MEASURE, {"type": "array", "items": ONE_MEASURE}]}
+Replications: TypeAlias = Annotated[int, whole(1, MAX_REPLICATIONS)]
+Where: TypeAlias = dict[Column, Sweep[Annotated[Any, BeforeValidator(str)]]]
 
 
 def _colour(text: str) -> str:
@@ -122,41 +112,6 @@ def _inches(value: Any) -> float:
     if not 2 <= inches <= 20:
         raise ValueError(f"{value} is not from 2 to 20 inches; write a unit, as in 85mm")
     return inches
-
-
-def _check_mathematics(text: str | None) -> None:
-    from matplotlib.mathtext import MathTextParser  # slow to import
-
-    if (text or "").count("$") % 2:
-        raise ValueError(f"with math: true, dollar signs come in pairs; {text!r} has one left over")
-    try:
-        MathTextParser("path").parse(text or "")
-    except ValueError as error:
-        why = str(error).strip().splitlines()[-1]
-        raise ValueError(f"the mathematics in {text!r} cannot be drawn: {why}") from None
-
-
-class Labelled(Block):
-    label: Text | None = None
-    math: bool = False
-
-    @model_validator(mode="after")
-    def _can_be_drawn(self) -> Self:
-        if self.math:
-            _check_mathematics(self.label)
-        return self
-
-
-class Scenario(Labelled, CallKeys, Shape):
-    @model_validator(mode="after")
-    def _functions_get_their_keys(self) -> Self:
-        if self.call_keys and not self.functions:
-            key = self.call_keys[0]
-            problem = f"{key} {'are' if key == 'files' else 'is'} for a `function` or an `edit`"
-            raise ValueError(f"{problem} of your own")
-        for shape in self.own_shapes():
-            shape.take_keys(self)
-        return self
 
 
 class MmdOptions(Block):
@@ -191,6 +146,7 @@ class MmdOptions(Block):
 
 class EstimatorBlock(Labelled, MmdOptions, FunctionKeys):
     method: Annotated[str, among([*METHODS, *LIBRARY_METHODS], "method")] = "mmd"
+    ours: bool = False
     color: Annotated[str, AfterValidator(_colour)] | None = None
     families: Sweep[Annotated[str, among([*FAMILIES, "independence"], "family")]] | None = None
 
@@ -218,7 +174,11 @@ class EstimatorBlock(Labelled, MmdOptions, FunctionKeys):
         elif self.options and not self.function:
             raise ValueError("options are for a function of your own, and for elliptical and vine")
         for name in filter(TAKEN_NAMES.fullmatch, self.options if self.function else ()):
-            raise ValueError(f"an option becomes a column, and {name!r} is taken; rename it")
+            if name not in SHARED_OPTIONS or any(
+                isinstance(x, str | None) for x in self.options[name]
+            ):
+                problem = f"an option becomes a column, and {name!r} is taken"
+                raise ValueError(f"{problem}; call it my_{name}, say, here and in your function")
         return self
 
 
@@ -244,15 +204,35 @@ class Intervals(Block):
     contamination: Annotated[Share, Field(le=MOST_CONTAMINATION)] | None = None
 
 
+def _measure_names(given: Any) -> str | tuple[str, ...] | None:
+    names = tuple(dict.fromkeys(map(str, expand_grid(given)))) if given is not None else (None,)
+    return names[0] if len(names) == 1 else names
+
+
+def _two_settings(given: Any) -> Any:
+    if len(as_list(given)) != 2:
+        raise ValueError(f"a map is over two settings, as in [u, v], not {given!r:.60}")
+    return given
+
+
+class TopUp(Block):
+    where: Where
+    replications: Replications
+
+
 class Plot(Block):
     """Whatever varies and has no place here is given one."""
 
+    name: Name | None = None
     x: Column | None = None
-    y: MeasureName | None = None
+    y: Annotated[Any, Checked(_measure_names, ONE_OR_MORE_MEASURES)] = None
+    map: Annotated[tuple[Column, Column], BeforeValidator(_two_settings)] | None = None
+    worst_over: Sweep[Column] = ()
+    limit: bool = False
     lines: Sweep[Column] = ()
     dashes: Column | None = None
     panels: Sweep[Column] = ()
-    where: dict[Column, Sweep[Annotated[Any, BeforeValidator(str)]]] = Field(default_factory=dict)
+    where: Where = Field(default_factory=dict)
     title: Text | None = None
     math: bool = False
     relative_to: str | None = None
@@ -265,18 +245,30 @@ class Plot(Block):
     @model_validator(mode="after")
     def _can_be_drawn(self) -> Self:
         if self.math:
-            _check_mathematics(self.title)
+            check_mathematics(self.title)
         return self
 
     @property
     def placed(self) -> list[str]:
-        return [key for key in (self.x, *self.lines, self.dashes, *self.panels) if key]
+        """The settings that it gives a place."""
+        drawn = (self.x, *(self.map or ()), *self.lines, self.dashes, *self.panels)
+        return [key for key in (*drawn, *self.worst_over) if key]
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """Those under `y`, which are none if the table is to decide."""
+        return tuple(as_list(self.y)) if self.y else ()
+
+    def by_measure(self) -> list[Self]:
+        """Split it into plots of one measure each."""
+        return [self.model_copy(update={"y": y}) for y in self.measures] or [self]
 
 
 class Drawing(Plot):
     """A plot, with what the rest of the config decides about it."""
 
     by_exact: tuple[str, ...] = ()  # estimators drawn by `exact`, and not by their first solver
+    is_ours: bool = False  # whether it is part of the default run, and not of the paper
 
 
 def _estimands(given: Any) -> tuple[Estimand, ...]:
@@ -294,18 +286,6 @@ def _estimands(given: Any) -> tuple[Estimand, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def _measure_name(name: str) -> str:
-    taken = [kind.name for kind in OUTCOMES] + [
-        *SAMPLE_KEYS,
-        *ESTIMATE_MEASURES,
-        "warnings",
-        "test_level",
-    ]
-    if TAKEN_NAMES.fullmatch(name) or name.removesuffix("_se") in taken or name.endswith("_se"):
-        raise ValueError(f"a measure becomes a column, and {name!r} is taken; rename it")
-    return name
-
-
 _SOURCE_KEYS: dict[str, Any] = SOURCE_KEYS
 
 
@@ -315,17 +295,19 @@ class ExperimentBlock(create_model("Sources", __base__=MmdOptions, **_SOURCE_KEY
     margins: Margins = ()
     fitted_family: Sweep[Annotated[str, among([*FAMILIES, SAME_FAMILY], "family")]] = (SAME_FAMILY,)
     estimand: Annotated[Any, Checked(_estimands, {"type": ["string", "object", "array"]})] = (TAU,)
-    measures: dict[Annotated[Name, AfterValidator(_measure_name)], FunctionBlock] = Field(
-        default_factory=dict
-    )
+    measures: dict[
+        Annotated[Name, AfterValidator(partial(free_column, what="a measure"))], FunctionBlock
+    ] = Field(default_factory=dict)
     test: Test | None = None
     outliers: Sweep[str] = ()
     epsilon: Sweep[Share] = (0.0,)
     n: Sweep[SampleSize] = (1000,)
     estimators: Sweep[str] = ("cml", "itau", "mmd_identity", "mmd_probit")
-    replications: Annotated[int, whole(1, MAX_REPLICATIONS)] = 200
+    replications: Replications = 200
+    top_up: OneOrMore[TopUp] = ()
     intervals: Intervals | None = None
-    plot: Plot | None = None
+    plot: OneOrMore[Plot] = ()
+    ours: bool = False
 
 
 class Timing(Block):

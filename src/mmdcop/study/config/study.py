@@ -1,18 +1,21 @@
 """A whole config, checked and expanded."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from mmdcop._utils.names import choose
+from mmdcop._utils.template import home
 from mmdcop._utils.types import Array
 from mmdcop.copulas import copula
-from mmdcop.study.config import notices, reading
-from mmdcop.study.config.errors import ConfigError, at
+from mmdcop.study.config import additions, notices, reading, trials
+from mmdcop.study.config.errors import ConfigError, at, item
 from mmdcop.study.config.expansion import expand
-from mmdcop.study.config.figures import PAPER_FIGURES, checked_plot
-from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot, Scenario
+from mmdcop.study.config.figures import PAPER_FIGURES
+from mmdcop.study.config.plots import checked_plot
+from mmdcop.study.config.scenarios import Scenario
+from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot
 from mmdcop.study.fitting.experiment import NO_OUTLIERS, Experiment
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Replicates
@@ -22,6 +25,8 @@ from mmdcop.study.user_code.watcher import sharing_a_worker
 
 OTHER_OUTPUTS = ("timing", "sgd_vs_descent", "best_gamma", "outlier_gallery", *PAPER_FIGURES)
 
+TryOut: TypeAlias = Callable[[Experiment, Config], Experiment]
+
 
 @dataclass(frozen=True)
 class Study:
@@ -29,9 +34,10 @@ class Study:
 
     config: Config
     as_typed: dict[str, Any]  # all files merged
+    base: dict[str, Any]  # the first file alone
     experiments: dict[str, Experiment]  # those that run
     sources: dict[str, list[str]]  # by figure, the experiments that it is drawn from
-    plots: dict[str, Plot]  # of the experiments that get a figure of their own name
+    plots: dict[str, Plot]  # by figure, for all but the paper's
     timed: bool
     notices: tuple[str, ...]  # what the user should hear before the run
 
@@ -70,15 +76,33 @@ class Study:
     def gallery(self) -> tuple[Any, ...]:
         """All that decides the samples in the gallery of outliers."""
         scenarios = self.scenarios or self.config.outliers
-        shapes = [(name, each, each.functions) for name, each in scenarios.items()]
+        shapes = [(name, each.example) for name, each in scenarios.items()]
         return self.config.seed, shapes, self.widths
 
-    def ratios(self, name: str) -> tuple[Any, ...] | None:
-        """Give what an experiment's plot adds to its table, which is nothing but for ratios."""
+    @property
+    def plot_tables(self) -> dict[str, str]:
+        """The CSV tables that plots add to those of the experiments, each with its figure."""
+        named = {name: name for name, plot in self.plots.items() if plot.name}
+        own = {name: plot for name, plot in self.plots.items() if not plot.name}
+        return named | {f"{name}.worst": name for name, plot in own.items() if plot.worst_over}
+
+    def added_by_plots(self, name: str) -> tuple[Any, ...]:
+        """Give all that an experiment's plots add to its table: ratios, and `empirical_se`."""
         plot = self.plots.get(name)
-        if not (plot and plot.relative_to):
-            return None
-        return plot.relative_to, plot.y, plot.where, plot.placed, getattr(plot, "by_exact", ())
+        ratios = None
+        if plot and plot.relative_to:
+            ratios = (
+                plot.relative_to,
+                plot.y,
+                plot.where,
+                plot.placed,
+                getattr(plot, "by_exact", ()),
+            )
+        return ratios, self.wants_empirical_se(name)
+
+    def wants_empirical_se(self, name: str) -> bool:
+        plots = (plot for figure, plot in self.plots.items() if self.sources[figure] == [name])
+        return any("empirical_se" in plot.measures for plot in plots)
 
     @property
     def code(self) -> list[Snapshot]:
@@ -106,6 +130,7 @@ class Study:
             From 0.
         family, n, outliers, epsilon, serial, **params
             The cell, as in the config. The copula is given by `tau`, or by its parameters.
+            Any varied names of the scenario are given in the same way.
         shuffled : bool, default False
             If true, the rows come in the random order in which the study's estimators saw them.
             If false, the outliers come first, except in a time series.
@@ -114,6 +139,7 @@ class Study:
         -------
         sample : ndarray of shape (n, 2)
         rng : int
+            It is for our estimators. To repeat a call of your own function, use `mmdcop replay`.
 
         Examples
         --------
@@ -122,10 +148,16 @@ class Study:
         (100, 2)
         """
         name = choose(outliers, [*self.config.outliers, NO_OUTLIERS], "scenario")
-        population = Population(
-            Pairs(copula(family, **params), float(serial)), float(epsilon), int(n)
-        )
-        replicates = Replicates(self.config.seed, population, self.config.outliers.get(name))
+        spoilt_by = None
+        if scenario := self.config.outliers.get(name):
+            if lacking := scenario.vary.keys() - params.keys():
+                raise ValueError(
+                    f"the scenario {name} varies {', '.join(sorted(lacking))}; give each"
+                )
+            spoilt_by = scenario.at({key: params.pop(key) for key in scenario.vary})
+        source = Pairs(copula(family, **params), float(serial))
+        population = Population(source, float(epsilon), int(n), outliers=spoilt_by)
+        replicates = Replicates(self.config.seed, population)
         draw = replicates.shuffled if shuffled else replicates.as_drawn
         return draw(int(number)), replicates.seed("fit", int(number))
 
@@ -155,17 +187,17 @@ class Study:
         )
         if not 0 <= cell < len(members):
             raise ValueError(f"the cells of {experiment} run from 0 to {len(members) - 1}")
-        shape, population, _ = members[cell]
-        return Replicates(self.config.seed, population, shape).shuffled(int(number))
+        population, _ = members[cell]
+        return Replicates(self.config.seed, population).shuffled(int(number))
 
 
 def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read, check and expand a config.
+    """Read, check and expand a config, and try any functions of the user's.
 
     Parameters
     ----------
     *files : str or Path
-        Later ones change earlier ones. The first is usually the paper's ``config.yaml``.
+        Later ones change earlier ones. If they are no whole study, they change the paper's.
     overrides : mapping, optional
         Changes them all.
 
@@ -179,46 +211,100 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
     >>> list(load("config/config.yaml", overrides={"only": "families"}).experiments)
     ['families']
     """
+    try:
+        return _load(files, overrides, trials.tried)
+    except ConfigError:
+        if not files or Path(files[0]).name == "config.yaml":
+            raise
+    return _load((home() / "config" / "config.yaml", *files), overrides, trials.tried)
+
+
+def load_untried(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Load a study without calling its estimators, for work that starts no job."""
+    return _load(files, overrides, lambda experiment, _: experiment)
+
+
+def _load(files: Sequence[File], overrides: Mapping[str, Any] | None, try_out: TryOut) -> Study:
     documents = [*map(reading.read, files), reading.Document(dict(overrides or {}), {})]
     try:
         with sharing_a_worker():
-            return _checked(documents)
+            return _checked(documents, try_out)
     except ConfigError as error:
         raise error.located([document.places for document in reversed(documents)]) from None
 
 
-def _checked(documents: list[reading.Document]) -> Study:
-    layers = [document.keys for document in documents]
-    as_typed = reading.lay_over(layers)
-    changes = reading.lay_over(layers[1:])
+def _checked(documents: list[reading.Document], try_out: TryOut) -> Study:
+    base, *later = (document.keys for document in documents)
+    changes = reading.lay_over(later)
+    base = additions.making_way(base, changes)
+    as_typed = reading.lay_over([base, *later])
     with at():
         config = Config.model_validate(as_typed)
     _check_names(config)
     selected = _selected(config)
-    experiments = {name: expand(name, config) for name in config.experiments if name in selected}
     if config.timing and "timing" in selected:
         with at("timing", "tau"):
             for family in config.timing.family:
                 copula(family, tau=config.timing.tau)
 
+    said = [note for document in documents for note in document.notices]
+    experiments = {}
+    own_plots = {}
+    for name in filter(selected.__contains__, config.experiments):
+        try:
+            experiment = try_out(expand(name, config), config)
+            own_plots[name] = _checked_plots(experiment, config, changes)
+            experiments[name] = experiment
+        except ConfigError as error:
+            if name not in additions.untouched(base, changes) or not changes or config.only:
+                raise
+            said.append(f"Warning: {name} is left out, as your config does not suit it: {error}")
+    sources, plots = _figures(experiments, own_plots, config)
+
+    said += notices.about_study(config, experiments, base, changes)
+    return Study(
+        config, as_typed, base, experiments, sources, plots, "timing" in selected, tuple(said)
+    )
+
+
+def _checked_plots(experiment: Experiment, config: Config, changes: dict[str, Any]) -> list[Plot]:
+    block = config.experiments[experiment.name]
+    added: dict[str, Any] = {
+        "by_exact": _drawn_by_exact(block, config, changes),
+        "is_ours": block.ours,
+    }
+    is_of_the_paper = any(
+        each.sources({experiment.name: experiment}) for each in PAPER_FIGURES.values()
+    )
+    found: list[Plot] = []
+    for index, plot in enumerate(block.plot or ([] if is_of_the_paper else [Plot()])):
+        with at("experiments", experiment.name, item("plot", index)):
+            found.append(Drawing.model_construct(**dict(checked_plot(plot, experiment)), **added))
+    return found
+
+
+def _figures(
+    experiments: dict[str, Experiment], own_plots: dict[str, list[Plot]], config: Config
+) -> tuple[dict[str, list[str]], dict[str, Plot]]:
+    """Give the experiments behind each figure, and the plot of each that is not the paper's."""
     sources = {name: figure.sources(experiments) for name, figure in PAPER_FIGURES.items()}
     sources = {name: names for name, names in sources.items() if names}
-    plots = {}
-    for name, experiment in experiments.items():
-        plot = config.experiments[name].plot
-        if plot or not any(name in names for names in sources.values()):
-            with at("experiments", name, "plot"):
-                plots[name] = checked_plot(plot or Plot(), experiment)
-                sources[name] = [name]
-            exact = _drawn_by_exact(config.experiments[name], config, changes)
-            plots[name] = Drawing.model_construct(**dict(plots[name]), by_exact=exact)
-    said = [note for document in documents for note in document.notices]
-    said += [note for name in experiments for note in notices.inherited(name, layers[0], changes)]
-    said += [note for each in experiments.values() for note in notices.rounded_outliers(each)]
-    said += notices.unused_scenarios(config)
-    said += notices.shared_labels(config, experiments.values())
-    said += notices.about_functions(experiments.values())
-    return Study(config, as_typed, experiments, sources, plots, "timing" in selected, tuple(said))
+    plots: dict[str, Plot] = {}
+    for experiment, its_plots in own_plots.items():
+        taken = {name.lower() for name in (*config.experiments, *OTHER_OUTPUTS)} - {
+            experiment.lower()
+        }
+        for index, plot in enumerate(its_plots):
+            name = f"{experiment}_{plot.name}" if plot.name else experiment
+            if name.lower() in taken | {each.lower() for each in plots}:
+                path = f"experiments.{experiment}.{item('plot', index)}"
+                problem = (
+                    f"another figure or table is called {name!r}; give this one its own `name`"
+                )
+                raise ConfigError(f"{path}: {problem}")
+            plots[name] = plot
+            sources[name] = [experiment]
+    return sources, plots
 
 
 def _drawn_by_exact(

@@ -4,7 +4,7 @@ import re
 
 import yaml
 
-from mmdcop.study.config.errors import ConfigError
+from mmdcop.study.config.errors import LISTS_OF_BLOCKS, ConfigError, item
 from mmdcop.study.config.schema import Config
 
 NULL = "tag:yaml.org,2002:null"
@@ -53,7 +53,11 @@ def check(root: yaml.Node, text: str, source: str) -> dict[str, int]:
                 f"{source}: with its aliases, it passes the limit of {MAX_VALUES:,} values"
             )
         if isinstance(node, yaml.SequenceNode):
-            waiting += [(item, path, depth + 1) for item in node.value]
+            for index, each in enumerate(node.value):
+                is_numbered = path and path[-1] in LISTS_OF_BLOCKS
+                own = (*path[:-1], item(path[-1], index)) if is_numbered else path
+                lines.setdefault(".".join(own), each.start_mark.line + 1)
+                waiting.append((each, own, depth + 1))
         elif isinstance(node, yaml.MappingNode):
             _check_keys(node, path, text, source)
             for key, value in node.value:

@@ -4,7 +4,7 @@ They run in a watched worker, as they will in a job. To fail on some samples is 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import product
@@ -17,15 +17,15 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.study.config.errors import ConfigError, at
 from mmdcop.study.config.schema import Config
+from mmdcop.study.fitting.experiment import Experiment, Part
 from mmdcop.study.fitting.procedure import Procedure
-from mmdcop.study.methods.estimands import RETURNED_NAN, Estimand
+from mmdcop.study.methods.estimands import RETURNED_NAN
 from mmdcop.study.methods.method import Request
 from mmdcop.study.methods.user_estimator import UserEstimator
 from mmdcop.study.models import as_model, family_of
-from mmdcop.study.populations.margins import Margin, check_margin
+from mmdcop.study.populations.margins import check_margin
 from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.replicates import Population, Replicates
-from mmdcop.study.populations.source import Source
 from mmdcop.study.storage.outcome import Outcome, attempt
 from mmdcop.study.storage.store import Store
 from mmdcop.study.user_code.function import TRIAL_SAMPLES, until_one_succeeds
@@ -36,16 +36,32 @@ MOST_ROWS = 300  # on which one of our methods is fitted, only to give a measure
 MOST_OUTLIERS = 1000  # in a trial
 
 
-def try_margins(margins: Sequence[Margin]) -> None:
-    for margin in margins:
-        _run(partial(check_margin, margin), is_users=bool(margin.function))
+def tried(experiment: Experiment, config: Config) -> Experiment:
+    """Try every part of an experiment, and give each estimator of the user's its measured time."""
+    path = ("experiments", experiment.name)
+    with at(*path, "margins"):
+        for margin in config.experiments[experiment.name].margins:
+            _run(partial(check_margin, margin), is_users=bool(margin.function))
+    with at(*path, "estimand"):
+        _try_estimands(experiment)
+    trials = Trials(config, experiment.name)
+    parts = []
+    for part in experiment.parts:
+        _try_scenario(part, experiment.name)
+        found = list(zip(part.estimators, part.procedures, strict=True))
+        parts.append(replace(part, procedures=trials.timed(found, part.populations[0])))
+    return replace(experiment, parts=tuple(parts), erratic=tuple(sorted(trials.erratic)))
 
 
-def try_estimands(estimands: Sequence[Estimand], sources: Sequence[Source]) -> None:
+def _try_estimands(experiment: Experiment) -> None:
+    sources = {each.source: None for part in experiment.parts for each in part.populations}
     truths = {(family_of(each.truth), each.d): each.truth for each in sources if each.truth}
-    for estimand, truth in product(estimands, truths.values()):
+    fitted = (each.method.family for part in experiment.parts for each in part.procedures)
+    estimated = {name for family in fitted if family for name in family.param_ranges}
+    for estimand, truth in product(experiment.estimands, truths.values()):
         pairs = as_model(truth).pairs() if estimand.is_parameter else None
-        if pairs and estimand.name not in pairs[0].params:
+        is_of_a_fitted_family = "fitted_family" in experiment.typed and estimand.name in estimated
+        if pairs and estimand.name not in pairs[0].params and not is_of_a_fitted_family:
             has = " and ".join(pairs[0].params)
             raise ValueError(f"{family_of(truth)} has no parameter {estimand.name}, only {has}")
         if estimand.function:
@@ -56,21 +72,24 @@ def try_estimands(estimands: Sequence[Estimand], sources: Sequence[Source]) -> N
                 raise ValueError(f"{estimand.name} is not a finite number for the true copula")
 
 
-def try_scenario(name: str, shape: Shape, populations: Sequence[Population], of: str) -> None:
-    """Spoil as many rows as the experiment `of` does, and check that a seed decides the result."""
-    d = populations[0].source.d
-    count = min(max(1, *(each.outlier_count for each in populations)), MOST_OUTLIERS)
-    spoil = partial(_spoilt, shape, count, d)
+def _try_scenario(part: Part, experiment: str) -> None:
+    """Spoil as many rows as the experiment does, and check that a seed decides the result."""
+    last = part.populations[-1]
+    if not last.outliers:
+        return
+    shape = last.outliers.shape
+    count = min(max(1, *(each.outlier_count for each in part.populations)), MOST_OUTLIERS)
+    spoil = partial(_spoilt, shape, count, last.source.d)
     if not shape.functions:
-        with at("experiments", of, "outliers"):
+        with at("experiments", experiment, "outliers"):
             try:
                 spoil(0)
             except ValueError as error:
-                raise ValueError(f"{name} cannot spoil {d} columns: {error}") from None
+                problem = f"{part.outliers} cannot spoil {last.source.d} columns: {error}"
+                raise ValueError(problem) from None
         return
-    key = "mixture" if shape.mixture else "edit" if shape.edit else "function"
     references = " or ".join(repr(function.code.reference) for function in shape.functions)
-    with at("outliers", name, key):
+    with at("outliers", part.outliers, shape.kind):
         try:
             is_repeatable = run_watched(partial(until_one_succeeds, partial(_repeats, spoil)))
         except ValueError as error:
@@ -158,7 +177,7 @@ def _try_functions(
         if None not in known:
             return Trial(known[0] or 0.0)
     procedure = procedures[-1]
-    population = replace(population, epsilon=0.0)
+    population = replace(population, epsilon=0.0, outliers=None)
     if not procedure.method.function:
         rows = max(MOST_ROWS, 2 * population.source.d)
         population = replace(population, n=min(population.n, rows))
@@ -167,7 +186,7 @@ def _try_functions(
 
 @lru_cache(maxsize=64)  # `mmdcop run` reads the config twice; the folder is only for this cache
 def _watched_trial(procedure: Procedure, seed: int, population: Population, folder: Path) -> Trial:
-    return run_watched(partial(_trial, procedure, Replicates(seed, population, None)))
+    return run_watched(partial(_trial, procedure, Replicates(seed, population)))
 
 
 def _trial(procedure: Procedure, replicates: Replicates) -> Trial:

@@ -2,30 +2,36 @@
 
 import math
 import textwrap
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from mmdcop.study.analysis.selection import sample_keys
-from mmdcop.study.config.schema import Plot
-from mmdcop.study.figures import layout
-from mmdcop.study.figures.labels import Labels, footing
+from mmdcop.study.analysis.selection import PLACE, sample_keys
+from mmdcop.study.analysis.tables import missing_from
+from mmdcop.study.config.schema import ESTIMATE, Plot
+from mmdcop.study.figures import layout, notes
+from mmdcop.study.figures.labels import Labels
 from mmdcop.study.figures.markup import latex, markdown
 
 MAX_COLUMNS = 8
 ROWS_PER_PAGE = 18
+LATEX_MARKS = str.maketrans({"†": r"\dag", "‡": r"\ddag", "§": r"\S"})
 HEADER_WIDTH = 9  # characters over one column, beyond which a header takes another line
 
 
 class Entry(NamedTuple):
     value: str = ""
     error: str = ""
-    has_failures: bool = False
+    marks: str = ""
+    place: str = ""  # of a worst cell
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [self.value, self.error])) + ("†" if self.has_failures else "")
+        text = " ".join(filter(None, [self.value, self.error])) + self.marks
+        return f"{text} at {self.place}" if self.place else text
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,12 @@ class Compact:
             for keys, entries in self.rows[first : first + ROWS_PER_PAGE]:
                 lines.append(_line([*map(latex, keys), *map(_value, entries)]))
                 if any(entry.error for entry in entries):  # beneath, which halves the width
-                    lines.append(_line([""] * len(keys) + [e.error for e in entries]) + "[2pt]")
+                    lines.append(
+                        _line([""] * len(keys) + [latex(e.error) for e in entries]) + "[2pt]"
+                    )
+                if any(entry.place for entry in entries):
+                    places = [rf"\tiny {_stacked(e.place, HEADER_WIDTH + 3, 'r')}" for e in entries]
+                    lines.append(_line([""] * len(keys) + places) + "[2pt]")
             lines += [r"\bottomrule", r"\end{tabular}}"]
         return "\n".join([*lines, ""])
 
@@ -77,38 +88,66 @@ class Compact:
 
 
 def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
-    """Of the measure and the rows that the experiment's figure shows."""
-    table, plot = layout.shown(table, plot or Plot())
-    labels = labels.about(table)
-    y = str(plot.y)
+    """Lay out the rows that a figure shows, with a group of columns for each of its measures."""
+    views = [layout.shown(table, each) for each in (plot or Plot()).by_measure()]
+    first, plot = views[0]
+    labels = labels.about(first)
     across = ["estimator"]
-    for key in layout.varying(table, [*sample_keys(table), "estimator"]):
-        if len(table.drop_duplicates([*across, key])) <= MAX_COLUMNS:
+    for key in layout.varying(first, [*sample_keys(first), "estimator"]):
+        if len(views) * len(first.drop_duplicates([*across, key])) <= MAX_COLUMNS:
             across.append(key)
-    down = layout.varying(table, across) or ["n"]
+    down = layout.varying(first, across) or ["n"]
+    groups = [_of_measure(*view, labels, across, down) for view in views]
 
+    columns = groups[0].columns
+    if len(groups) > 1:
+        columns = [
+            (each.caption, ", ".join(filter(None, own))) for each in groups for own in each.columns
+        ]
+    by_row = zip(*(each.rows for each in groups), strict=True)
+    rows = [(parts[0][0], [entry for _, entries in parts for entry in entries]) for parts in by_row]
+    if plot.limit:
+        limits = (rows["lower_limit"].min() for rows in layout.groups(first, down))
+        rows = [
+            (keys, [*entries, Entry(f"{limit:.3f}")])
+            for (keys, entries), limit in zip(rows, limits, strict=True)
+        ]
+        columns = [*columns, ("Lower limit, in size", "")]
+
+    stated = plot.model_copy(
+        update={"x": None, "map": None, "dashes": None, "lines": across, "panels": down}
+    )
+    parts = ["; ".join(each.caption for each in groups), notes.subject(first, stated, labels)]
+    return Compact(
+        ". ".join([*filter(None, parts), _small_print(views, labels)]),
+        groups[0].keys,
+        columns,
+        rows,
+    )
+
+
+def _of_measure(
+    table: pd.DataFrame, plot: Plot, labels: Labels, across: list[str], down: list[str]
+) -> Compact:
+    """Lay out one measure, with only its name for a caption."""
+    y = str(plot.y)
     scales = _scales(table, y)
-    factors = 10.0 ** scales["power"]
-    values, errors = (factors * table.get(key, table[y] * math.nan) for key in (y, f"{y}_se"))
     is_one_power = scales["power"].nunique() <= 1
+    powers = scales["power"].tolist()
     by_estimator = pd.concat(layout.groups(table, ["estimator"]))
     columns = dict(
         zip(by_estimator.index, layout.value_numbers(by_estimator, across, False), strict=True)
     )
-    header = {}
-    body = {}
     places = layout.value_numbers(table, down, False)
     width = len({*columns.values()})
-    powers = scales["power"].tolist()
-    decimals = scales["digits"].tolist()
     settings = {key: table[key].tolist() for key in down}
-    entries = zip(values.tolist(), errors.tolist(), table["failures"].tolist(), strict=True)
-    for number, (cell, (value, error, failures)) in enumerate(
-        zip(table.index, entries, strict=True)
+    header = {}
+    body = {}
+    for number, (cell, entry) in enumerate(
+        zip(table.index, _entries(table, y, scales), strict=True)
     ):
         place = places[number]
         column = columns[cell]
-        digits = decimals[number]
         if column not in header:
             row = table.iloc[number]
             header[column] = labels.row(row, across[:1]), labels.row(row, across[1:])
@@ -117,19 +156,42 @@ def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
             if not is_one_power:
                 keys[down.index("estimand")] += _times(powers[number])
             body[place] = keys, [Entry()] * width
-        shown = "–" if math.isnan(value) else f"{value:.{digits}f}".replace("-", "−")
-        bracket = f"({error:.{digits}f})" if error > 0 else ""
-        body[place][1][column] = Entry(shown, bracket, failures > 0)
-
+        body[place][1][column] = entry
     measure = labels.measure(plot) + (_times(powers[0]) if is_one_power and powers else "")
-    kind = "paired Monte Carlo" if plot.relative_to else "Monte Carlo"
-    notes = footing(
-        table, f"In brackets: {kind} standard errors." if f"{y}_se" in table else "", "†"
-    )
-    caption = f"{measure}. {labels.constants(table, [*across, *down])}. {notes}"
     return Compact(
-        caption, [*map(labels.axis, down)], [header[k] for k in sorted(header)], [*body.values()]
+        measure, [*map(labels.axis, down)], [header[k] for k in sorted(header)], [*body.values()]
     )
+
+
+def _entries(table: pd.DataFrame, y: str, scales: pd.DataFrame) -> Iterator[Entry]:
+    blank = table[y] * math.nan
+    keys = ("lower_quartile", "upper_quartile") if y == ESTIMATE else (f"{y}_se",)
+    values, *errors = (10.0 ** scales["power"] * table.get(key, blank) for key in (y, *keys))
+    troubles = (table["failures"], table["boundary"], missing_from(table, y))
+    marks = zip(
+        *(np.where(n > 0, mark, "") for n, mark in zip(troubles, notes.IN_TABLES, strict=True)),
+        strict=True,
+    )
+    places = table.get(PLACE, [""] * len(table))
+    for value, digits, own, place, *spread in zip(
+        values, scales["digits"], marks, places, *errors, strict=True
+    ):
+        shown = "–" if math.isnan(value) else f"{value:.{digits}f}"
+        is_known = spread[0] > 0 or (y == ESTIMATE and not math.isnan(value))
+        bracket = f"({', '.join(f'{each:.{digits}f}' for each in spread)})" if is_known else ""
+        yield Entry(shown.replace("-", "−"), bracket.replace("-", "−"), "".join(own), place)
+
+
+def _small_print(views: list[tuple[pd.DataFrame, Plot]], labels: Labels) -> str:
+    sentences = []
+    for table, plot in views:
+        kind = "paired Monte Carlo" if plot.relative_to else "Monte Carlo"
+        if plot.y == ESTIMATE:
+            sentences.append("An estimate is the median, with its quartiles in brackets.")
+        elif f"{plot.y}_se" in table:
+            sentences.append(f"In brackets: {kind} standard errors.")
+        sentences.append(notes.worst_case(table, plot, labels))
+    return notes.footing_of(views, sentences, notes.IN_TABLES)
 
 
 def _scales(table: pd.DataFrame, y: str) -> pd.DataFrame:
@@ -161,7 +223,8 @@ def _digits(values: pd.Series, errors: pd.Series) -> int:
 
 def _value(entry: Entry) -> str:
     """The phantom bracket puts its decimal point above that of its error."""
-    return latex(entry.value) + (r"\rlap{$^\dag$}" if entry.has_failures else "") + r"\phantom{)}"
+    marks = entry.marks.translate(LATEX_MARKS)
+    return latex(entry.value) + (rf"\rlap{{$^{{{marks}}}$}}" if marks else "") + r"\phantom{)}"
 
 
 def _stacked(text: str, width: int, side: str) -> str:

@@ -1,6 +1,6 @@
 """Draw any figure of the study, by name."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -8,12 +8,14 @@ import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
+from mmdcop._utils.text import GLUE, MATH
 from mmdcop.plots.style import save
 from mmdcop.study.analysis.tables import read_table
 from mmdcop.study.config.schema import Plot
 from mmdcop.study.figures import intervals, paper
-from mmdcop.study.figures.curves import draw_curves
+from mmdcop.study.figures.curves import curves_caption, draw_curves
 from mmdcop.study.figures.labels import Labels
+from mmdcop.study.figures.maps import draw_maps, map_caption
 from mmdcop.study.storage.files import File, atomic
 
 
@@ -21,7 +23,7 @@ def draw(
     name: str, table: pd.DataFrame, estimates: File, plot: Plot | None, labels: Labels
 ) -> Figure:
     if plot:
-        return draw_curves(table, plot, labels)
+        return (draw_maps if plot.map else draw_curves)(table, plot, labels)
     if name in paper.OVER_CELLS | paper.OVER_GAMMA:
         return paper.draw_mse_figure(name, table, labels)
     if name == "fig5_interval_length":
@@ -31,8 +33,14 @@ def draw(
     return intervals.draw_methods(table, labels)
 
 
-def read_tables(paths: Sequence[File], texts: Collection[str] = ()) -> pd.DataFrame:
-    return pd.concat([read_table(path, texts) for path in paths], ignore_index=True)
+def caption(table: pd.DataFrame, plot: Plot, labels: Labels) -> str:
+    """Write all that the picture would say above its panels."""
+    parts = (map_caption if plot.map else curves_caption)(table, plot, labels)
+    return ". ".join(filter(None, parts)).replace(MATH, "$").replace(GLUE, " ") + "\n"
+
+
+def read_tables(paths: Sequence[File]) -> pd.DataFrame:
+    return pd.concat(map(read_table, paths), ignore_index=True)
 
 
 @contextmanager

@@ -11,9 +11,10 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import copula
 from mmdcop.data.ranks import Samples
 from mmdcop.plots.style import legend_below, literal, panel_grid, styled
+from mmdcop.study.config.scenarios import Scenario
 from mmdcop.study.figures.labels import Labels
 from mmdcop.study.populations.matrices import Matrices
-from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.populations.outliers import Outliers
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Replicates
 from mmdcop.study.user_code.function import until_one_succeeds
@@ -27,7 +28,7 @@ N = 1000
 
 @styled()
 def draw_gallery(
-    scenarios: Mapping[str, Shape],
+    scenarios: Mapping[str, Scenario],
     seed: int,
     labels: Labels,
     widths: Mapping[str, int] | None = None,
@@ -35,7 +36,9 @@ def draw_gallery(
     """`widths` gives the number of columns of any scenario that has more than two."""
     figure, axes = panel_grid(len(scenarios), 2.3, most=len(scenarios), sharex=True, sharey=True)
     for ax, (name, shape) in zip(axes, scenarios.items(), strict=True):
-        points, is_spoilt = _shown(shape, seed, (widths or {}).get(name, 2))
+        example = shape.example
+        varied = "".join(f", {key} = {value}" for key, value in example.varied)
+        points, is_spoilt = _shown(example, seed, (widths or {}).get(name, 2))
         u, v = points.T
         in_ranks = ", in ranks" if shape.code or shape.scale else ""
         clean = ax.scatter(u[~is_spoilt], v[~is_spoilt], s=3, color="0.7", linewidth=0)
@@ -44,7 +47,7 @@ def draw_gallery(
         )
         ax.set(xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         ax.set(
-            title=literal(labels.value("outliers", name) + in_ranks, 28),
+            title=literal(labels.value("outliers", name) + varied + in_ranks, 28),
             aspect="equal",
             xlabel="u",
             ylabel="v",
@@ -58,12 +61,14 @@ def draw_gallery(
     return figure
 
 
-def _shown(shape: Shape, seed: int, d: int) -> tuple[Array, Array]:
+def _shown(outliers: Outliers, seed: int, d: int) -> tuple[Array, Array]:
     """Two columns, and by row whether either is spoilt. A missing cell lies on its axis."""
+    shape = outliers.shape
     pair = copula("gaussian", tau=TAU)
     source = Pairs(pair) if d == 2 else Matrices(d, "equal", pair.values[0], None)
     draw = partial(
-        until_one_succeeds, Replicates(seed, Population(source, EPSILON, N), shape).sample
+        until_one_succeeds,
+        Replicates(seed, Population(source, EPSILON, N, outliers=outliers)).sample,
     )
     sample = run_watched(draw) if shape.functions else draw()
     columns = list(dict.fromkeys([*(shape.columns or ()), 0, 1]))[:2]

@@ -24,12 +24,21 @@ from mmdcop.plots.style import (
 from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.selection import first_solver
 from mmdcop.study.figures import layout
-from mmdcop.study.figures.labels import Labels, footing
+from mmdcop.study.figures.labels import Labels
+from mmdcop.study.figures.notes import Marks, constants, footing
+from mmdcop.study.fitting.experiment import OWN
+from mmdcop.study.methods.method import DEFAULT_INTERVAL
 from mmdcop.study.storage.files import File
 
 WILSON = "Bars: 95 % Wilson intervals. Dashed: the nominal level."
 MAX_COLUMNS = 12
-COLOURS = dict(zip(INTERVAL_METHODS, cycle(OTHER_COLOURS + ESTIMATOR_COLOURS), strict=False))
+COLOURS = dict(
+    zip(
+        [*INTERVAL_METHODS, DEFAULT_INTERVAL, OWN],
+        cycle(OTHER_COLOURS + ESTIMATOR_COLOURS),
+        strict=False,
+    )
+)
 
 
 @styled()
@@ -94,8 +103,15 @@ def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
     axes[0, 0].set_ylabel("Coverage")
     axes[1, 0].set_ylabel("Mean length")
     marks = f"{WILSON} Lengths: ± 2 Monte Carlo standard errors.{_left_out(columns, groups)}"
-    title_above(figure, f"{labels.constants(table, keys)}\n{footing(table, marks)}")
+    _write_above(figure, table, labels, keys, marks)
     return figure
+
+
+def _write_above(
+    figure: Figure, table: pd.DataFrame, labels: Labels, keys: list[str], errors: str
+) -> None:
+    subject = constants(table, labels, [*keys, "interval"])
+    title_above(figure, f"{subject}\n{footing(table, errors, marks=Marks(boundary=''))}")
 
 
 def _left_out(shown: Sized, panels: Sized) -> str:
@@ -125,7 +141,7 @@ def _by_n_and_method(
                 mark_failures(ax, places[-1][1], row[y])
     axes[0].set_ylabel(labels.axis(y))
     marks += _left_out(axes, panels)
-    title_above(figure, f"{labels.constants(table, keys)}\n{footing(table, marks)}")
+    _write_above(figure, table, labels, keys, marks)
     handles = [Patch(color=COLOURS[method]) for method in methods]
     legend_below(figure, handles, [labels.value("interval", method) for method in methods])
     return figure, iter(places)

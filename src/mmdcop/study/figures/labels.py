@@ -33,6 +33,8 @@ AXES = {
     "parameter_bias": "Bias of {parameter}",
     "parameter2_bias": "Bias of {parameter2}",
     "rmse": "RMSE of {estimand}",
+    "empirical_se": "Empirical standard error of {estimand}",
+    "estimate": "Estimate of {estimand}",
     "distance": "MMD to the true copula",
     "standard_error": "Mean standard error of τ",
     "serial": "AR(1) coefficient",
@@ -68,9 +70,15 @@ IN_FULL = {
     "outliers": "outliers: {}",
     "correlation": "correlation: {}",
     "sample": "population: {}",
+    "interval": "interval: {}",
 }
 PROPER_NAMES = {
     ("kernel", "gaussian"): "Gaussian kernel",
+    ("kernel", "exp_l2"): "exp-L2 kernel",
+    ("kernel", "exp_l1"): "exp-L1 kernel",
+    ("kernel", "inv_l2"): "inv-L2 kernel",
+    ("kernel", "inv_l1"): "inv-L1 kernel",
+    ("interval", "own"): "its own interval",
     ("start", "kendall"): "Kendall start",
     ("interval", "published"): "subsampling, as published",
 }
@@ -109,11 +117,17 @@ class Labels:
 
     def axis(self, key: str) -> str:
         if key not in AXES:
-            return key.capitalize()
+            return key if len(key) == 1 else key[0].upper() + key[1:]
         return AXES[key].format(**self._parameters(), estimand=self.estimand)
+
+    def symbol(self, key: str) -> str:
+        """Name a setting within a sentence."""
+        return {"epsilon": "ε", "gamma": "γ", "tau": "τ"}.get(key, key)
 
     def measure(self, plot: Plot) -> str:
         name = self.axis(str(plot.y))
+        if plot.worst_over:
+            name = f"Worst {name if name[:2].isupper() else name[0].lower() + name[1:]}"
         return f"{name} ÷ that of {self.estimators[plot.relative_to]}" if plot.relative_to else name
 
     def _parameters(self) -> dict[str, str]:
@@ -135,7 +149,7 @@ class Labels:
         if key in ("outliers", "estimator"):
             return (self.scenarios if key == "outliers" else self.estimators)[value]
         text = value if isinstance(value, str) else f"{value:.7g}"
-        template = TEMPLATES.get(key, f"{key} = {{}}")  # an option of a user's function
+        template = TEMPLATES.get(key, f"{key} = {{}}")  # a varied name, or an option
         return PROPER_NAMES.get((key, value)) or template.format(text, **self._parameters())
 
     def plain(self, key: str, value: Any) -> str:
@@ -159,46 +173,6 @@ class Labels:
         ]
         return f"{', '.join(model)}\noutliers: {own.value('outliers', row['outliers'])}"
 
-    def constants(self, table: pd.DataFrame, shown: Iterable[str] = ()) -> str:
-        """What all rows have in common, to say above a figure."""
-        keys = [
-            "family",
-            *(key for key in ("sample", "d", "correlation") if key in sample_keys(table)),
-            "tau",
-            "parameter2",
-            *(["margins"] if "margins" in sample_keys(table) else []),
-            "n",
-            "serial",
-            "outliers",
-            "epsilon",
-            "estimator",
-            "fitted_family",
-            "kernel",
-            "solver",
-            "start",
-        ]
-        if table["epsilon"].max() == 0:
-            keys.remove("outliers")
-        if set(table["solver"].dropna()) == {"exact"}:
-            keys.remove("start")
-        return "; ".join(
-            IN_FULL.get(key, "{}").format(self.about(table).value(key, table[key].dropna().iloc[0]))
-            for key in keys
-            if key in table and key not in shown and table[key].nunique() == 1
-        )
-
 
 def _label(name: str, block: Labelled) -> str:
     return as_mathematics(block.label) if block.label and block.math else block.label or name
-
-
-def footing(table: pd.DataFrame, marks: str = "", failure_mark: str = "Red crosses") -> str:
-    """What a figure rests on: its replicates, what its marks of error are, and its failures."""
-    least, most = table["replications"].agg(["min", "max"])
-    text = (
-        f"{least:,}" + (f" to {most:,}" if most > least else "") + f" replicates per cell. {marks}"
-    )
-    if failures := table["failures"].sum():
-        text += f" {failure_mark}: cells with failed fits ({failures:,} in all). "
-        text += "Their values leave those samples out, and may flatter the estimator."
-    return text.strip()

@@ -1,16 +1,27 @@
 """Give every column that varies a place in a figure: the x axis, the lines or the panels."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mmdcop._utils.types import Array
-from mmdcop.study.analysis.selection import chosen_rows, fit_keys, sample_keys
-from mmdcop.study.config.schema import ESTIMATE_MEASURES, Plot
+from mmdcop.study.analysis.selection import (
+    PLACE,
+    SHOWN_FOR,
+    chosen_rows,
+    fit_keys,
+    keep,
+    sample_keys,
+)
+from mmdcop.study.analysis.tables import missing_from
+from mmdcop.study.config.names import ESTIMATE_MEASURES
+from mmdcop.study.config.schema import Plot
 from mmdcop.study.measures.registry import OUTCOMES
 
 YES_OR_NO = ("coverage", "rejection", "right_family")  # shares of the replicates
+INTERVALS = ("coverage_low", "coverage_high", "level")
 SHARES = (*YES_OR_NO, "found", "false_alarms")
 
 
@@ -40,12 +51,15 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
     free = varying(table, placed)
     if _is_typed_as_parameter(table) and "tau" in free:
         free = varying(table.drop(columns="tau"), placed)
+    y = plot.y or _usual_measure(table)
+    if plot.map:
+        return plot.model_copy(update={"y": y, "panels": (*plot.panels, *free)})
     numbers = sorted((k for k in free if is_numeric(table, k)), key=lambda k: -table[k].nunique())
     of_samples = [key for key in sample_keys(table) if table[key].notna().any()]
     drawn = [k for k in (*free, "sample", "family", "outliers") if k in of_samples]
     # Estimands have scales of their own, so they get panels, and no axis.
     drawn = [key for key in drawn if key not in (*placed, "estimand")]
-    x = plot.x or [*numbers, *drawn, "n"][0]
+    x = plot.x or [*numbers, *drawn, "n" if "n" in of_samples else "estimator"][0]
     free = [key for key in free if key != x]
     # Many estimators, each with several intervals, would be too many lines for one panel.
     is_crowded = "estimator" in (*free, *plot.lines) and table["estimator"].nunique() > 3
@@ -53,7 +67,7 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
     return plot.model_copy(
         update={
             "x": x,
-            "y": plot.y or _usual_measure(table),
+            "y": y,
             "lines": (*plot.lines, *(key for key in free if key not in apart)),
             "panels": (*plot.panels, *apart),
         }
@@ -84,8 +98,12 @@ def _usual_measure(table: pd.DataFrame) -> str:
 
 
 def shown(table: pd.DataFrame, plot: Plot) -> tuple[pd.DataFrame, Plot]:
-    """The rows that a plot shows, with any ratio in the place of its measure; and its full plan."""
+    """Give the rows that a plot of one measure shows, and the plot with every place filled."""
     table = chosen_rows(table, plot)
+    if SHOWN_FOR in table:
+        table = table[table[SHOWN_FOR] == plot.y]
+    if plot.worst_over:
+        table = _as_worst_cases(table, plot)
     if plot.relative_to:
         if "ratio" not in table:
             raise ValueError("relative_to needs a newer workflow; make one with `mmdcop init`")
@@ -93,9 +111,44 @@ def shown(table: pd.DataFrame, plot: Plot) -> tuple[pd.DataFrame, Plot]:
         table = table.assign(**ratios)[table["ratio_pairs"].notna()]
     if plot.y and plot.y not in table:  # a user's function might have given it, and has not
         table = table.assign(
-            **dict.fromkeys([plot.y, "coverage_low", "coverage_high", "level"], np.nan)
+            **dict.fromkeys([plot.y, *(INTERVALS if plot.y == "coverage" else ())], np.nan)
         )
     return table, complete(plot, table)
+
+
+def _as_worst_cases(table: pd.DataFrame, plot: Plot) -> pd.DataFrame:
+    """Blank the settings that a worst case is over, and count the trouble in all its cells."""
+    if PLACE not in table:
+        raise ValueError("worst_over needs a newer workflow; make one with `mmdcop init`")
+    over = table["worst_over"].iloc[0].split()
+    counts = {key.removeprefix("all_"): table[key] for key in table if key.startswith("all_")}
+    own = table["replications"] - table["failures"] - missing_from(table, str(plot.y))
+    return table.assign(**dict.fromkeys(over, np.nan), **counts, counted=own)
+
+
+def panels(table: pd.DataFrame, plot: Plot) -> list[pd.Series]:
+    """Give a row of each panel. CML has no γ, so it joins every panel of γ and gets none itself."""
+    keys = [
+        key for key in plot.panels if key not in sample_keys(table) and table[key].notna().any()
+    ]
+    return [
+        rows.iloc[0]
+        for rows in groups(table if plot.map else table.dropna(subset=keys), plot.panels)
+    ]
+
+
+def of_panel(table: pd.DataFrame, panel: pd.Series, plot: Plot) -> pd.DataFrame:
+    if not plot.map:
+        return keep(table, {key: [panel[key]] for key in plot.panels})
+    for key in plot.panels:  # a map has no room for the rows that would join it
+        table = table[table[key].isna() if pd.isna(panel[key]) else table[key] == panel[key]]
+    return table
+
+
+def values_of(table: pd.DataFrame, key: str) -> list[Any]:
+    """List a setting's values: numbers in rising order, and names in that of the config."""
+    values = table[key].dropna().unique().tolist()
+    return sorted(values) if is_numeric(table, key) else values
 
 
 def groups(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:

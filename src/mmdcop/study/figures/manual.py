@@ -13,10 +13,10 @@ from pathlib import Path
 
 import yaml
 
-from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.analysis.views import read_view
 from mmdcop.study.config import Study
 from mmdcop.study.config.errors import at
-from mmdcop.study.config.figures import checked_plot
+from mmdcop.study.config.plots import checked_plot
 from mmdcop.study.config.reading import TextLoader
 from mmdcop.study.config.schema import Plot
 from mmdcop.study.figures.compact import compact
@@ -34,7 +34,7 @@ def refresh_pages(study: Study, docs: Path) -> None:
 
     def with_table(found: re.Match[str]) -> str:
         opening, name, keys, closing = found.groups()
-        if name not in study.experiments:
+        if name not in study.experiments and name not in study.plots:
             return found[0]
         return f"{opening}\n{_table(study, name, keys)}\n{closing}"
 
@@ -50,9 +50,9 @@ def refresh_pages(study: Study, docs: Path) -> None:
 
 def _table(study: Study, name: str, keys: str) -> str:
     plot = study.plots.get(name)
+    experiment = study.sources[name][0] if plot else name
     if keys:
-        with at("experiments", name, "plot"):
+        with at("experiments", experiment, "plot"):
             typed = Plot.model_validate(yaml.load(keys, TextLoader))
-            plot = checked_plot(typed, study.experiments[name])
-    table = read_table(study.results / "tables" / f"{name}.csv", study.experiments[name].texts)
-    return compact(table, plot, Labels.of(study.config)).as_markdown()
+            plot = checked_plot(typed, study.experiments[experiment])
+    return compact(read_view(study, experiment, plot), plot, Labels.of(study.config)).as_markdown()

@@ -14,7 +14,8 @@ from plotly.subplots import make_subplots
 from mmdcop.plots.style import styled, title_above
 from mmdcop.study.analysis.selection import first_solver, prefer
 from mmdcop.study.figures import layout
-from mmdcop.study.figures.labels import Labels, footing
+from mmdcop.study.figures.labels import Labels
+from mmdcop.study.figures.notes import Marks, constants, footing
 
 SCALES = ("log", "linear")
 GAMMA_TICKS = (0.005, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 20)
@@ -38,7 +39,7 @@ class Surfaces:
 def select(table: pd.DataFrame, truth: str, labels: Labels) -> Surfaces:
     """`truth` is "tau", or "parameter" for Marshall–Olkin's α."""
     table = prefer(first_solver(table), epsilon=0.05, kernel="gaussian", start="random")
-    table = table.dropna(subset="gamma")
+    table = table.dropna(subset=["gamma", "transform"])
     for key in layout.varying(table, ["family", "transform", "gamma", truth]):
         table = prefer(table, **{key: table[key].iloc[0]})
     mse = {
@@ -50,7 +51,7 @@ def select(table: pd.DataFrame, truth: str, labels: Labels) -> Surfaces:
     return Surfaces(
         mse,
         "τ" if truth == "tau" else "α",
-        f"{labels.constants(table)}. {footing(table, failure_mark='See the table')}",
+        f"{constants(table, labels)}. {footing(table, marks=Marks('See the table', ''))}",
     )
 
 

@@ -27,6 +27,7 @@ from mmdcop.study.storage.outcome import Outcome
 from mmdcop.study.storage.store import Store
 
 BATCH_SECONDS = 3  # at most, so that workers can share a job of slower fits
+PREPARING = 4  # times as long as drawing a sample, to make it ready for the tables to be read
 SAMPLES_WITH_INTERVALS = 16  # in a batch; intervals are made one by one, so a batch saves little
 
 
@@ -53,14 +54,14 @@ class BatchJob(Job):
         return [*super().columns, *(OF_OUTCOMES if self.functions else ())]
 
     def _groups_of_procedures(self, threads: int) -> list[range]:
-        """Share out the procedures, if their tables take longer to build than the samples to draw.
+        """Share out the procedures, if building their tables is the greater part of the job.
 
         Workers that share out the samples must each build every table, and workers that share out
-        the tables must each draw every sample.
+        the tables must each prepare every sample.
         """
         everything = range(len(self.procedures))
         drawing = sum(len(t.replicates) * costs.drawing_seconds(t.population) for t in self.tasks)
-        if costs.building_seconds(self.procedures) < drawing or self.functions:
+        if costs.building_seconds(self.procedures) < PREPARING * drawing or self.functions:
             return [everything]
         runs = [[*run] for _, run in groupby(self.procedures, lambda each: tables_of([each]))]
         seconds = np.array([replace(self, procedures=tuple(run)).seconds(False) for run in runs])

@@ -6,21 +6,20 @@ from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.mmd.resolution import has_few_features, table_bytes
 from mmdcop.study.fitting.procedure import Procedure, tables_of
 from mmdcop.study.methods.method import scaled
-from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.replicates import Population
 from mmdcop.study.user_code.function import UserFunction
 
 # All are measured at n = 1000.
 DRAWING_MILLISECONDS = 0.05  # one column, with its ranking
-READING_MILLISECONDS = 0.035  # one table, for one sample
+READING_MILLISECONDS = 0.02  # one table, for one sample
 LONE_FIT_MILLISECONDS = 3  # what one of our fits adds when it is not in a batch
 FEATURE_TABLE_SECONDS = 0.02  # to build one
-GRID_BYTES_PER_SECOND = 30e6  # to build a table on a grid
+GRID_BYTES_PER_SECOND = 100e6  # to build a table on a grid
 FAR_SLOWER = 3  # times what was assumed; a cluster's job has this much time in hand
 
 
 def replicate_seconds(
-    procedures: Sequence[Procedure], population: Population, shape: Shape | None, as_seen: bool
+    procedures: Sequence[Procedure], population: Population, as_seen: bool
 ) -> float:
     """Estimate the seconds that it takes to draw one sample, and to apply every procedure to it.
 
@@ -34,15 +33,14 @@ def replicate_seconds(
 
     n, d = population.n, population.source.d
     drawing = drawing_seconds(population)
-    drawn_by = [*population.functions, *(shape.functions if shape else ())]
-    seconds = drawing + sum(at_least(0, function) for function in drawn_by)
+    seconds = drawing + sum(at_least(0, function) for function in population.functions)
     seconds += scaled(READING_MILLISECONDS, n) * len(tables_of(procedures))
     for procedure in procedures:
         fit = at_least(procedure.method.seconds(n, d), procedure.method.function)
         seconds += fit + _refits(procedure) * (_refit_seconds(procedure, fit, n) + drawing)
         judged_by = [each for each in procedure.functions if each != procedure.method.function]
         seconds += sum(at_least(0, function) for function in judged_by)
-        if not (procedure.method.function or procedure.is_batched(population, shape)):
+        if not (procedure.method.function or procedure.is_batched(population)):
             seconds += scaled(LONE_FIT_MILLISECONDS, n)
     return seconds
 
@@ -50,14 +48,13 @@ def replicate_seconds(
 def by_population(
     procedures: Sequence[Procedure],
     populations: Sequence[Population],
-    shape: Shape | None,
     as_seen: bool,
 ) -> list[float]:
     """Estimate the seconds that one replicate takes, for each population."""
-    kinds = [(each.n, *each.functions) for each in populations]  # nothing else matters
+    kinds = [(each.n, *each.source.functions, each.margin) for each in populations]
     one_of_each = dict(zip(kinds, populations, strict=True))
     seconds = {
-        kind: replicate_seconds(procedures, population, shape, as_seen)
+        kind: replicate_seconds(procedures, population, as_seen)
         for kind, population in one_of_each.items()
     }
     return [seconds[kind] for kind in kinds]

@@ -10,11 +10,12 @@ from typing import Any
 from mmdcop.study.fitting.columns import FIT_KEYS, OF_MMD
 from mmdcop.study.fitting.procedure import Procedure
 from mmdcop.study.methods.estimands import TAU, Estimand
-from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.methods.method import IntervalOptions
 from mmdcop.study.populations.replicates import Population
 from mmdcop.study.user_code.function import UserFunction
 
 NO_OUTLIERS = "none"
+OWN = "own"  # in the column `interval`, for a function that keeps its own where ours cannot be made
 # Every table has these and the keys of MMD, blank where they do not apply.
 OF_SOURCES = ("family", "tau", "parameter", "parameter2")
 
@@ -24,7 +25,6 @@ class Part:
     """The cells of one family under one scenario: every population with every procedure."""
 
     outliers: str
-    shape: Shape | None
     populations: tuple[Population, ...]
     estimators: tuple[str, ...]  # the name of each procedure's estimator
     procedures: tuple[Procedure, ...]
@@ -40,21 +40,43 @@ class Experiment:
     parts: tuple[Part, ...]
     estimands: tuple[Estimand, ...] = (TAU,)
     typed: tuple[str, ...] = ()  # keys that have a column only if the experiment gives them
+    topped_up: tuple[int, ...] = ()  # the replicates of each cell, if any has more than the rest
     # These are in no key.
+    left_out: tuple[str, ...] = field(default=(), repr=False)  # which cells cannot exist, and why
     refits_failures: bool = field(default=False, repr=False)
     erratic: tuple[str, ...] = field(default=(), repr=False)  # estimators that gave two answers
 
     @property
     def fits(self) -> int:
-        return self.replications * sum(len(p.populations) * len(p.procedures) for p in self.parts)
+        return sum(self.replications_by_cell) // len(self.estimands)
+
+    @cached_property
+    def replications_by_cell(self) -> tuple[int, ...]:
+        fits = sum(len(part.populations) * len(part.procedures) for part in self.parts)
+        return self.topped_up or (self.replications,) * (fits * len(self.estimands))
+
+    @cached_property
+    def interval(self) -> IntervalOptions | None:
+        """One of the intervals that it asks for, which differ only in their method."""
+        requests = (procedure.request for part in self.parts for procedure in part.procedures)
+        return next((each.interval for each in requests if each.interval), None)
+
+    @cached_property
+    def varied(self) -> dict[str, list[Any]]:
+        """The values of each name that its scenarios vary."""
+        found: dict[str, dict[Any, None]] = {}
+        for population in (population for part in self.parts for population in part.populations):
+            for name, value in population.outliers.varied if population.outliers else ():
+                found.setdefault(name, {})[value] = None
+        return {name: list(values) for name, values in found.items()}
 
     @cached_property
     def functions(self) -> list[UserFunction]:
         """The user's own functions behind any part of it."""
         callers: list[Any] = []
         for part in self.parts:
-            callers += [*part.procedures, *part.populations, part.shape]
-        return list({function: None for each in callers if each for function in each.functions})
+            callers += [*part.procedures, *part.populations]
+        return list({function: None for each in callers for function in each.functions})
 
     @cached_property
     def measures(self) -> list[str]:
@@ -68,12 +90,13 @@ class Experiment:
         sources = {each.source for part in self.parts for each in part.populations}
         found = {key: None for source in sources for key in source.settings()}
         others = [key for key in found if key not in (*OF_SOURCES, "serial")]
-        return (*others, *(key for key in ("serial", "margins", "estimand") if key in self.typed))
+        typed = [key for key in ("serial", "margins", "estimand") if key in self.typed]
+        return (*others, *typed, *self.varied)
 
     @property
     def shows_estimates(self) -> bool:
         """Whether its table has the estimand's mean and true value, which no setting then gives."""
-        return bool({*self.drawn_columns} - {"serial", "margins"})
+        return bool({*self.drawn_columns} - {"serial", "margins", *self.varied})
 
     @cached_property
     def options(self) -> dict[str, list[Any]]:
@@ -97,7 +120,7 @@ class Experiment:
         source = self.parts[0].populations[0].source
         found = {key for key, value in source.settings().items() if isinstance(value, str)}
         found |= {"margins", "estimand"} & {*self.typed}
-        for key, values in self.options.items():
+        for key, values in (self.options | self.varied).items():
             if key == "fitted_family" or not all(isinstance(value, Real) for value in values):
                 found.add(key)
         return found
@@ -116,25 +139,27 @@ class Experiment:
                 drawn = self._sample_columns(population, part.outliers)
                 yield from (drawn | name | fit for fit in fits for name in names)
 
-    def members(self) -> Iterator[tuple[Shape | None, Population, Procedure]]:
-        """Give the outliers, the population and the procedure behind each of the `cells`."""
+    def members(self) -> Iterator[tuple[Population, Procedure]]:
+        """Give the population and the procedure behind each of the `cells`."""
         for part in self.parts:
             for population, procedure, _ in product(
                 part.populations, part.procedures, self.estimands
             ):
-                yield part.shape, population, procedure
+                yield population, procedure
 
     def _sample_columns(self, population: Population, outliers: str) -> dict[str, Any]:
         known = population.source.settings() | {"margins": str(population.margin)}
         columns = {key: known.get(key) for key in OF_SOURCES}
         columns |= {"outliers": outliers, "epsilon": population.epsilon, "n": population.n}
+        for name, value in population.outliers.varied if population.outliers else ():
+            known[name] = (str if name in self.texts else float)(value)
         return columns | {key: known.get(key) for key in self.drawn_columns}
 
     def _fit_columns(self, name: str, procedure: Procedure) -> dict[str, Any]:
         known = procedure.method.settings()
         interval = procedure.request.interval
         columns = {"estimator": name} | {key: known.get(key) for key in OF_MMD}
-        columns |= {"interval": interval.method} if interval else {}
+        columns |= {"interval": interval.method if interval else OWN} if self.interval else {}
         for key in self.options:
             is_blank = key not in known or (key == "fitted_family" and not known[key])
             columns[key] = None if is_blank else (str if key in self.texts else float)(known[key])

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
@@ -14,7 +14,6 @@ from mmdcop._utils.blocks import keep_freed_memory
 from mmdcop.study.fitting import costs
 from mmdcop.study.fitting.procedure import Procedure
 from mmdcop.study.fitting.rows import FIRST_FAILURE, MEASURE, OF_EVERY_FIT, OF_INTERVALS, Rows
-from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.replicates import Population, Replicates
 from mmdcop.study.storage.files import File
 from mmdcop.study.storage.store import Store
@@ -24,6 +23,8 @@ MOST_KINDS = 50  # of warnings that a log shows; a message that never repeats wo
 
 T = TypeVar("T")
 Draw: TypeAlias = tuple[int, int]  # the numbers of a task and of a replicate
+# Gives the command that repeats a fit, from the numbers of its task, procedure and replicate.
+Replay: TypeAlias = Callable[[int, int, int], str]
 
 
 @dataclass(frozen=True)
@@ -39,20 +40,19 @@ class Job(ABC):
     """The work behind one file of fits. It holds no name or label, and so outlives those."""
 
     seed: int
-    shape: Shape | None
     tasks: tuple[Task, ...]
     procedures: tuple[Procedure, ...]
     # These say which stored calls it may use, and are not in the name of its file.
     generation: int = field(default=0, repr=False)
     refits_failures: bool = field(default=False, repr=False)
 
-    def run(self, path: File, threads: int = 1) -> None:
+    def run(self, path: File, threads: int = 1, replay: Replay | None = None) -> None:
         """Write a row for each task, replicate and procedure, whatever the number of threads."""
         from mmdcop.study.storage.parquet import table_of, write_parquet  # a worker needs neither
 
         keep_freed_memory()
         with threadpool_limits(1):
-            parts = self._logged(self.results(self.store(Path(path).parent), threads))
+            parts = self._logged(self.results(self.store(Path(path).parent), threads), replay)
             write_parquet((table_of(rows.columns) for rows in parts), path)
 
     def store(self, fits: Path) -> Store:
@@ -75,8 +75,8 @@ class Job(ABC):
     @cached_property
     def functions(self) -> list[UserFunction]:
         """The user's own functions that it calls."""
-        parts: list[Any] = [*self.procedures, *(task.population for task in self.tasks), self.shape]
-        return list({function: None for part in parts if part for function in part.functions})
+        parts: list[Any] = [*self.procedures, *(task.population for task in self.tasks)]
+        return list({function: None for part in parts for function in part.functions})
 
     @property
     def columns(self) -> list[str]:
@@ -90,12 +90,12 @@ class Job(ABC):
         return sum(len(task.replicates) for task in self.tasks)
 
     def replicates_of(self, task: Task) -> Replicates:
-        return Replicates(self.seed, task.population, self.shape)
+        return Replicates(self.seed, task.population)
 
     def replicate_seconds(self, as_seen: bool) -> list[float]:
         """Estimate the seconds that one replicate takes, for each task."""
         populations = [task.population for task in self.tasks]
-        return costs.by_population(self.procedures, populations, self.shape, as_seen)
+        return costs.by_population(self.procedures, populations, as_seen)
 
     def seconds(self, as_seen: bool) -> float:
         """Estimate its time on one core."""
@@ -111,16 +111,18 @@ class Job(ABC):
             return parallel.in_watched_workers(pieces, threads, store.folder.parents[1] / "code")
         return parallel.in_workers(pieces, threads)
 
-    def _logged(self, parts: Iterable[Rows]) -> Iterator[Rows]:
+    def _logged(self, parts: Iterable[Rows], replay: Replay | None) -> Iterator[Rows]:
         """Log the progress, and the first failure and warning of each kind."""
         seen = set[str]()
         total = self.sample_count * sum(len(each.request.estimands) for each in self.procedures)
         count = 0
         for rows in parts:
-            for kind, line in rows.remarks.items():
+            for kind, (row, line) in rows.remarks().items():
                 if kind not in seen and (len(seen) < MOST_KINDS or line.startswith(FIRST_FAILURE)):
                     seen.add(kind)
                     print(line)
+                    if replay:
+                        print(f"To make that fit again: {replay(*rows.place(row))}")
             if 100 * (count + len(rows)) // total > 100 * count // total:
                 print(f"{count + len(rows)} of {total} fits made")
             count += len(rows)
@@ -128,9 +130,13 @@ class Job(ABC):
 
 
 def by_clean_points(tasks: Iterable[tuple[int, Task]]) -> Iterator[Draw]:
-    """List each sample next to those that differ from it only in ε, which share its clean rows."""
-    for _, alike in groupby(tasks, lambda pair: replace(pair[1].population, epsilon=0)):
+    """List each sample next to those that share its clean rows, and differ in their outliers."""
+    for _, alike in groupby(tasks, lambda pair: _clean(pair[1].population)):
         spans = {index: task.replicates for index, task in alike}
         first = min(span.start for span in spans.values())
         for replicate in range(first, max(span.stop for span in spans.values())):
             yield from ((index, replicate) for index, span in spans.items() if replicate in span)
+
+
+def _clean(population: Population) -> tuple[object, ...]:
+    return population.source, population.n

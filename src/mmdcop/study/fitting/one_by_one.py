@@ -9,7 +9,7 @@ import numpy as np
 
 from mmdcop.study.fitting.job import Draw, Job, by_clean_points
 from mmdcop.study.fitting.procedure import Procedure
-from mmdcop.study.fitting.rows import MEASURE, OF_ESTIMANDS, OF_OUTCOMES, Rows
+from mmdcop.study.fitting.rows import MEASURE, OF_ANSWERS, OF_ESTIMANDS, OF_OUTCOMES, Rows
 from mmdcop.study.populations.replicates import Replicates
 from mmdcop.study.storage.store import Store
 
@@ -34,9 +34,12 @@ class OneByOneJob(Job):
     def columns(self) -> list[str]:
         # A user's function may give an interval of its own.
         own = ("low", "high") if any(each.method.function for each in self.procedures) else ()
+        answers = OF_ANSWERS if any(p.method.may_choose_family for p in self.procedures) else ()
         measures = [name for name in super().columns if name.startswith(MEASURE)]
         others = [name for name in super().columns if name not in measures]
-        return list(dict.fromkeys([*others, *own, *OF_ESTIMANDS, *measures, *OF_OUTCOMES]))
+        return list(
+            dict.fromkeys([*others, *own, *OF_ESTIMANDS, *measures, *OF_OUTCOMES, *answers])
+        )
 
     def share_to_do(self, store: Store) -> float:
         """Estimate the share of its fits that no earlier run has made."""

@@ -5,9 +5,10 @@ scenarios, so a new scenario leaves the other jobs as they are.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 from mmdcop.copulas import Family
@@ -21,6 +22,7 @@ from mmdcop.study.fitting.job import Job, Task
 from mmdcop.study.fitting.one_by_one import OneByOneJob
 from mmdcop.study.fitting.procedure import Procedure, tables_of
 from mmdcop.study.methods.one_family import OneFamily
+from mmdcop.study.populations.replicates import Population
 from mmdcop.study.storage.versions import key_of, version_of_classes
 
 JOB_START_SECONDS = 0.8  # to start Python, and import NumPy and SciPy
@@ -38,6 +40,7 @@ class PlannedJob:
     """A job, with its place in the experiment's table and what it needs of a cluster."""
 
     job: Job
+    experiment: str
     first_cells: tuple[int, ...]  # by task, the cell of the part's first procedure
     cell_offsets: tuple[int, ...]  # by procedure, and within that by estimand
     description: str
@@ -89,31 +92,50 @@ class PlannedJob:
 def plan(experiment: Experiment) -> list[PlannedJob]:
     planned = []
     first_cell = 0
+    count = len(experiment.estimands)
     for part in experiment.parts:
-        description = (
-            f"{experiment.name}, {part.populations[0].source.description}, {part.outliers}"
-        )
-        count = len(experiment.estimands)
+        about = f"{experiment.name}, {part.populations[0].source.description}, {part.outliers}"
         width = count * len(part.procedures)  # cells of one population
-        for offsets in _procedure_groups(part):
+        last_cell = first_cell + len(part.populations) * width
+        wanted = experiment.replications_by_cell[first_cell:last_cell:count]
+        for offsets, places, replicates in _blocks(part, wanted, experiment.replications):
             procedures = tuple(part.procedures[k] for k in offsets)
             names = tuple(dict.fromkeys(part.estimators[k] for k in offsets))
-            about = f"{description}, by {', '.join(names)}"
-            for numbered in _task_groups(part, procedures, experiment.replications):
-                job = _job(experiment, part, tuple(task for _, task in numbered), procedures)
-                firsts = tuple(first_cell + k * width for k, _ in numbered)
-                cells = tuple(count * k + estimand for k in offsets for estimand in range(count))
-                planned.append(PlannedJob(job, firsts, cells, about, names))
-        first_cell += len(part.populations) * width
+            description = f"{about}, by {', '.join(names)}"
+            cells = tuple(count * k + estimand for k in offsets for estimand in range(count))
+            populations = {place: part.populations[place] for place in places}
+            for numbered in _task_groups(populations, procedures, replicates):
+                job = _job(experiment, tuple(task for _, task in numbered), procedures)
+                firsts = tuple(first_cell + place * width for place, _ in numbered)
+                planned.append(PlannedJob(job, experiment.name, firsts, cells, description, names))
+        first_cell = last_cell
     return planned
 
 
-def _job(
-    experiment: Experiment, part: Part, tasks: tuple[Task, ...], procedures: tuple[Procedure, ...]
-) -> Job:
-    kind = BatchJob if procedures[0].is_batched(part.populations[0], part.shape) else OneByOneJob
-    refits_failures = experiment.refits_failures
-    return kind(experiment.seed, part.shape, tasks, procedures, refits_failures=refits_failures)
+def _job(experiment: Experiment, tasks: tuple[Task, ...], procedures: tuple[Procedure, ...]) -> Job:
+    kind = BatchJob if procedures[0].is_batched(tasks[0].population) else OneByOneJob
+    return kind(experiment.seed, tasks, procedures, refits_failures=experiment.refits_failures)
+
+
+def _blocks(
+    part: Part, wanted: Sequence[int], least: int
+) -> Iterator[tuple[list[int], Sequence[int], range]]:
+    """Give procedures, populations and replicates, of which every combination is to be fitted.
+
+    `wanted` has the replicates of each population under each procedure. The `least` of them come
+    first, as if nothing were topped up, so that a top-up leaves those jobs as they are.
+    """
+    width = len(part.procedures)
+    for group in _procedure_groups(part):
+        yield group, range(len(part.populations)), range(least)
+        for start, stop in pairwise(sorted({least, *wanted})):
+            by_places: dict[tuple[int, ...], list[int]] = {}
+            for index in group:
+                places = (k for k, count in enumerate(wanted[index::width]) if count >= stop)
+                by_places.setdefault(tuple(places), []).append(index)
+            for some, indices in by_places.items():
+                if some:
+                    yield indices, some, range(start, stop)
 
 
 def _procedure_groups(part: Part) -> Iterator[list[int]]:
@@ -130,7 +152,7 @@ def _procedure_groups(part: Part) -> Iterator[list[int]]:
         for index in own:
             procedure = part.procedures[index]
             owner = name if not isinstance(procedure.method, OneFamily) else ""
-            is_batched = procedure.is_batched(part.populations[0], part.shape)
+            is_batched = procedure.is_batched(part.populations[0])
             kinds.setdefault((is_batched, owner), []).append(index)
     for indices in kinds.values():
         yield from _within_memory(part, indices)
@@ -154,20 +176,20 @@ def _within_memory(part: Part, indices: list[int]) -> Iterator[list[int]]:
 
 
 def _task_groups(
-    part: Part, procedures: tuple[Procedure, ...], replications: int
+    populations: Mapping[int, Population], procedures: tuple[Procedure, ...], replicates: range
 ) -> Iterator[list[tuple[int, Task]]]:
     """Lay all replicates end to end, and cut them into shares of equal cost."""
-    each = costs.by_population(procedures, part.populations, part.shape, as_seen=False)
-    total = replications * sum(each)
+    each = costs.by_population(procedures, [*populations.values()], as_seen=False)
+    total = len(replicates) * sum(each)
     # Every job builds the tables again, so each must have as much else to do.
     longest = max(JOB_SECONDS, 2 * costs.building_seconds(procedures))
     share = total / min(max(1, round(total / longest)), MAX_JOBS)
     tasks = []
     room = share
-    for index, (population, cost) in enumerate(zip(part.populations, each, strict=True)):
-        first = 0
-        while first < replications:
-            count = min(replications - first, math.ceil(room / cost))
+    for (index, population), cost in zip(populations.items(), each, strict=True):
+        first = replicates.start
+        while first < replicates.stop:
+            count = min(replicates.stop - first, math.ceil(room / cost))
             tasks.append((index, Task(population, range(first, first + count))))
             first = first + count
             room = room - count * cost

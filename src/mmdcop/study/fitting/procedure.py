@@ -11,17 +11,16 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.estimators.estimates import STATUSES
 from mmdcop.mmd.kernels import Kernel
-from mmdcop.study.fitting.rows import MEASURE, estimate_columns, kind_of
+from mmdcop.study.fitting.rows import MEASURE, estimate_columns, kind_of, returned_columns
 from mmdcop.study.measures.measure import Measure
-from mmdcop.study.methods.estimands import TAU, Estimand
+from mmdcop.study.methods.estimands import TAU, UNKNOWN, Estimand
 from mmdcop.study.methods.method import Method, Request
 from mmdcop.study.methods.one_family import OneFamily
 from mmdcop.study.methods.result import Result
-from mmdcop.study.populations.outliers import Shape
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Sample
 from mmdcop.study.storage.files import digest
-from mmdcop.study.storage.outcome import Failed, Failure, Outcome, attempt
+from mmdcop.study.storage.outcome import Failed, Failure, Outcome, attempt, counting_failure
 from mmdcop.study.storage.store import remember
 from mmdcop.study.storage.versions import key_of, version_of_classes
 from mmdcop.study.user_code.function import UserFunction
@@ -59,10 +58,10 @@ class Procedure:
         request = self.request if self.request.interval else replace(self.request, estimands=())
         return key_of("fits", method, code, request)
 
-    def is_batched(self, population: Population, shape: Shape | None) -> bool:
+    def is_batched(self, population: Population) -> bool:
         """Say whether its fits are of the paper's kind, which are made a thousand at a time."""
         is_quick = isinstance(self.method, OneFamily) and not self.method.is_slow
-        needs_only_ranks = isinstance(population.source, Pairs) and not population.is_raw(shape)
+        needs_only_ranks = isinstance(population.source, Pairs) and not population.is_raw
         gives_only_tau = self.request.estimands == (TAU,) and not self.request.test_resamples
         return is_quick and needs_only_ranks and gives_only_tau and not self.functions
 
@@ -81,10 +80,7 @@ class Procedure:
         return remember(self.owner, key, make)
 
     def judge(self, drawn: Outcome, fitted: Outcome) -> Outcome:
-        """Compare a fit with the truth. The outcome sums up all three steps, and holds the rows.
-
-        If a measure fails, the whole fit does, so that all measures are means over the same fits.
-        """
+        """Compare a fit with the truth. The outcome sums up all three steps, and holds the rows."""
         result: Result | None = fitted.value
         judged = Outcome()
         if result and result.status != "failed":
@@ -100,22 +96,34 @@ class Procedure:
         )
 
     def _rows(self, result: Result, sample: Sample) -> list[dict[str, Any]]:
+        """Make the rows of a fit. A measure or an estimand that fails costs only its own value."""
         family = self.method.family
         is_as_asked = family is not None and result.family == family.name
         params = result.params if is_as_asked else {}
         shared = estimate_columns(STATUSES.index(result.status), result.tau, params)
-        shared |= {MEASURE + each.column: float(each.of(result, sample)) for each in self.measures}
-        shared |= {"failed_resamples": result.failed_resamples}
-        return [shared | self._about(each, result, sample) for each in self.request.estimands]
+        shared |= {"failed_resamples": result.failed_resamples, **returned_columns(result)}
+        for measure in self.measures:
+            with counting_failure():
+                shared[MEASURE + measure.column] = float(measure.of(result, sample))
+        rows: list[dict[str, Any]] = [{} for _ in self.request.estimands]
+        for row, estimand in zip(rows, self.request.estimands, strict=True):
+            with counting_failure():
+                row |= shared | self._about(estimand, result, sample)
+        return rows
 
     def _about(self, estimand: Estimand, result: Result, sample: Sample) -> dict[str, float]:
         """Give the columns of one estimand. With many columns, each is a mean over their pairs."""
-        estimates = estimand.estimates(result, sample)
+        is_comparable = estimand.is_comparable(result, sample.truth)
+        # Under a wrong family that is always the same, the mean estimate still has a meaning.
+        is_shown = is_comparable or (
+            self.method.family and result.family == self.method.family.name
+        )
+        estimates = estimand.estimates(result, sample) if is_shown else UNKNOWN
         truths = estimand.true_values(sample.truth)
         if estimates.size > 1 and truths.size not in (1, estimates.size):
             raise Failed(Failure(f"it gave {estimates.size} values for {truths.size} pairs"))
         row = {"estimate": _mean(estimates), "truth": _mean(truths)}
-        row["square_error"] = _mean((estimates - truths) ** 2)
+        row["square_error"] = _mean((estimates - truths) ** 2) if is_comparable else math.nan
 
         if self.request.interval and not math.isnan(row["estimate"]):
             row["low"], row["high"] = result.intervals.get(estimand.name, (math.nan, math.nan))

@@ -1,23 +1,28 @@
 """The rows of a job's file, with one for each fit and estimand."""
 
+import json
 import math
 import re
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from mmdcop._utils.types import Array
 from mmdcop.estimators.estimates import STATUSES
+from mmdcop.study.methods.result import Result
 from mmdcop.study.storage.outcome import Outcome
 
 FIRST_FAILURE = "The first failure of its kind"
 FIRST_WARNING = "The first warning of its kind"
+NO_CONVERGENCE = "no convergence"  # the cause of a failure that raised no error
 
 # A file has the first group of columns always, and the others where they apply.
 OF_EVERY_FIT = ("status", "estimate", "estimate_parameter", "estimate_parameter2", "seconds")
 OF_INTERVALS = ("low", "high", "failed_resamples", "standard_error")
 OF_ESTIMANDS = ("truth", "square_error")
+OF_ANSWERS = ("chosen_family", "returned")  # the second holds any other numbers, as JSON
 OF_OUTCOMES = ("cause", "warning", "attempts")
 MEASURE = "measure_"  # before the name of a measure
 
@@ -26,8 +31,7 @@ BLANKS: dict[str, Any] = {
     "status": np.int8(STATUSES.index("failed")),
     "seconds": np.float32(0),
     "failed_resamples": np.int32(0),
-    "cause": np.array("", dtype=object),
-    "warning": np.array("", dtype=object),
+    **dict.fromkeys(["cause", "warning", *OF_ANSWERS], np.array("", dtype=object)),
     "attempts": np.int32(1),
 }
 
@@ -44,7 +48,7 @@ class Rows:
         places = {"task": task, "procedure": procedure, "replicate": replicate}
         self.columns = {name: numbers.astype(np.int32) for name, numbers in places.items()}
         self.columns |= {name: np.full(len(task), BLANKS.get(name, math.nan)) for name in names}
-        self.remarks: dict[str, str] = {}  # for the log: the first failure and warning of each kind
+        self._remarks: dict[str, tuple[int, str]] = {}
 
     def __len__(self) -> int:
         return len(self.columns["task"])
@@ -66,15 +70,36 @@ class Rows:
         for row, values in enumerate(outcome.value, first):
             self.fill(row, values | shared)
         if failure:
-            line = f"{FIRST_FAILURE}: {failure.cause}\n{failure.details}"
-            self.remarks.setdefault(failure.cause, line)
+            line = f"{FIRST_FAILURE}: {failure.cause}\n{failure.details}".rstrip()
+            self._remarks.setdefault(failure.cause, (first, line))
         for text in outcome.warnings:
-            self.remarks.setdefault(kind_of(text), f"{FIRST_WARNING}: {text}")
+            self._remarks.setdefault(kind_of(text), (first, f"{FIRST_WARNING}: {text}"))
+
+    def place(self, row: int) -> list[int]:
+        """Give the task, the procedure and the replicate of a row."""
+        return [int(self.columns[key][row]) for key in ("task", "procedure", "replicate")]
+
+    def remarks(self) -> dict[str, tuple[int, str]]:
+        """Give the row and the log's line of the first failure and warning of each kind."""
+        is_unexplained = self.columns["status"] == BLANKS["status"]
+        is_unexplained &= self.columns.get("cause", "") == ""
+        if not is_unexplained.any():
+            return self._remarks
+        line = f"{FIRST_FAILURE}: {NO_CONVERGENCE}"
+        return self._remarks | {NO_CONVERGENCE: (int(is_unexplained.argmax()), line)}
 
 
 def estimate_columns(status: Any, tau: Any, params: Mapping[str, Any]) -> dict[str, Any]:
     """Put the estimate of one fit, or those of a batch, under the names of their columns."""
     return dict(zip(OF_EVERY_FIT, [status, tau, *params.values()], strict=False))
+
+
+def returned_columns(result: Result) -> dict[str, str]:
+    """Keep the family that an estimator chose, and any further number that it gave."""
+    further = ((name, x) for name, x in result.extras.items() if name not in ("tau", "low", "high"))
+    numbers = {name: float(x) for name, x in further if isinstance(x, Real)}
+    family = result.family if result.is_family_chosen else None
+    return {"chosen_family": family or "", "returned": json.dumps(numbers) if numbers else ""}
 
 
 def kind_of(warning: str) -> str:

@@ -41,7 +41,7 @@ class UserMeasure(Measure):
 
 
 def _read(answer: Any) -> float:
-    """None says that the measure has no meaning for this fit. NaN, as ever, is a failure."""
+    """Read a score. None says that it has no meaning for this fit, and NaN that it failed."""
     if answer is None:
         return np.nan
     if isinstance(answer, str | dict) or np.size(answer) != 1:

@@ -72,12 +72,15 @@ class Estimand:
             raise Failed(outcome.failure)
         return outcome.value
 
+    def is_comparable(self, result: Result, truth: Any) -> bool:
+        """Say whether it has an error. One family's parameter does not estimate another's."""
+        if not self.is_parameter:
+            return True
+        families = {result.family, family_of(truth)} - {None}
+        return len(families) < 2 or families == ELLIPTICAL
+
     def estimates(self, result: Result, sample: Sample) -> Array:
-        """Read it off a fit. One family's parameter is no estimate of its namesake in another."""
-        if self.is_parameter:
-            families = {result.family, family_of(sample.truth)} - {None}
-            if len(families) > 1 and families != ELLIPTICAL:
-                return UNKNOWN
+        """Read it off a fit."""
         if self.name in result.extras:
             return _by_pair(result.extras[self.name])
         if self == TAU and isinstance(result.copula, Copula | None):

@@ -3,7 +3,8 @@
 A shape that is given for u and v takes them in turn for any further columns.
 """
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Annotated, Any, Self, TypeAlias
 
@@ -13,10 +14,13 @@ from pydantic import Field, PrivateAttr, RootModel, create_model, model_validato
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Copula, copula
 from mmdcop.study.fields import Block, Coordinate, FamilyName, Number, Pair, Sweep, among, whole
-from mmdcop.study.user_code.blocks import CallKeys, checked_snapshot
-from mmdcop.study.user_code.function import UserFunction
+from mmdcop.study.user_code.blocks import CallKeys
+from mmdcop.study.user_code.function import Options, UserFunction
+from mmdcop.study.user_code.snapshot import Snapshot
 
 Axis: TypeAlias = Annotated[str, among("uv", "coordinate")]
+
+NEAR_SIDE = 0.001  # as for the paper's outliers in a corner
 
 _copula = lru_cache(maxsize=64)(copula)  # every replicate asks for it
 
@@ -51,6 +55,15 @@ class Point(RootModel[Pair[Coordinate]]):
         return np.tile(np.resize(self.root, points.shape[1]), (len(points), 1))
 
 
+class Near(RootModel[Pair[Coordinate]]):
+    """Outliers are uniform in a tiny box about this point, so that none are tied."""
+
+    def spoil(self, points: Array, rng: np.random.Generator) -> Array:
+        centre = np.resize(self.root, points.shape[1])
+        low = np.clip(centre - NEAR_SIDE / 2, 0, 1 - NEAR_SIDE)
+        return low + NEAR_SIDE * rng.random(points.shape)
+
+
 class _FromCopula(Block):
     family: FamilyName
     tau: Number | None = None
@@ -83,16 +96,13 @@ class Function(RootModel[str]):
 
     _function: UserFunction = PrivateAttr()
 
-    def model_post_init(self, _: Any) -> None:
-        self._function = UserFunction(checked_snapshot(self.root), runs_on_copies=False)
-
     @property
     def function(self) -> UserFunction:
         return self._function
 
-    def take_keys(self, keys: CallKeys) -> None:
-        """Give the function the keys of its scenario."""
-        self._function = replace(keys.function_of(self.function.code), runs_on_copies=False)
+    def take(self, keys: CallKeys, code: Snapshot, options: Options) -> None:
+        """Give the function its code, the keys of its scenario, and any varied values."""
+        self._function = replace(keys.function_of(code, options), runs_on_copies=False)
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         read = partial(self._read, points.shape)
@@ -203,6 +213,7 @@ class Shape(Block):
     box: Box | None = None
     segment: Segment | None = None
     point: Point | None = None
+    near: Near | None = None
     copula: FromCopula | None = None
     mixture: Mixture | None = None
     function: Function | None = None
@@ -227,6 +238,11 @@ class Shape(Block):
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         (shape,) = self._given().values()
         return shape.spoil(points, rng)
+
+    @property
+    def kind(self) -> str:
+        """The one key that it has."""
+        return next(iter(self._given()))
 
     @property
     def acts_on_data(self) -> bool:
@@ -282,3 +298,18 @@ class Component(Shape):
 
 
 Mixture.model_rebuild()
+
+
+@dataclass(frozen=True)
+class Outliers:
+    """A shape with all its numbers, and the values of the varied names that gave them."""
+
+    definition: str
+    functions: tuple[UserFunction, ...]
+    # A name decides no draw, so it is in no key.
+    varied: Options = field(repr=False)
+    shape: Shape = field(repr=False, compare=False)
+
+    @classmethod
+    def of(cls, shape: Shape, varied: Mapping[str, Any]) -> Self:
+        return cls(shape.definition(), tuple(shape.functions), tuple(varied.items()), shape)

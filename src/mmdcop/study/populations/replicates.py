@@ -16,7 +16,7 @@ import scipy
 
 from mmdcop._utils.types import Array
 from mmdcop.study.populations.margins import Margin
-from mmdcop.study.populations.outliers import Shape
+from mmdcop.study.populations.outliers import Outliers, Shape
 from mmdcop.study.populations.source import Source
 from mmdcop.study.storage.files import digest
 from mmdcop.study.storage.outcome import Outcome, attempt
@@ -45,6 +45,7 @@ class Population:
     epsilon: float
     n: int
     margin: Margin | None = None
+    outliers: Outliers | None = None
 
     @property
     def outlier_count(self) -> int:
@@ -55,16 +56,25 @@ class Population:
     def functions(self) -> list[UserFunction]:
         """The user's own functions that draw it."""
         of_margin = [self.margin.function] if self.margin and self.margin.function else []
-        return self.source.functions + of_margin
+        return [
+            *self.source.functions,
+            *of_margin,
+            *(self.outliers.functions if self.outliers else ()),
+        ]
 
     @property
     def kind(self) -> str:
         """Its family and its number of columns, on which a user's estimator is tried once."""
         return f"{self.source.settings().get('family', 'drawn')}_{self.source.d}"
 
-    def is_raw(self, shape: Shape | None) -> bool:
-        """Say whether its samples are data, and not points of which only the ranks count."""
-        return bool(self.source.is_raw or self.margin or (shape and shape.acts_on_data))
+    @property
+    def is_raw(self) -> bool:
+        """Whether its samples are data, and not points of which only the ranks count."""
+        return bool(
+            self.source.is_raw
+            or self.margin
+            or (self.outliers and self.outliers.shape.acts_on_data)
+        )
 
 
 @dataclass(frozen=True)
@@ -79,16 +89,17 @@ class Sample:
 
 
 class Replicates:
-    """The samples of one population under one scenario."""
+    """The samples of one population."""
 
-    def __init__(self, seed: int, population: Population, shape: Shape | None) -> None:
+    def __init__(self, seed: int, population: Population) -> None:
         self.population = population
         self.count = population.outlier_count
-        self.shape = shape if self.count else None
-        self.is_raw = population.is_raw(shape)
+        outliers = population.outliers
+        self.shape = outliers.shape if outliers and self.count else None
+        self.is_raw = population.is_raw
         identity = (seed, *population.source.identity(population.n))
         # Only the outliers' numbers depend on the scenario.
-        extras = {"outliers": shape and shape.definition()}
+        extras = {"outliers": outliers and outliers.definition}
         self._first_seeds = {use: int(digest(*identity, use, extras.get(use)), 16) for use in USES}
 
     def seed(self, use: str, replicate: int) -> int:
@@ -118,8 +129,13 @@ class Replicates:
     @cached_property
     def name(self) -> str:
         """What the store files its calls under. It stays the same when any code changes."""
-        outliers = self.shape and (self.count, self.shape.definition())
-        about = self._first_seeds["clean"], outliers, str(self.population.margin)
+        outliers = self.population.outliers if self.count else None
+        spoilt = outliers and (
+            self.count,
+            outliers.definition,
+            [f.options for f in outliers.functions],
+        )
+        about = self._first_seeds["clean"], spoilt, str(self.population.margin)
         return f"{self.population.kind}-{digest(about)}"
 
     def _draw(self, replicate: int) -> tuple[Array, Array, Array, Any]:

@@ -13,7 +13,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from mmdcop.study.fitting.plan import JOB_START_SECONDS, plan
+from mmdcop.study.fitting.plan import JOB_SECONDS, JOB_START_SECONDS, plan
 from mmdcop.study.runner import lock, messages
 from mmdcop.study.runner.checkout import check_out
 from mmdcop.study.runner.cores import share_cores
@@ -118,15 +118,16 @@ class Pipeline:
     def priorities(self) -> dict[str, int]:
         """The priority of each fitting job, by its key.
 
-        The experiment with most cells goes first, since its table and figures take longest. Within
-        it the longest job does, so that no core waits for one at the end.
+        Jobs of full length go first, since they may need several free cores at once. Next is the
+        experiment with most cells, whose table and figures take longest, and in it the longest job.
         """
         experiments = self.study.experiments
-        cells = {name: each.fits // each.replications for name, each in experiments.items()}
         ranked = sorted(
-            (cells[name], job.seconds, job.key) for name in cells for job in self.plans[name]
+            (job.seconds > 0.8 * JOB_SECONDS, len(each.replications_by_cell), job.seconds, job.key)
+            for name, each in experiments.items()
+            for job in self.plans[name]
         )
-        return {key: 2 + place for place, (_, _, key) in enumerate(ranked)}
+        return {key: 2 + place for place, (*_, key) in enumerate(ranked)}
 
     def succeed(self) -> None:
         """Count the failed fits and say where the outputs are. This is for `onsuccess`."""

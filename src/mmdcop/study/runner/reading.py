@@ -10,10 +10,14 @@ from typing import Any
 
 from mmdcop.study.config import ConfigError, Study, load
 from mmdcop.study.config.reading import from_command_line
+from mmdcop.study.fitting.plan import PlannedJob
 from mmdcop.study.runner.invocation import Invocation
 from mmdcop.study.storage.files import atomic, digest, write_text
 
 FROZEN = "MMDCOP_FROZEN_STUDY"  # in the environment of a job: the file of the study, as it was read
+# These name the config in the command that repeats a fit.
+TYPED_FILES = "MMDCOP_TYPED_FILES"
+TYPED_ENTRIES = "MMDCOP_TYPED_ENTRIES"
 LAST_CONFIG = Path(".snakemake", "mmdcop", "last_config")
 
 
@@ -56,6 +60,12 @@ class StudyReader:
         for code in study.code:
             code.keep_in(study.results / "code")
         write_text(self._typed_flags(), LAST_CONFIG)
+        if self._given.is_module:  # its config is in no file but the one that the run writes
+            os.environ[TYPED_FILES] = shlex.quote(str(study.results / "config.yaml"))
+            return
+        files = map(os.path.relpath, self._given.config_files)
+        os.environ.setdefault(TYPED_FILES, shlex.join(files))
+        os.environ[TYPED_ENTRIES] = shlex.join(self._given.config_entries)
 
     def _typed_flags(self) -> str:
         given = self._given
@@ -75,3 +85,11 @@ class StudyReader:
                 self._logger.error(f"The paper's study has not been run here. {advice}")
                 sys.exit(1)
             self._logger.warning(f"This report is of the paper's study. {advice}")
+
+
+def replay_command(job: PlannedJob, task: int, procedure: int, replicate: int) -> str:
+    """Write the command that makes one fit of a job again."""
+    cell = job.first_cells[task] + job.cell_offsets[procedure]
+    entries = os.environ.get(TYPED_ENTRIES)
+    words = ["mmdcop replay", os.environ.get(TYPED_FILES), f"{job.experiment} {cell} {replicate}"]
+    return " ".join(filter(None, [*words, entries and f"--config {entries}"]))

@@ -2,7 +2,8 @@
 
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -92,3 +93,12 @@ def attempt(step: Callable[[], Any], caught: type[Exception] = Failed) -> Outcom
 def report(call: Outcome) -> None:
     """Count a call towards the `attempt` within which it was made, if there is one."""
     _inner_calls.get([]).append(call)
+
+
+@contextmanager
+def counting_failure() -> Iterator[None]:
+    """Go on after a part of a step has failed, and count that towards the step's outcome."""
+    try:
+        yield
+    except Failed as error:
+        report(Outcome(failure=error.failure))

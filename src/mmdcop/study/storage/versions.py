@@ -6,7 +6,6 @@ with. So an edit to the palette is in the key of a figure, and in no key of a fi
 """
 
 import re
-from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -31,13 +30,19 @@ _TABULAR = (*_NUMERICAL, "pandas")
 STAGES = {
     "fits": Stage(("study.fitting.batches", "study.fitting.one_by_one"), _NUMERICAL),
     "timing": Stage(("study.analysis.timing",), _NUMERICAL),
-    "tables": Stage(("study.analysis.ratios",), _TABULAR),
+    "tables": Stage(("study.analysis.ratios", "study.config.extract"), _TABULAR),
     "claims": Stage(("study.analysis.claims.report",), _TABULAR),
     "figures": Stage(
-        tuple(f"study.figures.{name}" for name in ("drawing", "compact", "gallery", "surfaces")),
+        (
+            *(f"study.figures.{name}" for name in ("drawing", "compact", "gallery", "surfaces")),
+            *(f"study.analysis.{name}" for name in ("views", "record")),
+        ),
         (*_TABULAR, "matplotlib", "plotly"),
     ),
 }
+
+
+_installed_version = cache(metadata.version)
 
 
 def key_of(stage: str, *values: object) -> str:
@@ -48,7 +53,7 @@ def key_of(stage: str, *values: object) -> str:
 @cache
 def code_version(stage: str) -> str:
     modules, packages = STAGES[stage]
-    versions = [metadata.version(name) for name in packages]
+    versions = [*map(_installed_version, packages)]
     return digest(library_version(*(f"mmdcop.{name}" for name in modules)), versions)
 
 
@@ -96,12 +101,20 @@ def _without_prose(module: str) -> str:
 @cache
 def _source(module: str) -> bytes | None:
     place = PACKAGE.joinpath(*module.split(".")[1:])
-    path = place / "__init__.py" if place.is_dir() else place.with_suffix(".py")
+    path = place / "__init__.py" if _is_package(module) else place.with_suffix(".py")
     return path.read_bytes() if path.exists() else None
 
 
-def _imports(module: str) -> Iterator[str]:
+@cache
+def _imports(module: str) -> list[str]:
+    found = []
     for origin, names in IMPORT.findall(_source(module) or b""):
-        yield origin.decode()
-        if PACKAGE.joinpath(*origin.decode().split(".")[1:]).is_dir():  # so a name may be a module
-            yield from (f"{origin.decode()}.{name}" for name in re.findall(r"\w+", names.decode()))
+        found.append(origin.decode())
+        if _is_package(origin.decode()):  # so a name may be a module
+            found += [f"{origin.decode()}.{name}" for name in re.findall(r"\w+", names.decode())]
+    return found
+
+
+@cache
+def _is_package(module: str) -> bool:
+    return PACKAGE.joinpath(*module.split(".")[1:]).is_dir()

@@ -46,6 +46,7 @@ Files: TypeAlias = Annotated[
     AfterValidator(_existing),
     WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}}),
 ]
+OptionValue: TypeAlias = Annotated[Any, BeforeValidator(_unless_quoted)]
 Version: TypeAlias = Annotated[
     str, BeforeValidator(_version), WithJsonSchema({"type": ["string", "number"]})
 ]
@@ -73,9 +74,7 @@ class FunctionKeys(CallKeys):
     """A function with a grid for each of its options."""
 
     function: str | None = None
-    options: dict[Name, Sweep[Annotated[Any, BeforeValidator(_unless_quoted)]]] = Field(
-        default_factory=dict
-    )
+    options: dict[Name, Sweep[OptionValue]] = Field(default_factory=dict)
 
     def combinations(self) -> list[Options]:
         """List every combination of the values of the options."""

@@ -1,10 +1,12 @@
 """A function of the user's. Every role calls it in this one way: seeded, watched and stored."""
 
+import operator
 import os
 import time
 import warnings
-from collections.abc import Callable, Mapping
-from contextlib import chdir, nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import chdir, contextmanager, nullcontext
+from contextvars import ContextVar
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
@@ -25,6 +27,9 @@ TRIAL_SAMPLES = 8  # to fail on some samples is allowed; on so many in a row, it
 LONGEST_WARNING = 500  # characters
 
 Options: TypeAlias = tuple[tuple[str, Any], ...]
+Caller: TypeAlias = Callable[[Callable[[], Any]], Any]
+
+_caller: ContextVar[Caller] = ContextVar("caller", default=operator.call)
 
 
 @dataclass(frozen=True)
@@ -105,7 +110,8 @@ class UserFunction:
             seed_others(rng)
             started = time.perf_counter()
             try:
-                answer = function(*arguments, **keywords, **dict(self.options))
+                call = partial(function, *arguments, **keywords, **dict(self.options))
+                answer = _caller.get()(call)
                 value = plain(answer), rng.bit_generator.state
             except BaseException as error:  # the user's own code may raise anything
                 if isinstance(error, KeyboardInterrupt) and not worker.is_watched():
@@ -118,6 +124,16 @@ class UserFunction:
                 file.check()
         texts = (f"{each.category.__name__}: {each.message}"[:LONGEST_WARNING] for each in caught)
         return Outcome(value, failure, tuple(texts), seconds, min(seconds, board.timed_seconds))
+
+
+@contextmanager
+def calling_through(caller: Caller) -> Iterator[None]:
+    """Let a debugger make every call of a user's function meanwhile."""
+    token = _caller.set(caller)
+    try:
+        yield
+    finally:
+        _caller.reset(token)
 
 
 def until_one_succeeds(step: Callable[[int], Any]) -> Any:

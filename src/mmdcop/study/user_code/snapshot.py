@@ -27,6 +27,7 @@ class Snapshot:
     sources: tuple[ModuleFile, ...]
     packages: tuple[str, ...]  # the installed ones that those import, each with its version
     arguments: tuple[str, ...] = ()  # the names of the function's arguments
+    takes_any: bool = False  # whether it has `**keywords`
     files: tuple[Attachment, ...] = ()
 
     @classmethod
@@ -39,10 +40,11 @@ class Snapshot:
         importlib.invalidate_caches()
         function = cls(reference, *find(module)).load()  # which may add folders to the path
         try:
-            arguments = tuple(inspect.signature(function).parameters)
+            arguments = [*inspect.signature(function).parameters.values()]
         except ValueError:  # it is compiled
-            arguments = ()
-        return cls(reference, *find(module), arguments)
+            arguments = []
+        takes_any = any(each.kind is each.VAR_KEYWORD for each in arguments)
+        return cls(reference, *find(module), tuple(each.name for each in arguments), takes_any)
 
     @cached_property
     def key(self) -> str:

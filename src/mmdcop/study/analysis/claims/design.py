@@ -9,7 +9,7 @@ import pandas as pd
 
 from mmdcop.study.analysis.claims import paper
 from mmdcop.study.analysis.estimates import cell_table
-from mmdcop.study.config import load
+from mmdcop.study.config import load_untried
 from mmdcop.study.fitting.experiment import NO_OUTLIERS, Experiment
 from mmdcop.study.fitting.procedure import Procedure
 from mmdcop.study.methods.one_family import OneFamily
@@ -45,18 +45,20 @@ def _expanded(name: str, block: dict[str, Any]) -> Experiment:
         "estimators": paper.ESTIMATORS,
         "experiments": {name: block},
     }
-    return load(overrides=config).experiments[name]
+    return load_untried(overrides=config).experiments[name]
 
 
 def _design(experiment: Experiment) -> tuple[list[str], set[str]]:
     """Its cells, and what the names in them stand for."""
-    added_options = set(experiment.options) - set(experiment.typed)  # of a user's estimators
+    # These come from a user's estimators and scenarios.
+    added_options = {*experiment.options, *experiment.varied} - set(experiment.typed)
     cells = paper_cells(cell_table(experiment)).drop(columns=list(added_options))
     rows = cells.to_csv(index=False, float_format="%.5g").splitlines()
     meanings = set()
     for part in experiment.parts:
         if part.outliers in SCENARIOS:
-            meanings.add(f"{part.outliers} {part.shape and part.shape.definition()}")
+            shapes = {each.outliers and each.outliers.definition for each in part.populations}
+            meanings |= {f"{part.outliers} {shape}" for shape in shapes}
             for name, procedure in zip(part.estimators, part.procedures, strict=True):
                 if name in paper.ESTIMATORS:
                     meanings.add(f"{name} {_settings(procedure)}")
