@@ -28,6 +28,7 @@ rule all:
         estimates_of(PLANS),
         FIGURE_FILES,
         rules.summaries.output,
+        rules.page.output,
 
 
 onsuccess:

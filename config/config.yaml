@@ -101,7 +101,9 @@ experiments:
     intervals: {method: [bootstrap, published], n_resamples: 100, confidence_level: 0.95}
     replications: 100
 
-  interval_methods:  # not in the paper
+  # The rest are ours, and not the paper's.
+
+  interval_methods:
     family: [gaussian, clayton]
     tau: 0.5
     outliers: top_left
@@ -129,6 +131,68 @@ experiments:
       - {y: bias, map: [u, v], where: {epsilon: 0.05, outliers: anywhere}}
       - {name: bias, y: bias, x: epsilon, worst_over: [u, v], panels: outliers, scales: shared,
          limit: true}
+
+  gamma_by_n:  # for claim 3
+    ours: true
+    family: gaussian
+    tau: 0.5
+    outliers: top_left
+    epsilon: 0.05
+    n: [100, 1000, 5000]
+    estimators: [mmd_identity, mmd_probit]
+    gamma: *gammas
+    solver: descent
+    replications: 100
+    plot: {x: gamma, lines: n, panels: estimator}
+
+  theorem_1:
+    ours: true
+    family: gaussian
+    tau: 0.5
+    outliers: top_left
+    epsilon: [0, 0.01, 0.05, 0.1]
+    n: [100, 300, 1000, 3000, 10000]
+    estimators: mmd_identity
+    solver: exact
+    replications: 100
+    plot: {check: bound}
+
+  normal_limit:
+    ours: true
+    family: [gaussian, clayton, marshall_olkin]
+    tau: 0.5
+    n: [125, 500, 2000]
+    estimators: mmd_identity
+    solver: exact
+    intervals: {method: sandwich}
+    replications: 200
+    plot: {check: normality}
+
+  local_minima:
+    ours: true
+    family: gaussian
+    tau: [0.5, 0.8]
+    outliers: [top_left, gaussian_neg]
+    epsilon: [0, 0.05, 0.25, 0.5]
+    n: 1000
+    estimators: [mmd_identity, mmd_probit]
+    gamma: [0.1, default]
+    solver: exact
+    minima: true
+    replications: 30
+    plot: {x: epsilon, y: several_minima, lines: [estimator, gamma], panels: [tau, outliers]}
+
+  sgd_with_outliers:
+    ours: true
+    family: gaussian
+    tau: 0.5
+    outliers: top_left
+    epsilon: 0.05
+    n: 1000
+    estimators: [mmd_identity, mmd_probit]
+    solver: [sgd, descent]
+    replications: 20
+    plot: {check: sgd}
 
 timing:  # Table 1, and `sgd` against `descent`
   family: [gaussian, clayton, gumbel, frank, marshall_olkin]

@@ -6,7 +6,7 @@ seed: 20261224
 output: beyond
 only: null
 skip: [outlier_types, families, sample_size, gamma_gaussian, gamma_families, gamma_marshall_olkin,
-       intervals, interval_methods, worst_case, timing]
+       intervals, interval_methods, timing]
 
 outliers:
   top_right:    {label: Top-right, box: {u: [0.999, 1], v: [0.999, 1]}}

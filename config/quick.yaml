@@ -13,5 +13,10 @@ experiments:
   intervals: {replications: 5}
   interval_methods: {intervals: {n_resamples: 20}, replications: 5}
   worst_case: {epsilon: [0.01, 0.05], replications: 3}
+  gamma_by_n: {gamma: *gammas, replications: 5}
+  theorem_1: {replications: 5}
+  normal_limit: {replications: 10}
+  local_minima: {gamma: default, replications: 5}
+  sgd_with_outliers: {replications: 2}
 
 timing: {replications: 2}

@@ -1,11 +1,12 @@
 # yaml-language-server: $schema=schema.json
 # The two claims that the paper's replicates leave open, by the same rules and on fresh samples;
-# and whether the authors' cap on θ explains the published bandwidths.
+# whether the authors' cap on θ explains the published bandwidths; and larger checks of the theory.
 # `python docs/analyses/power.py` gives the counts, for an 80 % chance of a verdict.
 
 seed: 2026
 output: thorough
-only: [gamma_gaussian, gamma_families, gamma_marshall_olkin, intervals, cap]
+only: [gamma_gaussian, gamma_families, gamma_marshall_olkin, intervals, cap,
+       gamma_by_n, theorem_1, normal_limit, local_minima, sgd_with_outliers]
 
 estimators:
   capped_identity: {label: "MMD identity, capped", transform: identity, cap: true}
@@ -20,6 +21,8 @@ experiments:
     replications: 4000
   gamma_families: *claim_3
   gamma_marshall_olkin: *claim_3
+
+  gamma_by_n: {replications: 2000}
 
   intervals:  # claim 10
     solver: descent
@@ -37,3 +40,14 @@ experiments:
     start_range: [0.05, 0.95]
     replications: 2000
     plot: {x: gamma, lines: estimator, panels: family, where: {tau: 0.2}}
+
+  theorem_1: {n: [100, 300, 1000, 3000, 10000, 30000, 100000], replications: 500}
+  normal_limit:
+    family: [gaussian, clayton, gumbel, frank, marshall_olkin]
+    n: [125, 500, 2000, 8000]
+    replications: 2000
+  local_minima: {epsilon: [0, 0.05, 0.1, 0.25, 0.4, 0.45, 0.5], n: [100, 1000], replications: 500}
+  sgd_with_outliers:
+    family: [gaussian, clayton]
+    epsilon: [0.05, 0.1]
+    replications: 100

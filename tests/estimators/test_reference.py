@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import mmdcop
+from mmdcop.study.analysis.reference import THEIRS
 from tests.helpers import ROOT, run_experiment, study_with
 
 REFERENCE = ROOT / "tests" / "reference"
@@ -52,7 +53,7 @@ def test_mmd_lands_on_the_mean_of_the_runs(setting, solver):
 
 
 def test_mse_cells_within_monte_carlo_error(tmp_path):
-    theirs = pd.read_csv(REFERENCE / "mse.csv")
+    theirs = pd.read_csv(THEIRS)
     theirs = theirs[(theirs["family"] != "marshall_olkin") | (theirs["estimator"] == "itau")]
     scores = []
     for (family, tau, epsilon), cells in theirs.groupby(["family", "tau", "epsilon"]):

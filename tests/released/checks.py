@@ -47,3 +47,9 @@ def assert_same_tables(folder, config, stored):
         then, now = read_table(path), read_table(folder / "results" / "tables" / path.name)
         assert list(now)[: len(then.columns)] == list(then)
         pd.testing.assert_frame_equal(now[then.columns], then, rtol=10 * ACCURACY, atol=ACCURACY)
+
+
+def fits_before_ours(study):
+    """Count the fits of a study, without the experiments that we have since added to the paper's."""
+    blocks = study.config.experiments
+    return sum(each.fits for name, each in study.experiments.items() if not blocks[name].ours)

@@ -14,7 +14,13 @@ from mmdcop.plots import plot_fit
 from mmdcop.study.config import load
 from tests.helpers import CONFIG, ROOT
 from tests.released import v0_1 as released
-from tests.released.checks import assert_keeps, assert_same_tables, needs_their_scipy, unpacked
+from tests.released.checks import (
+    assert_keeps,
+    assert_same_tables,
+    fits_before_ours,
+    needs_their_scipy,
+    unpacked,
+)
 
 STORED = ROOT / "tests" / "stored" / "0.1.0"
 ANSWERS = json.loads((STORED / "answers.json").read_text())
@@ -62,9 +68,9 @@ def test_config_examples(folder, monkeypatch):
     fits = []
     for example in re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL):
         (folder / "mine.yaml").write_text(example, encoding="utf-8")
-        experiments = load(CONFIG, folder / "mine.yaml").experiments.values()
-        assert all(plan(experiment) for experiment in experiments)
-        fits.append(sum(experiment.fits for experiment in experiments))
+        study = load(CONFIG, folder / "mine.yaml")
+        assert all(plan(experiment) for experiment in study.experiments.values())
+        fits.append(fits_before_ours(study))
     assert fits == [8_093_800, 9_600, 90, 3_386_400, 8_093_800]
 
 

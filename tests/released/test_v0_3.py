@@ -16,7 +16,7 @@ from mmdcop.study.analysis.tables import read_table
 from mmdcop.study.config import load
 from tests.helpers import CONFIG, ROOT
 from tests.released import v0_3 as released
-from tests.released.checks import assert_keeps, assert_same_tables, unpacked
+from tests.released.checks import assert_keeps, assert_same_tables, fits_before_ours, unpacked
 
 STORED = ROOT / "tests" / "stored" / "0.3.0"
 ANSWERS = json.loads((STORED / "answers.json").read_text())
@@ -93,7 +93,7 @@ def test_results_stored_in_format_3_still_open(name):
 
 def test_configs(folder):
     def fits(path):
-        return sum(each.fits for each in load(CONFIG, path).experiments.values())
+        return fits_before_ours(load(CONFIG, path))
 
     manual = (folder / "config" / "README.md").read_text(encoding="utf-8")
     for module in ("shapes", "rivals"):

@@ -106,13 +106,13 @@ def test_each_table_can_be_traced_to_what_made_it(folder):
 
 def test_a_measure_that_fails_costs_only_its_own_value(folder):
     plain = Shown(study_of(folder, "estimators: itau")).table
-    shown = Shown(study_of(folder, "estimators: itau, measures: {d: 'given:doubtful'}"))
+    shown = Shown(study_of(folder, "estimators: itau, measures: {m: 'given:doubtful'}"))
     count = (shown.fits["estimate"] > 0.5).sum()
-    assert shown.table[["failures", "d", "d_missing"]].values.tolist() == [[0, 1, count]]
+    assert shown.table[["failures", "m", "m_missing"]].values.tolist() == [[0, 1, count]]
     assert (
         shown.table["bias"].item() == pytest.approx(plain["bias"].item()) and "§" in shown.markdown
     )
-    assert f"d leaves out {count} fits" in failure_summary({"x": "results/tables/x.csv"})
+    assert f"m leaves out {count} fits" in failure_summary({"x": "results/tables/x.csv"})
 
 
 def test_an_estimand_that_fails_costs_only_its_own_row(folder):

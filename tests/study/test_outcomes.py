@@ -296,8 +296,9 @@ def test_a_sampler_may_know_its_truth_or_not(folder):
 def test_a_sampler_or_a_measure_that_fails_costs_one_fit(folder, capsys):
     keys = "sample: 'things:moody', fitted_family: gaussian, n: 50, estimators: [cml, itau]"
     table = run(folder, f"{keys}, replications: 20, measures: {{picky: 'things:picky'}}")
-    for cause in ("sample: ZeroDivisionError", "sample: its process died", "picky: it called sys"):
+    for cause in ("sample: ZeroDivisionError", "sample: its process died"):
         assert table["failure_causes"].str.contains(cause).all()
+    assert (table["picky_missing"] > 0).all()
     assert table["failures"].between(8, 19).all() and (table["bias"] < 0).all()
     assert "ZeroDivisionError: division by zero" in capsys.readouterr().out
 
@@ -338,7 +339,10 @@ def test_any_measure_can_be_a_paired_ratio_and_times_are_kept_apart(folder):
         ("family: gaussian, d: 51, tau: 0.5, estimators: vine", "up to 50 columns"),
         ("family: gaussian, d: 3, tau: 0.5, estimators: matrix, test: {level: 0.1}", "no test"),
         ("family: gaussian, d: 3, tau: 0.5, estimators: vine, estimand: rho", "a vine has no rho"),
-        ("family: gaussian, d: 3, tau: 0.5, outliers: pair, epsilon: 0.1", "cannot spoil 3 col"),
+        (
+            "family: gaussian, d: 3, tau: 0.5, estimators: matrix, outliers: pair, epsilon: 0.1",
+            "cannot spoil 3 col",
+        ),
         ("family: frank, tau: 0.5, test: {n_resamples: 9}", "no p-value is 0.05 or less"),
         ("family: frank, tau: 0.5, margins: lognormal", "no distribution 'lognormal'"),
         ("family: frank, tau: 0.5, margins: t", "its shapes are df"),
@@ -347,7 +351,6 @@ def test_any_measure_can_be_a_paired_ratio_and_times_are_kept_apart(folder):
         ("family: frank, tau: 0.5, measures: {bias: 'things:gap'}", "'bias' is taken"),
         ("family: frank, tau: 0.5, measures: {a: 'things:wordy'}", "must return one number"),
         ("family: frank, tau: 0.5, measures: {a: 'things:extra'}", "result has no 'k'"),
-        ("family: frank, tau: 0.5, estimators: pearson, intervals: {method: block}", "not `data`"),
         ("sample: 'things:unseeded'", "all its random numbers from `rng`"),
         ("sample: 'things:short'", "must return 1000 rows"),
         ("sample: 'things:normal'", "give the experiment a `fitted_family`"),

@@ -85,3 +85,21 @@ rule gallery:
         step=this_run.step("gallery"),
     script:
         "../scripts/gallery.py"
+
+
+# The page appears only when all that it shows is current. Its text need not wait for the figures.
+rule page:
+    input:
+        TABLES,
+        FIGURE_FILES,
+        draft=this_run.page.draft,
+        signal=this_run.page_signal,
+    output:
+        this_run.page.path,
+    log:
+        LOGS / "page.log",
+    localrule: True
+    conda:
+        own_environment
+    shell:
+        "cp -- {input.draft:q} {output:q} 2> {log:q}"

@@ -44,8 +44,8 @@ if study.timed:
             LOGS / "timing" / "{family}.log",
         wildcard_constraints:
             family=one_of(TIMING.family),
-        # Little waits for these, so they fill the cores that the last tables leave idle.
-        priority: 1
+        # These come after every fit, and fill the cores that the last tables leave idle.
+        priority: 2
         conda:
             own_environment
         threads: 1
@@ -75,6 +75,7 @@ if study.timed:
             ),
         log:
             LOGS / "timing.log",
+        priority: 2
         localrule: True
         conda:
             own_environment

@@ -62,7 +62,7 @@ rule best_gamma:
         "../scripts/best_gamma.py"
 
 
-this_run.track("summaries", "figures", lambda _: (study.as_typed, code_version("claims")))
+this_run.track("summaries", "figures", lambda _: (study.as_typed, code_version("page")))
 
 
 # One job writes all these small files, as starting Python takes longer than any of them.
@@ -70,6 +70,7 @@ rule summaries:
     input:
         tables=tables_of(PLANS),
         estimates=estimates_of(PLANS),
+        timing=tables_of(["timing"] if study.timed else []),
         signal=this_run.signal("summaries"),
     output:
         COMPACT_TABLES,
@@ -79,8 +80,13 @@ rule summaries:
         provenance=report(
             RESULTS / "provenance.yaml", caption="../report/provenance.rst", category="Run"
         ),
+        config=RESULTS / "config.yaml",
+        reference=RESULTS / "reference.csv",
+        draft=this_run.page.draft,
     log:
         LOGS / "summaries.log",
+    # It takes as long as several figures, which can then fill the other cores.
+    priority: 2
     conda:
         own_environment
     threads: 1

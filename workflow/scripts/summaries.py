@@ -6,7 +6,11 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with workflow.recorded(snakemake):
-    study = snakemake.params.study
+    summaries = workflow.summaries(snakemake.params.study)
     output = snakemake.output
-    workflow.write_claims(study, snakemake.input.estimates, output.page, output.table)
-    workflow.write_summaries(study, snakemake.input.tables, output.provenance)
+    summaries.write_claims(output.page, output.table)
+    summaries.write_tables()
+    summaries.write_reference(output.reference)
+    summaries.write_record(output.provenance)
+    summaries.write_config(output.config)
+    summaries.write_page(output.draft)

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 from mmdcop.study.config import Study
@@ -124,3 +125,19 @@ def _plain(item: Any) -> Any:
     if isinstance(item, list):
         return [_plain(each) for each in item]
     return str(item) if isinstance(item, str) else item
+
+
+def write_claims(study: Study, estimates: Sequence[File], page: File, table: File) -> None:
+    """Judge the paper's claims, for a folder whose rules make no page of results."""
+    from mmdcop.study.workflow import summaries
+
+    summaries(study).write_claims(page, table)
+
+
+def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> None:
+    """Write each table for a paper and the record of the run, for such a folder."""
+    from mmdcop.study.workflow import summaries
+
+    found = summaries(study)
+    found.write_tables()
+    found.write_record(provenance)

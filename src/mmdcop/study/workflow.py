@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mmdcop.study.config import Study
 from mmdcop.study.config.extract import config_of
@@ -23,6 +23,9 @@ from mmdcop.study.runner.pipeline import Pipeline
 from mmdcop.study.runner.reading import replay_command
 from mmdcop.study.storage.files import FORMAT_VERSION, File, write_text
 from mmdcop.study.storage.versions import code_version
+
+if TYPE_CHECKING:
+    from mmdcop.study.page.summaries import Summaries
 
 __all__ = [
     "PAPER_FIGURES",
@@ -39,19 +42,20 @@ __all__ = [
     "recorded",
     "refresh_docs",
     "refresh_evidence",
+    "summaries",
     "time_estimators",  # noqa: F822
     "time_family",
     "write_best_gamma",
-    "write_claims",
+    "write_claims",  # noqa: F822
     "write_fit_times",
-    "write_summaries",
+    "write_summaries",  # noqa: F822
     "write_times",
 ]
 
 
 def __getattr__(name: str) -> Any:
     """Give the names that only the folders of earlier releases use."""
-    if name in ("Run", "time_estimators"):
+    if name in ("Run", "time_estimators", "write_claims", "write_summaries"):
         return getattr(import_module("mmdcop._compat.workflow"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
@@ -123,36 +127,11 @@ def write_best_gamma(tables: Sequence[File], output: File) -> None:
     write_table(best_gamma([read_table(path) for path in tables]), output)
 
 
-def write_claims(study: Study, estimates: Sequence[File], page: File, table: File) -> None:
-    """Judge the paper's claims, from the estimates of each experiment in turn."""
-    from mmdcop.study.analysis.claims.report import as_markdown, gather_evidence, judge
-    from mmdcop.study.analysis.tables import write_table
+def summaries(study: Study) -> "Summaries":
+    """Read the tables of a run, to write its verdicts, its tables for a paper and its page."""
+    from mmdcop.study.page.summaries import Summaries
 
-    verdicts = judge(gather_evidence(list(study.experiments.values()), estimates))
-    write_table(verdicts, table)
-    write_text(as_markdown(verdicts), page)
-
-
-def write_summaries(study: Study, tables: Sequence[File], provenance: File) -> None:
-    """Write each table for a paper beside the CSV files, and the record of the run."""
-    from mmdcop.study.analysis.record import record_of_run
-    from mmdcop.study.analysis.tables import write_table
-    from mmdcop.study.analysis.views import view_of
-    from mmdcop.study.figures.compact import compact
-    from mmdcop.study.figures.labels import Labels
-
-    folder = study.results / "tables"
-    csv_names = {figure: name for name, figure in study.plot_tables.items()}
-    for name in dict.fromkeys([*study.experiments, *study.plots]):
-        rows = view_of(study, name)
-        table = compact(rows, study.plots.get(name), Labels.of(study.config))
-        write_text(table.as_markdown(), folder / f"{name}.md")
-        write_text(table.as_latex(), folder / f"{name}.tex")
-        if name in csv_names:
-            write_table(
-                rows.drop(columns="estimates", errors="ignore"), folder / f"{csv_names[name]}.csv"
-            )
-    write_text(as_yaml(record_of_run(study)), provenance)
+    return Summaries(study)
 
 
 def draw_figure(

@@ -43,6 +43,14 @@ class Distances:
         return pd.Series(distances)
 
 
+def farthest_member(truth: Any) -> float:
+    """Give the greatest distance from a copula to any member of its own family."""
+    family = truth.family
+    grid = np.meshgrid(*(np.linspace(low, high, 41) for low, high in family.bounds))
+    params = np.column_stack(family.params_at(*(each.ravel() for each in grid)))
+    return float(_distances(truth, family.name, params).max())
+
+
 def _pair(truth: Any, fitted: Family | None) -> tuple[Copula, str] | None:
     """It needs a true copula of two columns, and one family to fit."""
     return (truth, fitted.name) if fitted and isinstance(truth, Copula) else None

@@ -36,13 +36,18 @@ def paired_ratios(
     for cell, reference in theirs.items():
         pairs = pd.DataFrame(values[cells.get_indexer([cell, reference])].T).dropna()
         pairs = (pairs - pairs.mean()) ** 2 if y in ("variance", "empirical_se") else pairs
-        scale = pairs[1].mean() or np.nan
-        ratio = pairs[0].mean() / scale
-        error = (pairs[0] - ratio * pairs[1]).sem() / scale
+        ratio, error = ratio_of_means(pairs[0], pairs[1])
         if y in ("rmse", "empirical_se"):
             ratio, error = ratio**0.5, error / (2 * ratio**0.5 or np.nan)
         ratios[cell] = ratio, error, len(pairs)
     return pd.DataFrame.from_dict(ratios, "index", columns=["ratio", "ratio_se", "ratio_pairs"])
+
+
+def ratio_of_means(above: pd.Series, below: pd.Series) -> tuple[float, float]:
+    """Give the ratio of two paired means, and its standard error."""
+    scale = below.mean() or np.nan
+    ratio = above.mean() / scale
+    return ratio, (above - ratio * below).sem() / scale
 
 
 def references(table: pd.DataFrame, plot: Plot) -> dict[int, int]:

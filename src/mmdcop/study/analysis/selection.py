@@ -77,6 +77,17 @@ def first_solver(table: pd.DataFrame, by_exact: Sequence[str] = ()) -> pd.DataFr
     return table[(table["solver"] == first) | table["solver"].isna()]
 
 
+def surface_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """Keep one row for each family, transform, γ and true value, by the paper's other settings."""
+    table = prefer(first_solver(table), epsilon=0.05, kernel="gaussian", start="random")
+    table = table.dropna(subset=["gamma", "transform"])
+    place = ["family", "transform", "gamma", *TRUTH]
+    for key in (key for key in (*sample_keys(table), *fit_keys(table)) if key not in place):
+        if table.groupby(place, dropna=False)[key].nunique().max() > 1:
+            table = prefer(table, **{key: table[key].iloc[0]})
+    return table
+
+
 def within_worst_case(table: pd.DataFrame) -> pd.DataFrame:
     """|τ| ≤ 0.8, as in the authors' scripts; all of Marshall–Olkin's α, whose τ stops at 0.82."""
     inside = (table["tau"].abs() <= WORST_CASE_TAU) | (table["family"] == "marshall_olkin")

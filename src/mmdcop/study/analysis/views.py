@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mmdcop.study.analysis import theory
 from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.limit import lower_limits
 from mmdcop.study.analysis.ratios import paired_ratios
@@ -38,6 +39,8 @@ def view(experiment: Experiment, table: pd.DataFrame, estimates: File, plot: Plo
         table = with_empirical_se(table)
     if not (plot.relative_to or plot.worst_over):
         rows = chosen_rows(table, plot)
+        if plot.check:
+            rows = theory.checked(experiment, table, rows, estimates, plot)
         if ESTIMATE in plot.measures:
             rows = rows.join(_single_estimates(table, estimates, rows.index))
     else:

@@ -59,3 +59,6 @@ def _rename(base: dict[str, Any], section: str, old: str, new: str) -> None:
     for block in _blocks(base, "experiments").values():
         if block.get("ours") and section in block:
             block[section] = [new if name == old else name for name in as_list(block[section])]
+            for where in (plot.get("where", {}) for plot in as_list(block.get("plot")) if plot):
+                if where.get(section) == old:
+                    where[section] = new

@@ -1,6 +1,7 @@
 """Cut a study's config down to what some of its experiments need, so that they can be run again."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from typing import Any
 
 from mmdcop.study.config.study import Study
@@ -35,7 +36,12 @@ def config_of(study: Study, names: Sequence[str]) -> dict[str, Any]:
         keys[section] = {name: block for name, block in blocks if (section, name.lower()) in used}
     keys["experiments"] = experiments
     keys |= {"timing": typed["timing"]} if "timing" in names else {}
-    return {key: _with_removals(value, study.base.get(key)) for key, value in keys.items() if value}
+    kept = {key: value for key, value in keys.items() if value or key == "seed"}
+    keys = deepcopy({key: _with_removals(x, study.base.get(key)) for key, x in kept.items()})
+    # To restate the paper's list of solvers would make these figures show its first.
+    for name in {name for plot in study.plots.values() for name in getattr(plot, "by_exact", ())}:
+        keys.get("estimators", {}).get(name, {}).pop("solver", None)
+    return keys
 
 
 def _with_removals(keys: Any, base: Any, is_section: bool = True) -> Any:

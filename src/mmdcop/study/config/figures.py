@@ -11,6 +11,7 @@ class PaperFigure:
     experiments: tuple[str, ...]
     needs: str  # a column that a user's version of an experiment might lack
     caption: str
+    is_ours: bool = False  # whether we add it to the paper's own
 
     def sources(self, experiments: Mapping[str, Experiment]) -> list[str]:
         """Those of its experiments that run, and that it can be drawn from."""
@@ -21,57 +22,63 @@ class PaperFigure:
         ]
 
 
-_BANDS = "Bands span two Monte Carlo standard errors each way."
-
 PAPER_FIGURES = {
     "fig1_gamma": PaperFigure(
         ("gamma_gaussian",),
         "gamma",
-        f"Figure 1. Worst-case MSE against γ, for each kernel. {_BANDS}",
+        "Figure 1. Worst-case MSE against the bandwidth γ, for each kernel.",
     ),
     "fig2_outlier_types": PaperFigure(
-        ("outlier_types",),
-        "epsilon",
-        f"Figure 2. MSE against the share of outliers, by scenario. {_BANDS}",
+        ("outlier_types",), "epsilon", "Figure 2. MSE against the share of outliers, by scenario."
     ),
     "fig3_families": PaperFigure(
-        ("families",),
-        "epsilon",
-        f"Figure 3. MSE against the share of outliers, by family. {_BANDS}",
+        ("families",), "epsilon", "Figure 3. MSE against the share of outliers, by family."
     ),
     "fig4_sample_size": PaperFigure(
-        ("sample_size",), "n", f"Figure 4. MSE against the sample size. {_BANDS}"
+        ("sample_size",), "n", "Figure 4. MSE against the sample size."
     ),
     "fig5_interval_length": PaperFigure(
-        ("intervals",), "interval", "Figure 5. Lengths of confidence intervals for τ."
+        ("intervals",),
+        "interval",
+        "Figure 5. Lengths of confidence intervals for τ. A box spans the quartiles.",
     ),
     "fig6_interval_coverage": PaperFigure(
         ("intervals",),
         "interval",
-        "Figure 6. Coverage of confidence intervals, with 95 % Wilson intervals.",
+        "Figure 6. Coverage of confidence intervals for τ, with 95 % Wilson intervals.",
     ),
     "fig7_initialisation": PaperFigure(
         ("gamma_gaussian",),
         "gamma",
-        f"Figure 7. Worst-case MSE against γ, for each start. {_BANDS}",
-    ),
-    "solvers": PaperFigure(
-        ("gamma_gaussian",),
-        "gamma",
-        f"Figure 1, by the paper's schedule and by the exact minimiser. {_BANDS}",
-    ),
-    "interval_methods": PaperFigure(
-        ("interval_methods",),
-        "interval",
-        "Coverage, with 95 % Wilson intervals, and mean length of each kind of interval.",
+        "Figure 7. Worst-case MSE against the bandwidth γ, for each start of the descent.",
     ),
     "surfaces_regular": PaperFigure(
         ("gamma_gaussian", "gamma_families"),
         "gamma",
-        "MSE over γ and τ, for the families with a density.",
+        "The supplement's surfaces: MSE over γ and τ, for the families with a density.",
     ),
     "surfaces_marshall_olkin": PaperFigure(
-        ("gamma_marshall_olkin",), "gamma", "MSE over γ and α, for the Marshall–Olkin family."
+        ("gamma_marshall_olkin",),
+        "gamma",
+        "The supplement's surfaces: MSE over γ and α, for the Marshall–Olkin family.",
+    ),
+    "surfaces_from_above": PaperFigure(
+        ("gamma_gaussian", "gamma_families", "gamma_marshall_olkin"),
+        "gamma",
+        "The same surfaces as heat maps, with the best γ for each true value, the γ with the "
+        "least worst-case MSE, and the paper's γ.",
+    ),
+    "solvers": PaperFigure(
+        ("gamma_gaussian",),
+        "gamma",
+        "The paper's Figure 1, by its own 200 steps and by the exact minimiser.",
+        is_ours=True,
+    ),
+    "interval_methods": PaperFigure(
+        ("interval_methods",),
+        "interval",
+        "Coverage, with 95 % Wilson intervals, and mean length of each kind of interval for τ.",
+        is_ours=True,
     ),
 }
 

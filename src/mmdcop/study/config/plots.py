@@ -7,6 +7,7 @@ from typing import Any
 from mmdcop._utils.names import choose
 from mmdcop.study.config.names import ESTIMATE_MEASURES, INTERVAL_MEASURES, MEASURES
 from mmdcop.study.config.schema import ESTIMATE, Plot
+from mmdcop.study.config.theory import CHECKS
 from mmdcop.study.fields import KeyFault, blaming, number
 from mmdcop.study.fitting.columns import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS
 from mmdcop.study.fitting.experiment import Experiment
@@ -42,6 +43,9 @@ def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
     if not cells:
         raise ValueError(f"no cell has all the values under `where`: {where}")
     plot = plot.model_copy(update={"where": where})
+    if plot.check:
+        with blaming("check"):
+            return _as_check(plot, experiment, cells)
     if plot.relative_to or plot.worst_over:
         usual = "divergence" if "d" in experiment.drawn_columns else "mse"
         of_intervals = "length" if plot.relative_to else "coverage"
@@ -69,6 +73,25 @@ def checked_where(where: Mapping[str, Sequence[str]], experiment: Experiment) ->
         by_text = {str(x if isinstance(x, str) else float(x)): x for x in present}
         found[key] = tuple(by_text[choose(_canonical(x, by_text), by_text, key)] for x in wanted)
     return found
+
+
+def _as_check(plot: Plot, experiment: Experiment, cells: Cells) -> Plot:
+    """Give a check of the theory its measures, and narrow it to the cells that it can read."""
+    check = CHECKS[str(plot.check)]
+    if plot.placed or plot.y or plot.relative_to or plot.limit:
+        raise ValueError("a check lays out its own figure; give it only name, where and title")
+    if experiment.estimands != (TAU,) or {*experiment.drawn_columns} - {*experiment.varied}:
+        raise ValueError("the theory is about τ in independent pairs from one of our families")
+    if "fitted_family" in experiment.typed:
+        raise ValueError("a check needs the true family to be fitted, so remove fitted_family")
+    read = [cell for cell in cells if check.settings.items() <= cell.items()]
+    if not read or (
+        plot.check == "sgd" and "descent" not in _values([*experiment.cells()], "solver")
+    ):
+        raise ValueError(f"{plot.check} needs {check.needs}")
+    where = {key: (value,) for key, value in check.settings.items()}
+    where["estimator"] = tuple(_values(read, "estimator"))
+    return plot.model_copy(update={"y": check.measures, "where": plot.where | where})
 
 
 def _check_ratios(plot: Plot, experiment: Experiment) -> None:

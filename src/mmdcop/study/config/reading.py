@@ -52,6 +52,8 @@ def _write_text(dumper: TextDumper, text: str) -> yaml.ScalarNode:
 TextLoader.add_constructor(TEXT, _read_text)
 TextDumper.add_representer(str, _write_text)
 TextDumper.add_representer(Quoted, _write_text)
+# Users' scripts, and those of earlier releases, write `Study.as_typed` with `yaml.safe_dump`.
+yaml.SafeDumper.add_representer(Quoted, lambda dumper, text: dumper.represent_str(str(text)))
 
 
 def as_yaml(keys: Mapping[str, Any]) -> str:

@@ -76,6 +76,11 @@ class Scenario(Labelled, CallKeys, Shape):
         return self.at({name: grid[(len(grid) - 1) // 2] for name, grid in self.vary.items()})
 
     @property
+    def typed_shape(self) -> dict[str, Any]:
+        """The keys of its shape as the config has them, with any varied names in their places."""
+        return self._typed
+
+    @property
     def combinations(self) -> int:
         return math.prod(map(len, self.vary.values()))
 

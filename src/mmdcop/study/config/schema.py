@@ -24,6 +24,7 @@ from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 from mmdcop.study.config.labels import Labelled, check_mathematics
 from mmdcop.study.config.names import MEASURES, TAKEN_NAMES, free_column
 from mmdcop.study.config.scenarios import Scenario
+from mmdcop.study.config.theory import CHECKS
 from mmdcop.study.fields import (
     Block,
     Checked,
@@ -229,6 +230,7 @@ class Plot(Block):
     map: Annotated[tuple[Column, Column], BeforeValidator(_two_settings)] | None = None
     worst_over: Sweep[Column] = ()
     limit: bool = False
+    check: Annotated[str, among(CHECKS, "check")] | None = None
     lines: Sweep[Column] = ()
     dashes: Column | None = None
     panels: Sweep[Column] = ()
@@ -299,6 +301,7 @@ class ExperimentBlock(create_model("Sources", __base__=MmdOptions, **_SOURCE_KEY
         Annotated[Name, AfterValidator(partial(free_column, what="a measure"))], FunctionBlock
     ] = Field(default_factory=dict)
     test: Test | None = None
+    minima: bool = False
     outliers: Sweep[str] = ()
     epsilon: Sweep[Share] = (0.0,)
     n: Sweep[SampleSize] = (1000,)

@@ -12,7 +12,7 @@ from mmdcop.copulas import copula
 from mmdcop.study.config import additions, notices, reading, trials
 from mmdcop.study.config.errors import ConfigError, at, item
 from mmdcop.study.config.expansion import expand
-from mmdcop.study.config.figures import PAPER_FIGURES
+from mmdcop.study.config.figures import PAPER_EXPERIMENTS, PAPER_FIGURES
 from mmdcop.study.config.plots import checked_plot
 from mmdcop.study.config.scenarios import Scenario
 from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot
@@ -84,7 +84,8 @@ class Study:
         """The CSV tables that plots add to those of the experiments, each with its figure."""
         named = {name: name for name, plot in self.plots.items() if plot.name}
         own = {name: plot for name, plot in self.plots.items() if not plot.name}
-        return named | {f"{name}.worst": name for name, plot in own.items() if plot.worst_over}
+        worst = {f"{name}.worst": name for name, plot in own.items() if plot.worst_over}
+        return named | worst | {f"{name}.check": name for name, plot in own.items() if plot.check}
 
     def added_by_plots(self, name: str) -> tuple[Any, ...]:
         """Give all that an experiment's plots add to its table: ratios, and `empirical_se`."""
@@ -150,6 +151,8 @@ class Study:
         name = choose(outliers, [*self.config.outliers, NO_OUTLIERS], "scenario")
         spoilt_by = None
         if scenario := self.config.outliers.get(name):
+            if scenario.ours:  # a program may go through all scenarios, and know nothing of `vary`
+                params = dict(scenario.example.varied) | params
             if lacking := scenario.vary.keys() - params.keys():
                 raise ValueError(
                     f"the scenario {name} varies {', '.join(sorted(lacking))}; give each"
@@ -242,6 +245,8 @@ def _checked(documents: list[reading.Document], try_out: TryOut) -> Study:
         config = Config.model_validate(as_typed)
     _check_names(config)
     selected = _selected(config)
+    if not config.only and not selected & PAPER_EXPERIMENTS:  # ours come with the paper's alone
+        selected -= additions.untouched(base, changes)
     if config.timing and "timing" in selected:
         with at("timing", "tau"):
             for family in config.timing.family:

@@ -15,6 +15,7 @@ from matplotlib.transforms import offset_copy
 from mmdcop.plots import style
 from mmdcop.study.analysis.selection import keep, sample_keys
 from mmdcop.study.analysis.tables import missing_from, wilson
+from mmdcop.study.analysis.theory import explanation
 from mmdcop.study.config.schema import ESTIMATE, Plot
 from mmdcop.study.figures import layout, notes, panels
 from mmdcop.study.figures.axes import LOG_Y, categorical_x, measure_y, numeric_x, within_shares
@@ -66,13 +67,18 @@ def draw_curves(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = 
     return figure
 
 
-def curves_caption(table: pd.DataFrame, plot: Plot, labels: Labels) -> list[str]:
+def curves_caption(table: pd.DataFrame, plot: Plot, labels: Labels, y_label: str = "") -> list[str]:
     """Give the parts of a caption that stands alone."""
     views = [layout.shown(table, each) for each in plot.by_measure()]
     first, plot = views[0]
     labels = labels.about(first)
-    measures = "; ".join(labels.measure(each) for _, each in views)
-    return [measures, _subject(first, plot, labels), _small_print(views, labels)]
+    measures = y_label or "; ".join(labels.measure(each) for _, each in views)
+    return [
+        measures,
+        explanation(plot).rstrip("."),
+        _subject(first, plot, labels),
+        _small_print(views, labels),
+    ]
 
 
 def _draw_measure(
@@ -117,6 +123,8 @@ def _draw_references(ax: Axes, rows: pd.DataFrame, plot: Plot) -> None:
         style.mark_level(ax, 1 if plot.relative_to else rows["level"].iloc[0])
     elif plot.y == "rejection" and "test_level" in rows:
         style.mark_level(ax, rows["test_level"].iloc[0])
+    elif plot.check == "sgd":
+        style.mark_level(ax, 0 if plot.y == "gap" else 1)
     elif plot.y == "bias" and plot.limit:
         limit = rows.groupby(plot.x)["lower_limit"].min()
         ax.fill_between(limit.index, -limit, limit, **LIMIT_LOOK)

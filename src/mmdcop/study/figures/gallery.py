@@ -1,15 +1,15 @@
-"""A sample from each outlier scenario, so that users see what they typed."""
+"""A sample from each outlier scenario, in the ranks that the estimators see."""
 
 from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from mmdcop._utils.palette import OTHER_COLOURS
 from mmdcop._utils.types import Array
 from mmdcop.copulas import copula
-from mmdcop.data.ranks import Samples
 from mmdcop.plots.style import legend_below, literal, panel_grid, styled
 from mmdcop.study.config.scenarios import Scenario
 from mmdcop.study.figures.labels import Labels
@@ -40,17 +40,16 @@ def draw_gallery(
         varied = "".join(f", {key} = {value}" for key, value in example.varied)
         points, is_spoilt = _shown(example, seed, (widths or {}).get(name, 2))
         u, v = points.T
-        in_ranks = ", in ranks" if shape.code or shape.scale else ""
         clean = ax.scatter(u[~is_spoilt], v[~is_spoilt], s=3, color="0.7", linewidth=0)
         outliers = ax.scatter(
             u[is_spoilt], v[is_spoilt], s=14, color=OTHER_COLOURS[0], marker="x", linewidth=0.7
         )
         ax.set(xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         ax.set(
-            title=literal(labels.value("outliers", name) + varied + in_ranks, 28),
+            title=literal(labels.value("outliers", name) + varied, 28),
             aspect="equal",
-            xlabel="u",
-            ylabel="v",
+            xlabel="Rank of u",
+            ylabel="Rank of v",
         )
         ax.label_outer()
     texts = [
@@ -62,7 +61,7 @@ def draw_gallery(
 
 
 def _shown(outliers: Outliers, seed: int, d: int) -> tuple[Array, Array]:
-    """Two columns, and by row whether either is spoilt. A missing cell lies on its axis."""
+    """Give the ranks of two columns, with 0 for a missing cell, and mark the spoilt rows."""
     shape = outliers.shape
     pair = copula("gaussian", tau=TAU)
     source = Pairs(pair) if d == 2 else Matrices(d, "equal", pair.values[0], None)
@@ -74,6 +73,5 @@ def _shown(outliers: Outliers, seed: int, d: int) -> tuple[Array, Array]:
     columns = list(dict.fromkeys([*(shape.columns or ()), 0, 1]))[:2]
     points, is_spoilt = (each[:, sorted(columns)] for each in (sample.values, sample.is_spoilt))
     is_missing = np.isnan(points)
-    if shape.code or shape.scale:  # these leave the unit square, so their ranks are shown
-        points = Samples.rank(points[None]).as_given()
-    return np.where(is_missing, 0, points), np.asarray((is_spoilt | is_missing).any(axis=1))
+    ranks = pd.DataFrame(points).rank().to_numpy() / (1 + np.sum(~is_missing, axis=0))
+    return np.where(is_missing, 0, ranks), np.asarray((is_spoilt | is_missing).any(axis=1))

@@ -24,8 +24,9 @@ from mmdcop.plots.style import (
 from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.selection import first_solver
 from mmdcop.study.figures import layout
+from mmdcop.study.figures.axes import within_shares
 from mmdcop.study.figures.labels import Labels
-from mmdcop.study.figures.notes import Marks, constants, footing
+from mmdcop.study.figures.notes import OURS, Marks, constants, footing
 from mmdcop.study.fitting.experiment import OWN
 from mmdcop.study.methods.method import DEFAULT_INTERVAL
 from mmdcop.study.storage.files import File
@@ -63,16 +64,17 @@ def draw_lengths(table: pd.DataFrame, estimates: File, labels: Labels) -> Figure
 
 @styled()
 def draw_coverage(table: pd.DataFrame, labels: Labels) -> Figure:
-    """Bars by n and method."""
+    """Points by n and method, on a scale that shows how far they are from the nominal level."""
     figure, places = _by_n_and_method(table, labels, "coverage", WILSON)
-    for ax, position, width, row in places:
-        ax.bar(position, row["coverage"], 0.9 * width, color=COLOURS[row["interval"]])
-        ax.vlines(position, row["coverage_low"], row["coverage_high"], color="black")
-        ax.text(position, 0.04, f"{row['coverage']:.2f}", ha="center")
-    level = table["level"].iloc[0]
+    for ax, position, _, row in places:
+        colour = COLOURS[row["interval"]]
+        ax.vlines(position, row["coverage_low"], row["coverage_high"], color=colour)
+        ax.plot(position, row["coverage"], "o", color=colour, markersize=6)
+        place = position, row["coverage"]
+        ax.annotate(f"{row['coverage']:.2f}", place, (6, 2), textcoords="offset points", size=8)
     for ax in figure.axes:
-        mark_level(ax, level)
-        ax.set_ylim(0, 1.02)
+        mark_level(ax, table["level"].iloc[0])
+    within_shares(figure.axes[:1])
     return figure
 
 
@@ -103,14 +105,14 @@ def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
     axes[0, 0].set_ylabel("Coverage")
     axes[1, 0].set_ylabel("Mean length")
     marks = f"{WILSON} Lengths: ± 2 Monte Carlo standard errors.{_left_out(columns, groups)}"
-    _write_above(figure, table, labels, keys, marks)
+    _write_above(figure, table, labels, keys, marks, OURS)
     return figure
 
 
 def _write_above(
-    figure: Figure, table: pd.DataFrame, labels: Labels, keys: list[str], errors: str
+    figure: Figure, table: pd.DataFrame, labels: Labels, keys: list[str], errors: str, *first: str
 ) -> None:
-    subject = constants(table, labels, [*keys, "interval"])
+    subject = "; ".join([*first, constants(table, labels, [*keys, "interval"])])
     title_above(figure, f"{subject}\n{footing(table, errors, marks=Marks(boundary=''))}")
 
 

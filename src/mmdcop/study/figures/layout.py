@@ -20,7 +20,7 @@ from mmdcop.study.config.names import ESTIMATE_MEASURES
 from mmdcop.study.config.schema import Plot
 from mmdcop.study.measures.registry import OUTCOMES
 
-YES_OR_NO = ("coverage", "rejection", "right_family")  # shares of the replicates
+YES_OR_NO = ("coverage", "rejection", "right_family", "several_minima")  # shares of the replicates
 INTERVALS = ("coverage_low", "coverage_high", "level")
 SHARES = (*YES_OR_NO, "found", "false_alarms")
 
@@ -51,7 +51,7 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
     free = varying(table, placed)
     if _is_typed_as_parameter(table) and "tau" in free:
         free = varying(table.drop(columns="tau"), placed)
-    y = plot.y or _usual_measure(table)
+    y = plot.y or usual_measure(table)
     if plot.map:
         return plot.model_copy(update={"y": y, "panels": (*plot.panels, *free)})
     numbers = sorted((k for k in free if is_numeric(table, k)), key=lambda k: -table[k].nunique())
@@ -74,7 +74,7 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
     )
 
 
-def _usual_measure(table: pd.DataFrame) -> str:
+def usual_measure(table: pd.DataFrame) -> str:
     """The most particular one that every cell has; failing that, that any cell has."""
     with_errors = [key for key in table if f"{key}_se" in table]
     last = (

@@ -83,7 +83,7 @@ def footing(table: pd.DataFrame, errors: str = "", y: str = "", marks: Marks = I
     sentences = [f"{_span(table['replications'])} replicates per cell.", errors]
     if "ratio_pairs" in table and (table["ratio_pairs"] < table["replications"]).any():
         sentences.append(f"A ratio is over the {_span(table['ratio_pairs'])} that both fits have.")
-    sentences += [_real_shares(table), *_caveats(table, y, marks)]
+    sentences += [real_shares(table), *_caveats(table, y, marks)]
     return " ".join(filter(None, sentences))
 
 
@@ -122,7 +122,7 @@ def worst_case(table: pd.DataFrame, plot: Plot, labels: Labels) -> str:
     return text
 
 
-def _real_shares(table: pd.DataFrame) -> str:
+def real_shares(table: pd.DataFrame) -> str:
     if "outlier_count" not in table:
         return ""
     rows = table[["epsilon", "n", "outlier_count"]].dropna().drop_duplicates()

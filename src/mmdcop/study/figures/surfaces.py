@@ -12,8 +12,7 @@ from plotly.graph_objects import Surface as SurfaceTrace
 from plotly.subplots import make_subplots
 
 from mmdcop.plots.style import styled, title_above
-from mmdcop.study.analysis.selection import first_solver, prefer
-from mmdcop.study.figures import layout
+from mmdcop.study.analysis.selection import surface_rows
 from mmdcop.study.figures.labels import Labels
 from mmdcop.study.figures.notes import Marks, constants, footing
 
@@ -38,10 +37,7 @@ class Surfaces:
 
 def select(table: pd.DataFrame, truth: str, labels: Labels) -> Surfaces:
     """`truth` is "tau", or "parameter" for Marshall–Olkin's α."""
-    table = prefer(first_solver(table), epsilon=0.05, kernel="gaussian", start="random")
-    table = table.dropna(subset=["gamma", "transform"])
-    for key in layout.varying(table, ["family", "transform", "gamma", truth]):
-        table = prefer(table, **{key: table[key].iloc[0]})
+    table = surface_rows(table)
     mse = {
         (labels.value("family", family), transform): rows.pivot_table(
             "mse", truth, "gamma", "first"

@@ -2,6 +2,7 @@
 
 from mmdcop.study.measures.divergence import Divergence
 from mmdcop.study.measures.measure import Measure
+from mmdcop.study.measures.minima import SeveralMinima
 from mmdcop.study.measures.rejection import Rejection
 from mmdcop.study.measures.right_family import RightFamily
 from mmdcop.study.measures.set_aside import FalseAlarms, Found
@@ -12,4 +13,5 @@ OUTCOMES: list[type[Measure]] = [
     Divergence,
     Found,
     FalseAlarms,
+    SeveralMinima,
 ]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mmdcop.study.config import Study
+from mmdcop.study.config.figures import PAPER_EXPERIMENTS
 from mmdcop.study.fitting.plan import PlannedJob
 from mmdcop.study.fitting.rows import FIRST_FAILURE, FIRST_WARNING
 
@@ -33,7 +34,9 @@ def announce_start(logger: Logger, study: Study, fits: Mapping[str, float]) -> N
         signal.signal(signal.SIGTERM, announce)
 
 
-def closing_lines(study: Study, plans: Mapping[str, Sequence[PlannedJob]]) -> Iterator[str]:
+def closing_lines(
+    study: Study, plans: Mapping[str, Sequence[PlannedJob]], page: Path | None
+) -> Iterator[str]:
     """Sum up the experiments that `plans` names, whose tables are current."""
     from mmdcop.study.analysis.tables import failure_summary, refit_summary  # pandas is slow
 
@@ -54,11 +57,11 @@ def closing_lines(study: Study, plans: Mapping[str, Sequence[PlannedJob]]) -> It
 
     files = dict.fromkeys((code.reference.partition(":")[0], code.path) for code in study.code)
     yield from (f"The module {module} was read from {path}" for module, path in files if path)
-    places = {
-        "Figures:": study.figures,
-        "Tables:": results / "tables",
-        "Verdicts:": results / "claims.md",
-    }
+    places = {"Figures:": study.figures, "Tables:": results / "tables"}
+    if PAPER_EXPERIMENTS & plans.keys() - {"interval_methods"}:
+        places["Verdicts:"] = results / "claims.md"
+    if page:
+        places["Page:"] = page
     yield from (f"{what:10}{path}" for what, path in places.items() if path.exists())
 
 

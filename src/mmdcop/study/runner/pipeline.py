@@ -21,6 +21,7 @@ from mmdcop.study.runner.generations import Generations
 from mmdcop.study.runner.invocation import ChosenJob, Invocation, StartListener
 from mmdcop.study.runner.ledger import SIGNAL, Ledger, Step
 from mmdcop.study.runner.logs import RUN_ID
+from mmdcop.study.runner.page import Page
 from mmdcop.study.runner.reading import StudyReader
 from mmdcop.study.storage.files import File, digest, fingerprint
 from mmdcop.study.storage.versions import PACKAGE, code_version, key_of
@@ -41,6 +42,8 @@ class Pipeline:
         `description`, rough `seconds`, and `megabytes(threads)`.
     jobs : dict
         All those jobs, by key.
+    page : Page
+        It has the `path` of the page of results, and that of its `draft`.
     """
 
     def __init__(
@@ -59,6 +62,8 @@ class Pipeline:
         self.study = self._reader.read(self.home / "config" / "config.yaml")
         self.plans = {name: plan(each) for name, each in self.study.experiments.items()}
         self.jobs = {job.key: job for jobs in self.plans.values() for job in jobs}
+
+        self.page = Page(self.study.results)
 
         self._ledger = Ledger(self.study.results)
         self._generations = Generations(self.study.results)
@@ -94,6 +99,12 @@ class Pipeline:
 
         return path
 
+    def page_signal(self, wildcards: Any) -> str:
+        """Give the input `signal` of the rule that copies the page into place."""
+        from snakemake.io import ancient
+
+        return ancient(self._signal) if self.page.is_as_drafted else self._signal
+
     def is_current(self, step: Step) -> bool:
         if not self.invocation.is_main_process:
             return True
@@ -127,14 +138,14 @@ class Pipeline:
             for name, each in experiments.items()
             for job in self.plans[name]
         )
-        return {key: 2 + place for place, (*_, key) in enumerate(ranked)}
+        return {key: 3 + place for place, (*_, key) in enumerate(ranked)}
 
     def succeed(self) -> None:
         """Count the failed fits and say where the outputs are. This is for `onsuccess`."""
         _cancel_timers()
         if not self.invocation.only_touches:
             made = {name: jobs for name, jobs in self.plans.items() if self._has_table(name)}
-            text = "\n".join(messages.closing_lines(self.study, made))
+            text = "\n".join(messages.closing_lines(self.study, made, self._current_page))
             self.logger.info(text, extra={"outcome": "finished"})
 
     def fail(self, logs: list[str]) -> None:
@@ -149,6 +160,7 @@ class Pipeline:
             results = self.study.results
             folders = [results / name for name in ("", "fits", "times", "estimates", "tables")]
             self._ledger.renew_signal([*folders, self.study.figures], self._scripts)
+            self.page.date_after([results / "tables", self.study.figures])
         return str(SIGNAL)
 
     @property
@@ -177,6 +189,8 @@ class Pipeline:
                 self._accept(chosen)
                 return
             self._begin_generations({key for key, job in fits.items() if job.is_forced})
+            if any(isinstance(job.params.get("step"), Step) for job in chosen):
+                self.page.withdraw()
             self._reader.freeze(self.study)
             compileall.compile_dir(PACKAGE, quiet=2)  # as an install does; else every job may
 
@@ -214,6 +228,13 @@ class Pipeline:
                 planned = self.jobs[key]
                 job = replace(planned.job, generation=max(generation, planned.job.generation))
                 self.jobs[key] = replace(planned, job=job)
+
+    @property
+    def _current_page(self) -> Path | None:
+        """The page, unless it is of another config, as when only some files were asked for."""
+        if not (self.page.path.exists() and "summaries" in self._settings):
+            return None
+        return self.page.path if self._finished.is_current(self._step("summaries", "")) else None
 
     def _has_table(self, name: str) -> bool:
         """Say whether an experiment has a table of this config, and not one that another left."""

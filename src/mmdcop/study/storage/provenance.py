@@ -10,7 +10,7 @@ from mmdcop.study.storage.versions import PACKAGE, code_version
 
 PACKAGES = (
     *("mmdcop", "numpy", "scipy", "pandas", "pyarrow", "statsmodels", "joblib", "psutil"),
-    *("matplotlib", "plotly", "pydantic", "snakemake"),
+    *("matplotlib", "plotly", "jinja2", "pydantic", "snakemake"),
 )
 
 

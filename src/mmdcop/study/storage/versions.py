@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from mmdcop.study.storage.files import digest
+from mmdcop.study.storage.files import digest, fingerprint
 
 PACKAGE = Path(__file__).parents[2]
 # A pattern is enough, as our own imports are all absolute. Parsing would slow every run down.
@@ -23,6 +23,7 @@ PROSE = re.compile(rb'^#|^"""|[A-Za-z] | [A-Za-z]')  # a name that code looks up
 class Stage(NamedTuple):
     modules: tuple[str, ...]  # within mmdcop
     packages: tuple[str, ...]
+    files: tuple[str, ...] = ()  # patterns, for what it reads that is not Python
 
 
 _NUMERICAL = ("numpy", "scipy")
@@ -31,15 +32,21 @@ STAGES = {
     "fits": Stage(("study.fitting.batches", "study.fitting.one_by_one"), _NUMERICAL),
     "timing": Stage(("study.analysis.timing",), _NUMERICAL),
     "tables": Stage(("study.analysis.ratios", "study.config.extract"), _TABULAR),
-    "claims": Stage(("study.analysis.claims.report",), _TABULAR),
+    "page": Stage(
+        ("study.page.summaries",),
+        (*_TABULAR, "statsmodels", "jinja2"),
+        ("study/page/templates/*", "study/analysis/reference/*.csv"),
+    ),
     "figures": Stage(
         (
             *(f"study.figures.{name}" for name in ("drawing", "compact", "gallery", "surfaces")),
             *(f"study.analysis.{name}" for name in ("views", "record")),
         ),
-        (*_TABULAR, "matplotlib", "plotly"),
+        (*_TABULAR, "matplotlib", "plotly", "statsmodels"),
     ),
 }
+
+STAGES["claims"] = STAGES["page"]  # its name in the folders of earlier releases
 
 
 _installed_version = cache(metadata.version)
@@ -52,8 +59,9 @@ def key_of(stage: str, *values: object) -> str:
 
 @cache
 def code_version(stage: str) -> str:
-    modules, packages = STAGES[stage]
-    versions = [*map(_installed_version, packages)]
+    modules, packages, patterns = STAGES[stage]
+    versions: list[str | None] = [*map(_installed_version, packages)]
+    versions += [fingerprint(path) for each in patterns for path in sorted(PACKAGE.glob(each))]
     return digest(library_version(*(f"mmdcop.{name}" for name in modules)), versions)
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from mmdcop._utils.types import Interval
-from mmdcop.study.analysis.tables import wilson
 
 MIN_REPLICATIONS = 20  # with fewer, the standard errors themselves are not to be trusted
 
@@ -16,6 +15,7 @@ PARTLY = "partly"
 NOT_REPRODUCED = "not reproduced"
 TOO_FEW = "too few replicates to tell"
 NOT_TESTED = "not tested"
+REPORTED = "reported only"  # the outcome of a number that the claim says nothing about
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Check:
     def outcome(self) -> str:
         low, high = self.plausible
         least, most = self.needed
+        if np.isinf(least) and np.isinf(most):
+            return REPORTED
         if least <= low and high <= most:
             return "holds"
         return "fails" if high < least or low > most else "undecided"
@@ -47,14 +49,16 @@ def measured(what: str, copies: pd.Series, least: float = -np.inf, most: float =
 def proportion(
     what: str, hits: float, trials: float, least: float = -np.inf, most: float = np.inf
 ) -> Check:
+    # Here, so that a study with no claim to judge does not wait for the import.
+    from statsmodels.stats.proportion import proportion_confint
+
     share = hits / trials
-    low, high = wilson(np.array([hits]), np.array([trials]))
     se = np.sqrt(share * (1 - share) / trials)
-    return Check(what, share, se, (low[0], high[0]), (least, most))
+    return Check(what, share, se, proportion_confint(hits, trials, method="wilson"), (least, most))
 
 
 def verdict(checks: Sequence[Check], replications: int) -> str:
-    outcomes = {check.outcome for check in checks}
+    outcomes = {check.outcome for check in checks} - {REPORTED}
     if replications < MIN_REPLICATIONS:
         return TOO_FEW
     if "fails" in outcomes:

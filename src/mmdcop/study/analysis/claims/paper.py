@@ -24,6 +24,10 @@ ESTIMATORS = {
     "mmd_identity": {"method": "mmd", "transform": "identity", "solver": "descent"},
     "mmd_probit": {"method": "mmd", "transform": "probit", "solver": "descent"},
 }
+MMD = ["mmd_identity", "mmd_probit"]
+CLASSICAL = ["cml", "itau"]
+# The scenarios that "differ much from the model": by a total variation of a half or more.
+FAR_FROM_THE_MODEL = ("top_left", "bottom_left", "diagonal", "gaussian_neg", "frank_neg")
 
 _COMPARISON = {
     "family": "gaussian",
@@ -73,6 +77,14 @@ EXPERIMENTS: dict[str, dict[str, Any]] = {
         "n": [100, 200, 500, 700, 1000, 2000, 3000, 5000],
     },
     **SURFACES,
+    # The paper makes the claim that this is for, and shows no experiment.
+    "gamma_by_n": {
+        **_SURFACE,
+        "family": "gaussian",
+        "tau": 0.5,
+        "epsilon": 0.05,
+        "n": [100, 1000, 5000],
+    },
     "intervals": {
         "family": ["gaussian", "clayton"],
         "tau": 0.5,

@@ -7,30 +7,29 @@ import numpy as np
 import pandas as pd
 
 from mmdcop.study.analysis.claims import checks, design
+from mmdcop.study.analysis.claims.caveats import Tables
 from mmdcop.study.analysis.claims.evidence import Evidence, collect
 from mmdcop.study.analysis.claims.rules import CLAIMS
 from mmdcop.study.fitting.experiment import Experiment
 from mmdcop.study.storage.files import File
 
-PREAMBLE = f"""\
-Each claim is split into checks. A check *holds* if its number lies in the needed span by more than
-two Monte Carlo standard errors (se), *fails* if it lies outside by as much, and is otherwise
-*undecided*. A coverage is judged by its 95 % Wilson interval. Other errors come from resampling
-whole replicates.
-
-| Verdict | When |
-| --- | --- |
-| {checks.REPRODUCED} | Every check holds |
-| {checks.PARTLY} | Some checks hold and some fail |
-| {checks.NOT_REPRODUCED} | Some fail and none holds |
-| {checks.TOO_FEW} | None fails but some are undecided, or a cell has under \
-{checks.MIN_REPLICATIONS} replicates |
-| {checks.NOT_TESTED} | An experiment that it needs was changed or did not run |
-
-MMD is solved by `descent`, the paper's schedule. Unless a rule says otherwise, the kernel is
-Gaussian and the start random. A worst case is over |τ| ≤ 0.8, or over all α for Marshall–Olkin,
-with 5 % top-left outliers.
-"""
+METHOD = (
+    "Each claim is split into checks. A check holds if its number lies in the needed span by more "
+    "than two Monte Carlo standard errors (se), fails if it lies outside by as much, and is "
+    "otherwise undecided. A coverage is judged by its 95 % Wilson interval. Other errors come from "
+    "resampling whole replicates.",
+    "MMD is solved by the paper's schedule of steps, with the exact gradient. Unless a rule says "
+    "otherwise, the kernel is Gaussian and the start random. A worst-case MSE is the largest over "
+    "|τ| ≤ 0.8, or over all α for Marshall–Olkin, with 5 % top-left outliers.",
+)
+MEANINGS = {
+    checks.REPRODUCED: "Every check holds",
+    checks.PARTLY: "Some checks hold and some fail",
+    checks.NOT_REPRODUCED: "Some fail and none holds",
+    checks.TOO_FEW: "None fails but some are undecided, or a cell has under "
+    f"{checks.MIN_REPLICATIONS} replicates",
+    checks.NOT_TESTED: "An experiment that it needs was changed or did not run",
+}
 
 
 def gather_evidence(
@@ -44,8 +43,8 @@ def gather_evidence(
     return evidence
 
 
-def judge(evidence: Mapping[str, Evidence]) -> pd.DataFrame:
-    """A row for each check, or one row for a claim that is not tested."""
+def judge(evidence: Mapping[str, Evidence], tables: Tables | None = None) -> pd.DataFrame:
+    """Give a row for each check, or one for a claim that is not tested. Caveats need `tables`."""
     rows = []
     for number, claim in enumerate(CLAIMS, 1):
         rule = " ".join(str(claim.rule.__doc__).split())
@@ -58,8 +57,11 @@ def judge(evidence: Mapping[str, Evidence]) -> pd.DataFrame:
             rows.append(about | {"verdict": checks.NOT_TESTED, "check": reason})
             continue
         used = [evidence[name] for name in claim.experiments]
-        found = list(claim.rule(*used))
-        about["verdict"] = checks.verdict(found, min(each.replications for each in used))
+        further = {name: evidence[name] for name in claim.optional if name in evidence}
+        found = list(claim.rule(*used, **further))
+        fewest = min(each.replications for each in (*used, *further.values()))
+        about["verdict"] = checks.verdict(found, fewest)
+        about["caveat"] = claim.caveat(tables) if tables else ""
         for check in found:
             numbers = {"value": check.value, "se": check.se, "needed": _span(*check.needed)}
             rows.append(about | {"check": check.what, **numbers, "outcome": check.outcome})
@@ -74,6 +76,7 @@ def judge(evidence: Mapping[str, Evidence]) -> pd.DataFrame:
         "se",
         "needed",
         "outcome",
+        "caveat",
     ]
     return pd.DataFrame(rows, columns=columns)
 
@@ -82,14 +85,15 @@ def as_markdown(table: pd.DataFrame, figure_folder: str = "../figures") -> str:
     claims = table.drop_duplicates("claim")
     lines = ["# Does the paper hold?", "", "| | Claim | Verdict |", "| --- | --- | --- |"]
     lines += [f"| {row.claim} | {row.text} | **{row.verdict}** |" for row in claims.itertuples()]
-    lines += ["", PREAMBLE]
+    lines += ["", "\n\n".join(METHOD), "", "| Verdict | When |", "| --- | --- |"]
+    lines += [*(f"| {verdict} | {when} |" for verdict, when in MEANINGS.items()), ""]
     for claim in claims.itertuples():
         lines += [f"## {claim.claim}. {claim.text}", "", f"Rule: {claim.rule}", ""]
         if claim.verdict == checks.NOT_TESTED:
             lines += [f"Verdict: **{claim.verdict}** ({claim.check}).", ""]
             continue
         link = f"[{claim.figure}]({figure_folder}/{claim.figure}.png)"
-        lines += [f"Verdict: **{claim.verdict}**. See {link}.", ""]
+        lines += [f"Verdict: **{claim.verdict}**. See {link}.", "", f"Caveat: {claim.caveat}", ""]
         lines += ["| Check | Measured | se | Needed | Outcome |", "| --- | --- | --- | --- | --- |"]
         for row in table[table["claim"] == claim.claim].itertuples():
             fields = (row.check, f"{row.value:.3f}", f"{row.se:.3f}", row.needed, row.outcome)
@@ -100,5 +104,5 @@ def as_markdown(table: pd.DataFrame, figure_folder: str = "../figures") -> str:
 
 def _span(least: float, most: float) -> str:
     if np.isinf(most):
-        return f"≥ {least:g}"
+        return "–" if np.isinf(least) else f"≥ {least:g}"
     return f"≤ {most:g}" if np.isinf(least) else f"{least:g} to {most:g}"

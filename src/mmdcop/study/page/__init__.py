@@ -1,0 +1,1 @@
+"""The page of results, which a run writes as `results/index.html`."""
