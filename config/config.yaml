@@ -126,7 +126,7 @@ experiments:
     n: 1000
     estimators: [cml, itau, mmd_identity, mmd_probit]
     solver: exact
-    replications: 100
+    replications: 50
     plot:
       - {y: bias, map: [u, v], where: {epsilon: 0.05, outliers: anywhere}}
       - {name: bias, y: bias, x: epsilon, worst_over: [u, v], panels: outliers, scales: shared,
@@ -182,9 +182,9 @@ experiments:
     replications: 30
     plot: {x: epsilon, y: several_minima, lines: [estimator, gamma], panels: [tau, outliers]}
 
-  sgd_with_outliers:
+  sgd_with_outliers:  # thorough.yaml adds the Gaussian family, whose sgd is far slower
     ours: true
-    family: gaussian
+    family: clayton
     tau: 0.5
     outliers: top_left
     epsilon: 0.05

@@ -50,6 +50,6 @@ def assert_same_tables(folder, config, stored):
 
 
 def fits_before_ours(study):
-    """Count the fits of a study, without the experiments that we have since added to the paper's."""
+    """Count the fits of a study, without the experiments that we add to the paper's."""
     blocks = study.config.experiments
     return sum(each.fits for name, each in study.experiments.items() if not blocks[name].ours)

@@ -41,6 +41,7 @@ def constants(table: pd.DataFrame, labels: Labels, shown: Iterable[str] = ()) ->
     drawn += [key for key in sample_keys(table) if key not in (*OF_SAMPLES, "outliers", "epsilon")]
     keys = [key for key in (*drawn, "epsilon", *fit_keys(table)) if key not in (*shown, *UNSTATED)]
     labels = labels.about(table)
+    table = table.loc[:, :"replications"]  # the measures would only be copied
     return "; ".join(text for key in keys for text in _fixed(_rows_with(table, key), key, labels))
 
 

@@ -23,7 +23,7 @@ def things_to_beware_of(
     """`plot` is the experiment's first, whose rows and measure the reader will compare."""
     found = [
         *_troubled_fits(table, labels),
-        *(f"Some cells do not exist: {reason}" for reason in experiment.left_out),
+        *(f"Left out: {reason}." for reason in experiment.left_out),
         *(
             f"{labels.value('estimator', name)} gave two answers for one sample and one seed, so "
             "its numbers may differ in a rerun."

@@ -118,21 +118,23 @@ def _estimators(
     if "fitted_family" in block.model_fields_set:
         families = [labels.plain("family", each) for each in table["fitted_family"].dropna()]
         if families:
-            yield f"The fitted family was, in turn, {values_in_words(families)}."
+            yield f"The fitted family was {values_in_words(families)}."
     for name, rows in table.groupby("estimator", sort=False):
         estimator = study.config.estimators[str(name)]
         does = f"is the function {estimator.function}" if estimator.function else ""
         settings = [
-            *_settings_of(rows, estimator, estimator.typed_options() | block.typed_options())
+            *_settings_of(
+                rows, estimator, estimator.typed_options() | block.typed_options(), labels
+            )
         ]
         text = f"“{labels.value('estimator', name)}” {does or METHODS[estimator.method]}"
         yield text + (f", with {'; '.join(settings)}." if settings else ".")
     if solvers := [SOLVERS[each] for each in table["solver"].dropna().unique()]:
-        yield f"The solver {listed(solvers).rstrip('.')}."
+        yield f"The solver {'; '.join(solvers)}."
 
 
 def _settings_of(
-    rows: pd.DataFrame, estimator: EstimatorBlock, typed: Mapping[str, Any]
+    rows: pd.DataFrame, estimator: EstimatorBlock, typed: Mapping[str, Any], labels: Labels
 ) -> Iterator[str]:
     has_steps = estimator.takes_kernel and (rows["solver"] != "exact").any()
     unused = {"estimator", "interval", "fitted_family"} | (set() if has_steps else {"start"})
@@ -140,18 +142,24 @@ def _settings_of(
         unused.add("exponent")
     for key in fit_keys(rows):
         if key not in unused and rows[key].notna().any():
-            name = "bandwidth γ" if key == "gamma" and estimator.takes_kernel else key
-            yield f"{name} = {_by_family(rows.dropna(subset=key), key)}"
+            yield _setting(rows.dropna(subset=key), key, estimator, labels)
     if estimator.takes_kernel and rows["gamma"].isna().any():
         yield "a bandwidth γ that is chosen from each sample"
     if estimator.families:
-        yield f"the candidate families {values_in_words(estimator.families)}"
+        yield f"the candidate families {listed(estimator.families, 30)}"
     for key in ("start_range", "points", "cap") if has_steps else ():
         if typed.get(key):
             yield f"{key} = {values_in_words([typed[key]])}"
 
 
-def _by_family(rows: pd.DataFrame, key: str) -> str:
+def _setting(rows: pd.DataFrame, key: str, estimator: EstimatorBlock, labels: Labels) -> str:
+    if estimator.takes_kernel and key in ("kernel", "transform", "solver", "start"):
+        return values_in_words(f"the {labels.value(key, each)}" for each in rows[key].unique())
+    name = "the bandwidth γ" if key == "gamma" and estimator.takes_kernel else key
+    return f"{name} = {_by_family(rows, key, labels)}"
+
+
+def _by_family(rows: pd.DataFrame, key: str, labels: Labels) -> str:
     """List a setting's values, with the family of each where it follows the family."""
     family = "fitted_family" if "fitted_family" in rows else "family"
     found = {
@@ -159,7 +167,9 @@ def _by_family(rows: pd.DataFrame, key: str) -> str:
     }
     if len({*found.values()}) < 2:
         return values_in_words(rows[key].tolist())
-    return ", ".join(f"{values} for {name}" for name, values in found.items())
+    return ", ".join(
+        f"{values} for {labels.plain('family', name)}" for name, values in found.items()
+    )
 
 
 def _inference(
@@ -196,7 +206,7 @@ def _measures(experiment: Experiment, table: pd.DataFrame, labels: Labels) -> It
     ]
     if measures:
         yield f"We report {listed(measures, 30)}, with Monte Carlo standard errors."
-    counts = values_in_words(sorted(table["replications"].tolist())).replace(" and ", " or ")
+    counts = values_in_words(sorted(table["replications"].tolist()))
     yield (
         f"Each of the {len(table):,} combinations of settings, or cells, had {counts} replicates, "
         f"from the seed {experiment.seed}. All estimators saw the same samples. A failed fit was "

@@ -9,7 +9,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from mmdcop._utils.text import GLUE, MATH, printable
 from mmdcop.study.analysis import reference
 from mmdcop.study.analysis.claims import checks, report
-from mmdcop.study.analysis.claims.design import relation_to_paper
 from mmdcop.study.analysis.tables import read_table
 from mmdcop.study.config.figures import PAPER_FIGURES
 from mmdcop.study.page.sections import GALLERY_CAPTION, Picture, Results
@@ -31,7 +30,7 @@ def render(results: Results, verdicts: pd.DataFrame, beside_theirs: pd.DataFrame
         "changed": [
             each.name
             for each in sections
-            if each.owner == "paper" and not relation_to_paper(study.experiments[each.name])
+            if each.owner == "paper" and each.name not in results.unchanged
         ],
         "paper_pictures": [each for each in pictures if each.name not in is_ours],
         "our_pictures": [each for each in pictures if each.name in is_ours],

@@ -34,7 +34,7 @@ MISSING = {
 
 
 def described(scenario: Scenario) -> str:
-    grids = [f"{name} takes {values_in_words(grid)}" for name, grid in scenario.vary.items()]
+    grids = [f"{name} = {values_in_words(grid)}" for name, grid in scenario.vary.items()]
     return _shape(scenario.typed_shape) + (f", where {listed(grids, 9)}" if grids else "")
 
 
@@ -42,8 +42,9 @@ def values_in_words(values: Any) -> str:
     """List a few values, and give the count and the range of many."""
     values = list(dict.fromkeys(values))
     if len(values) > 8 and not any(isinstance(each, str) for each in values):
-        return f"{len(values)} values from {_text(min(values))} to {_text(max(values))}"
-    return listed([*map(_text, values)], 12)
+        return f"{_text(min(values))} to {_text(max(values))} ({len(values)} values)"
+    *others, last = map(_text, values)
+    return f"{', '.join(others)} or {last}" if others else last
 
 
 def _shape(typed: Mapping[str, Any]) -> str:

@@ -58,6 +58,7 @@ class Results:
     tables: Mapping[str, pd.DataFrame]  # by experiment
     views: Mapping[str, pd.DataFrame]  # the rows that each plot shows
     compact: Mapping[str, Compact]  # by experiment or plot
+    unchanged: set[str]  # the paper's experiments that still have its design
 
     @property
     def labels(self) -> Labels:

@@ -5,6 +5,7 @@ from functools import cached_property
 import pandas as pd
 
 from mmdcop.study.analysis.claims.caveats import WORST_CASE
+from mmdcop.study.analysis.claims.evidence import Evidence
 from mmdcop.study.analysis.claims.report import as_markdown, gather_evidence, judge
 from mmdcop.study.analysis.record import record_of_run
 from mmdcop.study.analysis.reference import beside_theirs
@@ -63,19 +64,26 @@ class Summaries:
         write_text(render(self._results, self._verdicts, self._beside_theirs), path)
 
     @cached_property
+    def _evidence(self) -> dict[str, Evidence]:
+        """That of each experiment which is still the paper's."""
+        return gather_evidence([*self.study.experiments.values()], [*self.estimates.values()])
+
+    @property
+    def _unchanged(self) -> set[str]:
+        return {name for name, each in self._evidence.items() if not each.is_slice}
+
+    @cached_property
     def _verdicts(self) -> pd.DataFrame:
-        experiments = list(self.study.experiments.values())
-        evidence = gather_evidence(experiments, list(self.estimates.values()))
-        tables = {name: self.tables[name] for name in evidence}
+        tables = {name: self.tables[name] for name in self._evidence}
         for name, table in self.tables.items():
             # Ours gains an underscore if the user's config has taken its name.
             if self.study.config.experiments[name].ours and name.rstrip("_") == WORST_CASE:
                 tables[WORST_CASE] = table
-        return judge(evidence, tables)
+        return judge(self._evidence, tables)
 
     @cached_property
     def _beside_theirs(self) -> pd.DataFrame:
-        return beside_theirs(self.study.experiments, self.tables)
+        return beside_theirs({name: self.tables[name] for name in self._evidence})
 
     @cached_property
     def _results(self) -> Results:
@@ -89,4 +97,4 @@ class Summaries:
         tables = {
             name: compact(rows, study.plots.get(name), labels) for name, rows in views.items()
         }
-        return Results(study, self.tables, views, tables)
+        return Results(study, self.tables, views, tables, self._unchanged)

@@ -89,10 +89,13 @@ class WatchedWorker:
         """End the worker, and every program that it started."""
         with suppress(psutil.Error):
             if self._process and self._process.exitcode is None:
+                process = psutil.Process(self._process.pid)
+                process.suspend()  # or its call would go on without its programs, and be stored
                 # The watchdog would miss a program that has left the worker's group.
-                for child in psutil.Process(self._process.pid).children(recursive=True):
+                for child in process.children(recursive=True):
                     with suppress(psutil.Error):
                         child.kill()
+                process.kill()
         self._pool.shutdown(kill_workers=True)
         self._watchdog.communicate()
 

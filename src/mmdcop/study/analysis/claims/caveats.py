@@ -67,17 +67,17 @@ def worst_place(tables: Tables) -> str:
     table = tables.get(WORST_CASE, pd.DataFrame())
     if not {"u", "v"} <= {*table} or (table := table.query("epsilon == 0.05")).empty:
         return f"Other outliers may do more harm; {WORST_CASE}, which looks for them, did not run."
-    theirs = table[table["outliers"] == "top_left"].groupby("estimator")["bias"].first()
-    placed = table.dropna(subset=["u", "v", "bias"])
-    parts = []
-    for estimator, rows in placed.groupby("estimator", sort=False):
-        worst = rows.loc[rows["bias"].abs().idxmax()]
-        text = f"{worst['bias']:.3f} for {estimator} at ({worst['u']:g}, {worst['v']:g})"
-        parts.append(text + (f", against {theirs[estimator]:.3f}" if estimator in theirs else ""))
+    theirs = table[table["outliers"] == "top_left"].groupby("estimator")["bias"].first().abs()
+    worst = table.dropna(subset=["u", "v"]).groupby("estimator", sort=False)["bias"]
+    parts = [
+        f"{sizes.abs().max():.3f} for {name}" + (f" ({theirs[name]:.3f})" if name in theirs else "")
+        for name, sizes in worst
+    ]
     return (
-        f"In the experiment {WORST_CASE}, the worst bias over all places of 5 % outliers, against "
-        f"that for top-left ones, is {'; '.join(parts)}."
-    ).replace(" -", " −")
+        "The paper tries few places for its outliers. With 5 % of them at the worst place, the "
+        f"Gaussian copula's τ has a bias of size {listed(parts, 9)}. Brackets give that for "
+        f"top-left outliers. See the experiment {WORST_CASE}."
+    )
 
 
 def solver_and_worst_place(tables: Tables) -> str:

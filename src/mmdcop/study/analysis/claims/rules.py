@@ -89,7 +89,7 @@ def best_gamma_is_as_published(*experiments: Evidence) -> Iterator[Check]:
 
 
 @claim(
-    "The best γ depends little on the true parameter, and on n.",
+    "The best γ depends little on the true parameter or on n.",
     "surfaces_from_above",
     *GAMMA_EXPERIMENTS,
     caveat=caveats.sample_sizes_read,
@@ -153,7 +153,7 @@ def mmd_wins_under_outliers(types: Evidence) -> Iterator[Check]:
     "With uniform outliers the two MMD estimators are about equal.",
     "fig2_outlier_types",
     "outlier_types",
-    caveat=saying("The two agree less under other outliers; the checks of claim 5 show how much."),
+    caveat=saying("This is one scenario. The checks of claim 5 have both estimators in all nine."),
 )
 def mmd_estimators_agree(types: Evidence) -> Iterator[Check]:
     """At every ε > 0, the larger of their two MSEs is at most 1.25 times the smaller."""

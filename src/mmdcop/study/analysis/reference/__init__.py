@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mmdcop.study.analysis.claims.design import paper_cells, relation_to_paper
-from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.analysis.claims.design import paper_cells
 
 THEIRS = Path(__file__).with_name("mse.csv")
 ORIGIN = (
@@ -22,15 +21,9 @@ CELL = ["family", "epsilon", "estimator"]
 NUMBERS = ["replications", "mse", "mse_se"]
 
 
-def beside_theirs(
-    experiments: Mapping[str, Experiment], tables: Mapping[str, pd.DataFrame]
-) -> pd.DataFrame:
-    """Give a row for each cell that both have: τ = 0.5, n = 1000, and top-left outliers or none."""
-    unchanged = [
-        paper_cells(tables[name])
-        for name in EXPERIMENTS
-        if name in experiments and relation_to_paper(experiments[name])
-    ]
+def beside_theirs(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Give a row for each cell that both have, from the tables of the paper's own experiments."""
+    unchanged = [paper_cells(tables[name]) for name in EXPERIMENTS if name in tables]
     if not unchanged:
         return pd.DataFrame(columns=[*CELL, *NUMBERS, *(f"their_{key}" for key in NUMBERS), "z"])
     ours = pd.concat(unchanged).query("outliers == 'top_left'")[[*CELL, *NUMBERS]]
