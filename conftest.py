@@ -3,7 +3,23 @@
 import pytest
 
 # These start Snakemake or workers many times, or simulate at length.
-SLOW = ()
+SLOW = (
+    "tests/released",
+    "tests/cli",
+    "tests/examples",
+    "tests/inference",
+    "tests/multivariate",
+    "tests/test_every_model.py",
+    "docs",
+    *(
+        f"tests/study/test_{name}.py"
+        for name in (
+            *("console", "figures", "keys", "nothing_hidden", "outcomes", "page", "parallel"),
+            *("profiles", "slow_estimators", "snakemake_flags", "user_code", "workflow"),
+            "worst_case",
+        )
+    ),
+)
 
 
 def pytest_collection_modifyitems(items):

@@ -76,3 +76,29 @@ def test_ranks_over_n_have_an_infinite_probit():
     probit, u = fit.estimator.kernel.transform.forward, fit.data.sample.u
     assert np.isfinite(probit(u)).all()
     assert np.isinf(probit(np.rint(u * 51) / 50)).any()
+
+
+def test_theorem_one_holds_with_its_printed_constant():
+    """Moving a point by s in each coordinate moves its feature by at most d·√‖d²K‖∞·s."""
+    gamma, d = 0.25, 2
+    steps = np.geomspace(1e-4, 1, 200)
+    kernel = make_kernel(mmdcop.FAMILIES["gaussian"], gamma=gamma)
+    squared_move = 2 - 2 * kernel(steps, steps)
+    assert (squared_move <= d**2 * (2 / gamma**2) * steps**2).all()
+
+    # With s² = ln(2d/ν)/(2n), and twice that distance, this is the theorem's last term.
+    n, level = 1000, 0.025
+    move = np.sqrt(d**2 * (2 / gamma**2) * np.log(2 * d / level) / (2 * n))
+    sampling = np.sqrt(8 / n) * (1 + np.sqrt(-np.log(level)))
+    assert mmdcop.error_bound(n, gamma=gamma) == pytest.approx(sampling + 2 * move)
+
+
+def test_printed_convexity_of_the_gaussian_criterion_is_four_times_too_small():
+    gamma = 0.8
+    printed = gamma**2 / 2 / (2 + gamma**2 / 2) ** 3
+    true = np.diff([oracle.gaussian_overlap(h, gamma) for h in (-1e-3, 0, 1e-3)], 2)[0] / 1e-6
+    assert (printed, true) == pytest.approx((0.0256, 0.1025), abs=1e-4)
+
+    near = (mmdcop.copula("gaussian", rho=rho) for rho in (-0.01, 0.01))
+    sharp = 0.02 / mmdcop.mmd_distance(*near, transform="probit")
+    assert (4 + gamma**2) ** 1.5 / gamma == pytest.approx(2 * sharp, rel=2e-3)

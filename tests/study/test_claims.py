@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import mmdcop
-from mmdcop.study.analysis.claims import design
+from mmdcop.study.analysis.claims import caveats, design
 from mmdcop.study.analysis.claims.evidence import Evidence, collect
-from mmdcop.study.analysis.claims.paper import EXPERIMENTS, SURFACES
+from mmdcop.study.analysis.claims.paper import EXPERIMENTS, FAR_FROM_THE_MODEL, OUTLIERS, SURFACES
 from mmdcop.study.analysis.claims.report import as_markdown, judge
 from mmdcop.study.analysis.estimates import cell_table
 from mmdcop.study.config import load
@@ -63,7 +63,9 @@ WRONG_WORLDS = [
     (1, NO, times(lambda c: 1 + 2 * (c["kernel"] == "gaussian"))),
     (1, PARTLY, times(lambda c: 1 - 0.5 * (c["kernel"] == "exp_l1"))),
     (2, NO, times(lambda c: 1 / (1 + c["distance"]) ** 2)),
-    (3, NO, times(lambda c: c["gamma"].fillna(1) ** np.where(c["tau"].abs() < 0.45, 4, -4))),
+    (3, PARTLY, times(lambda c: c["gamma"].fillna(1) ** np.where(c["tau"].abs() < 0.45, 4, -4))),
+    (3, PARTLY, times(lambda c: c["gamma"].fillna(1) ** np.where(c["n"] == 100, 4, 0))),
+    (5, PARTLY, times(lambda c: 1 + 999 * ((c["outliers"] == "diagonal") & c["gamma"].notna()))),
     (4, NO, times(lambda c: 1 + (c["estimator"] == "cml"))),
     (5, NO, times(lambda c: 1 + 999 * ((c["epsilon"] == 0.03) & c["gamma"].notna()))),
     (6, NO, times(lambda c: 1 + (c["estimator"] == "mmd_probit"))),
@@ -109,6 +111,31 @@ def test_a_missing_experiment_is_not_tested():
     found = verdicts(evidence)
     assert found.index[found == "not tested"].tolist() == [8, 9]
     assert "changed or not run: sample_size" in as_markdown(judge(evidence))
+
+
+def test_claim_5_reports_every_scenario_and_judges_those_far_from_the_model():
+    checks = judge(world()).query("claim == 5")
+    judged = checks[checks["outcome"] != "reported only"]["check"].str.split(":").str[0]
+    assert len(checks) == 18 and set(judged) == set(FAR_FROM_THE_MODEL)
+
+    # A box in a corner, or a line, holds next to none of the model's mass.
+    distances = dict.fromkeys(("top_left", "bottom_left", "diagonal"), 1)
+    model = mmdcop.copula("gaussian", tau=0.5)
+    x = model.rvs(20_000, rng=0)
+    distances["uniform"] = np.maximum(1 - 1 / model.pdf(x), 0).mean()
+    for name, shape in OUTLIERS.items():
+        if "copula" in shape:
+            density = mmdcop.copula(**shape["copula"]).pdf(x)
+            distances[name] = np.maximum(1 - density / model.pdf(x), 0).mean()
+    assert {name for name in OUTLIERS if distances[name] >= 0.5} == set(FAR_FROM_THE_MODEL)
+
+
+def test_a_caveat_quotes_the_worst_case_only_if_it_ran():
+    table = pd.DataFrame(
+        {"outliers": ["anywhere", "anywhere", "top_left"], "u": [0.1, 0.2, None], "v": 0.9}
+    ).assign(estimator="mmd_probit", epsilon=0.05, bias=[0.02, -0.07, 0.01])
+    assert "0.070 for mmd_probit (0.010)" in caveats.worst_place({"worst_case": table})
+    assert "did not run" in caveats.worst_place({})
 
 
 def test_the_shipped_config_is_the_papers():

@@ -114,7 +114,7 @@ def test_a_killed_run_resumes(done, tmp_path):
 def test_the_run_says_little_and_ends_with_its_outputs(done):
     lines = done.output.splitlines()
     assert len(lines) < 20
-    assert lines[-1].split(":")[0] == "Verdicts"
+    assert lines[-1].split(":")[0] == "Page"
     assert lines[-4] == f"The module shapes was read from {done.folder / 'shapes.py'}"
     assert "on a boundary" in lines[-5]
 

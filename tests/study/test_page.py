@@ -1,0 +1,221 @@
+"""The page of results, as a run writes it and as a browser shows it."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from urllib.parse import unquote
+
+import pandas as pd
+import pytest
+
+from mmdcop.estimators.registry import METHODS
+from mmdcop.study.analysis.estimates import cell_table
+from mmdcop.study.config import load, load_untried
+from mmdcop.study.config.extract import config_of
+from mmdcop.study.figures.labels import Labels
+from mmdcop.study.fitting.plan import plan
+from mmdcop.study.methods.registry import LIBRARY_METHODS
+from mmdcop.study.page import methods, scenarios
+from mmdcop.study.page.beware import things_to_beware_of
+from mmdcop.study.populations.outliers import SHAPES
+from tests.helpers import CONFIG, ROOT, study_with
+from tests.study.helpers import Shown
+
+LABEL = "<b>5 % & co</b>"
+MINE = f"""
+only: [mine, other]
+output: my out
+outliers:
+  spot: {{label: "{LABEL}", near: [u, 0.9], vary: {{u: [0.1, 0.5]}}}}
+estimators:
+  moody: {{function: "moody:estimate", label: "<script>alert(1)</script>"}}
+experiments:
+  mine:
+    family: frank
+    tau: 0.4
+    outliers: spot
+    epsilon: [0, 0.05]
+    n: 50
+    estimators: [cml, mmd_probit, moody]
+    replications: 12
+    plot: {{title: "<i>{{{{ 7 * 7 }}}}</i>"}}
+  other: {{family: clayton, tau: 0.3, n: 60, estimators: itau, replications: 5}}
+"""
+MOODY = """
+def estimate(u, family, rng):
+    if rng.random() < 0.3:
+        raise ValueError("no")
+    return 0.4
+"""
+# It reports on the page from outside, as that holds no script.
+PROBE = """<iframe src="index.html" width="360" height="800" onload="
+  const page = this.contentDocument;
+  document.title = JSON.stringify({
+    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+    pictures: [...page.images].map(each => each.naturalWidth),
+    injected: page.querySelectorAll('b, script').length,
+    text: page.body.innerText,
+  });"></iframe>"""
+
+
+def snakemake(folder, *arguments):
+    command = [sys.executable, "-m", "snakemake", *arguments, "-s", ROOT / "Snakefile", "-c", "2"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
+def text_of(results):
+    return " ".join(html.unescape((results / "index.html").read_text(encoding="utf-8")).split())
+
+
+@pytest.fixture(scope="module")
+def own(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("own")
+    (folder / "mine.yaml").write_text(MINE, encoding="utf-8")
+    (folder / "moody.py").write_text(MOODY)
+    said = snakemake(folder, "--configfile", "mine.yaml")
+    return folder, said
+
+
+@pytest.fixture
+def copy(own, tmp_path):
+    return shutil.copytree(own[0], tmp_path / "moved")
+
+
+@pytest.fixture(scope="module")
+def paper(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("paper")
+    (folder / "few.yaml").write_text(
+        "only: [families, timing]\nexperiments: {families: {replications: 20}}\n"
+        "timing: {family: clayton, replications: 2}"
+    )
+    return folder / "results", snakemake(folder, "--configfile", "few.yaml")
+
+
+def test_a_users_study_has_its_methods_and_cautions_and_no_verdicts(own):
+    folder, said = own
+    text = text_of(folder / "my out" / "results")
+    assert re.search(r"Page: +my out/results/index.html", said) and "Verdicts" not in said
+    assert "erdict" not in text and "{{ 7 * 7 }}" in text
+    failures = pd.read_csv(folder / "my out/results/tables/mine.csv")["failures"].sum()
+    for words in (
+        "n = 50 rows from the Frank copula with Kendall's τ = 0.4",
+        "about [u, 0.9], where u = 0.1 or 0.5",
+        "is the function moody:estimate",
+        f"Fits failed: {failures} of 48",
+        "real share of outliers 4 %",
+        "too noisy to order",
+    ):
+        assert words in text
+
+
+def test_the_papers_study_has_verdicts_times_and_the_authors_results(paper):
+    results, said = paper
+    text = text_of(results)
+    assert "Verdicts:" in said and text.count("not tested</strong>") == 12
+    assert "Figure 3." in text and "Figure 2." not in text and "5,220.0 (177.0)" in text
+    both = pd.read_csv(results / "reference.csv")
+    row = both.query("family == 'clayton' and epsilon == 0.05 and estimator == 'cml'").iloc[0]
+    assert len(both) == 16 and row["their_mse"] == 0.04651
+    assert row["z"] == pytest.approx(
+        (row["mse"] - 0.04651) / (row["mse_se"] ** 2 + 0.0001069**2) ** 0.5
+    )
+
+
+def test_every_link_is_relative_and_survives_a_move(copy, paper):
+    for results in (copy / "my out" / "results", paper[0]):
+        page = (results / "index.html").read_text(encoding="utf-8")
+        links = {*re.findall(r'(?:href|src)="([^"]*)"', page)} - {"data:,"}
+        assert len(links) > 10
+        for link in links:
+            assert not re.match(r"/|\w+:", link)
+            assert (
+                f'id="{link[1:]}"' in page if link[0] == "#" else (results / unquote(link)).exists()
+            )
+
+
+def test_the_config_of_a_run_gives_the_same_outputs(copy):
+    first = copy / "my out"
+    snakemake(copy, "--configfile", first / "results/config.yaml", "--config", "output=again")
+    tables = sorted(first.glob("results/tables/*"))
+    assert len(tables) == 6 and "sample_size" not in (first / "results/config.yaml").read_text()
+    for path in tables:
+        assert path.read_bytes() == (copy / "again/results/tables" / path.name).read_bytes()
+
+
+def test_the_config_of_the_default_run_gives_the_same_jobs():
+    study = load(CONFIG)
+    again = load(CONFIG, overrides=config_of(study, [*study.experiments, "timing"]))
+    assert again.plots == study.plots and again.timed
+    for name, experiment in study.experiments.items():
+        assert [job.key for job in plan(experiment)] == [
+            j.key for j in plan(again.experiments[name])
+        ]
+
+
+def test_the_page_shows_nothing_stale(copy):
+    results = copy / "my out" / "results"
+    assert "Nothing to be done" in snakemake(copy, "-n", "--configfile", "mine.yaml")
+    (results / "index.html").write_text("damaged")
+    snakemake(copy, "--configfile", "mine.yaml")
+    assert "experiment-mine" in text_of(results)
+
+    # One table is remade with another seed, so the page no longer shows what the folder holds.
+    other = ["--configfile", "mine.yaml", "--config", "seed=1", "only=other"]
+    assert "Page:" not in snakemake(copy, "my out/results/tables/other.csv", *other)
+    assert not (results / "index.html").exists()
+    snakemake(copy, *other)
+    assert "The seed was 1." in text_of(results) and "mine" not in text_of(results)
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="it needs Chromium")
+def test_it_fits_a_phone_and_prints_and_keeps_labels_as_text(copy, tmp_path):
+    results = copy / "my out" / "results"
+    (results / "probe.html").write_text(f'<meta charset="utf-8">{PROBE}')
+    browser = ["chromium", "--headless", f"--user-data-dir={tmp_path / 'profile'}"]
+    browser += ["--no-sandbox"] if os.geteuid() == 0 else []  # it refuses root otherwise
+
+    def show(page, *flags):
+        command = [*browser, *flags, (results / page).as_uri()]
+        return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+
+    shown = show("probe.html", "--allow-file-access-from-files", "--dump-dom")
+    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", shown, re.DOTALL)[1]))
+    assert seen["overflow"] == 0 and seen["injected"] == 0 and LABEL in seen["text"]
+    assert len(seen["pictures"]) == 3 and min(seen["pictures"]) > 0
+    show("index.html", f"--print-to-pdf={tmp_path / 'page.pdf'}")
+    assert (tmp_path / "page.pdf").read_bytes().count(b"/Subtype /Image") >= 3
+
+
+def test_every_shape_and_method_has_its_words(tmp_path):
+    assert {*scenarios.WORDS} == {*SHAPES} and {*methods.METHODS} == {*METHODS, *LIBRARY_METHODS}
+    mixture = "[{weight: 3, push: {v: [0.9, 1]}}, {copula: {family: Clayton, theta: 2}}]"
+    study = study_with(tmp_path, f"outliers: {{x: {{mixture: {mixture}}}}}")
+    assert scenarios.described(study.config.outliers["x"]).endswith(
+        "(weight 3) each spoilt point is moved so that it has v in [0.9, 1]; or (weight 1) the "
+        "spoilt points are drawn from the Clayton copula with θ = 2"
+    )
+
+
+@pytest.mark.parametrize("name", ["beyond", "evidence"])
+def test_methods_can_be_written_for_every_shipped_experiment(name):
+    study = load_untried(CONFIG, CONFIG.with_name(f"{name}.yaml"))
+    for experiment in study.experiments.values():
+        table = cell_table(experiment).assign(replications=experiment.replications_by_cell)
+        text = " ".join(methods.methods_of(study, experiment.name, table, Labels.of(study.config)))
+        assert not re.search(r"\b(nan|None)\b", text) and f"{experiment.seed}" in text
+
+
+@pytest.mark.parametrize(("epsilon", "is_noisy"), [(0, True), (0.1, False)])
+def test_only_close_results_are_called_too_noisy(tmp_path, monkeypatch, epsilon, is_noisy):
+    monkeypatch.chdir(tmp_path)
+    block = {"family": "gaussian", "tau": 0.5, "outliers": "top_left", "epsilon": epsilon}
+    block |= {"n": 200, "estimators": ["cml", "itau"], "replications": 30}
+    study = study_with(tmp_path, {"only": "x", "experiments": {"x": block}})
+    about = study.experiments["x"], Shown(study).table, study.plots["x"], Labels.of(study.config)
+    assert any("too noisy" in each for each in things_to_beware_of(*about)) == is_noisy
