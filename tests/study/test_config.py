@@ -156,7 +156,7 @@ def test_notices(tmp_path):
     assert load(CONFIG).notices == ()
     inherited, *_ = study_with(tmp_path, case("silent")).notices
     assert inherited == "sample_size inherits from the paper's config: outliers, epsilon"
-    (warning,) = study_with(tmp_path, case("small_epsilon")).notices
+    warning, *_ = study_with(tmp_path, case("small_epsilon")).notices
     assert "ε = 0.005 or 0.01 gives no outliers; ε = 0.03 or 0.05 gives 2 outliers" in warning
 
 

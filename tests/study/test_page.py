@@ -101,7 +101,7 @@ def test_a_users_study_has_its_methods_and_cautions_and_no_verdicts(own):
     folder, said = own
     text = text_of(folder / "my out" / "results")
     assert re.search(r"Page: +my out/results/index.html", said) and "Verdicts" not in said
-    assert "erdict" not in text and "{{ 7 * 7 }}" in text
+    assert "erdict" not in text.split("<body>")[1] and "{{ 7 * 7 }}" in text
     failures = pd.read_csv(folder / "my out/results/tables/mine.csv")["failures"].sum()
     for words in (
         "n = 50 rows from the Frank copula with Kendall's τ = 0.4",

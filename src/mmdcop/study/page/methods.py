@@ -14,7 +14,7 @@ from mmdcop.study.analysis.selection import fit_keys
 from mmdcop.study.config import Study
 from mmdcop.study.config.schema import EstimatorBlock, ExperimentBlock
 from mmdcop.study.figures.labels import ESTIMANDS, Labels
-from mmdcop.study.fitting.experiment import OWN, Experiment
+from mmdcop.study.fitting.experiment import NO_OUTLIERS, OWN, Experiment
 from mmdcop.study.measures.registry import OUTCOMES
 from mmdcop.study.page.scenarios import described, values_in_words
 
@@ -95,7 +95,7 @@ def _outliers(study: Study, table: pd.DataFrame, labels: Labels) -> Iterator[str
         "whole number, was then spoilt."
     )
     for name in table.loc[table["epsilon"] > 0, "outliers"].unique():
-        scenario = described(study.config.outliers[name])
+        scenario = "nothing is spoilt" if name == NO_OUTLIERS else described(study.config.outliers[name])
         yield f"In the scenario “{labels.value('outliers', name)}”, {scenario}."
 
 
