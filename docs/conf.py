@@ -47,7 +47,17 @@ smartquotes = False  # quoted words are values to type
 toc_object_entries_show_parents = "hide"
 
 # Names that are linked even without their class.
-METHODS = ("confint", "gof", "rvs", "rarity", "outlier_table", "corners", "logpdf", "bic")
+METHODS = (
+    "confint",
+    "gof",
+    "rvs",
+    "exceedance",
+    "rarity",
+    "outlier_table",
+    "corners",
+    "logpdf",
+    "bic",
+)
 
 
 def _reference() -> str:

@@ -414,6 +414,10 @@ class Fit(FittedModel):
             scores[sample.order[0]] = rarity.of_rows(sample, family, at)[0]
         return Verdicts.of(np.ones(self.n, dtype=bool), scores)
 
+    def _survival(self, point: Array, rng: Seed) -> tuple[float, float]:
+        self._refuse_if_failed("chances")
+        return float(self.copula.sf(point)), 0.0
+
     @cached_property
     def _notes_on_order(self) -> list[str]:
         places = self._kept.places()

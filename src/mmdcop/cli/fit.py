@@ -118,6 +118,8 @@ def _add_estimator(parser: argparse.ArgumentParser) -> None:
     add("--transform", help=f"the scale on which the kernel sees ranks: {', '.join(TRANSFORMS)}")
     add("--gamma", type=flags.word_or_number, help="the bandwidth, or auto (default: the paper's)")
     add("--exponent", type=float, help="the power in the inv_* kernels (default: 1)")
+    # This was a valid abbreviation before there was --exceed.
+    add("--ex", dest="exponent", type=float, help=argparse.SUPPRESS)
     add("--solver", help=f"how MMD is minimised: {', '.join(SOLVERS)}")
     add(
         "--start",

@@ -45,6 +45,13 @@ def word_or_number(text: str) -> str | float:
 def _add_outputs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--json", action="store_true", help="print the results as JSON")
+    add(
+        "--exceed",
+        nargs="+",
+        action="extend",
+        metavar="COLUMN=LEVEL",
+        help="give the chance that these columns are all above their levels",
+    )
     add("--plot", type=Path, metavar="FILE", help=f"draw the fit, as {', '.join(PLOT_KINDS)}")
     add(
         "--rows",

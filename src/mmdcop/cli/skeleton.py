@@ -5,18 +5,19 @@ import json
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from mmdcop._utils import progress
 from mmdcop._utils.extras import require
 from mmdcop.cli import reading, rows
+from mmdcop.cli.exceed import Exceeded, levels_of
 from mmdcop.cli.flags import PLOT_KINDS, given
 from mmdcop.data.checks import Accepts
 from mmdcop.data.prepared import Data
 from mmdcop.files.result import Columns
-from mmdcop.inference.fitted import FittedModel
+from mmdcop.inference.fitted import FittedModel, joint_exceedance
 
 Result = TypeVar("Result")
 OUTPUT_FLAGS = ("rows", "cells", "plot")  # each is written by the report's `write_<flag>`
@@ -28,6 +29,7 @@ class Report(ABC, Generic[Result]):
 
     result: Result
     columns: Columns
+    exceeded: Exceeded | None = None
 
     @property
     @abstractmethod
@@ -54,7 +56,7 @@ class Report(ABC, Generic[Result]):
             notes.append(f"Left out {missing} of {total} rows for missing values.")
         if doubtful:
             notes.append(f"Left out {doubtful} of {total} rows as doubtful.")
-        return notes + self.notes_on_result()
+        return notes + self.notes_on_result() + (self.exceeded.found.notes if self.exceeded else [])
 
     def as_json(self) -> str:
         model = self.model
@@ -66,6 +68,7 @@ class Report(ABC, Generic[Result]):
             "model": json.loads(model.to_json()),
             "doubtful_lines": self.columns.lines[model.doubtful].tolist(),
             "corners": [row._asdict() for row in model.corners],
+            **({"exceedance": self.exceeded.as_dict()} if self.exceeded else {}),
             "notes": self.notes(),
         }
         without_nan = json.loads(json.dumps(report), parse_constant=lambda _: None)
@@ -90,11 +93,17 @@ def run(
     _check_outputs(outputs, args.file)  # before the work, which may be long
     columns = reading.read(args, accepts)
     data = reading.checked(columns, accepts, args)
+    levels = levels_of(args, data)
     with progress.shown(sys.stderr.isatty()):
         report = report_of(fit(data), columns)
+    if levels:
+        found = joint_exceedance(report.model, levels)
+        report = replace(report, exceeded=Exceeded(levels, found))
     for flag, path in outputs.items():
         getattr(report, f"write_{flag}")(path)
     print(report.as_json() if args.json else report.as_text(), flush=True)
+    if report.exceeded and not args.json:
+        print(f"\n{report.exceeded.as_text()}", flush=True)
     for note in report.notes():
         print(f"note: {note}", file=sys.stderr)
 

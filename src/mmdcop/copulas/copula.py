@@ -14,6 +14,7 @@ from mmdcop.copulas import export, stored
 from mmdcop.copulas.family import Family, Tails, inside
 from mmdcop.copulas.registry import get_family
 from mmdcop.copulas.special import normal_rule
+from mmdcop.copulas.survival import survival
 
 SAME_TAU = 1e-8  # the accuracy with which a family inverts its τ
 LARGEST_PARAMETER = 1e6  # stands for an infinite end of a range, in a search for a root
@@ -125,6 +126,28 @@ class Copula:
         u, v = _coordinates(points)
         mass = self.family.cdf(inside(u), inside(v), *self.values)
         return np.minimum(np.maximum(mass, np.maximum(u + v - 1, 0)), np.minimum(u, v))
+
+    def sf(self, points: ArrayLike) -> Array:
+        """Give P(U > u, V > v), the chance that both coordinates are above the point's.
+
+        It keeps three digits down to a chance of 10⁻¹², where a formula from `cdf` keeps none.
+
+        Parameters
+        ----------
+        points : array_like of shape (..., 2)
+            In the unit square.
+
+        Returns
+        -------
+        ndarray of shape (...)
+
+        Examples
+        --------
+        >>> import mmdcop
+        >>> f"{mmdcop.copula('gaussian', tau=-0.2).sf([0.9999, 0.9999]):.3g}"
+        '1.08e-11'
+        """
+        return survival(self.family, self.values, *_coordinates(points))
 
     def logpdf(self, points: ArrayLike) -> Array:
         """The logarithm of `pdf`, which stays finite where that underflows.

@@ -30,16 +30,39 @@ class Scales:
                 _check_distribution(margin, data.columns[k])
             self.margins.append(margin)
 
+    def number(self, k: int, value: Any) -> Any:
+        """Check a value of column k, and give an ordered level as its number from 0."""
+        if self.data.levels and value in self.data.levels[k]:
+            return self.data.levels[k].index(value)
+        if not (isinstance(value, Real) and np.isfinite(float(value))):
+            name = self.data.columns[k]
+            raise ValueError(
+                f"the given value of {name} must be a number or a level, not {value!r}"
+            )
+        return value
+
+    def share_up_to(self, k: int, value: Any) -> tuple[float, str]:
+        """Give the chance that column k is at most this value, and any note on that."""
+        margin = self.margins[k]
+        number = float(self.number(k, value))
+        if not isinstance(margin, np.ndarray):
+            return float(margin.cdf(number)), ""
+        share = int(np.searchsorted(margin, number, "right")) / len(margin)
+        if 0 < share < 1:
+            return share, ""
+        name = self.data.columns[k]
+        which, chance = ("no", 0) if share else ("every", 1)
+        return share, (
+            f"The level is beyond the data: {which} value of {name} is above {value}, so "
+            f"its own margin gives that the chance {chance}. To go past the data, give {name} a "
+            "distribution under `margins`, in Python."
+        )
+
     def level(self, k: int, value: Any) -> tuple[float, str]:
         """Where a value lies in the margin of column k, from 0 to 1; and any note on that."""
         margin = self.margins[k]
         name = self.data.columns[k]
-        if self.data.levels and value in self.data.levels[k]:
-            value = self.data.levels[k].index(value)
-        if not (isinstance(value, Real) and np.isfinite(float(value))):
-            raise ValueError(
-                f"the given value of {name} must be a number or a level, not {value!r}"
-            )
+        value = self.number(k, value)
         if not isinstance(margin, np.ndarray):
             if not 0 < (level := float(margin.cdf(value))) < 1:
                 raise ValueError(f"{name} = {value} is impossible under its margin")

@@ -1,15 +1,19 @@
 """What every fitted model offers, with one meaning: a pair, a vine and a matrix alike."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmdcop._utils.types import Array
+from mmdcop._utils.notes import warn
+from mmdcop._utils.types import Array, Seed
 from mmdcop.copulas.family import inside
+from mmdcop.data.margins import Margins, Scales
 from mmdcop.data.serial import notes_on_series
 from mmdcop.inference.corners import Corner
+from mmdcop.inference.exceedance import Chance, Exceedance, exceedance_of
 from mmdcop.likelihood.choice import bic_of
 from mmdcop.screening import remarks
 from mmdcop.screening.judged import JudgedRows
@@ -84,6 +88,46 @@ class FittedModel(JudgedRows):
         rows = np.asfortranarray(u.reshape(-1, u.shape[-1]))
         return np.reshape(self.copula.logpdf(rows), u.shape[:-1])
 
+    def exceedance(
+        self, levels: Mapping[Any, Any], *, margins: Margins = "all", rng: Seed = 0
+    ) -> Chance:
+        """Give the chance that some columns are all above their levels, on the scale of the data.
+
+        Parameters
+        ----------
+        levels : dict or pandas.Series
+            A level for each of those columns, by its label or its position from 0.
+        margins : optional
+            As in `Fit.rvs`.
+        rng : int or numpy.random.Generator, default 0
+            It seeds the simulation, which a vine needs, and a matrix for three columns or more.
+
+        Returns
+        -------
+        float
+            Its attribute `standard_error` is the Monte Carlo error, or 0 if nothing was simulated.
+            That leaves out the error of the fit itself.
+
+        Warns
+        -----
+        FitWarning
+            If a level lies beyond the data, or the chance is too small to simulate well.
+
+        Examples
+        --------
+        >>> import mmdcop
+        >>> x = 100 * mmdcop.copula("gumbel", tau=0.5).rvs(2000, rng=0)
+        >>> round(mmdcop.fit(x, "gumbel").exceedance({0: 90, 1: 90}), 2)
+        0.06
+        """
+        found = joint_exceedance(self, levels, margins, rng)
+        warn(found.notes)
+        return found.chance
+
+    @abstractmethod
+    def _survival(self, point: Array, rng: Seed) -> tuple[float, float]:
+        """Give the copula's chance of being above this point, and its Monte Carlo error."""
+
     @abstractmethod
     def _effect_of_outliers(self) -> str:
         """A sentence on the estimate with the rows that are set aside, and without them."""
@@ -104,10 +148,23 @@ class FittedModel(JudgedRows):
         return notes
 
 
+def joint_exceedance(
+    model: FittedModel, levels: Mapping[Any, Any], margins: Margins = "all", rng: Seed = 0
+) -> Exceedance:
+    """Give a model's `exceedance`, with its notes and the data's own count."""
+    scales = Scales(model.data, model._kept_cells, margins)
+    return exceedance_of(scales, levels, model._survival, rng)
+
+
 def unit_points(points: ArrayLike, d: int) -> Array:
+    """Check points of the unit cube, and move them off its faces."""
+    return inside(checked_points(points, d))
+
+
+def checked_points(points: ArrayLike, d: int) -> Array:
     array = np.asarray(points, dtype=float)
     if array.shape[-1:] != (d,):
         raise ValueError(f"points must have shape (..., {d}), not {array.shape}")
     if not np.all((array >= 0) & (array <= 1)):
         raise ValueError("points must lie in the unit cube, as ranks do, with no missing values")
-    return inside(array)
+    return array

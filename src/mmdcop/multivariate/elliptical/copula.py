@@ -14,8 +14,9 @@ from mmdcop._utils.types import Array, Seed
 from mmdcop.copulas import FAMILIES, Copula, stored
 from mmdcop.copulas.family import inside
 from mmdcop.data.frames import Frame, as_frame
-from mmdcop.inference.fitted import unit_points
+from mmdcop.inference.fitted import checked_points, unit_points
 from mmdcop.multivariate.elliptical.matrices import checked_correlation
+from mmdcop.multivariate.elliptical.orthant import below
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,6 +102,58 @@ class EllipticalCopula:
         joint = log_density(squares, d, self.df) - np.linalg.slogdet(self.correlation)[1] / 2
         return joint - log_density(x**2, 1, self.df).sum(axis=-1)
 
+    def cdf(self, points: ArrayLike, *, rng: Seed = 0, return_error: bool = False) -> Any:
+        """Give the chance that every coordinate is at most the point's.
+
+        Parameters
+        ----------
+        points : array_like of shape (..., d)
+            In the unit cube. A coordinate of 1 leaves its column free.
+        rng : int or numpy.random.Generator, default 0
+            It seeds the simulation, which three columns or more need.
+        return_error : bool, default False
+            If true, also give the Monte Carlo standard errors.
+
+        Returns
+        -------
+        ndarray of shape (...), or two of them
+
+        Examples
+        --------
+        >>> import mmdcop, numpy as np
+        >>> model = mmdcop.EllipticalCopula(0.5 + 0.5 * np.eye(3))
+        >>> round(float(model.cdf([0.5, 0.5, 0.5])), 3)
+        0.25
+        """
+        levels = checked_points(points, len(self.correlation))
+        return self._chances(levels, rng, return_error)
+
+    def sf(self, points: ArrayLike, *, rng: Seed = 0, return_error: bool = False) -> Any:
+        """Give the chance that every coordinate is above the point's.
+
+        Parameters
+        ----------
+        points : array_like of shape (..., d)
+            In the unit cube. A coordinate of 0 leaves its column free.
+        rng : int or numpy.random.Generator, default 0
+            It seeds the simulation, which three columns or more need.
+        return_error : bool, default False
+            If true, also give the Monte Carlo standard errors.
+
+        Returns
+        -------
+        ndarray of shape (...), or two of them
+
+        Examples
+        --------
+        >>> import mmdcop, numpy as np
+        >>> model = mmdcop.EllipticalCopula(0.5 + 0.5 * np.eye(3))
+        >>> round(float(model.sf([0.5, 0.5, 0.5])), 3)
+        0.25
+        """
+        levels = 1 - checked_points(points, len(self.correlation))  # the copula is symmetric
+        return self._chances(levels, rng, return_error)
+
     def rvs(self, n: int, *, given: Mapping[Any, float] | None = None, rng: Seed = None) -> Array:
         """Draw points in the unit cube.
 
@@ -157,6 +210,20 @@ class EllipticalCopula:
         """
         about = {"family": self.family, "df": self.df, "columns": self.columns}
         return stored.write(about | {"correlation": self.correlation.tolist()})
+
+    def _chances(self, levels: Array, rng: Seed, return_error: bool) -> Any:
+        generator = np.random.default_rng(rng)
+        found = np.empty((2, *levels.shape[:-1]))
+        for index in np.ndindex(levels.shape[:-1]):
+            found[:, *index] = self._below(levels[index], generator)
+        return tuple(found) if return_error else found[0]
+
+    def _below(self, levels: Array, rng: np.random.Generator) -> tuple[float, float]:
+        limited = np.flatnonzero(levels < 1)
+        if len(limited) == 2:
+            pair = pair_at(self, self.correlation[*limited])
+            return float(pair.sf(1 - levels[limited])), 0.0
+        return below(levels, self.correlation, self.df, rng)
 
     def __repr__(self) -> str:
         shape = "" if self.df is None else f", df = {self.df:.3g}"

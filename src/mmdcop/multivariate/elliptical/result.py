@@ -277,6 +277,10 @@ class EllipticalFit(ManyColumns):
     def _draw(self, n: int, given: dict[int, float], rng: Seed) -> tuple[Array, list[str]]:
         return self.copula.rvs(n, given=given, rng=rng), []
 
+    def _survival(self, point: Array, rng: Seed) -> tuple[float, float]:
+        chance, error = self.copula.sf(point, rng=rng, return_error=True)
+        return float(chance), float(error)
+
     def _on_cells(self, seen: int) -> list[str]:
         counts = self.outlying_cells.sum(axis=0)
         chance = f"where the model expects about {CUT * seen:.0f}"

@@ -27,6 +27,9 @@ AT_THEIR_BOUND = 1e-3
 AT_OUR_BOUND = 1e-6
 NEARLY_PERFECT = 0.995  # in |τ|; the search ends at 0.999
 
+DRAWN_VALUES = 300_000  # for a chance that is simulated; ten columns take about a second
+FEWEST_DRAWS = 20_000
+
 
 class Pair(NamedTuple):
     """A row of `VineFit.pairs`: the copula of two columns, given others."""
@@ -219,6 +222,14 @@ class VineFit(ManyColumns):
             if min(level, 1 - level) < LEAST_LEVEL
         ]
         return u, notes
+
+    def _survival(self, point: Array, rng: Seed) -> tuple[float, float]:
+        if np.count_nonzero(point) < 2 or point.max() == 1:
+            return 1 - point.max(), 0.0
+        count = max(FEWEST_DRAWS, DRAWN_VALUES // len(point))
+        hits = int((self._draw(count, {}, rng)[0] > point).all(axis=1).sum())
+        # No hit at all is about as unsure as one hit, and not sure.
+        return hits / count, np.sqrt(max(hits, 1) * (1 - hits / count)) / count
 
     def _on_boundary(self, index: int) -> str:
         pair = self.pairs[index]
