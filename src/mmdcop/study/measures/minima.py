@@ -25,7 +25,7 @@ class SeveralMinima(Measure):
     estimator: Estimator
 
     name = "several_minima"
-    label = "Share of criteria with several minima"
+    label = "Share with several minima"
 
     def of(self, result: Result, sample: Sample) -> float:
         if np.isnan(sample.values).any():

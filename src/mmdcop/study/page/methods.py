@@ -95,7 +95,9 @@ def _outliers(study: Study, table: pd.DataFrame, labels: Labels) -> Iterator[str
         "whole number, was then spoilt."
     )
     for name in table.loc[table["epsilon"] > 0, "outliers"].unique():
-        scenario = "nothing is spoilt" if name == NO_OUTLIERS else described(study.config.outliers[name])
+        scenario = (
+            "nothing is spoilt" if name == NO_OUTLIERS else described(study.config.outliers[name])
+        )
         yield f"In the scenario “{labels.value('outliers', name)}”, {scenario}."
 
 
