@@ -41,7 +41,7 @@ def test_one_column_gives_its_margin(fit):
 def test_bad_levels_are_explained(fit):
     with pytest.warns(mmdcop.FitWarning, match=r"beyond the data: no value of rain.*margins"):
         assert fit.exceedance({"rain": 99, "surge": 1}) == 0
-    with pytest.raises(ValueError, match="unknown column 'snow'.*rain, surge"):
+    with pytest.raises(ValueError, match=r"unknown column 'snow'.*rain, surge"):
         fit.exceedance({"snow": 1})
     for levels in ({}, [1, 2], {"rain": np.nan}, {"rain": 1, 0: 2}):
         with pytest.raises(ValueError, match="level"):

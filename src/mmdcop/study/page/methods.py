@@ -1,6 +1,6 @@
 """Write an experiment's methods from its config, in sentences that can go into a paper.
 
-They follow Morris, White and Crowther (2019, Statistics in Medicine 38, 2074): the data, the
+They follow Morris, White and Crowther (2019): the data, the
 estimands, the estimators, the measures of performance, and the replicates.
 """
 
