@@ -26,6 +26,7 @@ class Body:
         self.last_words: dict[str, int] = {}  # in a last column of numbers, with a line of each
         self.labels: dict[int, str] = {}  # by line, of the rows that may be totals
         self.marked_lines: list[int] = []  # of data that start with "#"
+        self.short_lines: list[int] = []  # of text that lacks some fields
 
     def data_among(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Each at the table's width."""
@@ -62,6 +63,8 @@ class Body:
             is_readable = self.separator != " "  # between spaces, any field may be the missing one
         if not is_readable:
             raise ValueError(f"line {row.line} has {row.width} fields, {self._advice(row)}")
+        if row.width < self.width and self.separator:
+            self.short_lines.append(row.line)
         padding = [""] * (self.width - row.width)
         return Row(row.line, row.as_written + padding, row.fields + padding)
 

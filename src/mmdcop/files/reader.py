@@ -200,6 +200,12 @@ def _notes_on_doubts(bodies: list[Body], values: Values, hints: Hints) -> list[s
             f"Read as data, though it starts with #: line {listed(marked)}. "
             "--comment '#' passes over such lines."
         )
+    short = [str(line) for body in bodies for line in body.short_lines]
+    if 0 < len(short) < values.count / 2:  # if most are, the file just omits its empty last fields
+        notes.append(
+            f"Some fields are lacking on line {listed(short)}, and are taken to be the last ones. "
+            "If a separator was lost, the values are in the wrong columns; give --skip-lines."
+        )
     if cell := values.footnoted:
         notes.append(
             f"Signs after numbers are ignored, as in {cell.text!r} on line {cell.line}. "

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 from mmdcop.files.numerals import is_number
@@ -34,6 +35,8 @@ def guess_separator(lines: list[str]) -> str:
     ]
     if not fitting:
         return max(",;\t|", key=text.count)
+    if fitting[0] == "\t" and " " in fitting and _header_counts_spaces(rows["\t"], rows[" "]):
+        return " "
     if fitting[0] in UNAMBIGUOUS:
         return fitting[0]
 
@@ -42,6 +45,21 @@ def guess_separator(lines: list[str]) -> str:
         return numbers / sum(map(len, rows[separator]))
 
     return max(fitting, key=share_of_numbers)
+
+
+def _header_counts_spaces(by_tabs: list[list[str]], by_blanks: list[list[str]]) -> bool:
+    """Say whether rows have both tabs and spaces, under a header that names every such field."""
+    if len(by_tabs) != len(by_blanks):
+        return False
+    return any(
+        len(above_by_tabs) == 1
+        and not any(map(is_number, above))
+        and all(map(is_number, row))
+        and len(above) == len(row) > len(row_by_tabs) > 1
+        for (above_by_tabs, above), (row_by_tabs, row) in pairwise(
+            zip(by_tabs, by_blanks, strict=True)
+        )
+    )
 
 
 def reader_of(lines: Iterable[str], separator: str) -> Any:

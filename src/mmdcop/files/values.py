@@ -129,7 +129,9 @@ class Values:
             flag = f"--na-values {shlex.join(words)}"
         subject = "it means" if len(words) == 1 else f"{listed([*map(repr, words)], 5)} mean"
         advice = f"{_not_a_number(first)}. If {subject} that a value is missing, give {flag}"
-        if sum(cell.line == first.line for cell in self.words.values()) > 1:
+        if first.line == max(lines.max(initial=0) for lines in self.lines):
+            advice += "; if that line is a remark under the table, give --skipfooter 1"
+        elif sum(cell.line == first.line for cell in self.words.values()) > 1:
             advice += f"; if that line names the columns, give --header-line {first.line}"
         return advice
 

@@ -95,8 +95,8 @@ def _on_crowds(data: Data, verdicts: Verdicts) -> list[str]:
         return []
     where = [f"{counts[k]} at ({', '.join(data.shown(cells[k]))})" for k in np.argsort(-counts)]
     return [
-        f"Some tied values hold far more rows than the copula explains. The excess is set "
-        f"aside: {listed(where)}. Rows with the same values cannot be told apart."
+        f"Some cells of the contingency table hold far more rows than the copula explains. The "
+        f"excess is set aside: {listed(where)}. The fit cannot tell the rows of one cell apart."
     ]
 
 
