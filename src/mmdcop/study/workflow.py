@@ -181,14 +181,14 @@ def draw_gallery(study: Study, outputs: Sequence[File]) -> None:
 
 def refresh_docs(docs: File, copies: Mapping[str, Sequence[File]], claims: File) -> None:
     """Copy files into the folders of the manual that `copies` names, and write its verdicts."""
-    from mmdcop.study.analysis.claims.report import as_markdown
+    from mmdcop.study.analysis.claims.report import for_the_manual
     from mmdcop.study.analysis.tables import read_table
 
     for folder, paths in copies.items():
         Path(docs, folder).mkdir(parents=True, exist_ok=True)
         for path in paths:
             shutil.copy(path, Path(docs, folder))
-    write_text(as_markdown(read_table(claims), "figures"), Path(docs, "claims.md"))
+    write_text(for_the_manual(read_table(claims)), Path(docs, "claims.md"))
 
 
 def refresh_evidence(study: Study, docs: File) -> None:

@@ -81,25 +81,47 @@ def judge(evidence: Mapping[str, Evidence], tables: Tables | None = None) -> pd.
     return pd.DataFrame(rows, columns=columns)
 
 
-def as_markdown(table: pd.DataFrame, figure_folder: str = "../figures") -> str:
+def as_markdown(table: pd.DataFrame) -> str:
+    """Write the verdicts with the numbers of every check, for a folder of results."""
+    lines = _overview(table)
+    for _, rows in table.groupby("claim"):
+        lines += [*_about_claim(rows.iloc[0], "../figures"), *_checks(rows)]
+    return "\n".join(lines)
+
+
+def for_the_manual(table: pd.DataFrame) -> str:
+    """Write the verdicts with their rules and caveats, and leave the numbers to the run."""
+    lines = [*_overview(table), "[A run's own page](outputs.md) has the numbers of each check.", ""]
+    for _, rows in table.groupby("claim"):
+        lines += _about_claim(rows.iloc[0], "figures")
+    return "\n".join(lines)
+
+
+def _overview(table: pd.DataFrame) -> list[str]:
     claims = table.drop_duplicates("claim")
     lines = ["# Does the paper hold?", "", "| | Claim | Verdict |", "| --- | --- | --- |"]
     lines += [f"| {row.claim} | {row.text} | **{row.verdict}** |" for row in claims.itertuples()]
     lines += ["", "\n\n".join(METHOD), "", "| Verdict | When |", "| --- | --- |"]
-    lines += [*(f"| {verdict} | {when} |" for verdict, when in MEANINGS.items()), ""]
-    for claim in claims.itertuples():
-        lines += [f"## {claim.claim}. {claim.text}", "", f"Rule: {claim.rule}", ""]
-        if claim.verdict == checks.NOT_TESTED:
-            lines += [f"Verdict: **{claim.verdict}** ({claim.check}).", ""]
-            continue
-        link = f"[{claim.figure}]({figure_folder}/{claim.figure}.png)"
-        lines += [f"Verdict: **{claim.verdict}**. See {link}.", "", f"Caveat: {claim.caveat}", ""]
-        lines += ["| Check | Measured | se | Needed | Outcome |", "| --- | --- | --- | --- | --- |"]
-        for row in table[table["claim"] == claim.claim].itertuples():
-            fields = (row.check, f"{row.value:.3f}", f"{row.se:.3f}", row.needed, row.outcome)
-            lines.append("| " + " | ".join(field.replace("|", r"\|") for field in fields) + " |")
-        lines.append("")
-    return "\n".join(lines)
+    return [*lines, *(f"| {verdict} | {when} |" for verdict, when in MEANINGS.items()), ""]
+
+
+def _about_claim(claim: pd.Series, figure_folder: str) -> list[str]:
+    lines = [f"## {claim['claim']}. {claim['text']}", "", f"Rule: {claim['rule']}", ""]
+    if claim["verdict"] == checks.NOT_TESTED:
+        return [*lines, f"Verdict: **{claim['verdict']}** ({claim['check']}).", ""]
+    link = f"[{claim['figure']}]({figure_folder}/{claim['figure']}.png)"
+    verdict = f"Verdict: **{claim['verdict']}**. See {link}."
+    return [*lines, verdict, "", f"Caveat: {claim['caveat']}", ""]
+
+
+def _checks(rows: pd.DataFrame) -> list[str]:
+    if rows["verdict"].iloc[0] == checks.NOT_TESTED:
+        return []
+    lines = ["| Check | Measured | se | Needed | Outcome |", "| --- | --- | --- | --- | --- |"]
+    for row in rows.itertuples():
+        fields = (row.check, f"{row.value:.3f}", f"{row.se:.3f}", row.needed, row.outcome)
+        lines.append("| " + " | ".join(field.replace("|", r"\|") for field in fields) + " |")
+    return [*lines, ""]
 
 
 def _span(least: float, most: float) -> str:
