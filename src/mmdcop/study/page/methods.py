@@ -27,6 +27,11 @@ METHODS = {
     "elliptical": "fits an elliptical copula by mmdcop.fit_elliptical",
     "vine": "fits a vine copula by mmdcop.fit_vine",
 }
+MATRICES = {
+    "banded": "In the matrix “banded r”, the entry (i, j) is r to the power |i − j|.",
+    "equal": "In the matrix “equal r”, every pair of columns has the correlation r.",
+    "factors": "In the matrix “factors k”, the columns depend through k common factors.",
+}
 SOLVERS = {
     "exact": "exact finds the global minimum",
     "sgd": "sgd takes the 200 stochastic gradient steps of Alquier et al.",
@@ -69,6 +74,9 @@ def _data(table: pd.DataFrame, block: Any, labels: Labels) -> Iterator[str]:
     }.items():
         if _settings(table, key):
             yield sentence.format(values_in_words(table[key].dropna().tolist()))
+    if _settings(table, "correlation"):
+        kinds = {each.split()[0] for each in table["correlation"].dropna()}
+        yield from (meaning for kind, meaning in MATRICES.items() if kind in kinds)
 
 
 def _settings(table: pd.DataFrame, *keys: str) -> list[str]:
@@ -200,7 +208,7 @@ def _inference(
 def _measures(experiment: Experiment, table: pd.DataFrame, labels: Labels) -> Iterator[str]:
     known = {"bias": "the bias", "mse": "the mean squared error (MSE)"}
     known |= {"coverage": "the intervals' coverage", "length": "their mean length"}
-    known |= {kind.name: f"the {kind.label[0].lower()}{kind.label[1:]}" for kind in OUTCOMES}
+    known |= {kind.name: f"the {kind.label.replace('Share', 'share')}" for kind in OUTCOMES}
     measures = [
         known.get(key, f"the mean of {key}")
         for key in dict.fromkeys(["bias", "mse", "coverage", "length", *experiment.measures])
