@@ -51,7 +51,7 @@ class LogHandler(LogHandlerBase):
 
     @property
     def writes_to_stream(self) -> bool:
-        """If not, Snakemake keeps its own console."""
+        """Say that it writes to the console, or else Snakemake keeps its own."""
         given: Any = self.common_settings
         return not (given.dryrun or given.verbose or given.printshellcmds or given.quiet)
 
@@ -150,7 +150,7 @@ class LogHandler(LogHandlerBase):
         return mean(self.seconds.get(rule, {}).values() or [0.0 if rule == "all" else 2.0])
 
     def _advance(self, count: str) -> None:
-        """By the cost of the jobs, and not by their number."""
+        """Advance the bar by the cost of the jobs, and not by their number."""
         left = sum(jobs * self._typical(rule) for rule, jobs in self.left.items())
         share = self.done / (self.done + left) if left else 1.0
         if self.bar is not None:

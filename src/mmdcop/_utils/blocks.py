@@ -29,7 +29,10 @@ def row_blocks(rows: int, n: int, points: int = CACHED_POINTS) -> list[slice]:
 
 
 def one_row_if_alike(rows: Array) -> Array:
-    """With no ties, all samples have the same sorted u, and work on it need not be repeated."""
+    """Keep one row if all rows are the same.
+
+    With no ties, all samples have the same sorted u, and work on it need not be repeated.
+    """
     return rows[:1] if (rows == rows[0]).all() else rows
 
 
@@ -48,7 +51,7 @@ def small_product(left: Array, right: Array) -> Array:
 def mean_by_sample(
     term: Callable[..., Array], columns: Sequence[Array], weights: Array
 ) -> Callable[..., Array]:
-    """For samples in rows, a function (rows, *params) → weighted mean of term(*columns, *params).
+    """Make a function (rows, *params) that gives each sample's weighted mean of the term.
 
     Each parameter has a leading axis for the rows, then one axis per parameter.
     """

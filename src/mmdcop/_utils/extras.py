@@ -5,7 +5,7 @@ from typing import Any
 
 
 class MissingExtra(ImportError):
-    """Its message names the extra to install."""
+    """An optional package is missing, and the message names the extra to install."""
 
 
 def require(module: str, extra: str) -> Any:

@@ -22,7 +22,7 @@ def choose(name: object, allowed: Iterable[str], what: str) -> str:
 
 
 def position(wanted: str, names: Sequence[str], what: str) -> int:
-    """Of a name among `names`, or else of its number from 1."""
+    """Find the position of a name among `names`, or else of its number from 1."""
     if wanted not in names and wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     name = choose(wanted, names, what)

@@ -98,7 +98,10 @@ def derivatives(objective: Objective, rows: Array, x: Array) -> tuple[Array, Arr
 
 
 def _newton_step(gradient: Array, hessian: Array, pinned: Array) -> Array:
-    """Along the free coordinates. Negative curvature is mirrored, so the step goes downhill."""
+    """Take a Newton step along the free coordinates.
+
+    Negative curvature is mirrored, so the step goes downhill.
+    """
     if gradient.shape[1] == 1:  # the same, without the cost of a decomposition
         return -np.where(pinned, 0, gradient) / np.maximum(np.abs(hessian[:, 0]), NEAR_ZERO)
     identity = np.eye(gradient.shape[1])

@@ -44,7 +44,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def listed(items: Sequence[str], most: int = 4) -> str:
-    """As in a sentence: "a, b and c"."""
+    """Join items as a sentence would: "a, b and c"."""
     shown = [*items[:most], f"{len(items) - most} more"] if len(items) > most else [*items]
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 

@@ -139,7 +139,7 @@ class Fit(FittedModel):
 
     @property
     def standard_error(self) -> float:
-        """Of τ, by the default method of `confint`, with a fixed seed."""
+        """Give the standard error of τ, by the default method of `confint`, with a fixed seed."""
         warn(self._default_uncertainty.notes)
         return self._default_uncertainty.standard_error
 

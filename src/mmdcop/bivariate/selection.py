@@ -207,7 +207,7 @@ def candidates_among(names: Iterable[str] | None) -> list[Family]:
 
 
 def rank_by_bic(sample: Samples, families: Sequence[Family]) -> list[Candidate]:
-    """Each family by CML, on the rows of one sample that have weight."""
+    """Fit each family by CML to the rows that have weight, and rank the fits by BIC."""
     batch = Batch(sample, [None])
     n = int(np.count_nonzero(sample.weights))
     table = []

@@ -23,7 +23,7 @@ def add_shared(parser: argparse.ArgumentParser, accepts: Accepts) -> None:
 
 
 def add_those_of_pairs(parser: argparse.ArgumentParser) -> None:
-    """For the models that are built of bivariate copulas."""
+    """Add the flags of the models that are built of bivariate copulas."""
     add = parser.add_argument
     add("--among", nargs="+", metavar="FAMILY", help="choose the family among these only")
     ties = "whether tied values count as intervals of ranks, or their average"

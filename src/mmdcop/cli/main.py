@@ -61,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser(wanted: str) -> Parser:
-    """Only the command that is `wanted` is loaded, if there is one, as loading takes time."""
+    """Make the parser, with only the `wanted` command if there is one, as loading takes time."""
     layout = argparse.RawDescriptionHelpFormatter
     parser = Parser(
         prog="mmdcop",

@@ -53,7 +53,7 @@ def _content(name: str) -> bytes | Path:
 
 
 def _words(na_values: Sequence[str]) -> list[str]:
-    """Each is kept whole too, since a word may hold a "="."""
+    """List the words among the codes, each also whole, since a word may hold a "="."""
     codes = [*na_values, *(code for _, code in map(_column_and_code, na_values))]
     return [code for code in codes if not is_number(code)]
 

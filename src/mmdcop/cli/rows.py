@@ -51,7 +51,7 @@ def as_text(model: JudgedRows, columns: Columns) -> list[str]:
 
 
 def as_field(name: str) -> str:
-    """So that no spreadsheet takes a column's name for a formula."""
+    """Write a column's name so that no spreadsheet takes it for a formula."""
     return f"'{name}" if name.startswith(tuple("=+-@")) else name
 
 

@@ -153,7 +153,7 @@ class Student(Elliptical):
 
 
 def _gaussian_logpdf(along: Array, across: Array, rho: Values) -> Array:
-    """In terms of (x + y)² and (x − y)², which do not cancel as |ρ| → 1."""
+    """Give the log density from (x + y)² and (x − y)², which do not cancel as |ρ| → 1."""
     return rho / 4 * (along / (1 + rho) - across / (1 - rho)) - np.log1p(-(rho**2)) / 2
 
 

@@ -25,7 +25,7 @@ CDF_TOLERANCE = 1e-6
 
 
 def to_statsmodels(family: Family, params: Sequence[float]) -> tuple[Any, list[str]]:
-    """Also names the object's methods that fail a trial, as they do at some parameters."""
+    """Make statsmodels' copula, and name those of its methods that fail at these parameters."""
     api = require("statsmodels.distributions.copula.api", "statsmodels")
     if params and family.name not in STATSMODELS:
         raise ValueError(f"statsmodels has no {family.name}; it has {', '.join(STATSMODELS)}")
@@ -57,7 +57,10 @@ def is_in_pyvinecopulib(family: Family) -> bool:
 
 
 def to_pyvinecopulib(family: Family, params: Sequence[float], clip: bool = False) -> Any:
-    """Its ranges are narrower than ours. With `clip`, a parameter beyond one goes to the end."""
+    """Make pyvinecopulib's copula, whose ranges are narrower than ours.
+
+    With `clip`, a parameter beyond one goes to the end.
+    """
     pv = require("pyvinecopulib", "vines")
     base = family.unrotated
     if family.tau(*params) == 0 and not any(family.tail_dependence(*params)):

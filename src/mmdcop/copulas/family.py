@@ -61,7 +61,7 @@ class Family(ABC):
 
     @property
     def sign(self) -> int:
-        """Of the dependence that it is confined to, or 0 if it has both."""
+        """Give the sign of the dependence that the family is confined to, or 0 if it has both."""
         return int(sum(self.tau_range))
 
     @property
@@ -112,7 +112,7 @@ class Family(ABC):
         return coordinates[0]
 
     def scaled_at(self, *coordinates: Values) -> tuple[Values, ...]:
-        """Each parameter on a bounded scale of its own, on which its interval is computed."""
+        """Give each parameter on a bounded scale of its own, on which its interval is computed."""
         return coordinates
 
     def unscaled(self, *scaled: Values) -> tuple[Values, ...]:
@@ -163,7 +163,7 @@ class Family(ABC):
         return u, np.zeros_like(u)
 
     def log_likelihood(self, u: Array, v: Array, weights: Array) -> Callable[..., Array]:
-        """For samples in rows, a function (rows, *params) → weighted mean of `logpdf`."""
+        """Make a function (rows, *params) that gives each sample's weighted mean of `logpdf`."""
         return mean_by_sample(self.logpdf, (u, v), weights)
 
 

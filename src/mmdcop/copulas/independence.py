@@ -7,7 +7,7 @@ from mmdcop.copulas.family import SignedFamily
 
 
 class Independence(SignedFamily):
-    """It has no parameter. Its one search coordinate, τ, is always 0."""
+    """The independence copula has no parameter. Its one search coordinate, τ, is always 0."""
 
     name = "independence"
     label = "Independence"

@@ -102,5 +102,5 @@ class MarshallOlkin(MarshallOlkin2):
 
 
 def _alpha_beta(params: tuple[Values, ...]) -> tuple[Values, Values]:
-    """Both kept off 0, where the curve is undefined and the copula is independence."""
+    """Give α and β, kept off 0, where the curve is undefined and the copula is independence."""
     return np.maximum(params[0], LEAST_PARAMETER), np.maximum(params[-1], LEAST_PARAMETER)

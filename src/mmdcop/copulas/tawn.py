@@ -176,5 +176,5 @@ class Tawn2(Tawn):
 
 
 def _v_at(x: Array, growth: Array, theta: Values) -> Array:
-    """From log(t/x)."""
+    """Find v from the growth, which is log(t/x)."""
     return np.exp(-x * np.exp(log_ratio_at(growth, theta)))

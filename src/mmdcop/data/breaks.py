@@ -18,12 +18,12 @@ EVEN_TOLERANCE = 0.25
 
 
 def spacings(inwards: Array) -> Array:
-    """From distinct values, in order from the extreme end."""
+    """Compute the spacings of distinct values that are in order from the extreme end."""
     return np.abs(np.diff(inwards)) * np.arange(1, len(inwards))
 
 
 def chances_of_gaps(spacings: Array, places: Array) -> Array:
-    """Of a spacing so far above the mean of the next ones, at each of these places.
+    """Give, at each place, the chance of a spacing so far above the mean of the next ones.
 
     Deep in a tail the mean changes slowly, so more of them are taken: half as many as came before.
     """
@@ -35,12 +35,12 @@ def chances_of_gaps(spacings: Array, places: Array) -> Array:
 
 
 def chance_of_gap(ratio: float) -> float:
-    """Of a spacing that is so many times the mean of its neighbours."""
+    """Give the chance of a spacing that is so many times the mean of its neighbours."""
     return float(fdtrc(2, 2 * NEIGHBOURS, ratio))
 
 
 def chance_of_break(spacings: Array, count: int) -> float:
-    """Of so wide a gap after the first `count` values, or of their lying so densely: a spike."""
+    """Give the chance of so wide a gap after the first `count` values, or of so dense a spike."""
     outer = spacings[max(count - 1 - NEIGHBOURS, 0) : count - 1]
     inner = spacings[count : count + NEIGHBOURS]
     if count < 1 or len(inner) < NEIGHBOURS:

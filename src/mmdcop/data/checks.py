@@ -59,7 +59,7 @@ def prepare(
     ties: str = "auto",
     doubtful: str = "warn",
 ) -> Data:
-    """From an array or a data frame, on any scale."""
+    """Check an array or a data frame, on any scale, and make it ready to fit."""
     frame = as_frame(x)
     accepts.check(frame.values.shape)
     doubtful = choose(doubtful, DOUBTFUL, "choice for doubtful")
@@ -79,7 +79,10 @@ def prepare(
 
 
 def _rows_with_gaps(frame: Frame, missing: str, is_declared: Array) -> tuple[Array, Array]:
-    """As `complete_rows`. A declared code is a gap, unless rows with gaps are to be dropped."""
+    """Do as `complete_rows` does, for a model that can use a row with gaps.
+
+    A declared code is a gap, unless rows with gaps are to be dropped.
+    """
     missing = choose(missing, ("raise", "drop", "keep"), "choice for missing")
     values = np.where(is_declared | np.isinf(frame.values), np.nan, frame.values)
     is_used = np.asarray(~np.isnan(values).all(axis=1))

@@ -34,7 +34,7 @@ class Code(Finding):
 
 
 def find_codes(values: Array, columns: Iterable[int]) -> list[Code]:
-    """In these columns of a table that may have NaN."""
+    """Find the codes for a missing value in these columns of a table that may have NaN."""
     codes = [code for k in columns for code in _cut_off(values[:, k], k)]
     if not codes:
         return []
@@ -112,7 +112,7 @@ class _End:
         return is_beyond_chance or bool((steps == 1).all() and self.gap >= SCALE_GAP)
 
     def stands_out(self) -> bool:
-        """By a gap as wide as the rest's interquartile range, or by a sign that few rows have."""
+        """Say whether a gap of the rest's interquartile range, or a rare sign, sets it off."""
         quarter = len(self.rest) // 4
         is_wide = self.gap >= abs(self.rest[-1 - quarter] - self.rest[quarter])
         return bool(is_wide or (self._are_the_only_negatives() and self.rows <= quarter))

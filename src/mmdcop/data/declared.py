@@ -21,7 +21,10 @@ def by_column(na_values: NaValues, names: Sequence[str]) -> list[Array | None]:
 
 
 def are_declared(values: Array, declared: Sequence[Array | None]) -> Array:
-    """By cell. A code also matches its value in single precision, as some files store it."""
+    """Mark the cells that hold a declared code.
+
+    A code also matches its value in single precision, as some files store it.
+    """
     cells = np.zeros(values.shape, dtype=bool)
     for k, codes in enumerate(declared):
         if codes is not None:

@@ -20,12 +20,12 @@ class Finding:
     reason: ClassVar[str]
 
     def among(self, positions: Array) -> Self:
-        """In a larger table, in which the rows that were examined have these positions."""
+        """Place the finding in a larger table, in which the examined rows have these positions."""
         return replace(self, rows=positions[self.rows])
 
 
 def rows_of(findings: Iterable[Finding], n: int) -> Array:
-    """By row, whether it is in any of them."""
+    """Mark the rows that are in any of the findings."""
     is_in = np.zeros(n, dtype=bool)
     for finding in findings:
         is_in[finding.rows] = True

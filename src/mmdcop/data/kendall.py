@@ -35,7 +35,10 @@ def kendall_tau(samples: Samples) -> Array:
 
 
 def tau_from_spearman(rho: Values) -> Values:
-    """As they are related in a Gaussian copula. It is near Kendall's τ, at a tenth of the cost."""
+    """Convert Spearman's ρ to τ, as they are related in a Gaussian copula.
+
+    It is near Kendall's τ, at a tenth of the cost.
+    """
     return 2 / np.pi * np.arcsin(np.clip(2 * np.sin(np.pi / 6 * rho), -1, 1))
 
 
@@ -68,7 +71,7 @@ def _inversions(ranks: Array) -> Array:
 
 
 def _tau_b(u: Array, v: Array, discordant: int) -> float:
-    """Of one sample. It is NaN if a column is constant."""
+    """Compute Kendall's τ-b of one sample. It is NaN if a column is constant."""
     pairs = len(u) * (len(u) - 1) // 2
     tied_in_u = _tied_pairs(np.diff(u) == 0)
     tied_in_v = _tied_pairs(np.diff(np.sort(v)) == 0)

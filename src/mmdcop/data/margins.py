@@ -59,7 +59,7 @@ class Scales:
         )
 
     def level(self, k: int, value: Any) -> tuple[float, str]:
-        """Where a value lies in the margin of column k, from 0 to 1; and any note on that."""
+        """Say where a value lies in the margin of column k, from 0 to 1, with any note on that."""
         margin = self.margins[k]
         name = self.data.columns[k]
         value = self.number(k, value)
@@ -76,7 +76,10 @@ class Scales:
         return (below + up_to + 1) / (2 * len(margin) + 2), note
 
     def quantiles(self, u: Array) -> Array:
-        """For each column of u. The array holds objects if some ordered levels are not numbers."""
+        """Put each column of u on the scale of the data.
+
+        The array holds objects if some ordered levels are not numbers.
+        """
         columns = list(self.numbers(u).T)
         for k, names in enumerate(self.data.levels):
             if names and isinstance(self.margins[k], np.ndarray):
@@ -85,7 +88,7 @@ class Scales:
         return np.column_stack(columns)
 
     def numbers(self, u: Array) -> Array:
-        """As `quantiles`, with ordered levels as their numbers from 0."""
+        """Give the `quantiles`, with ordered levels as their numbers from 0."""
         return np.column_stack([*map(_quantiles, self.margins, u.T)])
 
 

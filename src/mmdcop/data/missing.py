@@ -32,7 +32,10 @@ class MissingValues(ValueError):
 def complete_rows(
     values: Array, columns: Sequence[str], missing: str, is_declared: Array
 ) -> tuple[Array, Array]:
-    """Those rows, and by row whether it is one. A code that the user declared is no error."""
+    """Give the rows with no missing value, and a mark for each row that is one.
+
+    A code that the user declared is no error.
+    """
     missing = choose(missing, ("raise", "drop"), "choice for missing")
     is_expected = np.isfinite(values) | is_declared
     is_complete = ~_rows_with_any(~is_expected)
@@ -49,7 +52,7 @@ def complete_rows(
 
 
 def _rows_with_any(cells: Array) -> Array:
-    """As ``any(axis=1)``, which is slow on a long and narrow table."""
+    """Mark the rows with any true cell, faster than ``any(axis=1)`` on a long, narrow table."""
     rows = np.zeros(len(cells), dtype=bool)
     rows[np.flatnonzero(cells) // cells.shape[1]] = True
     return rows

@@ -15,7 +15,10 @@ from mmdcop.data.ties import treat_ties
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """In any number of columns. Only a model that can use a row with gaps is given NaN."""
+    """The checked data of a fit, in any number of columns.
+
+    Only a model that can use a row with gaps is given NaN.
+    """
 
     values: Array
     columns: tuple[str, ...]
@@ -56,7 +59,7 @@ class Data:
 
     @property
     def is_coded(self) -> Array:
-        """By row, whether it holds a code."""
+        """Mark the rows that hold a code."""
         if not any(self.codes):
             return np.zeros(self.n, dtype=bool)
         return np.asarray(self.coded_cells.any(axis=1))
@@ -72,7 +75,10 @@ class Data:
         return np.where(self.coded_cells, np.nan, self.values) if any(self.codes) else self.values
 
     def only(self, chosen: Array) -> Self:
-        """As if the other rows had been incomplete. `chosen` has a Boolean for each row."""
+        """Keep the chosen rows, as if the others had been incomplete.
+
+        `chosen` has a Boolean for each row.
+        """
         is_complete = np.zeros_like(self.is_complete)
         is_complete[self.positions(chosen)] = True
         is_tied, notes = treat_ties(self.values[chosen], self.columns, self.ties)
@@ -101,7 +107,7 @@ class Data:
         return self.only(chosen)
 
     def positions(self, chosen: Array) -> Array:
-        """Among the rows as given, from a Boolean for each complete row."""
+        """Turn a Boolean for each complete row into positions among the rows as given."""
         return np.flatnonzero(self.is_complete)[chosen]
 
     def shown(self, row: Sequence[float] | Array) -> list[str]:

@@ -29,7 +29,7 @@ class Ordering:
         return bool(np.any(self.after - self.first > 1))
 
     def weight_around(self, weights: Array) -> tuple[Array, Array]:
-        """For each value: the weight of the smaller ones, and of those that are not larger."""
+        """Give for each value the weight of the smaller ones, and of those that are not larger."""
         below = np.zeros((len(weights), weights.shape[1] + 1))
         np.cumsum(_take(weights, self.order), axis=1, out=below[:, 1:])
         return _take(below, self.first), _take(below, self.after)
@@ -62,7 +62,7 @@ class Samples:
 
     @classmethod
     def rank(cls, data: Array, is_tied: bool = False) -> Self:
-        """From finite data of shape (samples, n, 2). Ties get their average rank."""
+        """Rank finite data of shape (samples, n, 2). Ties get their average rank."""
         u, v = np.empty((2, *data.shape[:2]))
         given = np.empty(u.shape, dtype=np.int32)
         for rows in row_blocks(*u.shape):
@@ -90,7 +90,7 @@ class Samples:
         return [Ordering(self.u), Ordering(self.v)]
 
     def with_ties_of(self, sample: Self) -> Self:
-        """These samples, which have no ties, put through the quantile functions of `sample`."""
+        """Put these samples, which have no ties, through the quantile functions of `sample`."""
         u, v = (
             np.sort(theirs[0])[((ours * (self.n + 1) - 0.5) * sample.n / self.n).astype(np.intp)]
             for ours, theirs in ((self.u, sample.u), (self.v, sample.v))
@@ -103,7 +103,7 @@ class Samples:
 
     @cached_property
     def has_ties(self) -> bool:
-        """In the first sample, however they count."""
+        """Say whether the first sample has ties, however they count."""
         return any(len(np.unique(ranks[0])) < self.n for ranks in (self.u, self.v))
 
     def only(self, chosen: Array) -> Self:
@@ -138,7 +138,7 @@ class Samples:
         return np.column_stack([self.u[0], self.v[0]])
 
     def places(self) -> Array:
-        """For each row of the data, its place among the points of the first sample."""
+        """Give each row of the data its place among the points of the first sample."""
         places = np.empty(self.n, dtype=np.intp)
         places[self.order[0]] = np.arange(self.n)
         return places
@@ -149,7 +149,7 @@ class Samples:
         return np.repeat(self.points()[back], self.weights[0, back].astype(int), axis=0)
 
     def has_constant_column(self) -> Array:
-        """By sample: whether a column has one value only, over the points that carry weight."""
+        """Mark the samples in which a column has one value only, over the points with weight."""
         # All its ranks are then the middle one, so a single point rules most samples out.
         rows = np.arange(len(self))
         heaviest = self.weights.argmax(axis=1) if self.is_weighted else 0
@@ -161,7 +161,7 @@ class Samples:
 
 
 def ranks_by_column(values: Array, is_counted: Array) -> Array:
-    """Of each column of a table, among the cells that count. Any other cell has ½."""
+    """Rank each column of a table among the cells that count. Any other cell has ½."""
     ranks = Ordering(np.ascontiguousarray(values.T)).ranks(is_counted.T).T
     return np.where(is_counted, ranks, 0.5)
 
@@ -172,7 +172,10 @@ def strongest_resolved_tau(n: int) -> float:
 
 
 def may_be_monotone(samples: Samples, rows: Array, signs: Array) -> Array:
-    """For each of these samples. A few neighbours are enough to rule nearly all of them out."""
+    """Say which of these samples may be perfectly monotone.
+
+    A few neighbours are enough to rule nearly all of them out.
+    """
     u, v, weights = (x[rows, :FIRST_POINTS] for x in (samples.u, samples.v, samples.weights))
     is_discordant = np.diff(u) * np.diff(v) * signs[:, None] < 0
     return ~np.any(is_discordant & (weights[:, 1:] > 0) & (weights[:, :-1] > 0), axis=1)
@@ -209,7 +212,7 @@ def _sorted(values: Array) -> tuple[Array, Array]:
 
 
 def _sort_within_ties(x: Array, y: Array, order: Array) -> None:
-    """Among equal values in a sorted row of x, put y and the order into the order of y."""
+    """Put y and the order into the order of y, among equal values in a sorted row of x."""
     is_as_before = np.pad(x[:, 1:] == x[:, :-1], [(0, 0), (1, 0)])
     if not is_as_before.any():
         return
@@ -221,7 +224,7 @@ def _sort_within_ties(x: Array, y: Array, order: Array) -> None:
 
 
 def _take(values: Array, places: Array) -> Array:
-    """From each row of values, at its row of places. A single row of those serves all."""
+    """Take from each row of values at its row of places. A single row of those serves all."""
     if len(places) == 1:
         return values.take(places[0], axis=1)
     return values.take(places + values.shape[1] * np.arange(len(values))[:, None])
@@ -239,7 +242,7 @@ def _sorted_ranks(x: Array) -> Array:
 
 
 def _tied_runs(x: Array) -> tuple[Array, Array]:
-    """For sorted rows: the first place of each value, and the place after its last."""
+    """Give, in sorted rows, the first place of each value and the place after its last."""
     n = x.shape[1]
     tied = x[:, 1:] == x[:, :-1]
     place = np.arange(n)

@@ -20,7 +20,7 @@ STRAY_ANYWHERE = 9
 def treat_ties(
     values: Array, columns: Sequence[str], ties: str
 ) -> tuple[tuple[bool, ...], tuple[str, ...]]:
-    """By column, whether its ties count as intervals of ranks; and a note on any heavy ones."""
+    """Say for each column whether its ties count as intervals of ranks, and note heavy ones."""
     ties = choose(ties, TIES, "treatment of ties")
     tied = []
     heavy = []
@@ -42,7 +42,10 @@ def treat_ties(
 
 
 def _are_heavy(counts: Array) -> bool:
-    """From the rows at each distinct value. A floor or a cap matters most, as it hides a tail."""
+    """Say whether ties are heavy, from the count of rows at each distinct value.
+
+    A floor or a cap matters most, as it hides a tail.
+    """
     n = counts.sum()
     has_floor_or_cap = counts[[0, -1]].max() > max(STRAY_AT_AN_END, LEAST_BLOCK * n)
     has_large_block = counts.max() > max(STRAY_ANYWHERE, LARGE_BLOCK * n)
@@ -51,7 +54,7 @@ def _are_heavy(counts: Array) -> bool:
 
 
 def rank_intervals(ranks: Array, weights: Array) -> tuple[Array, ...]:
-    """For one column: the number of each row's block, and the low and high end of each block."""
+    """Give the number of each row's tied block in one column, and the ends of each block."""
     middles, block = np.unique(ranks, return_inverse=True)
     shares = np.bincount(block, weights) / weights.sum()
     high = np.cumsum(shares)

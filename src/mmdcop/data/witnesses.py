@@ -48,7 +48,7 @@ class Witnesses:
     def _compare(
         self, column: int, rows: Array, are_high: bool, witness: int, is_positive: bool
     ) -> Testimony:
-        """In the witness: these rows, the nearest of the others, and all the others."""
+        """Compare these rows with the nearest of the others, and with all, in the witness."""
         others = np.flatnonzero(self.is_trusted[:, column] & self.is_trusted[:, witness])
         outwards = self._ranks[others, column] * (1 if are_high else -1)
         nearest = others[outwards >= np.quantile(outwards, 1 - NEAREST)]
@@ -67,5 +67,5 @@ class Witnesses:
 
     @cached_property
     def _ranks(self) -> Array:
-        """Among the trusted cells, less ½. Any other cell has 0."""
+        """Give the ranks among the trusted cells, less ½. Any other cell has 0."""
         return ranks_by_column(self.values, self.is_trusted) - 0.5

@@ -61,14 +61,17 @@ class Batch:
         return self._curves[family, kernel]
 
     def minimisers(self, family: Family, kernel: Kernel) -> Array:
-        """Where each L is least. Estimators that differ only in their start share these."""
+        """Find where each L is least. Estimators that differ only in their start share these."""
         if (family, kernel) not in self._minimisers:
             found = solvers.exact(self.curves(family, kernel))
             self._minimisers[family, kernel] = self.pin_perfect_dependence(family, found)
         return self._minimisers[family, kernel]
 
     def pin_perfect_dependence(self, family: Family, found: Array) -> Array:
-        """With no pair out of order, a criterion levels off or turns just short of the end."""
+        """Move the estimates of perfectly dependent samples to the end of the range.
+
+        With no pair out of order, a criterion levels off or turns just short of the end.
+        """
         strength = np.abs(family.tau_at(*found.T))
         least = STRONG_TAU_WITH_TIES if self.samples.is_tied else STRONG_TAU
         strong = np.flatnonzero(strength > least)

@@ -30,7 +30,7 @@ class Estimates:
 
     @property
     def on_boundary(self) -> Array:
-        """By sample and parameter."""
+        """Mark, by sample and parameter, the estimates that lie on a boundary."""
         low, high = np.transpose(self.family.bounds)
         return (self.coordinates <= low + ROUNDING) | (self.coordinates >= high - ROUNDING)
 

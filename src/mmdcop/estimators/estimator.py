@@ -59,7 +59,7 @@ class Estimator(ABC):
         return self, sample
 
     def settled(self, batch: Batch) -> "Estimator":
-        """With any choice that it takes from the data fixed, for the first sample."""
+        """Give this estimator with any choice that it takes from the first sample fixed."""
         return self
 
     @property
@@ -69,12 +69,12 @@ class Estimator(ABC):
         return float(self.family.unrotated.tau(theta)) if self.cap and theta < np.inf else 1.0
 
     def kernels(self) -> list[Kernel]:
-        """Those whose tables it reads."""
+        """List the kernels whose tables it reads."""
         return []
 
     def describe(self) -> str:
         return self.description
 
     def as_method(self, kind: type["Estimator"], **changes: Any) -> "Estimator":
-        """The same family and options, under another method."""
+        """Make an estimator of the same family and options, under another method."""
         return kind(**vars(self) | changes)

@@ -16,7 +16,7 @@ EIGHT = ["gaussian", "student", "clayton", "gumbel", "frank", "joe", "clayton_18
 
 
 def plain_bic(u: np.ndarray, family: str | None) -> dict[str, Any]:
-    """Of eight families, the one with the least BIC on all the rows."""
+    """Choose, of eight families, the one with the least BIC on all the rows."""
     with warnings.catch_warnings(action="ignore", category=mmdcop.FitWarning):
         fits = [mmdcop.fit(u, name, method="cml") for name in EIGHT]
     return {"copula": min(fits, key=lambda fit: fit.bic).copula}
@@ -53,7 +53,7 @@ def min_cov_det(u: np.ndarray, family: str | None) -> dict[str, Any]:
 
 
 def graphical_lasso(u: np.ndarray, family: str | None) -> dict[str, Any]:
-    """Of the normal scores, with its penalty chosen by cross-validation."""
+    """Fit the graphical lasso to the normal scores, with a penalty from cross-validation."""
     from sklearn.covariance import GraphicalLassoCV
 
     return _as_correlation(GraphicalLassoCV().fit(_scores(u)).covariance_)
@@ -72,7 +72,7 @@ def among_leaders(result: Any, truth: mmdcop.Copula) -> bool | None:
 
 
 def _scores(u: np.ndarray) -> np.ndarray:
-    """These methods need complete rows, so a missing score is set to 0."""
+    """Give the normal scores, with 0 for a missing one, as these methods need complete rows."""
     return np.nan_to_num(ndtri(u))
 
 

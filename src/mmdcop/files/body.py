@@ -12,7 +12,7 @@ WORDING = re.compile(r"[^\W\d]{2}|^\D*$")  # which a date, or a label such as "A
 
 
 class Body:
-    """It is given the rows in order, and keeps what the notes will need."""
+    """A table's body is given the rows in order, and keeps what the notes will need."""
 
     def __init__(self, layout: TableLayout, separator: str | None) -> None:
         self.shape = layout.shape
@@ -29,7 +29,7 @@ class Body:
         self.short_lines: list[int] = []  # of text that lacks some fields
 
     def data_among(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """Each at the table's width."""
+        """Give the rows that hold data, each at the table's width."""
         for row in rows:
             if row.is_comment:
                 self.comment_count += 1
@@ -69,7 +69,7 @@ class Body:
         return Row(row.line, row.as_written + padding, row.fields + padding)
 
     def _refuse_a_remark_in_a_gap(self, row: Row) -> None:
-        """Between spaces, a row that lacks a field but has a remark is as wide as the others."""
+        """Refuse a row that lacks a field, and that a remark makes as wide as the others."""
         if row.width > self.width:
             self.remarks.add(row.fields[self.width])
         elif self.width - 1 not in self.shape.words and is_name(row.fields[-1]):

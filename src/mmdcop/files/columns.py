@@ -89,7 +89,7 @@ def _as_named(wanted: Sequence[str], names: list[str]) -> dict[int, str]:
 def _faults(
     headings: Sequence[str], fields: Sequence[list[str]], index: Sequence[str]
 ) -> dict[int, str]:
-    """By position, why a column is not taken for data."""
+    """Say, by position, why each column is not taken for data."""
     first = next((k for k, column in enumerate(fields) if any(column)), 0)
     has_year = not YEARS.isdisjoint(map(str.lower, headings))
     faults = {}

@@ -41,7 +41,7 @@ class DelimitedText:
         return io.TextIOWrapper(io.BytesIO(self.content), self.encoding)
 
     def _pieces(self) -> Iterator[str]:
-        """Each is of whole lines."""
+        """Give the text in pieces of whole lines."""
         file = self._opened()
         first = 1
         while text := file.read(BLOCK_CHARACTERS) + file.readline():
@@ -73,7 +73,10 @@ class DelimitedText:
 
 
 def _without_closing_comment(line: str, mark: str) -> str:
-    """As in pandas and R. A line that is all comment stays, since it may name the columns."""
+    """Remove a comment from the end of a line, as pandas and R do.
+
+    A line that is all comment stays, since it may name the columns.
+    """
     start = line.find(mark)
     while start >= 0 and line.count('"', 0, start) % 2:
         start = line.find(mark, start + 1)

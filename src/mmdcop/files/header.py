@@ -23,7 +23,7 @@ UNIT = re.compile(
 
 @dataclass(frozen=True)
 class TableLayout:
-    """Where a table lies, and what its columns are called."""
+    """A layout says where a table lies, and what its columns are called."""
 
     headings: list[str]  # empty for a column with no name
     header: Row | None
@@ -38,7 +38,7 @@ class TableLayout:
 
     @property
     def count(self) -> int:
-        """Of the rows that may be data. A header or a preamble may have passed for some."""
+        """Count the rows that may be data. A header or a preamble may have passed for some."""
         above = (row for row in self.section.rows if row.line < self.lines.start)
         return self.section.count - sum(row.may_be_data for row in above)
 

@@ -60,7 +60,10 @@ def parse(field: str, mark: str) -> float:
 
 
 def parse_all(fields: list[str], mark: str) -> Array:
-    """As `parse`. NumPy reads each run of plain numbers, a hundred times faster."""
+    """Do what `parse` does, for many fields.
+
+    NumPy reads each run of plain numbers, a hundred times faster.
+    """
     text = "\0".join(fields)
     other_mark = "," if mark == "." else "."
     if "_" not in text and other_mark not in text:  # NumPy would read "1_0" as 10

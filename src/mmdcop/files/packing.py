@@ -42,7 +42,7 @@ OTHER_FORMATS = {
 
 
 def read_bounded(file: IO[bytes]) -> bytes:
-    """It is measured first if it can be, so that a huge file is refused without filling memory."""
+    """Read a file, and measure it first if possible, so that a huge one does not fill memory."""
     if file.seekable():
         start = file.tell()
         size = sum(map(len, _chunks(file)))
@@ -72,7 +72,7 @@ def check_row_count(count: int) -> None:
 
 
 def check_line_count(content: bytes) -> None:
-    """So that text with far too many rows is refused before any is read."""
+    """Refuse text with far too many rows, before any is read."""
     lines = content.count(b"\n")
     if lines > MAX_ROWS:
         blank = content.count(b"\n\n") + content.count(b"\n\r\n")

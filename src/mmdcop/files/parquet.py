@@ -56,7 +56,7 @@ def _parts_of(source: bytes | Path) -> list[Any]:
 
 
 def _joined(frames: list[Frame], column: int) -> Array:
-    """Each part numbers the ordered levels that it has, so they are numbered again together."""
+    """Join one column of all the parts, and number its ordered levels again for them all."""
     levels = _in_order([frame.levels[column] for frame in frames], frames[0].names[column])
     pieces = []
     for frame in frames:
@@ -69,7 +69,7 @@ def _joined(frames: list[Frame], column: int) -> Array:
 
 
 def _in_order(orders: list[tuple[Any, ...]], name: str) -> list[Any]:
-    """As they first appear, which is pyarrow's order, unless that goes against a part's own."""
+    """Order the levels as they first appear, as pyarrow does, unless a part has another order."""
     levels = list(dict.fromkeys(level for order in orders for level in order))
     steps = {step for order in orders for step in pairwise(order)}
     if all(levels.index(low) < levels.index(high) for low, high in steps):

@@ -26,7 +26,7 @@ NO_HINTS = Hints()
 def read_columns(
     file: bytes | Path, names: Sequence[str] = (), accepts: Accepts = PAIR, hints: Hints = NO_HINTS
 ) -> Columns:
-    """From the content of a file, or from a folder of Parquet.
+    """Read the chosen columns from the content of a file, or from a folder of Parquet.
 
     With no `names`, the columns are those that hold data: two, unless the model `accepts` more.
     """
@@ -47,7 +47,7 @@ def read_columns(
 
 
 def _from_parquet(parts: parquet.Parts, wanted: Wanted, hints: Hints) -> Columns:
-    """Its rows count as lines."""
+    """Read the columns of Parquet, whose rows count as lines."""
     choice = choose_columns(parts.names, parts.first_fields(), wanted, parts.index)
     _check_size(parts.count, choice, wanted, hints)
     values = parts.values(list(choice.names))
@@ -105,7 +105,7 @@ def _from_rows(source: RowSource, wanted: Wanted, hints: Hints) -> Columns:
 def _find_layouts(
     source: RowSource, wanted: Wanted, hints: Hints
 ) -> tuple[list[TableLayout], bool]:
-    """Those of the tables to read, and whether numbers stand anywhere else in the file."""
+    """Find the tables to read, and say whether numbers stand anywhere else in the file."""
     sections = find_sections(source.blocks())
     if hints.header_line:
         header = _row_on(hints.header_line, source)
@@ -125,7 +125,7 @@ def _find_layouts(
 
 
 def _check_size(rows: int, choice: Choice, wanted: Wanted, hints: Hints) -> None:
-    """Before the values are read, which for a file beyond the limits would take long."""
+    """Refuse a file that is beyond the limits, before the long work of reading its values."""
     packing.check_row_count(rows)
     wanted.accepts.check((min(rows, hints.nrows or rows), len(choice.names)))
 

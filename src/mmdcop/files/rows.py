@@ -48,7 +48,7 @@ class Row:
 
     @property
     def may_be_data(self) -> bool:
-        """It holds a number, or starts with a date, or has only missing values."""
+        """Say whether it holds a number, or starts with a date, or has only missing values."""
         if self.is_comment or self.is_blank:
             return False
         if any(map(is_number, self.fields)) or not self.word_count:
@@ -90,7 +90,10 @@ def uncommented(text: str, mark: str | None) -> str:
 
 
 def is_comment(first_field: str, fields: Iterable[str], mark: str | None) -> bool:
-    """With no `mark` given, "#" starts a comment, unless it starts a label or a missing value."""
+    """Say whether a line is a comment.
+
+    With no `mark` given, "#" starts a comment, unless it starts a label or a missing value.
+    """
     start = first_field.lstrip()
     if mark is not None:
         return bool(mark) and start.startswith(mark)

@@ -21,7 +21,7 @@ def declared_separator(first_line: str) -> str | None:
 
 
 def guess_separator(lines: list[str]) -> str:
-    """The one that leaves two numbers or more in a row."""
+    """Choose the separator that leaves two numbers or more in a row."""
     text = "".join(lines)
     characters = set(text) | ({" "} if "\t" in text else set())  # a space stands for any blank
     present = [each for each in UNAMBIGUOUS + AMBIGUOUS if each in characters]
@@ -70,7 +70,7 @@ def reader_of(lines: Iterable[str], separator: str) -> Any:
 
 
 def readable_rows(lines: list[str], separator: str) -> Iterator[list[str]]:
-    """With the wrong separator, a long line can be more than one field may hold."""
+    """Give the rows up to any that is too long for one field, as a wrong separator can make it."""
     try:
         yield from reader_of(lines, separator)
     except csv.Error:

@@ -19,7 +19,7 @@ class RowShape:
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> Self:
-        """That of the longest run of rows of one width."""
+        """Find the shape of the longest run of rows of one width."""
         run = longest_run(rows)
         typical = run[:: -(-len(run) // TYPICAL_ROWS)]
         columns = zip(*(row.fields for row in typical), strict=True)
@@ -45,6 +45,9 @@ def _is_word(field: str) -> bool:
 
 
 def longest_run(rows: Sequence[Row]) -> list[Row]:
-    """Of one width, among the rows that may be data. Of two as long, the later is no preamble."""
+    """Find the longest run of one width, among the rows that may be data.
+
+    Of two as long, the later is no preamble.
+    """
     runs = groupby((row for row in rows if row.may_be_data), key=lambda row: row.width)
     return max(reversed([list(run) for _, run in runs]), key=len)

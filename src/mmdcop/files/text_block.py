@@ -20,7 +20,7 @@ WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.+-")
 
 
 class TextBlock:
-    """It is split into fields only on demand, since NumPy reads plain numbers much faster."""
+    """A block of text is split into fields only on demand, as NumPy reads plain numbers faster."""
 
     def __init__(self, first: int, text: str, separator: str, hints: Hints) -> None:
         self.text = text

@@ -21,7 +21,7 @@ class Field(NamedTuple):
 
 
 class Values:
-    """It is given the rows in order, and keeps a reading for each mark that is still possible."""
+    """The values are given row by row, and keep a reading for each decimal mark still possible."""
 
     def __init__(self, columns: dict[int, str], separator: str | None, marks: str) -> None:
         self.columns = list(columns)
@@ -101,7 +101,10 @@ class Values:
         return Field(rows[row].line, self.names[side], rows[row].fields[self.columns[side]])
 
     def _number_in(self, cell: Field, mark: str) -> str:
-        """Of a cell that the mark does not read. A word is kept, for one error to name them all."""
+        """Find the number in a cell that the mark does not read.
+
+        A word is kept, for one error to name them all.
+        """
         number = cell.text.rstrip(numerals.FOOTNOTE_SIGNS)
         if np.isfinite(numerals.parse(number, mark)):
             self.footnoted = self.footnoted or cell

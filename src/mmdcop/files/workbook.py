@@ -26,7 +26,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 class Sheet:
-    """The one that is named or numbered, or else the only visible one with a table."""
+    """The sheet that is named or numbered, or else the only visible one with a table."""
 
     separator = None
 
@@ -59,7 +59,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class SheetBlock:
-    """It has no short cut: each of its rows is looked at."""
+    """A block of a sheet's rows, each of which must be looked at."""
 
     lines: range
     rows: list[Row]
@@ -75,7 +75,7 @@ class SheetBlock:
 
 
 def has_uncomputed_formulas(content: bytes) -> bool:
-    """As in a workbook that a program wrote, and no spreadsheet has opened."""
+    """Say whether formulas lack their values, as when no spreadsheet has opened the workbook."""
     valueless = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>')
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(content)) as book:
         for name in filter(re.compile(r"xl/worksheets/[^/]*\.xml").fullmatch, book.namelist()):

@@ -46,7 +46,7 @@ def extremes(interval: IntervalMethod, kept: Samples, count: int) -> Array:
 
 
 def _influence(sample: Samples, family: Family, at: Array) -> Array:
-    """Of each row on each search coordinate: by its own score, and by moving the others' ranks."""
+    """Give each row's influence on each coordinate, by its score and by moving the other ranks."""
     at = np.where(np.isnan(at), np.mean(family.bounds, axis=1), at)
     steps = STEP * np.eye(len(at))
 

@@ -31,7 +31,10 @@ class Corner(NamedTuple):
 
 
 class Counts(NamedTuple):
-    """Of two columns. Each array has a row for each corner, and a column for each share."""
+    """The counts in the corners of two columns.
+
+    Each array has a row for each corner, and a column for each share.
+    """
 
     columns: tuple[str, ...]
     shares: Array
@@ -86,13 +89,19 @@ class Counts(NamedTuple):
 def check_corners(
     values: Array, names: Sequence[str], model: Copula, shares: Sequence[float] | Array = SHARES
 ) -> list[Corner]:
-    """For two columns. The shares rise."""
+    """Compare the corners of two columns with the model's, at each of the rising shares.
+
+    The shares rise.
+    """
     counts = Counts.of(values, names, shares)
     return counts.against(model.cdf(counts.points))
 
 
 def notes_on_corners(table: Sequence[Corner]) -> list[str]:
-    """On the corner that fits worst. One with too many rows comes first, as the greater risk."""
+    """Write a note on the corner that fits worst.
+
+    One with too many rows comes first, as the greater risk.
+    """
     misses = [
         row
         for row in table
@@ -114,7 +123,7 @@ def notes_on_corners(table: Sequence[Corner]) -> list[str]:
 
 
 def _levels(column: Array, depths: Array) -> dict[bool, Array]:
-    """By whether the end is the high one: for each row, the first share that takes it in."""
+    """Give, for each end and each row, the first share that takes the row in."""
     ordered = np.sort(column)
     is_outside: dict[bool, Array] = {
         False: column >= ordered[depths, None],

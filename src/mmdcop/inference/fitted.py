@@ -134,12 +134,12 @@ class FittedModel(JudgedRows):
 
     @abstractmethod
     def _effect_of_doubtful(self) -> str:
-        """The same for the doubtful rows."""
+        """Write a sentence on the estimate with the doubtful rows, and without them."""
 
     @property
     @abstractmethod
     def _ranks_in_order(self) -> Array:
-        """Those of the rows that were fitted, in the order of the data."""
+        """Give the ranks of the rows that were fitted, in the order of the data."""
 
     def _notes_on_doubts_and_order(self) -> list[str]:
         notes = notes_on_series(self._ranks_in_order)

@@ -17,7 +17,7 @@ POINTS = (65, 9)
 
 
 def values_at(function: Function, family: Family, coordinates: Array) -> Array:
-    """For the member in each row of search coordinates."""
+    """Evaluate the function at the member in each row of search coordinates."""
     count = family.parameter_count
     members = np.column_stack(family.params_at(*coordinates.T)) if count else coordinates[:, :0]
     with np.errstate(all="ignore"):  # at the far ends of a family

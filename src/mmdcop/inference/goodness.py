@@ -56,7 +56,7 @@ class GoodnessOfFit:
 def goodness_of_fit(
     estimator: Estimator, kept: Samples, estimate: Estimates, count: int, rng: Seed
 ) -> GoodnessOfFit:
-    """By resamples of the fitted copula, each ranked, screened and fitted as the data were."""
+    """Test by resamples of the fitted copula, each ranked, screened and fitted as the data were."""
     if not (isinstance(count, Integral) and count >= 1):
         raise ValueError(f"n_resamples must be a whole number, 1 or more, not {count}")
     tested = Samples.rank(kept.points()[kept.weights[0] > 0][None], kept.is_tied)

@@ -22,7 +22,10 @@ def draws_needed(n: int, d: int) -> int:
 
 
 def notes_on_joint_tails(values: Array, draws: Array) -> list[str]:
-    """On the tail that the model understates most clearly. Its draws are in the unit cube."""
+    """Write a note on the tail that the model understates most clearly.
+
+    Its draws are in the unit cube.
+    """
     n, d = values.shape
     misses = []
     least = math.ceil(NEARLY_ALL * d)

@@ -28,7 +28,7 @@ def simulate(
 
 
 def batch_sizes(count: int, n: int) -> list[int]:
-    """They add up to `count`, and are small enough for progress to show."""
+    """Cut `count` into batches that are small enough for progress to show."""
     return [
         rows.stop - rows.start for rows in row_blocks(count, max(n, LEAST_POINTS), POINTS_PER_STEP)
     ]

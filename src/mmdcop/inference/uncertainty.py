@@ -78,7 +78,10 @@ def uncertainty_of(
     functions: Mapping[str, Function] | None = None,
     rng: Seed = None,
 ) -> Uncertainty:
-    """For one sample and its estimate. The options are those of `Fit.confint`."""
+    """Compute the intervals for one sample and its estimate.
+
+    The options are those of `Fit.confint`.
+    """
     sizes = {"block_length": block_length, "subsample_size": subsample_size}
     implied = next((SIZES[name][0] for name, size in sizes.items() if size is not None), None)
     method = method or implied or _default_method(estimator, estimate, sample)
@@ -157,7 +160,7 @@ def _estimated(functions: Mapping[str, Function], estimate: Estimates) -> dict[s
 def _named_ends(
     interval: IntervalMethod, ends: Array, functions: Mapping[str, Function]
 ) -> dict[str, Interval]:
-    """Each within what the family allows."""
+    """Name the ends of each interval, cut to what the family allows."""
     family = interval.family
     usual = 1 + interval.family.parameter_count
     limits = replace(interval, functions=()).over_box(np.transpose(family.bounds))
@@ -223,5 +226,8 @@ def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) 
 
 
 def _may_not_be_normal(estimator: Estimator, sample: Samples) -> bool:
-    """As the paper shows for Marshall–Olkin. Tied data have no singular curve left to see."""
+    """Say whether the limit may not be normal, as the paper shows for Marshall–Olkin.
+
+    Tied data have no singular curve left to see.
+    """
     return estimator.takes_kernel and not (estimator.family.has_density or sample.is_tied)

@@ -23,7 +23,10 @@ FILLER = (0.4, 0.6, 0.4, 0.6, 0)  # a harmless box of no weight, to fill up a sh
 
 
 def boxes_log_likelihood(family: Family, boxes: Sequence[Array], n: int) -> Callable[..., Array]:
-    """As `Family.log_likelihood`. A sample is rows of (u_low, u_high, v_low, v_high, weight)."""
+    """Make a function like that of `Family.log_likelihood`, for boxes.
+
+    A sample is rows of (u_low, u_high, v_low, v_high, weight).
+    """
     parts = []
     for tied in [(False, False), (False, True), (True, False), (True, True)]:
         of_this_kind = [
@@ -40,7 +43,10 @@ def boxes_log_likelihood(family: Family, boxes: Sequence[Array], n: int) -> Call
 
 
 def log_mean_density(family: Family, tied: tuple[bool, bool], *ends_and_params: Array) -> Array:
-    """Over boxes (u_low, u_high, v_low, v_high). A side that is not tied is its low end."""
+    """Give the log of the mean density over boxes (u_low, u_high, v_low, v_high).
+
+    A side that is not tied is its low end.
+    """
     u_low, u_high, v_low, v_high, *params = ends_and_params
     if not any(tied):
         return family.logpdf(u_low, v_low, *params)

@@ -69,7 +69,7 @@ def climb(
 
 
 def mean_log_likelihood(samples: Samples, family: Family) -> Callable[..., Array]:
-    """As `Family.log_likelihood`. With ties, as pyvinecopulib counts them."""
+    """Do as `Family.log_likelihood` does, and count ties as pyvinecopulib does."""
     if not samples.is_tied:
         return family.log_likelihood(samples.u, samples.v, samples.weights)
     boxes = list(map(distinct_boxes, samples.u, samples.v, samples.weights))
@@ -77,7 +77,7 @@ def mean_log_likelihood(samples: Samples, family: Family) -> Callable[..., Array
 
 
 def log_likelihood(sample: Samples, model: Copula) -> float:
-    """Of the rows of one sample that have weight."""
+    """Give the log-likelihood of the rows of one sample that have weight."""
     if not model.family.has_density:
         raise ValueError(f"{model.name} has no density, and so no likelihood")
     if not model.values:

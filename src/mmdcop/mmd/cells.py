@@ -62,7 +62,7 @@ class Cells:
         return [middles[at] for middles, at in zip(self.middles, self.locate(u, v), strict=True)]
 
     def masses(self, family: Family, members: Array) -> Array:
-        """Of the cells, under the parameters in each row of `members`."""
+        """Give the masses of the cells, under the parameters in each row of `members`."""
         u, v = self.edges
         below = np.tile(np.minimum.outer(u, v), (len(members), 1, 1))  # true on the border
         for rows in row_blocks(len(members), below[0].size):
@@ -82,7 +82,7 @@ class Cells:
         return means
 
     def squared_mmd(self, family: Family, params: Sequence[float], kernel: Kernel) -> float:
-        """Between these data and one member of the family."""
+        """Give the squared MMD between these data and one member of the family."""
         gap = self.masses(family, np.array([params])) - self.shares
         return max(float(np.sum(gap * self.embed(gap, kernel))), 0)
 

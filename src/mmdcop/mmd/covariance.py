@@ -26,7 +26,7 @@ EDGE_STEP = 0.005  # at most, and never over a quarter of a cell
 
 
 def covariance(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tuple[Array, Array]:
-    """Of the search coordinates, for one sample and its estimate, `at`; and B."""
+    """Give the covariance of the search coordinates at one sample's estimate, and B."""
     if sample.is_tied:
         hessian, variance = _of_cells(family, kernel, Cells.of_each(sample)[0], at)
     else:
@@ -95,7 +95,7 @@ def _of_cells(family: Family, kernel: Kernel, cells: Cells, at: Array) -> tuple[
 
 
 def _sum_at_or_above(values: Array, u: Array) -> Array:
-    """For each i, Σₖ values[:, k]·1(uᵢ ≤ uₖ)."""
+    """Give Σₖ values[:, k]·1(uᵢ ≤ uₖ) for each i."""
     order = np.argsort(u)
     in_order = u[order]
     from_the_top = np.cumsum(values[:, order[::-1]], axis=1)[:, ::-1]

@@ -24,7 +24,7 @@ class Curves:
 
     @classmethod
     def of(cls, series: Array, axes: tuple[Axis, ...]) -> Self:
-        """From all the coefficients of a sample in one row."""
+        """Make the curves from a row of all the coefficients of each sample."""
         return cls(series.reshape(-1, *(axis.terms for axis in axes)), axes)
 
     @property
@@ -44,7 +44,7 @@ class Curves:
         return values
 
     def error(self, rows: Array) -> Array:
-        """About how far a series may be from L: the size of its last terms, and of rounding."""
+        """Estimate how far a series is from L, by the size of its last terms and of rounding."""
         sizes = np.abs(self.coefficients[rows]).reshape(len(rows), self.axes[0].terms, -1).sum(2)
         last_terms = sizes[:, -self.axes[0].terms // 4 :].sum(axis=1)
         return last_terms + SINGLE_ROUNDING * sizes[:, 1:].sum(axis=1)

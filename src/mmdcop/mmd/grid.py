@@ -33,7 +33,7 @@ class Grid:
         return np.linspace(*self.transform.span, self.size)
 
     def position(self, u: Array) -> Array:
-        """Where h(u) lies, in steps from the first node."""
+        """Say where h(u) lies, in steps from the first node."""
         steps = (self.transform.forward(u) - self.transform.span[0]) / self.step
         return np.clip(steps, 0, self.size - 1 - ROUNDING)
 

@@ -35,7 +35,7 @@ class Transform:
     gamma_range: Interval  # beyond it, a table no longer gives an accurate minimiser
 
     def __reduce__(self) -> tuple[Callable[[str], "Transform"], tuple[str]]:
-        """By name, since SciPy's functions pickle under private names that change."""
+        """Pickle it by name, since SciPy's functions pickle under private names that change."""
         return get_transform, (self.name,)
 
 
@@ -71,7 +71,7 @@ class OwnProfile:
         return hash(self.values)
 
     def _probe(self, function: Profile) -> bytes:
-        """In single precision, so that another machine's rounding is no change."""
+        """Give a function's values in single precision, which hides a machine's rounding."""
         with np.errstate(all="ignore"):
             return np.asarray(function(*self.PROBES.copy()), dtype=np.float32).tobytes()
 

@@ -16,7 +16,7 @@ from mmdcop.mmd.table import FeatureTable, tabulate
 
 
 class PlacedSamples:
-    """Where the points lie is found once, and serves every family and kernel."""
+    """Samples whose points are placed once, for every family and kernel."""
 
     def __init__(self, samples: Samples) -> None:
         self.samples = samples
@@ -33,7 +33,7 @@ class PlacedSamples:
         return tabulate(family, kernel).curves(self.placement)
 
     def squared_mmd(self, family: Family, kernel: Kernel, coordinates: Array) -> Array:
-        """From each sample to the member in its row, for a wide Gaussian kernel."""
+        """Give the squared MMD from each sample to its member, for a wide Gaussian kernel."""
         if self.samples.is_tied:
             pairs = zip(self.cells, coordinates, strict=True)
             return np.array(

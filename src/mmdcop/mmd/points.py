@@ -23,7 +23,7 @@ def sobol(n: int) -> Array:
 
 
 def _digits(n: int, base: int) -> Array:
-    """Of 0 to n − 1, a number in each row, lowest digit first."""
+    """Give the digits of 0 to n − 1, with a number in each row and its lowest digit first."""
     return np.arange(n)[:, None] // base ** np.arange(n.bit_length()) % base
 
 

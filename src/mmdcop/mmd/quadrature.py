@@ -42,7 +42,9 @@ def _by_conditional_quantiles(family: Family, members: Array, features: Features
 
 
 def _in_polar_coordinates(family: Elliptical, members: Array, features: Features) -> Array:
-    """On each circle, f(U) is a cosine series in the angle, and f(V) is the same one, turned.
+    """Compute the moments in polar coordinates.
+
+    On each circle, f(U) is a cosine series in the angle, and f(V) is the same one, turned.
 
     So M = Σₘ cos(m·arccos ρ)·E cₘ(R) cₘ(R)ᵀ, which is smooth in ρ. Student's conditional quantiles
     leap from corner to corner; a rule over them has a ripple in ρ that drowns the effect of df.

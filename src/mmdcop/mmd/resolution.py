@@ -32,7 +32,10 @@ def has_few_features(kernel: Kernel) -> bool:
 
 
 def least_variance(family: Family) -> float:
-    """Of a feature that is kept. A second parameter shows in finer features than τ does."""
+    """Give the least variance of a feature that is kept.
+
+    A second parameter shows in finer features than τ does.
+    """
     return 1e-5 if family.parameter_count == 1 else 1e-7
 
 

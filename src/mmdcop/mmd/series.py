@@ -41,13 +41,13 @@ class Axis:
         return values
 
     def _place(self, coordinate: Array) -> Array:
-        """In [−1, 1]."""
+        """Map a coordinate into [−1, 1]."""
         angle = np.arcsin(_rescale(coordinate, self.bounds, np.sin(self._angles)))
         return _rescale(angle, self._angles, (-1, 1))
 
     @property
     def nodes(self) -> Array:
-        """Where a function is evaluated, to be interpolated."""
+        """Give the points at which a function is evaluated, to be interpolated."""
         angle = _rescale(chebyshev.chebpts1(self.terms), (-1, 1), self._angles)
         return _rescale(np.sin(angle), np.sin(self._angles), self.bounds)
 

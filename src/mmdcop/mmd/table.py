@@ -29,7 +29,7 @@ BLOCK_VALUES = 2**18  # made double at a time, so that a large table is never co
 
 
 class FeatureTable:
-    """For a Gaussian kernel: μ(w) = f(w₁)ᵀ M f(w₂) and A = ‖M‖², so the table holds M."""
+    """The table of a Gaussian kernel holds M, since μ(w) = f(w₁)ᵀ M f(w₂) and A = ‖M‖²."""
 
     def __init__(self, family: Family, kernel: Kernel) -> None:
         self.axes = choose_axes(family, kernel)
@@ -44,7 +44,7 @@ class FeatureTable:
         self.embedding = interpolate(entries, self.axes)  # (entries of M, terms)
 
     def _by_flipping(self, family: Rotated, kernel: Kernel) -> Array:
-        """To flip a coordinate only changes the sign of its odd features."""
+        """Derive a rotation's matrices: to flip a coordinate negates its odd features."""
         table = tabulate(get_family(family.unflipped.name), kernel)
         odd = self.features.parities
         assert isinstance(table, FeatureTable)
@@ -72,7 +72,7 @@ class FeatureTable:
 
 
 class GridTable:
-    """For any kernel: μ at each node of a grid, by convolution.
+    """The table of any kernel holds μ at each node of a grid, which is found by convolution.
 
     The coefficients decay, so single precision moves a minimiser by only about 1e-6.
     """

@@ -9,7 +9,7 @@ from mmdcop.data.prepared import Data
 
 
 def duplicates(data: Data) -> list[str]:
-    """For each group of columns with the same ranks, or opposite ones, its names."""
+    """Name each group of columns that have the same ranks, or opposite ones."""
     groups = defaultdict(list)
     for name, column in zip(data.columns, data.values.T, strict=True):
         either_way = (np.unique(way * column, return_inverse=True)[1].tobytes() for way in (1, -1))

@@ -99,7 +99,7 @@ class ManyColumns(FittedModel):
         return self._effect(self._verdicts.is_kept, self._verdicts.is_kept & ~self._is_doubtful)
 
     def _effect(self, with_them: Array, without: Array) -> str:
-        """On the pair of columns that differs most between two sets of rows."""
+        """Describe the pair of columns that differs most between two sets of rows."""
         subsets = [self.data.with_gaps[rows] for rows in (with_them, without)]
         with np.errstate(invalid="ignore", divide="ignore"):  # a column may become constant
             before, after = (np.corrcoef(ranks_by_column(x, ~np.isnan(x)).T) for x in subsets)

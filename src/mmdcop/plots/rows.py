@@ -18,7 +18,7 @@ LOOKS = {  # by reason: a marker, a colour, and the words of the legend
 
 
 def reasons_of(model: JudgedRows) -> Array:
-    """By complete row, with "" for one that is kept and not in doubt."""
+    """Give a reason for each complete row, with "" for one that is kept and not in doubt."""
     reasons = np.full(len(model.data.is_complete), "", dtype="U8")
     reasons[model.doubtful] = "doubtful"
     reasons[model.outliers] = [row.reason for row in model.outlier_table]

@@ -66,7 +66,7 @@ def literal(text: object, width: int = 1000) -> str:
 
 
 def other_look(index: int) -> dict[str, str]:
-    """For lines that are not estimators."""
+    """Give the colour and the marker of a line that is not an estimator."""
     colour = OTHER_COLOURS[index % len(OTHER_COLOURS)]
     return {"color": colour, "marker": MARKERS[index % len(MARKERS)]}
 
@@ -133,7 +133,7 @@ def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) 
 
 @styled()
 def save(figure: Figure, path: str | Path, file_format: str | None = None) -> None:
-    """With no date inside, so that equal results give equal files."""
+    """Save a figure with no date inside, so that equal results give equal files."""
     is_pdf = (file_format or Path(path).suffix.lstrip(".")) == "pdf"
     figure.savefig(path, format=file_format, metadata={"CreationDate": None} if is_pdf else None)
 

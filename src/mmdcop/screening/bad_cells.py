@@ -13,7 +13,7 @@ BLOCK_VALUES = 2**22  # of the rows' factors at a time, which bounds the memory
 
 
 def flag_cells(x: Array, trust: Array, precision: Array, df: float | None, cut: float) -> Array:
-    """By cell: its rarity if it is flagged, and else NaN.
+    """Give the rarity of each cell that is flagged, and NaN for any other.
 
     In each row, the cell with the largest residual given the others is flagged if it is rarer than
     `cut`, and is then left out of the others' predictions. That repeats until no cell is flagged.
@@ -34,7 +34,10 @@ def _most_flags(d: int) -> int:
 
 
 def _sweep(x: Array, trust: Array, precision: Array, df: float, cut: float) -> Array:
-    """To leave a cell out changes the row's precision matrix by one outer product."""
+    """Flag the cells of each row in turn.
+
+    To leave a cell out changes the row's precision matrix by one outer product.
+    """
     is_there = trust > 0
     n, d = x.shape
     x = x * is_there

@@ -70,7 +70,10 @@ class Cluster(Finding):
 
 
 def find_clusters(sample: Samples, tests: int = 1) -> list[Cluster]:
-    """In one sample, the clearest first. `tests` is the number of pairs of columns searched."""
+    """Find the clusters of one sample, the clearest first.
+
+    `tests` is the number of pairs of columns searched.
+    """
     whole = sample
     left = np.arange(sample.n)
     found = list[Cluster]()
@@ -87,7 +90,7 @@ def find_clusters(sample: Samples, tests: int = 1) -> list[Cluster]:
 
 
 def find_clusters_among(values: Array, is_tied: tuple[bool, ...]) -> list[Cluster]:
-    """In the pairs of many columns, which may have NaN."""
+    """Find the clusters in the pairs of many columns, which may have NaN."""
     n = len(values)
     pairs = _pairs(values)
     found = list[Cluster]()
@@ -122,7 +125,7 @@ def _pairs(values: Array) -> list[tuple[int, int]]:
 
 
 def _candidates(sample: Samples) -> list[Cluster]:
-    """For each corner, the square whose escapes fall furthest short of the heaviest tail's."""
+    """Find each corner's square whose escapes fall furthest short of the heaviest tail's."""
     n = sample.n
     found = []
     largest = int(LARGEST_SHARE * n)
@@ -158,7 +161,7 @@ def _candidates(sample: Samples) -> list[Cluster]:
 
 
 def _from_each_end(u: Array, largest: int) -> dict[bool, tuple[Array, Array]]:
-    """By whether the end is the high one: each row's rank from it, and the rows up to each rank."""
+    """Give, for each end, each row's rank from it, and the rows up to each rank."""
     ranks = np.rint(u * (len(u) + 1)).astype(np.intp)
     counts = np.bincount(ranks, minlength=len(u) + 2)
     return {
@@ -202,7 +205,7 @@ def _is_an_error(cluster: Cluster, sample: Samples, whole: Samples, tests: int) 
 
 
 def _chance_of_break(rows: Array, column: Array) -> float:
-    """Where the lowest values of a column, those of these rows, end."""
+    """Give the chance of the break at which these rows, the lowest of a column, end."""
     inwards = np.unique(column)
     edge = int(np.searchsorted(inwards, column[rows].max(), "right"))
     reach = max(EDGE_PLACES, int(EDGE_SHARE * edge))

@@ -23,7 +23,7 @@ SWAMPED = 10  # times the expected count; such a cell is all but errors, and kee
 
 
 def excess(kept: Samples, weights: Array, family: Family, coordinates: Array) -> Array:
-    """By sample and row: whether the row is one too many for its cell.
+    """Mark, in each sample, the rows that are too many for their cell.
 
     Its rows cannot be told apart, and as many stay as the model expects, unless that is next to
     none.

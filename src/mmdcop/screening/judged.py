@@ -27,7 +27,7 @@ class JudgedRows(ABC):
     @property
     @abstractmethod
     def _verdicts(self) -> Verdicts:
-        """By complete row."""
+        """Give the verdict on each complete row."""
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -64,7 +64,7 @@ class JudgedRows(ABC):
 
     @property
     def rarity(self) -> Array:
-        """For every row as given, the chance that the model draws one that is as implausible.
+        """Give, for every row as given, the chance that the model draws one that is as implausible.
 
         It is a p-value: small for a surprising row, and uniform for clean continuous data. With
         heavy ties it tends to be larger. A row that is set aside as a code, a stray or part of a
@@ -92,7 +92,7 @@ class JudgedRows(ABC):
         ]
 
     def _data_to_refit(self) -> Data | None:
-        """Without the doubtful rows, if there are any and the user asked for that."""
+        """Give the data without the doubtful rows, if there are any and the user asked for that."""
         if self.data.doubtful == "drop" and self._doubts:
             return self.data.without_doubtful(self._is_doubtful)
         return None

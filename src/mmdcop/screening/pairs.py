@@ -26,7 +26,7 @@ LEAD_IN_MMD = 0.03  # in n·L, over ln n; a needless parameter gains at most abo
 
 @dataclass(frozen=True)
 class Screened:
-    """Each array has a sample in each row, with its points in the order of `kept`."""
+    """The result of screening has a sample in each row, with its points in the order of `kept`."""
 
     kept: Samples  # ranked among the kept rows; the others have no weight
     pilot: Array  # its search coordinates, if there was one family
@@ -35,7 +35,7 @@ class Screened:
     findings: Sequence[Sequence[Finding]]
 
     def verdicts(self) -> Verdicts:
-        """Of the first sample, in the order of the data."""
+        """Give the verdicts on the first sample, in the order of the data."""
         back = self.kept.places()
         found = Verdicts.of(self.kept.weights[0, back] > 0, self.rarity[0, back], self.findings[0])
         found.reasons[self.is_excess[0, back] & (found.reasons == RARE)] = EXCESS
@@ -60,7 +60,7 @@ def screen_pairs(
 
 
 class _Pilot:
-    """By sample, what the latest round found."""
+    """A pilot holds what the latest round found in each sample."""
 
     def __init__(self, samples: Samples, weights: Array, parameter_count: int) -> None:
         self.samples = samples
@@ -90,7 +90,7 @@ class _Pilot:
 
 
 def nearest_members(samples: Samples, families: Sequence[Family]) -> list[tuple[Array, Array]]:
-    """For each family: the search coordinates of its nearest member, and L there, by sample.
+    """Give the coordinates of each family's member nearest to each sample, and L there.
 
     A family that needs a clear lead has that added to L. Where the others find weak dependence, or
     the other sign, it is not tried, and its L is infinite.

@@ -16,7 +16,7 @@ def base_cut(n: int) -> float:
 
 
 def are_plausible(rarities: Array, weights: Array) -> Array:
-    """By sample and row: whether its rarity is above the sample's cut.
+    """Mark the rows whose rarity is above their sample's cut.
 
     A cluster of outliers shifts the ranks, and so spreads itself over a region that is less rare.
     The cut therefore widens to any band of rarity that holds far more rows than chance allows.

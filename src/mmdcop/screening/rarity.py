@@ -20,7 +20,7 @@ FLAT_MARGIN = 1e-6  # it keeps rounding error from ordering the points of a flat
 
 
 def of_rows(samples: Samples, family: Family, coordinates: Array) -> Array:
-    """Of shape (samples, n), under each sample's own member of the family."""
+    """Give the rarity of each row, under each sample's own member of the family."""
     return (_of_cells if samples.is_tied else _of_points)(samples, family, coordinates)
 
 
@@ -38,7 +38,7 @@ def _of_points(samples: Samples, family: Family, coordinates: Array) -> Array:
 
 
 def _of_cells(samples: Samples, family: Family, coordinates: Array) -> Array:
-    """With ties, a row stands for its cell."""
+    """Give the rarities of tied data, in which a row stands for its cell."""
     rarity = np.empty(samples.u.shape)
     for row, cells in enumerate(Cells.of_each(samples)):
         by_cell = of_each_cell(cells, family, coordinates[row])[1]

@@ -38,7 +38,7 @@ def on_codes(data: Data, fate: str) -> list[str]:
 
 
 def on_findings(data: Data, findings: Sequence[Finding]) -> list[str]:
-    """Those that are certain."""
+    """Write the notes on the findings that are certain."""
     notes = [
         f"{_described(data, each)}. They are set aside. "
         "A wrong unit can cause this, and so can a real second regime."

@@ -34,7 +34,7 @@ def rarity_of_residuals(residuals: Array, is_kept: Array) -> Array:
 
 
 def rarity_of_lengths(squares: Array, counts: Array, is_kept: Array) -> Array:
-    """Of each row as a whole, from the sum of its squared residuals and the number of those."""
+    """Give the rarity of each whole row, from the sum and the count of its squared residuals."""
     d = int(counts.max())
     if (is_short := (counts < d) & (counts > 0)).any():  # as long as is equally rare in d cells
         squares = squares.copy()
@@ -61,7 +61,7 @@ def _simulated_squares(d: int, df: float) -> Array:
 
 
 def _fit_f_law(mean_squares: Array, d: int) -> tuple[float, float]:
-    """Its ν and its scale.
+    """Fit an F law, and give its ν and its scale.
 
     Outliers make the upper tail heavy too, so ν comes from the lower one: volatile rows go with
     calm ones. The spread there is first cut by a standard error, so that noise leaves ν large.

@@ -51,7 +51,7 @@ def screen(stages: Iterable[Rounds], is_free: Array) -> Array:
 
 
 def stages_of(judge: Callable[..., Array], families: Sequence[Family]) -> list[Rounds]:
-    """For a `Judge` that first takes the families which its pilot may be of.
+    """List the stages of a `Judge` that first takes the families which its pilot may be of.
 
     A flexible family could explain outliers away, so the Gaussian one stands in for it at first.
     Its own rounds then let honest extremes come back.

@@ -27,7 +27,7 @@ class Strays(Finding):
 
 
 def find_strays(values: Array) -> list[Strays]:
-    """In a table that may have NaN."""
+    """Find the strays in a table that may have NaN."""
     chances = np.column_stack([_chances_of_gaps(column) for column in values.T])
     witnesses = Witnesses(values, chances < SUSPECT)
     found = []
@@ -40,7 +40,7 @@ def find_strays(values: Array) -> list[Strays]:
 
 
 def _judged(k: int, witnesses: Witnesses) -> Strays:
-    """They are certain if they have the size of a wrong unit, and no column bears them out."""
+    """Call the strays certain if their size is a wrong unit's, and no column bears them out."""
     rows = np.flatnonzero(witnesses.is_suspect[:, k])
     strays = witnesses.values[rows, k]
     rest = witnesses.values[witnesses.is_trusted[:, k], k]
@@ -55,7 +55,7 @@ def _judged(k: int, witnesses: Witnesses) -> Strays:
 
 
 def _chances_of_gaps(column: Array) -> Array:
-    """By row, the chance of the gap that it lies beyond, and 1 if there is none."""
+    """Give for each row the chance of the gap that it lies beyond, and 1 if there is none."""
     ordered = np.sort(column)[: np.sum(~np.isnan(column))]
     chances = np.ones(len(column))
     count, chance = _clearest_gap(ordered[::-1])

@@ -21,7 +21,7 @@ class Verdicts:
 
     @classmethod
     def of(cls, is_kept: Array, rarity: Array, findings: Sequence[Finding] = ()) -> Self:
-        """By row. One that is set aside and in no certain finding is rare."""
+        """Make a verdict for each row. One that is set aside and in no certain finding is rare."""
         reasons = np.where(is_kept, KEPT, RARE)
         rarity = rarity.copy()
         for finding in certain(findings):
@@ -35,7 +35,7 @@ class Verdicts:
         return self.reasons == KEPT
 
     def beside_codes(self, is_coded: Array) -> Self:
-        """For all the rows, from these verdicts on those that hold no code."""
+        """Extend these verdicts on the rows that hold no code to all the rows."""
         judged = np.flatnonzero(~is_coded)
         rarity = np.zeros(len(is_coded))
         reasons = np.full(len(is_coded), CODE)

@@ -187,7 +187,7 @@ def expand_grid(given: Any) -> list[Any]:
 
 
 def _range(given: dict[str, Any]) -> list[str]:
-    """In decimal arithmetic, so that the values are those that a person would list."""
+    """Write out a range in decimal arithmetic, to get the values that a person would list."""
     keys = RANGE_KEYS
     for key in given.keys() - keys:
         raise ValueError(unknown(key, keys, "key of a range"))

@@ -39,7 +39,7 @@ class BlockBootstrap(Resampling):
 
 
 def block_length(u: Array) -> int:
-    """For pseudo-observations in the order of time.
+    """Choose the length of a block, for pseudo-observations in the order of time.
 
     A circular block bootstrap's variance has the least MSE at (1.5·n·(Σ|k|·rₖ / Σrₖ)²)^⅓. This is
     twice that, since for coverage a bias is worse than noise, which Student's quantiles allow for.

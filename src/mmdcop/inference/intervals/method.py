@@ -56,7 +56,7 @@ class IntervalMethod(ABC):
 
     @classmethod
     def refits(cls, n_resamples: int) -> int:
-        """About as much work as so many fits."""
+        """Give the number of fits that would be about as much work."""
         return n_resamples
 
     @property
@@ -64,14 +64,14 @@ class IntervalMethod(ABC):
         return self.estimator.family
 
     def quantities(self, coordinates: Array) -> Array:
-        """In a row for each row of search coordinates."""
+        """Give a row of the quantities for each row of search coordinates."""
         columns = np.atleast_2d(coordinates).T
         own = [values_at(function, self.family, columns.T) for function in self.functions]
         usual = [self.family.tau_at(*columns), *self.family.scaled_at(*columns)]
         return np.column_stack([*usual, *own])
 
     def slopes(self) -> Array:
-        """Of each quantity (columns) in each search coordinate (rows), at the estimate."""
+        """Give the slope of each quantity (columns) in each coordinate (rows), at the estimate."""
         steps = DIFFERENCE_STEP * np.eye(len(self.at))
         rise = self.quantities(self.at + steps) - self.quantities(self.at - steps)
         return rise / (2 * DIFFERENCE_STEP)

@@ -35,7 +35,7 @@ class Subsampling(Resampling):
 
 
 class Published(Subsampling):
-    """As in the authors' scripts, which draw with replacement and leave out √(b/n)."""
+    """The subsampling of the authors' scripts draws with replacement, and leaves out √(b/n)."""
 
     replaces = True
 

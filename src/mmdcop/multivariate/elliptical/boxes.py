@@ -29,7 +29,7 @@ def judged_scores(table: RankedTable, is_kept: Array, correlation: Array, shifts
 
 
 def log_mean_densities(low: Array, high: Array, correlation: Array, df: float | None) -> Array:
-    """Of the copula over each box of normal scores, as for two columns."""
+    """Give the log of the copula's mean density over each box of normal scores."""
     is_point = low == high
     d = len(correlation)
     widths = np.where(is_point, 0, _log_between(*_as_intervals(low, high)))
@@ -80,7 +80,7 @@ def _log_normal_mass(low: Array, high: Array, correlation: Array) -> Array:
 
 
 def _truncated_moments(low: Array, high: Array) -> tuple[Array, Array, Array]:
-    """Of the standard normal law in each interval: its log mass, its mean and its variance."""
+    """Give the log mass, the mean and the variance of the standard normal law in each interval."""
     is_point = low == high
     a, b = _as_intervals(low, high)
     log_mass = _log_between(a, b)
@@ -95,7 +95,7 @@ def _truncated_moments(low: Array, high: Array) -> tuple[Array, Array, Array]:
 
 
 def _as_intervals(low: Array, high: Array) -> tuple[Array, Array]:
-    """With the whole line in place of each point, so that no formula fails on it."""
+    """Put the whole line in place of each point, so that no formula fails on it."""
     return np.where(low == high, -np.inf, low), np.where(low == high, np.inf, high)
 
 

@@ -236,7 +236,10 @@ def pair_at(model: EllipticalCopula, rho: float) -> Copula:
 
 
 def pair_cdfs(model: EllipticalCopula, rhos: Array, points: Array) -> Array:
-    """Of many pairs at once. Each has a correlation, and points of shape (rows, columns, 2)."""
+    """Give the distribution functions of many pairs at once.
+
+    Each has a correlation, and points of shape (rows, columns, 2).
+    """
     u, v = np.moveaxis(inside(points), -1, 0)
     shapes = () if model.df is None else (float(model.df),)
     return FAMILIES[model.family].cdf(u, v, rhos[:, None, None], *shapes)
@@ -251,7 +254,7 @@ def probabilities(x: Array, df: float | None) -> Array:
 
 
 def log_density(squares: Array, d: int | Array, df: float | None) -> Array:
-    """Of a spherical normal or Student law in d dimensions, at this squared length."""
+    """Give the log density of a spherical normal or Student law, at this squared length."""
     if df is None:
         return -(squares + d * np.log(2 * np.pi)) / 2
     constant = gammaln((df + d) / 2) - gammaln(df / 2) - d / 2 * np.log(df * np.pi)

@@ -49,7 +49,7 @@ class Em:
         return gaps.best_df(scores)
 
     def student_df(self, is_kept: Array) -> float | None:
-        """Its degrees of freedom, if Student's copula is clearly better than the Gaussian one."""
+        """Give the df, if Student's copula is clearly better than the Gaussian one."""
         gaps, scores = self._view(is_kept)
         if (df := gaps.best_df(scores)) == DF_RANGE[1]:
             return None
@@ -92,7 +92,7 @@ class Em:
         self.correlation = self.lasso(matrix, self.penalty) if self.penalty else repaired(matrix)
 
     def _fit_matrix(self, is_kept: Array) -> bool:
-        """At the current df. Returns whether it converged."""
+        """Fit the matrix at the current df, and say whether that converged."""
         unshifted = self.table.scores(is_kept)
         d = len(self.correlation)
         upper = np.triu_indices(d, 1)

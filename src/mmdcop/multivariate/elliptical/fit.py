@@ -117,7 +117,7 @@ def make_request(family: str | None, method: str, df: Any, penalty: Any) -> Matr
 
 
 def elliptical_of(data: Data, method: str, request: MatrixRequest) -> EllipticalFit:
-    """As `fit_elliptical`, with notes in place of warnings."""
+    """Do what `fit_elliptical` does, with notes in place of warnings."""
     method = choose(method, METHODS, "method")
     _check(data, request)
     table = RankedTable(data.with_gaps, data.is_tied)
@@ -156,7 +156,7 @@ def _check(data: Data, request: MatrixRequest) -> None:
 
 
 def _verdicts(data: Data, table: RankedTable, found: FittedMatrix) -> tuple[Verdicts, Verdicts]:
-    """By row, and by cell."""
+    """Give the verdicts by row, and those by cell."""
     is_kept = found.pilot.is_kept if found.pilot else table.is_seen
     scores = judged_scores(table, is_kept, found.correlation, found.shifts)
     rarity = Gaps(found.correlation, table.is_seen).rarity(on_scale(scores, found.df), found.df)

@@ -42,7 +42,7 @@ class GibbsSampler:
     def __init__(
         self, table: RankedTable, correlation: Array, columns: Array, copies: int = 1
     ) -> None:
-        """It starts with draws from this Gaussian copula, for the tied cells of these columns."""
+        """Start with draws from this Gaussian copula, for the tied cells of these columns."""
         self.noise = Noise(table)
         self.copies = copies
         self.x = self._copied(table.scores(table.is_seen))
@@ -74,7 +74,7 @@ class GibbsSampler:
             self._draw(k, mean, volatility / np.sqrt(precision[k, k]))
 
     def _draw_in_turn(self, correlation: Array, order: list[int]) -> None:
-        """Each column given the earlier ones. Sweeps alone are slow to spread a row out."""
+        """Draw each column given the earlier ones. Sweeps alone are slow to spread a row out."""
         root = np.linalg.cholesky(correlation[np.ix_(order, order)])
         residuals = np.zeros_like(self.x)
         for place, k in enumerate(order):
@@ -100,7 +100,7 @@ class GibbsSampler:
 
 
 def untied(table: RankedTable, correlation: Array) -> RankedTable:
-    """With each tied cell drawn from this Gaussian copula. A kernel takes a block for a cluster."""
+    """Draw each tied cell from this Gaussian copula, as a kernel takes a block for a cluster."""
     if not any(table.is_tied):
         return table
     drawn = GibbsSampler(table, correlation, np.array(table.is_tied)).x
@@ -179,7 +179,10 @@ class StochasticEm(Em):
 
 
 def _truncated_normal(low: Array, high: Array, levels: Array) -> Array:
-    """Its quantiles. The normal cdf is precise only below 0, so a high interval is mirrored."""
+    """Give the quantiles of a truncated normal law.
+
+    The normal cdf is precise only below 0, so a high interval is mirrored.
+    """
     sign = 1 - 2.0 * (-low < high)
     low, high = sign * low, sign * high
     near, far = np.minimum(low, high), np.maximum(low, high)

@@ -42,7 +42,7 @@ class Gaps:
 
     @cached_property
     def log_dets(self) -> Array:
-        """Of each row's R_oo."""
+        """Give the log determinant of each row's R_oo."""
         log_dets = np.full(len(self.counts), -np.linalg.slogdet(self.precision)[1])
         for rows, _, block in self._blocks():
             log_dets[rows] += np.linalg.slogdet(block)[1]
@@ -64,7 +64,7 @@ class Gaps:
         return Expected(x, spreads, uncertainty.reshape(d, d))
 
     def filled(self, x: Array) -> Array:
-        """With each gap at its conditional mean."""
+        """Fill each gap with its conditional mean."""
         x = x * self.is_there
         pulls = x @ self.precision
         for rows, gone, block in self._blocks():
@@ -84,13 +84,13 @@ class Gaps:
         return fdtrc(counts, df or NORMAL_DF, np.maximum(distances, 0) / counts)
 
     def log_densities(self, scores: Array, df: float | None) -> Array:
-        """Of the copula of each row's own cells."""
+        """Give the log density of the copula of each row's own cells."""
         x = on_scale(scores, df)
         joint = log_density(self.distances(self.filled(x)), self.counts, df) - self.log_dets / 2
         return joint - np.sum(log_density(x**2, 1, df) * self.is_there, axis=1)
 
     def next_matrix(self, expected: Expected, df: float | None) -> Array:
-        """That of the EM algorithm. Student's gives a volatile row less weight."""
+        """Give the next matrix of the EM algorithm. Student's gives a volatile row less weight."""
         weighted = x = expected.filled
         if df is not None:
             weighted = x * ((df + self.counts) / (df + self.distances(x)))[:, None]

@@ -62,7 +62,10 @@ def repaired(matrix: Array) -> Array:
 
 
 def partial_correlations(correlation: Array) -> Array:
-    """Of each two columns given all the others. Rounding error is taken off the exact zeros."""
+    """Give the correlation of each two columns, given all the others.
+
+    Rounding error is taken off the exact zeros.
+    """
     partial = 2 * np.eye(len(correlation)) - normalised(np.linalg.inv(correlation))
     return np.where(np.abs(partial) < EXACT_ZERO, 0, partial)
 

@@ -34,5 +34,5 @@ class Noise:
         return drawn if self._signs[column] > 0 else 1 - drawn
 
     def levels(self, copies: int) -> Array:
-        """The same, for what belongs to a row and to no column."""
+        """Give uniform levels for what belongs to a row and to no column."""
         return self._rng.random((copies, len(self._places))).take(self._places, axis=1).ravel()

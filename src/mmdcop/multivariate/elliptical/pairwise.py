@@ -25,7 +25,10 @@ BLOCK_POINTS = 2**19
 
 
 def by_mmd(table: RankedTable, is_kept: Array, df: float | None = None) -> Array:
-    """Under the probit transform. The matrices M of all pairs are one product of features."""
+    """Fit each pair of columns by MMD, under the probit transform.
+
+    The matrices M of all pairs are one product of features.
+    """
     family = FAMILIES["gaussian" if df is None else "student"]
     n, d = table.values.shape
     model = tabulate(family, PILOT_KERNEL)

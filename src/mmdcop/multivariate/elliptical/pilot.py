@@ -60,7 +60,7 @@ class Pilot:
         screen(self._stages(settle), self.inspection.is_free[None])
 
     def verdicts(self, rarity: Array) -> tuple[Verdicts, Verdicts]:
-        """By row, which has this rarity; and by cell, in the rows that are kept."""
+        """Give the verdicts on the rows, which have this rarity, and on the kept rows' cells."""
         reasons = np.where(np.isnan(self.cell_rarity), self.inspection.reasons, RARE)
         cell_rarity = np.where(self.inspection.reasons == KEPT, self.cell_rarity, 0)
         by_cell = Verdicts(cell_rarity, reasons * self.is_row_kept[:, None])

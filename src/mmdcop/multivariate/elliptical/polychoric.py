@@ -38,7 +38,7 @@ def rough_correlation(table: RankedTable) -> Array:
 
 
 def _coefficients(scores: Array) -> Array:
-    """By parts, each is a sum over the steps of the function."""
+    """Compute the coefficients by parts, each as a sum over the steps of the function."""
     levels, counts = np.unique(scores, return_counts=True)
     edges = ndtri(np.cumsum(counts[:-1]) / counts.sum())
     steps = np.diff(levels) * np.exp(-(edges**2) / 2) / np.sqrt(2 * np.pi)

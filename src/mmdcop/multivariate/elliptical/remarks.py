@@ -79,7 +79,7 @@ def on_estimate(found: FittedMatrix, n: int, is_df_at_an_end: bool) -> list[str]
 def _largest_departure(
     table: RankedTable, k: int, columns: tuple[str, ...], correlation: Array
 ) -> str:
-    """Of column k's correlations from those in the rows that have both columns, if notable."""
+    """Describe how far column k's correlations are from those of the rows with both, if notable."""
     seen = correlation[k].copy()
     counts = table.is_seen.T @ table.is_seen[:, k].astype(int)
     for other in np.flatnonzero((counts >= FEW_SHARED_ROWS) & ~table.is_coarse).tolist():
@@ -96,7 +96,7 @@ def _largest_departure(
 
 
 def _constant_where_seen(table: RankedTable) -> list[tuple[int, int]]:
-    """Each pair (a, b) in which column a is constant over the rows that have both."""
+    """List each pair (a, b) in which column a is constant over the rows that have both."""
     pairs = []
     for a in np.flatnonzero(table.is_tied).tolist():
         is_shared = table.is_seen & table.is_seen[:, [a]]
@@ -108,6 +108,9 @@ def _constant_where_seen(table: RankedTable) -> list[tuple[int, int]]:
 
 
 def _hardly_overlapping(is_seen: Array) -> list[list[int]]:
-    """In a small table, it takes the loss of most rows."""
+    """List the columns that share too few rows.
+
+    In a small table, it takes the loss of most rows.
+    """
     shared = is_seen.T @ is_seen.astype(float)
     return np.argwhere(np.triu(shared < min(FEW_SHARED_ROWS, len(is_seen) / 2), 1)).tolist()

@@ -97,7 +97,7 @@ class EllipticalFit(ManyColumns):
 
     @cached_property
     def corners(self) -> list[Corner]:
-        """As `Fit.corners`, for the strongest pairs that link the columns, up to 49 of them.
+        """Do as `Fit.corners` does, for up to 49 of the strongest pairs that link the columns.
 
         Columns with missing cells are passed over, unless those cannot have shifted their margins.
         """

@@ -24,7 +24,10 @@ class RankedTable:
         self._ordering = Ordering(np.ascontiguousarray(values.T))
 
     def ranks(self, is_kept: Array) -> Array:
-        """Each column among its kept cells. Others are placed on that scale; missing ones at ½."""
+        """Rank each column among its kept cells.
+
+        Others are placed on that scale; missing ones at ½.
+        """
         return np.where(self.is_seen, self._ordering.ranks(is_kept.T).T, 0.5)
 
     def scores(self, is_kept: Array) -> Array:
@@ -45,14 +48,14 @@ class RankedTable:
 
     @cached_property
     def column_order(self) -> Array:
-        """By moments that depend on no order or sign, and that two columns hardly ever share."""
+        """Order the columns by moments that depend on no order or sign, and seldom tie."""
         scores = self.scores(self.is_seen)
         moments = np.sum((scores.T @ scores) ** 2, axis=1) + np.sum(scores**4, axis=0)
         return np.argsort(moments + np.sum(scores**2, axis=1) @ np.abs(scores))
 
     @cached_property
     def is_coarse(self) -> Array:
-        """By column, whether its ties hide so much that average ranks will not do."""
+        """Mark the columns whose ties hide so much that average ranks will not do."""
         is_coarse = np.array(self.is_tied)
         for k in np.flatnonzero(is_coarse):
             counts = np.unique(self.values[self.is_seen[:, k], k], return_counts=True)[1]

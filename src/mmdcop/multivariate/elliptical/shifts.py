@@ -22,7 +22,7 @@ NOTABLE_SHIFT = 0.1  # it changes the share of a column that is in its tail by a
 
 @dataclass(frozen=True, eq=False)
 class Shifts:
-    """By column and knot: what is added to a score that comes from the seen cells alone."""
+    """A shift, by column and knot, is added to a score that comes from the seen cells alone."""
 
     at_knots: Array
 

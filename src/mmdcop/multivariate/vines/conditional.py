@@ -46,7 +46,7 @@ def draw_given(
 
 
 def _reoriented(vinecop: Any, columns: list[int]) -> tuple[Any, list[int]]:
-    """The same model, in an order that starts with as many of the columns as can be found."""
+    """Put the same model in an order that starts with as many of the columns as can be found."""
     vinecop = copy.deepcopy(vinecop)
     first = list[int]()
     for k in columns * len(columns):

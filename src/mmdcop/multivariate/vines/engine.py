@@ -28,7 +28,7 @@ class Layout:
         return cls(["d" if each else "c" for each in is_tied], structure, trees)
 
     def ranks(self, values: Array, is_kept: Array) -> Array:
-        """Among the kept rows, with the others placed on that scale.
+        """Rank among the kept rows, and place the others on that scale.
 
         For a tied column this is the top of each row's interval. The bottoms follow at the end.
         """
@@ -59,7 +59,7 @@ class Layout:
 
 
 def assemble(structure: Any, pairs: list[list[Any]], types: Sequence[str] = ()) -> Any:
-    """With no types, all columns are continuous."""
+    """Build pyvinecopulib's vine. With no types, all columns are continuous."""
     plain = [[pair.with_var_types(["c", "c"]) for pair in tree] for tree in pairs]
     return pv.Vinecop.from_structure(structure=structure, pair_copulas=plain, var_types=[*types])
 

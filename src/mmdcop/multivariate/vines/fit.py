@@ -93,7 +93,7 @@ def fit_vine(
 def vine_of(
     data: Data, method: str, structure: Any, families: Iterable[str] | None, truncation: int | None
 ) -> VineFit:
-    """As `fit_vine`, with notes in place of warnings."""
+    """Do what `fit_vine` does, with notes in place of warnings."""
     require("pyvinecopulib", "vines")
     from mmdcop.multivariate.vines import engine, pairs, screening
 

@@ -87,7 +87,10 @@ def by_mmd_where_it_applies(
 def as_pilots(
     families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
 ) -> list[Any]:
-    """Where MMD does not apply, a pilot is Frank's copula, which is quick and has no tails."""
+    """Fit the pilots of one tree.
+
+    Where MMD does not apply, a pilot is Frank's copula, which is quick and has no tails.
+    """
     return _mend_tied(by_mmd(families, tree, data, types), [FAMILIES["frank"]], tree, data, types)
 
 
@@ -106,7 +109,7 @@ def _mend_tied(
 
 
 def _maximum(family: Family, data: Array) -> tuple[Array, Array]:
-    """Each pair's search coordinates, and its mean log-likelihood there."""
+    """Give each pair's search coordinates, and its mean log-likelihood there."""
     middles = np.clip((data[..., :2] + data[..., -2:]) / 2, OUR_TRIM, 1 - OUR_TRIM)
     u, v = np.ascontiguousarray(middles.transpose(2, 0, 1))
     mean = family.log_likelihood(u, v, np.ones_like(u))
@@ -135,5 +138,5 @@ def _as_bicops(chosen: Sequence[tuple[Family, Array]], types: Sequence[Sequence[
 
 
 def _is_noise(tau: float, n: int) -> bool:
-    """By BIC's threshold of √(ln n) standard errors; that of τ under independence is 2/(3√n)."""
+    """Say whether τ is within BIC's √(ln n) standard errors of zero, each of which is 2/(3√n)."""
     return abs(tau) < 2 / 3 * math.sqrt(math.log(n) / n)

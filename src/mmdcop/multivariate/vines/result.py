@@ -96,7 +96,7 @@ class VineFit(ManyColumns):
 
     @cached_property
     def corners(self) -> list[Corner]:
-        """As `Fit.corners`, for each pair of the first tree."""
+        """Do as `Fit.corners` does, for each pair of the first tree."""
         first_tree = zip(self.pairs, self._first_tree, strict=False)
         values = self._rows_for_corners
         return [c for p, k in first_tree for c in check_corners(values[:, k], p.columns, p.copula)]
@@ -129,7 +129,7 @@ class VineFit(ManyColumns):
 
     @property
     def parameter_count(self) -> int:
-        """Of all the pairs together."""
+        """Count the parameters of all the pairs together."""
         return sum(len(pair.copula.values) for pair in self.pairs)
 
     def summary(self, notes: bool = True) -> str:

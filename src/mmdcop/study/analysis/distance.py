@@ -52,7 +52,7 @@ def farthest_member(truth: Any) -> float:
 
 
 def _pair(truth: Any, fitted: Family | None) -> tuple[Copula, str] | None:
-    """It needs a true copula of two columns, and one family to fit."""
+    """Give the true copula and the fitted family, if there are two columns and one family."""
     return (truth, fitted.name) if fitted and isinstance(truth, Copula) else None
 
 
@@ -70,7 +70,7 @@ def _distances(truth: Copula, fitted: str, params: Array) -> Array:
 
 @lru_cache(maxsize=256)
 def _squared_distance(truth: Copula, fitted: str) -> tuple[Array, float]:
-    """As a series, with a row for each term in the first coordinate; and a constant."""
+    """Give the squared distance as a series, with a row for each first term, and a constant."""
     table = _table(fitted)
     true = quadrature.moments(truth.family, np.array([truth.values]), table.features)
     series = table.self_term - 2 * true.reshape(1, -1) @ table.embedding

@@ -110,7 +110,7 @@ def _parsed(texts: pa.Array) -> list[dict[str, float]]:
 
 
 def cells_of(planned: PlannedJob, fits: pa.RecordBatch) -> Array:
-    """For rows of a job's file, the rows of the table that they belong to."""
+    """Give the rows of the table to which the rows of a job's file belong."""
     first = np.take(planned.first_cells, fits["task"])
     return first + np.take(planned.cell_offsets, fits["procedure"])
 

@@ -32,7 +32,7 @@ def fit_keys(table: pd.DataFrame) -> list[str]:
 
 
 def chosen_rows(table: pd.DataFrame, plot: Plot) -> pd.DataFrame:
-    """Those that a plot shows."""
+    """Keep the rows that a plot shows."""
     if "solver" not in (*plot.placed, *plot.where):
         table = first_solver(table, plot.by_exact if isinstance(plot, Drawing) else ())
     return keep(table, plot.where)
@@ -95,7 +95,7 @@ def within_worst_case(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def worst_case(table: pd.DataFrame) -> pd.DataFrame:
-    """Of cells that differ only in the true parameter, the one with the largest MSE."""
+    """Keep, of cells that differ only in the true parameter, the one with the largest MSE."""
     keys = [key for key in (*sample_keys(table), *fit_keys(table)) if key not in TRUTH]
     return _extreme(within_worst_case(table), keys, "idxmax").drop(columns=list(TRUTH))
 

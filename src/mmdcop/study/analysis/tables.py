@@ -102,7 +102,7 @@ def with_empirical_se(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _sums(experiment: Experiment, estimates: File, cells: pd.DataFrame) -> dict[str, np.ndarray]:
-    """For each quantity and cell: the count of known values, their sum and their sum of squares."""
+    """Give the count, the sum and the sum of squares of each quantity's known values, by cell."""
     sums: dict[str, np.ndarray] = {}
     distances = Distances(experiment)
     for fits in errors(estimates, cells):
@@ -135,7 +135,7 @@ def by_fit(fits: pd.DataFrame, distances: Distances) -> dict[str, pd.Series]:
 
 
 def _causes(estimates: File, cells: pd.DataFrame) -> pd.Series:
-    """By cell, such as "ValueError (12); timeout after 5 s (3)"."""
+    """Describe each cell's failures, as in "ValueError (12); timeout after 5 s (3)"."""
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     for fits in errors(estimates, cells):
         for fit in fits[fits["failures"]].itertuples():

@@ -60,7 +60,7 @@ def as_tables(families: Sequence[Rows]) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def measure_family(seed: int, name: str, tau: float, n: int, replications: int) -> Rows:
-    """Its rows of both tables."""
+    """Measure one family's rows of both tables."""
     model = copula(name, tau=tau)
     source = Replicates(seed, Population(Pairs(model), 0.0, n))
     times = []
@@ -81,7 +81,7 @@ def measure_family(seed: int, name: str, tau: float, n: int, replications: int) 
 
 
 def _lone_fits(estimator: Estimator, source: Replicates, count: int) -> tuple[Array, list[float]]:
-    """Each fit checks and ranks its data, and builds its own table."""
+    """Time fits that each check and rank their data, and build their own table."""
     taus = []
     seconds = []
     for replicate in range(count):
@@ -115,7 +115,7 @@ def _mean_and_sd(kind: str, seconds: list[float]) -> dict[str, float]:
 
 
 def _compare(sgd: Array, descent: Array) -> dict[str, float]:
-    """From errors in τ on the same samples, with the same starts."""
+    """Compare the two solvers by their errors in τ, on the same samples and starts."""
     gap = pd.Series(sgd - descent)
     return {
         "replications": len(gap),

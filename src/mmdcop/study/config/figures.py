@@ -14,7 +14,7 @@ class PaperFigure:
     is_ours: bool = False  # whether we add it to the paper's own
 
     def sources(self, experiments: Mapping[str, Experiment]) -> list[str]:
-        """Those of its experiments that run, and that it can be drawn from."""
+        """List those of its experiments that run, and that it can be drawn from."""
         return [
             name
             for name in self.experiments

@@ -99,7 +99,7 @@ def read(path: File) -> Document:
 
 
 def from_command_line(entries: Iterable[str]) -> dict[str, Any]:
-    """From entries such as `seed=7`. A lone value stays as it was typed."""
+    """Read the keys from entries such as `seed=7`. A lone value stays as it was typed."""
     keys: dict[str, Any] = {}
     for entry in entries:
         key, equals, text = entry.partition("=")

@@ -258,7 +258,7 @@ class Plot(Block):
 
     @property
     def measures(self) -> tuple[str, ...]:
-        """Those under `y`, which are none if the table is to decide."""
+        """List the measures under `y`, which are none if the table is to decide."""
         return tuple(as_list(self.y)) if self.y else ()
 
     def by_measure(self) -> list[Self]:

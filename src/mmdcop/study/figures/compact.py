@@ -195,7 +195,7 @@ def _small_print(views: list[tuple[pd.DataFrame, Plot]], labels: Labels) -> str:
 
 
 def _scales(table: pd.DataFrame, y: str) -> pd.DataFrame:
-    """By row, the power of ten that it is multiplied by, and its decimals. They go by estimand."""
+    """Give each row its power of ten and its decimals, which go by estimand."""
     scales = pd.DataFrame(0, table.index, ["power", "digits"])
     for rows in layout.groups(table, ["estimand"] if "estimand" in sample_keys(table) else []):
         typical = rows[y].abs().median()

@@ -214,7 +214,10 @@ def _small_print(views: Views, labels: Labels) -> str:
 
 
 def _looks(lines: pd.DataFrame, plot: Plot, labels: Labels) -> list[Look]:
-    """For a row of each line. A colour, a marker or a dash stands for one value throughout."""
+    """Choose a look for each line, given one of its rows.
+
+    A colour, a marker or a dash stands for one value throughout.
+    """
     dash_keys = [plot.dashes] if plot.dashes else []
     variant_keys = [key for key in plot.lines if key != "estimator"] + dash_keys
     dashes = layout.value_numbers(lines, variant_keys)
@@ -261,7 +264,7 @@ def _marks(table: pd.DataFrame, plot: Plot) -> str:
 
 
 def _along(rows: pd.DataFrame, x: pd.Series) -> pd.DataFrame:
-    """Sorted by x. A row to which x does not apply becomes a level line."""
+    """Sort the rows by x. A row to which x does not apply becomes a level line."""
     if rows[x.name].isna().all():
         return pd.concat([rows.assign(**{x.name: end}) for end in (x.min(), x.max())])
     return rows.sort_values(x.name)
@@ -276,7 +279,7 @@ def _stretches(rows: pd.DataFrame, plot: Plot) -> list[pd.DataFrame]:
 
 
 def _bands(table: pd.DataFrame, plot: Plot, is_log: bool) -> pd.DataFrame:
-    """About 95 % of the Monte Carlo error; on a log axis, taken on the log scale."""
+    """Give bands of about 95 % of the Monte Carlo error, on the log scale for a log axis."""
     y = str(plot.y)
     value = table[y]
     error = 2 * table.get(f"{y}_se", 0)
@@ -296,7 +299,7 @@ def _bands(table: pd.DataFrame, plot: Plot, is_log: bool) -> pd.DataFrame:
 
 
 def _draw_line(ax: Axes, rows: pd.DataFrame, plot: Plot, look: Look, shift: float | None) -> None:
-    """With a band; or given a shift in inches, with bars that far from their points."""
+    """Draw a line with a band, or given a shift in inches, with bars that far from their points."""
     x = rows[plot.x]
     y = rows[plot.y]
     colour = look["color"]

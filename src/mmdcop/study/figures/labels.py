@@ -159,7 +159,7 @@ class Labels:
         return PROPER_NAMES.get((key, value)) or template.format(text, **self._parameters())
 
     def plain(self, key: str, value: Any) -> str:
-        """Under a heading that names the key."""
+        """Write a value for a place under a heading that names its key."""
         if pd.isna(value):
             return "–"
         if key in ("family", "fitted_family"):

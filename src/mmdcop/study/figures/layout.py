@@ -152,14 +152,17 @@ def values_of(table: pd.DataFrame, key: str) -> list[Any]:
 
 
 def groups(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
-    """In the order of the config."""
+    """Split a table by these keys, in the order of the config."""
     if not keys:
         return iter([table])
     return (rows for _, rows in table.groupby(list(keys), sort=False, dropna=False))
 
 
 def value_numbers(table: pd.DataFrame, keys: Sequence[str], skip_blank: bool = True) -> list[int]:
-    """By row, the place of its values among those in the table. A blank row may share the first."""
+    """Number each row by the place of its values among those in the table.
+
+    A blank row may share the first.
+    """
     rows = [
         tuple(None if pd.isna(value) else value for value in row)
         for row in table[list(keys)].to_numpy()

@@ -13,7 +13,7 @@ from mmdcop.study.analysis.tables import missing_from
 def mark_cells(
     ax: Axes, x: Any, height: Any, rows: pd.DataFrame, y: str, colour: str, size: float = 1.0
 ) -> None:
-    """Each mark has the colour of its line, so that it is clear whose it is where points meet."""
+    """Mark troubled cells in the colour of their line, so that it is clear whose each mark is."""
     x, height = np.asarray(x), np.asarray(height)
     has_failed = rows["failures"].to_numpy() > 0
     mark_failures(ax, x[has_failed], height[has_failed], colour, size)

@@ -64,7 +64,7 @@ class PlannedJob:
 
     @cached_property
     def seconds(self) -> float:
-        """Its rough time on one core."""
+        """Estimate its time on one core."""
         return self.job.seconds(as_seen=True)
 
     def seconds_left(self, results: Path) -> float:

@@ -30,7 +30,10 @@ MILLISECONDS = 2  # unless the config says otherwise
 
 @dataclass(frozen=True)
 class UserEstimator(Method):
-    """It is called as function(u, family, **options), with `rng` and `data` if it takes them."""
+    """A user's estimator is called as function(u, family, **options).
+
+    It also gets `rng` and `data`, if it takes them.
+    """
 
     own: UserFunction
     asked: Family | None  # the family whose name it is given

@@ -65,7 +65,7 @@ class Summaries:
 
     @cached_property
     def _evidence(self) -> dict[str, Evidence]:
-        """That of each experiment which is still the paper's."""
+        """Gather the evidence of each experiment that is still the paper's."""
         return gather_evidence([*self.study.experiments.values()], [*self.estimates.values()])
 
     @property

@@ -42,7 +42,7 @@ PATTERNS = {"banded": banded, "equal": equal, "factors": factors}
 
 
 def _correlations(given: Any) -> tuple[tuple[str, Any], ...]:
-    """Each is a pattern with its number, or "matrix" with its rows."""
+    """Read each correlation as a pattern with its number, or as "matrix" with its rows."""
     if _is_matrix(given):
         return (("matrix", tuple(tuple(map(number, row)) for row in given)),)
     if isinstance(given, list | tuple) and given:

@@ -241,7 +241,7 @@ class Shape(Block):
 
     @property
     def kind(self) -> str:
-        """The one key that it has."""
+        """Give the one key that the shape has."""
         return next(iter(self._given()))
 
     @property

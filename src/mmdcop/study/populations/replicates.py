@@ -64,7 +64,7 @@ class Population:
 
     @property
     def kind(self) -> str:
-        """Its family and its number of columns, on which a user's estimator is tried once."""
+        """Name its family and its number of columns, on which a user's estimator is tried once."""
         return f"{self.source.settings().get('family', 'drawn')}_{self.source.d}"
 
     @property

@@ -28,7 +28,7 @@ from mmdcop.study.storage.versions import PACKAGE, code_version, key_of
 
 
 class Pipeline:
-    """It is made from the Snakefile's own `workflow`, `config` and `logger`.
+    """A pipeline is made from the Snakefile's own `workflow`, `config` and `logger`.
 
     `fetch` is the Snakefile's `workflow.source_path`, for a workflow that lies in no folder.
 

@@ -62,7 +62,7 @@ class CallKeys(Block):
 
     @property
     def call_keys(self) -> list[str]:
-        """Those of the keys that the config gives."""
+        """List those of the keys that the config gives."""
         return [key for key in CallKeys.model_fields if getattr(self, key)]
 
     def function_of(self, code: Snapshot, options: Options = ()) -> UserFunction:

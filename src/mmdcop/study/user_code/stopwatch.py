@@ -13,7 +13,7 @@ SHORTEST_PAUSE = 0.05  # seconds between two looks
 
 
 class Stopwatch:
-    """It times the process `worker`. The process `sleeper` is known to be asleep."""
+    """A stopwatch times the process `worker`. The process `sleeper` is known to be asleep."""
 
     def __init__(self, worker: int, sleeper: int) -> None:
         self.worker = worker

@@ -40,7 +40,7 @@ class Check:
 
 
 def measured(what: str, copies: pd.Series, least: float = -np.inf, most: float = np.inf) -> Check:
-    """From a number followed by its bootstrap copies."""
+    """Make a check from a number that is followed by its bootstrap copies."""
     value = copies.iloc[0]
     se = copies.iloc[1:].std()
     return Check(what, value, se, (value - 2 * se, value + 2 * se), (least, most))

@@ -18,7 +18,7 @@ SCENARIOS = (NO_OUTLIERS, *paper.OUTLIERS)
 
 
 def relation_to_paper(experiment: Experiment) -> Literal["whole", "slice"] | None:
-    """None for any other experiment."""
+    """Say whether an experiment is the paper's whole one, or a slice of it, or neither."""
     name = experiment.name
     if name not in paper.EXPERIMENTS:
         return None
@@ -32,7 +32,7 @@ def relation_to_paper(experiment: Experiment) -> Literal["whole", "slice"] | Non
 
 
 def paper_cells(cells: pd.DataFrame) -> pd.DataFrame:
-    """Those of the paper's estimators, solver and scenarios."""
+    """Keep the cells of the paper's estimators, solver and scenarios."""
     by_schedule = cells["solver"].isna() | (cells["solver"] == "descent")
     is_theirs = cells["estimator"].isin(paper.ESTIMATORS) & cells["outliers"].isin(SCENARIOS)
     return cells[is_theirs & by_schedule]
@@ -49,7 +49,7 @@ def _expanded(name: str, block: dict[str, Any]) -> Experiment:
 
 
 def _design(experiment: Experiment) -> tuple[list[str], set[str]]:
-    """Its cells, and what the names in them stand for."""
+    """Give an experiment's cells, and what the names in them stand for."""
     # These come from a user's estimators and scenarios.
     added_options = {*experiment.options, *experiment.varied} - set(experiment.typed)
     cells = paper_cells(cell_table(experiment)).drop(columns=list(added_options))
@@ -66,7 +66,7 @@ def _design(experiment: Experiment) -> tuple[list[str], set[str]]:
 
 
 def _settings(procedure: Procedure) -> str:
-    """Those that a table of cells does not show."""
+    """Describe the settings that a table of cells does not show."""
     if not isinstance(procedure.method, OneFamily):
         return "is another estimator under one of the paper's names"
     estimator = procedure.method.estimator

@@ -20,7 +20,10 @@ GROUPS = 100  # replicates are resampled in groups, so that memory does not grow
 
 @dataclass(frozen=True)
 class Evidence:
-    """Each frame has a row for each cell. Column 0 is the result, and the others its copies."""
+    """The evidence of an experiment has a row for each cell in each frame.
+
+    Column 0 is the result, and the others its copies.
+    """
 
     replications: int
     bias: pd.DataFrame

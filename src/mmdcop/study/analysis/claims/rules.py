@@ -285,7 +285,7 @@ def _pick(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
 
 
 def _by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    """Indexed by these keys alone. Rows that then coincide are equal."""
+    """Index a frame by these keys alone. Rows that then coincide are equal."""
     return frame.groupby(list(keys)).mean()
 
 
@@ -303,7 +303,7 @@ def _surfaces(experiments: tuple[Evidence, ...]) -> Iterator[tuple[str, str, pd.
 
 
 def _gain(mse: pd.DataFrame, estimator: str) -> pd.DataFrame:
-    """By ε, the MSE of the better classical estimator over this one's."""
+    """Give, by ε, the MSE of the better classical estimator over this one's."""
     classical = mse[mse.index.get_level_values("estimator").isin(CLASSICAL)]
     return classical.groupby("epsilon").min() / _by(_pick(mse, estimator=estimator), "epsilon")
 
