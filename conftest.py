@@ -5,18 +5,17 @@ import pytest
 # These start Snakemake or workers many times, or simulate at length.
 SLOW = (
     "tests/released",
-    "tests/cli",
-    "tests/examples",
-    "tests/inference",
     "tests/multivariate",
-    "tests/test_every_model.py",
-    "docs",
+    "tests/estimators/test_reference.py",
+    "tests/files/test_random_layouts.py",
+    "tests/inference/test_intervals.py",
+    "tests/mmd/test_solvers.py",
     *(
         f"tests/study/test_{name}.py"
         for name in (
             *("console", "figures", "keys", "nothing_hidden", "outcomes", "page", "parallel"),
             *("profiles", "slow_estimators", "snakemake_flags", "user_code", "workflow"),
-            "worst_case",
+            *("simulation", "worst_case"),
         )
     ),
 )

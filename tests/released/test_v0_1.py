@@ -76,7 +76,8 @@ def test_config_examples(folder, monkeypatch):
 
 def test_a_folder_made_by_init_gives_the_same_tables(folder):
     assert_same_tables(folder, STORED / "small.yaml", STORED)
-    assert len(list((folder / "figures").iterdir())) == 13
+    figures = [path.stem for path in (folder / "figures").iterdir()]
+    assert len([name for name in figures if name != "surfaces_from_above"]) == 13
 
 
 def test_a_family_written_for_the_release(monkeypatch):

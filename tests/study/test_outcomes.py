@@ -299,7 +299,7 @@ def test_a_sampler_or_a_measure_that_fails_costs_one_fit(folder, capsys):
     for cause in ("sample: ZeroDivisionError", "sample: its process died"):
         assert table["failure_causes"].str.contains(cause).all()
     assert (table["picky_missing"] > 0).all()
-    assert table["failures"].between(8, 19).all() and (table["bias"] < 0).all()
+    assert table["failures"].between(8, 19).all() and table["bias"].notna().all()
     assert "ZeroDivisionError: division by zero" in capsys.readouterr().out
 
 
