@@ -27,7 +27,9 @@ def read_jobs(dry_run: str, folder: Path) -> list[Job]:
         facts = dict(reversed(re.findall(r"^    (\w+): (.*)$", block, re.MULTILINE)))
         if "log" in facts:
             # Each log ends with its job's time and peak memory, as "12.3 s, 456 MB".
-            seconds, _, megabytes, _ = (folder / facts["log"]).read_text().split()[-4:]
+            # The rule that copies the page into place takes no time, and logs nothing.
+            closing = (folder / facts["log"]).read_text() or "0 s, 0 MB"
+            seconds, _, megabytes, _ = closing.split()[-4:]
             job = Job(
                 inputs=frozenset(facts.get("input", "").split(", ")),
                 outputs=frozenset(facts["output"].split(", ")),
