@@ -53,7 +53,8 @@ def _judged(code: Code, witnesses: Witnesses) -> Code | None:
     if is_zero:  # it is usually "none at all", so it takes every sign to call it a code
         if testimony is Testimony.EXTREME or not code.stands_out:
             return None
-        return replace(code, is_certain=testimony is Testimony.ORDINARY)
+        is_minority = 2 * len(code.rows) < len(witnesses.values)
+        return replace(code, is_certain=is_minority and testimony is Testimony.ORDINARY)
     if len(code.rows) == len(code.values) or testimony is Testimony.EXTREME:
         return replace(code, is_certain=False)
     return replace(code, is_certain=code.stands_out or testimony is not Testimony.NONE)

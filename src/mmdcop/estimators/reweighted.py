@@ -9,7 +9,8 @@ from mmdcop.estimators.estimator import Estimator
 from mmdcop.likelihood.maximum import maximise_likelihood
 from mmdcop.mmd.kernels import Kernel
 from mmdcop.screening.inspection import inspect_pair
-from mmdcop.screening.pairs import PILOT_KERNEL, Screened, screen_pairs
+from mmdcop.screening.nearest import PILOT_KERNEL
+from mmdcop.screening.pairs import Screened, screen_pairs
 
 
 class Reweighted(Cml):

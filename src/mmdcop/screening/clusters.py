@@ -174,7 +174,8 @@ def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
     """Unless its chance settles it, it must explain the ranks better than any of the `RIVALS`."""
     is_in = np.isin(sample.order[0], cluster.rows)
     size = len(cluster.rows)
-    if sample.is_tied and _is_one_point(sample, is_in) and not _is_against(cluster, sample, is_in):
+    is_block = sample.is_tied and _is_one_point(sample, is_in)
+    if is_block and (_is_none_at_all(cluster, sample) or not _is_against(cluster, sample, is_in)):
         return False  # a shared floor or cap, such as days that are dry at both gauges
     if sample.is_tied or sample.n > MOST_ROWS_TO_CONFIRM:
         return cluster.chance * tests < UNLIKELY
@@ -218,6 +219,16 @@ def _chance_of_break(rows: Array, column: Array) -> float:
 def _is_one_point(sample: Samples, is_in: Array) -> bool:
     counts = np.unique(sample.points()[is_in], axis=0, return_counts=True)[1]
     return bool(counts.max() > is_in.sum() / 2)
+
+
+def _is_none_at_all(cluster: Cluster, sample: Samples) -> bool:
+    """Say whether most of its rows are zero in both columns, and other values come near zero."""
+    assert sample.values is not None
+    values = np.abs(sample.values[0])
+    if (values[cluster.rows] == 0).all(axis=1).mean() <= 0.5:
+        return False
+    quartiles = [np.quantile(column[column > 0], [0, 0.25, 0.75]) for column in values.T]
+    return any(least < third - first for least, first, third in quartiles)
 
 
 def _is_against(cluster: Cluster, sample: Samples, is_in: Array) -> bool:

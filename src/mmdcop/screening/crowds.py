@@ -19,6 +19,8 @@ UNLIKELY = 0.1  # the rarity of a cell; a crowd in a likelier one goes along wit
 # Its mass, over that under independence. A crowd that does not go against the dependence may be
 # honest, as days that are dry at both gauges are.
 AGAINST = 0.75
+# In ranks, from the line of perfect dependence. A nearer cell fills when outliers shift the ranks.
+LEAST_DISTANCE = 0.1
 SWAMPED = 10  # times the expected count; such a cell is all but errors, and keeps no row
 
 
@@ -36,9 +38,18 @@ def excess(kept: Samples, weights: Array, family: Family, coordinates: Array) ->
         expected = np.maximum(masses.ravel(), 0) * weights[row, kept.weights[row] > 0].sum()
         if_independent = np.outer(masses.sum(axis=1), masses.sum(axis=0))
         is_unlikely = (rarities < UNLIKELY) & (masses < AGAINST * if_independent)
+        is_unlikely &= _distances(cells, coordinates[row, 0]) > LEAST_DISTANCE
         is_crowded = (seen >= LEAST_ROWS) & (seen > LEAST_RATIO * expected)
         for k in np.flatnonzero(is_crowded & is_unlikely.ravel()):
             if pdtrc(np.floor(seen[k]) - 1, expected[k]) < BY_CHANCE:
                 staying = expected[k] if expected[k] > seen[k] / SWAMPED else 0
                 found[row, cell == k] = np.cumsum(weights[row, cell == k]) > staying
     return found
+
+
+def _distances(cells: Cells, tau: float) -> Array:
+    """Give each cell's least gap from the diagonal that dependence of this sign runs along."""
+    u, v = cells.edges
+    gaps = np.subtract.outer(u, v if tau > 0 else 1 - v)
+    at_corners = np.array([gaps[1:, 1:], gaps[1:, :-1], gaps[:-1, 1:], gaps[:-1, :-1]])
+    return np.maximum(at_corners.min(axis=0), -at_corners.max(axis=0))

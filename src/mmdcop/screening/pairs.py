@@ -1,27 +1,29 @@
-"""Screen samples of two columns. The pilot is the member of any family that is nearest by MMD."""
+"""Screen samples of two columns. The pilot is the member of any family that is nearest by MMD.
+
+Two things can make a pilot condemn honest rows in numbers: the Gaussian rounds that come before
+those of a flexible family, and a block of ties that both columns share. Each gets a second look.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mmdcop._utils.types import Array
-from mmdcop.copulas import FAMILIES, Family
+from mmdcop.copulas import Family
 from mmdcop.data.findings import Finding, certain, rows_of
 from mmdcop.data.ranks import Samples, strongest_resolved_tau
-from mmdcop.likelihood.choice import WEAK_TAU
-from mmdcop.mmd import solvers
-from mmdcop.mmd.kernels import make_kernel
+from mmdcop.data.shared_block import is_floor_or_cap, shared_block
 from mmdcop.mmd.placed_samples import PlacedSamples
 from mmdcop.screening import crowds, rarity
-from mmdcop.screening.rare_rows import are_plausible
+from mmdcop.screening.nearest import PILOT_KERNEL, nearest_members
+from mmdcop.screening.rare_rows import are_plausible, base_cut, most_by_chance
 from mmdcop.screening.rounds import screen, stages_of
 from mmdcop.screening.verdicts import EXCESS, RARE, Verdicts
 
-# The paper's probit kernel, which sees the corners well.
-PILOT_KERNEL = make_kernel(FAMILIES["gaussian"], "gaussian", "probit", 0.8)
-PILOT_TERMS = (12, 3)  # of the series for tied data, where every sample needs its own table
-LEAD_IN_MMD = 0.03  # in n·L, over ln n; a needless parameter gains at most about half of it
+SUSPECT_SHARE = 0.003  # of the rows; three times what a clean sample loses on average
+# n·MMD² from a sample to its pilot, over √(1 − |τ|). Clean samples of the family stay below it.
+MOST_MISFIT = 0.6
 
 
 @dataclass(frozen=True)
@@ -51,23 +53,61 @@ def screen_pairs(
         each_sample = zip(findings, samples.order, strict=True)
         is_aside = [rows_of(certain(found), samples.n)[order] for found, order in each_sample]
         weights = weights * ~np.array(is_aside)
-    pilot = _Pilot(samples, weights, max(family.parameter_count for family in families))
-    # Under independence, no row is less plausible than another.
-    fitted = [family for family in families if family.parameter_count]
-    is_kept = screen(stages_of(pilot.judge, fitted) if fitted else [], weights > 0)
+    pilot = _Pilot(samples, weights, families)
+    is_kept = pilot.kept_rows()
+    if samples.is_tied:
+        free = replace(samples, weights=weights)
+        for row in np.flatnonzero((is_kept != (weights > 0)).any(axis=1)):
+            is_kept[row] |= _kept_beside_a_block(free[row : row + 1], families)
     kept = samples.reweighted(weights * is_kept)
     return Screened(kept, pilot.coordinates, pilot.rarity, pilot.is_excess, findings)
+
+
+def _kept_beside_a_block(sample: Samples, families: Sequence[Family]) -> Array:
+    """Mark the rows of one sample that pass once its shared block, if it has one, is left out.
+
+    The block can draw the pilot far beyond the dependence of the other rows, which then all fail.
+    """
+    is_in = shared_block(sample)
+    if not is_in.any():
+        return is_in
+    others = sample.weights * ~is_in
+    if not others.any() or sample.reweighted(others).has_constant_column()[0]:
+        return sample.weights[0] > 0  # the other rows have no dependence to go against
+    passes = _Pilot(sample, others, families).kept_rows()[0]
+    return passes | (is_in & is_floor_or_cap(sample, is_in))
 
 
 class _Pilot:
     """A pilot holds what the latest round found in each sample."""
 
-    def __init__(self, samples: Samples, weights: Array, parameter_count: int) -> None:
+    def __init__(self, samples: Samples, weights: Array, families: Sequence[Family]) -> None:
         self.samples = samples
         self.weights = weights
+        # Under independence, no row is less plausible than another.
+        self.families = [family for family in families if family.parameter_count]
+        parameter_count = max(family.parameter_count for family in families)
+        self.nearest = np.full(len(samples), None)  # the family
         self.coordinates = np.full((len(samples), parameter_count), np.nan)
         self.rarity = np.ones(weights.shape)
         self.is_excess = np.zeros(weights.shape, dtype=bool)
+
+    def kept_rows(self) -> Array:
+        stages = stages_of(self.judge, self.families) if self.families else []
+        is_kept = screen(stages, self.weights > 0)
+        n = self.samples.n
+        lost = np.sum(self.weights * ~is_kept, axis=1)
+        for row in np.flatnonzero(lost > max(1, SUSPECT_SHARE * n)):
+            # Student's family also describes scattered outliers, so it may save a few rows only.
+            are_few = lost[row] <= 2 * most_by_chance(n * base_cut(n))
+            flexible = [
+                family
+                for family in self.families
+                if family.screens_after_gaussian and (family.needs_clear_lead or are_few)
+            ]
+            if flexible:
+                is_kept[row] |= self._kept_as_a_whole(row, flexible)
+        return is_kept
 
     def judge(self, families: Sequence[Family], moving: Array, is_kept: Array) -> Array:
         samples = self.samples[moving]
@@ -83,37 +123,31 @@ class _Pilot:
 
     def _record(self, which: Array, kept: Samples, family: Family, found: Array) -> None:
         resolved = within_reach_of_ranks(found, kept.n)
+        self.nearest[which] = family
         self.coordinates[which, : found.shape[1]] = found
         self.rarity[which] = rarity.of_rows(kept, family, resolved)
         if kept.is_tied:
             self.is_excess[which] = crowds.excess(kept, self.weights[which], family, resolved)
 
+    def _kept_as_a_whole(self, row: int, flexible: Sequence[Family]) -> Array:
+        """Mark the rows that a flexible family keeps, if it describes the whole of one sample.
 
-def nearest_members(samples: Samples, families: Sequence[Family]) -> list[tuple[Array, Array]]:
-    """Give the coordinates of each family's member nearest to each sample, and L there.
-
-    A family that needs a clear lead has that added to L. Where the others find weak dependence, or
-    the other sign, it is not tried, and its L is infinite.
-    """
-    placed = PlacedSamples(samples)
-    count = len(samples)
-
-    def nearest(family: Family) -> tuple[Array, Array]:
-        curves = placed.curves(family, PILOT_KERNEL, PILOT_TERMS)
-        found = solvers.exact(curves)
-        least = curves(np.arange(count), list(found.T[..., None])).ravel()
-        return found, np.nan_to_num(least, nan=np.inf)
-
-    usual = [family for family in families if not family.needs_clear_lead] or families
-    fits = {family: nearest(family) for family in usual}
-    best = np.argmin([least for _, least in fits.values()], axis=0)
-    taus = np.array([found[:, 0] for found, _ in fits.values()])[best, np.arange(count)]
-    for family in set(families) - set(usual):
-        is_tried = family.sign * taus > WEAK_TAU
-        found, least = nearest(family) if is_tried.any() else (np.zeros((count, 2)), 0)
-        lead = LEAD_IN_MMD * np.log(samples.n) / samples.n
-        fits[family] = found, np.where(is_tried, least + lead, np.inf)
-    return [fits[family] for family in families]
+        Its honest tails may have gone in the Gaussian rounds, and a fit to the rest has no tails.
+        """
+        sample, weights = self.samples[row : row + 1], self.weights[row : row + 1]
+        n = sample.n
+        whole = _Pilot(sample, weights, flexible)
+        passes = whole.judge(flexible, np.arange(1), weights > 0)[0] & (weights[0] > 0)
+        family, at = whole.nearest[0], whole.coordinates
+        if family is None or weights[0] @ ~passes > most_by_chance(n * base_cut(n)):
+            return np.zeros(n, dtype=bool)
+        misfit = n * PlacedSamples(sample.reweighted(weights)).squared_mmd(family, PILOT_KERNEL, at)
+        if misfit[0] > MOST_MISFIT * np.sqrt(1 - abs(at[0, 0])):
+            return np.zeros(n, dtype=bool)
+        self.coordinates[row] = at[0]
+        self.rarity[row] = whole.rarity[0]
+        self.is_excess[row] = whole.is_excess[0]
+        return passes
 
 
 def within_reach_of_ranks(pilots: Array, n: int) -> Array:

@@ -29,12 +29,12 @@ def are_plausible(rarities: Array, weights: Array) -> Array:
     for cut in WIDER_CUTS[base_cut(n) < WIDER_CUTS][::-1]:
         in_band = (rare <= cut) & (rare > cut / BAND)
         counts = np.bincount(sample, weight * in_band, len(rarities))
-        cuts[counts > _most_by_chance(n * cut)] = cut
+        cuts[counts > most_by_chance(n * cut)] = cut
     passes = rarities > cuts[:, None]
     # If half the rows fail, the fault is the pilot's.
-    return passes | (np.sum(weights * passes, axis=1, keepdims=True) <= n / 2)
+    return passes | (np.average(passes, axis=1, weights=weights, keepdims=True) <= 0.5)
 
 
-def _most_by_chance(expected: float) -> float:
-    """Twice the mean, as no family is exactly right, and a Poisson count's margin for noise."""
+def most_by_chance(expected: float) -> float:
+    """Give twice the mean, as no family is exactly right, with a Poisson count's noise."""
     return 2 * expected + 3 * np.sqrt(expected) + 2

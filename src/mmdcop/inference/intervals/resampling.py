@@ -49,6 +49,13 @@ class Resampling(IntervalMethod):
                 f"{np.sum(good.status == 'boundary')} of {count} resamples end on a "
                 "boundary, so the interval mirrors its longer side. Its coverage is approximate."
             )
+        # Refits that all lie to one side would put the whole interval on the other.
+        if (reach[0] < 0).any() or (reach[1] > 0).any():
+            reach = np.array([np.maximum(reach[0], 0), np.minimum(reach[1], 0)])
+            notes.append(
+                "Nearly all resamples lie to one side of the estimate, which may be biased. "
+                "The interval is stretched to hold it, and its coverage is approximate."
+            )
         return Outcome(self.quantities(self.at) - reach, gaps[:, 0].std(ddof=1), notes, failed)
 
     def _refit(self) -> Estimates:

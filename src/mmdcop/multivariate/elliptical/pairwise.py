@@ -17,7 +17,7 @@ from mmdcop.mmd.placed_samples import PlacedSamples
 from mmdcop.mmd.table import FeatureTable, tabulate
 from mmdcop.multivariate.elliptical.matrices import from_pairs
 from mmdcop.multivariate.elliptical.scores import RankedTable
-from mmdcop.screening.pairs import PILOT_KERNEL
+from mmdcop.screening.nearest import PILOT_KERNEL
 
 # These bound the memory: pairs whose features are summed at a time, and points that are ranked.
 BLOCK_PAIRS = 4000

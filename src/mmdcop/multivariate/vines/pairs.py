@@ -14,7 +14,7 @@ from mmdcop.data.ties import LEAST_BLOCK
 from mmdcop.likelihood.boxes import boxes_log_likelihood
 from mmdcop.likelihood.choice import WEAK_TAU, Contender, winner
 from mmdcop.likelihood.maximum import climb, mean_at, scan
-from mmdcop.screening.pairs import nearest_members
+from mmdcop.screening.nearest import nearest_members
 
 # About the most that a needless second parameter takes off n·L, over ln n, as BIC's is 1.
 SECOND_PARAMETER = 0.015
