@@ -2,7 +2,7 @@
 # The evidence for our own methods. It runs by itself, and docs/beyond.md shows it with beyond.yaml:
 #   snakemake evidence --cores all --configfile config/beyond.yaml config/evidence.yaml
 
-seed: 20261224
+seed: 20261225
 output: beyond
 only: null
 skip: [outlier_types, families, sample_size, gamma_gaussian, gamma_families, gamma_marshall_olkin,
@@ -87,6 +87,16 @@ experiments:
     replications: 100
     plot: {y: false_alarms}
 
+  any_clean:
+    sample:
+      function: "mmdcop.examples.populations:any_clean_pair"
+      options: {ties: [none, rounded, floor, cap, zeros]}
+    n: [100, 1000, 10000, 100000]
+    estimators: chosen
+    replications: 6
+    top_up: [{where: {n: 100}, replications: 20}, {where: {n: 1000}, replications: 12}]
+    plot: {x: n, y: false_alarms}
+
   errors:
     family: gaussian
     tau: 0.5
@@ -121,7 +131,8 @@ experiments:
   outside:
     sample: ["mmdcop.examples.populations:common_shock", "mmdcop.examples.populations:two_regimes",
              "mmdcop.examples.populations:skewed_t", "mmdcop.examples.populations:counts",
-             "mmdcop.examples.populations:ratings", "mmdcop.examples.populations:price_lists"]
+             "mmdcop.examples.populations:ratings", "mmdcop.examples.populations:price_lists",
+             "mmdcop.examples.populations:claims"]
     fitted_family: gaussian
     estimators: [cml, itau, mmd_probit, reweighted, chosen]
     replications: 30

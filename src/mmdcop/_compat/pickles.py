@@ -40,7 +40,8 @@ class Fit(mmdcop.Fit):
         )
         data = prepared.Data(values, old.columns, is_complete, (bool(old.tied),) * 2, old.notes)
         options = chosen.kernel, chosen.solver, chosen.start, chosen.start_range, chosen.points
-        estimator = METHODS[chosen.method](chosen.family, *options)
+        method = METHODS[chosen.method]
+        estimator = method(chosen.family, *(options if method.takes_kernel else ()))
         estimate = estimates.Estimates(found.family, found.coordinates if has_values else found.x)
         if screened := state.get("screened"):
             kept = screened.kept

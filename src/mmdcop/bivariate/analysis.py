@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mmdcop._utils.names import unknown
+from mmdcop._utils.names import choose, unknown
 from mmdcop._utils.notes import FitWarning, warn
 from mmdcop._utils.text import aligned, listed
 from mmdcop.bivariate.result import Fit
@@ -18,31 +18,22 @@ from mmdcop.data.checks import prepare
 from mmdcop.data.declared import NaValues
 from mmdcop.data.prepared import Data
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.options import DEFAULT, MMD_OPTIONS
 from mmdcop.estimators.registry import METHODS, make_estimator, unused_options
-from mmdcop.inference.corners import notes_on_corners
-from mmdcop.inference.goodness import GoodnessOfFit, notes_on_test
+from mmdcop.inference.goodness import GoodnessOfFit
 from mmdcop.inference.intervals.subsampling import default_subsample_size
+from mmdcop.inference.remarks import on_corners, on_test
 from mmdcop.inference.uncertainty import Uncertainty
+from mmdcop.mmd.solvers import SOLVERS
 from mmdcop.screening.remarks import set_aside
 
-MMD_OPTIONS = (
-    "kernel",
-    "transform",
-    "gamma",
-    "exponent",
-    "solver",
-    "start",
-    "start_range",
-    "points",
-    "cap",
-)
 INTERVAL_OPTIONS = ("subsample_size", "block_length", "contamination")
 PAPER_METHODS = ("mmd", "cml", "itau")
 TEST_LEVEL = 0.05  # the usual one
 FAMILIES_SHOWN = 5  # which keeps the summary within one screen
 
-# With no family named, every resample is screened for outliers, which is slow. These sizes keep
-# an analysis within seconds. The estimate itself always uses every row.
+# With no family named, or by the reweighted method, every resample is screened for outliers, which
+# is slow. These sizes keep an analysis within seconds. The estimate itself always uses every row.
 MANY_ROWS = 10_000
 RESAMPLED_ROWS = 3000  # of more than `MANY_ROWS`, for the interval and the test
 RIVALS_ROWS = 20_000  # enough to show a gap of 0.01 in τ between two estimators
@@ -71,7 +62,8 @@ def analyse(
 
     With no `family`, it chooses one, sets outliers aside and tests the fit. To stay quick, it then
     uses random subsamples for the interval and the test beyond 10,000 rows, and for the choice and
-    the rival estimates beyond 20,000. Its notes say so. The estimate uses every row.
+    the rival estimates beyond 20,000. The method "reweighted" does so for the interval and the test
+    under any family. The notes say so. The estimate uses every row.
 
     Parameters
     ----------
@@ -87,7 +79,7 @@ def analyse(
     check : bool, optional
         Whether to test the fit. By default it is tested if the family was chosen.
     n_resamples : int, optional
-        By default 999; or 199 if the family is chosen, and there are heavy ties or many rows.
+        By default 999; or 199 with those subsamples, or with heavy ties and no `family`.
     missing, na_values, ties, doubtful
         As in `fit`.
     seed : int, default 0
@@ -223,7 +215,7 @@ class Analysis:
             )
         if self.fit.screened:
             return [*lines, f"Set aside: {set_aside(len(self.fit.outliers), self.fit.n)}."]
-        return lines + notes_on_corners(self.fit.corners)
+        return lines + on_corners(self.fit.corners)
 
 
 @dataclass(frozen=True)
@@ -265,7 +257,7 @@ class Plan:
             *fit.notes,
             *uncertainty.notes,
             *(each.estimator.note_on_ties for each in fits if any(each.data.is_tied)),
-            *(notes_on_test(test) if test else []),
+            *(on_test(test) if test else []),
             *unused_options(estimator, **self.mmd_options),
             *notes_on_rivals,
             *notes_on_its_rows,
@@ -278,7 +270,10 @@ class Plan:
         return make_estimator(family, method=method, **self.mmd_options)
 
     def _saves_time(self, fit: Fit) -> bool:
-        return not self.family and fit.n > MANY_ROWS
+        return self._is_slow(fit) and fit.n > MANY_ROWS
+
+    def _is_slow(self, fit: Fit) -> bool:
+        return not self.family or fit.estimator.sets_rows_aside
 
     def _resamples(self, fit: Fit) -> int:
         if self.n_resamples is not None:
@@ -309,11 +304,12 @@ class Plan:
     def _rivals(self, fit: Fit) -> tuple[dict[str, Fit], list[str]]:
         """The paper's other estimators that apply to the family, and any note on their rows."""
         main = fit.estimator
+        solver = choose(self.mmd_options.get("solver", DEFAULT.solver), SOLVERS, "solver")
         methods = [
             name
             for name in PAPER_METHODS
             if name != main.method and fit.params
-            if not METHODS[name].obstacle(main.family, main.solver)
+            if not METHODS[name].obstacle(main.family, solver)
         ]
         data = fit.data if self.family else fit.data.at_most(RIVALS_ROWS)
         rivals = {

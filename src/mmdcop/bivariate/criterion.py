@@ -12,7 +12,9 @@ from mmdcop.data.checks import prepare
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
-from mmdcop.estimators.registry import make_estimator
+from mmdcop.estimators.mmd import Mmd
+from mmdcop.estimators.options import DEFAULT
+from mmdcop.estimators.registry import kernel_of, make_estimator
 from mmdcop.mmd.placed_samples import PlacedSamples
 
 POINTS = 201  # in each coordinate: steps of about 0.01 in τ, which draw a smooth curve
@@ -106,7 +108,8 @@ def evaluate(estimator: Estimator, sample: Samples, tau: ArrayLike | None = None
         if not np.all((wanted >= low) & (wanted <= high)):
             raise ValueError(f"tau must lie in [{low:.4g}, {high:.4g}] for {family.name}")
         axes = list(family.coordinates_from_tau(wanted))
-    curves = PlacedSamples(sample).curves(family, estimator.kernel)
+    kernel = estimator.kernel if isinstance(estimator, Mmd) else kernel_of(family, DEFAULT)
+    curves = PlacedSamples(sample).curves(family, kernel)
     values = curves(np.array([0]), [axis[None] for axis in axes])[0]
     members = Estimates(family, np.array(np.meshgrid(*axes, indexing="ij")).T)
     return Criterion(members.tau, members.params, values)

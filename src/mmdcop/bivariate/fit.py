@@ -7,6 +7,7 @@ from mmdcop._utils.types import Interval, Seed
 from mmdcop.bivariate.result import Fit
 from mmdcop.data.checks import prepare
 from mmdcop.data.declared import NaValues
+from mmdcop.estimators.options import DEFAULT, MMD_OPTIONS
 from mmdcop.estimators.registry import make_estimator, unused_options
 from mmdcop.mmd.kernels import Profile
 
@@ -16,15 +17,15 @@ def fit(
     family: str,
     *,
     method: str = "mmd",
-    kernel: str | Profile = "gaussian",
-    transform: str = "identity",
-    gamma: float | str | None = None,
-    exponent: float = 1.0,
-    solver: str = "exact",
-    start: str | float = "random",
-    start_range: Interval | None = None,
-    points: str = "sobol",
-    cap: bool = False,
+    kernel: str | Profile = DEFAULT.kernel,
+    transform: str = DEFAULT.transform,
+    gamma: float | str | None = DEFAULT.gamma,
+    exponent: float = DEFAULT.exponent,
+    solver: str = DEFAULT.solver,
+    start: str | float = DEFAULT.start,
+    start_range: Interval | None = DEFAULT.start_range,
+    points: str = DEFAULT.points,
+    cap: bool = DEFAULT.cap,
     missing: str = "raise",
     na_values: NaValues = None,
     ties: str = "auto",
@@ -105,9 +106,8 @@ def fit(
     >>> [round(mmdcop.fit(x, "clayton", method=name).tau, 1) for name in ("mmd", "cml")]
     [0.5, 0.3]
     """
-    options: dict[str, Any] = {"kernel": kernel, "transform": transform, "gamma": gamma}
-    options |= {"exponent": exponent, "solver": solver, "start": start}
-    options |= {"start_range": start_range, "points": points, "cap": cap}
+    arguments = locals()
+    options = {name: arguments[name] for name in MMD_OPTIONS}
     estimator = make_estimator(family, method=method, **options)
     data = prepare(x, missing=missing, na_values=na_values, ties=ties, doubtful=doubtful)
     result = Fit.of(data, estimator, rng)

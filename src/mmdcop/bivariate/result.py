@@ -13,20 +13,21 @@ from mmdcop._utils.notes import warn
 from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.bivariate import remarks
 from mmdcop.bivariate.criterion import Criterion, evaluate
-from mmdcop.copulas import Copula
+from mmdcop.copulas import FAMILIES, Copula
 from mmdcop.data.findings import Finding
 from mmdcop.data.margins import Margins, Scales
 from mmdcop.data.prepared import Data
 from mmdcop.data.ranks import Samples
-from mmdcop.data.serial import notes_on_order
+from mmdcop.data.remarks import on_order
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
-from mmdcop.estimators.registry import make_estimator
-from mmdcop.inference.corners import Corner, check_corners, notes_on_corners
+from mmdcop.estimators.mmd import Mmd
+from mmdcop.inference.corners import Corner, check_corners
 from mmdcop.inference.fitted import FittedModel
-from mmdcop.inference.goodness import GoodnessOfFit, goodness_of_fit, notes_on_test
+from mmdcop.inference.goodness import GoodnessOfFit, goodness_of_fit
+from mmdcop.inference.remarks import on_corners, on_test
 from mmdcop.inference.uncertainty import Uncertainty, uncertainty_of
 from mmdcop.likelihood.maximum import log_likelihood
 from mmdcop.screening import rarity
@@ -87,7 +88,7 @@ class Fit(FittedModel):
     @property
     def gamma(self) -> float | None:
         """The bandwidth of an MMD fit, given or chosen; None for other methods."""
-        return self.estimator.kernel.gamma if self.estimator.takes_kernel else None
+        return self.estimator.kernel.gamma if isinstance(self.estimator, Mmd) else None
 
     @property
     def description(self) -> str:
@@ -121,7 +122,7 @@ class Fit(FittedModel):
             return notes
         if self.screened:
             notes += row_remarks.on_rows(self.data, self._verdicts, self._effect_of_outliers)
-            notes += notes_on_corners(self.corners)
+            notes += on_corners(self.corners)
         return notes + self._notes_on_doubts_and_order()
 
     @property
@@ -277,7 +278,7 @@ class Fit(FittedModel):
         """
         self._refuse_if_failed("test")
         test = goodness_of_fit(self.estimator, self._kept, self.estimate, n_resamples, rng)
-        warn(notes_on_test(test) + self._notes_on_order)
+        warn(on_test(test) + self._notes_on_order)
         return test
 
     def rvs(self, n: int, *, margins: Margins = "all", rng: Seed = None) -> Array:
@@ -309,7 +310,7 @@ class Fit(FittedModel):
         return Scales(self.data, self._kept_cells, margins).quantiles(self.copula.rvs(n, rng=rng))
 
     def criterion(self, tau: ArrayLike | None = None) -> Criterion:
-        """The MMD criterion of all the rows, under this fit's kernel.
+        """The MMD criterion of all the rows, under this fit's kernel, or else the default one.
 
         Parameters
         ----------
@@ -348,14 +349,10 @@ class Fit(FittedModel):
         if self.status == "failed":
             return "\n".join(lines + self.notes)
         spread = self._default_uncertainty
-        lines.append(f"{'':6}{'estimate':>10}   95 % interval ({spread.method})")
-        for name, value in {"tau": self.tau, **self.params}.items():
-            low, high = spread.intervals[name]
-            lines.append(f"{name:6}{value:10.4f}   {low:.4f} to {high:.4f}")
-        lines += ["", f"standard error of tau: {spread.standard_error:.4f}"]
+        lines += remarks.summary_of_estimates({"tau": self.tau, **self.params}, spread)
         if self.screened:
             lines.append(f"set aside: {row_remarks.set_aside(len(self.outliers), self.n)}")
-        notes = self.notes + notes_on_corners(self.corners) + spread.notes
+        notes = self.notes + on_corners(self.corners) + spread.notes
         return "\n".join([*lines, *dict.fromkeys(notes)])
 
     def to_pyvinecopulib(self) -> Any:
@@ -421,7 +418,7 @@ class Fit(FittedModel):
     @cached_property
     def _notes_on_order(self) -> list[str]:
         places = self._kept.places()
-        return notes_on_order(self._kept.points()[places[self._kept.weights[0, places] > 0]])
+        return on_order(self._kept.points()[places[self._kept.weights[0, places] > 0]])
 
     @property
     def _ranks_in_order(self) -> Array:
@@ -436,21 +433,15 @@ class Fit(FittedModel):
         return self._verdicts.findings if self.screened else ()  # which spares finding the rarities
 
     def _effect_of_outliers(self) -> str:
-        method = (
-            self.estimator.as_method(Cml)
-            if self.params
-            else make_estimator("gaussian", method="cml")
-        )
-        with_them = Fit.of(self._fitted, method).tau
-        return f"By CML, tau is {with_them:.3f} with them, and {self.tau:.3f} without."
+        family = self.estimator.family if self.params else FAMILIES["gaussian"]
+        return remarks.on_rows_set_aside(Fit.of(self._fitted, Cml(family)).tau, self.tau)
 
     def _effect_of_doubtful(self) -> str:
         try:
             rest = self.data.without_doubtful(self._is_doubtful)
         except ValueError:  # a column would be constant
-            return "The other rows alone give no estimate."
-        without = Fit.of(rest, self.estimator, rng=0).tau
-        return f"The estimate of tau is {self.tau:.3f} with them, and {without:.3f} without."
+            return remarks.on_doubtful_rows(self.tau, None)
+        return remarks.on_doubtful_rows(self.tau, Fit.of(rest, self.estimator, rng=0).tau)
 
     @property
     def _kept(self) -> Samples:

@@ -4,12 +4,13 @@ import argparse
 from dataclasses import asdict
 from typing import Any
 
-from mmdcop.bivariate.analysis import INTERVAL_OPTIONS, MMD_OPTIONS, Analysis, Plan
+from mmdcop.bivariate.analysis import INTERVAL_OPTIONS, Analysis, Plan
 from mmdcop.bivariate.result import Fit
 from mmdcop.bivariate.selection import candidates_among
 from mmdcop.cli import flags, rows, skeleton
 from mmdcop.copulas import FAMILIES
 from mmdcop.data.checks import PAIR
+from mmdcop.estimators.options import MMD_OPTIONS
 from mmdcop.estimators.registry import METHODS
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
@@ -160,7 +161,7 @@ def _add_interval(parser: argparse.ArgumentParser) -> None:
         "--n-resamples",
         type=int,
         metavar="N",
-        help="resamples (default: 999, or 199 for ties or many rows without --family)",
+        help="resamples (default: 999, or 199 where that many would be slow)",
     )
     add("--subsample-size", type=int, metavar="B", help="rows in a subsample (default: n / ln n)")
     add(

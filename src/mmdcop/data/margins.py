@@ -8,9 +8,10 @@ import numpy as np
 import scipy
 
 from mmdcop._utils.names import choose, column_at
-from mmdcop._utils.types import Array
+from mmdcop._utils.types import Array, Interval
+from mmdcop.data import remarks
 from mmdcop.data.prepared import Data
-from mmdcop.data.ties import LARGE_BLOCK
+from mmdcop.data.ties import LEAST_BLOCK
 
 Margins: TypeAlias = str | Sequence[Any] | Mapping[str, Any]
 
@@ -50,30 +51,30 @@ class Scales:
         share = int(np.searchsorted(margin, number, "right")) / len(margin)
         if 0 < share < 1:
             return share, ""
-        name = self.data.columns[k]
-        which, chance = ("no", 0) if share else ("every", 1)
-        return share, (
-            f"The level is beyond the data: {which} value of {name} is above {value}, so "
-            f"its own margin gives that the chance {chance}. To go past the data, give {name} a "
-            "distribution under `margins`, in Python."
-        )
+        return share, remarks.on_level_beyond(self.data.columns[k], value, is_above=share == 1)
 
-    def level(self, k: int, value: Any) -> tuple[float, str]:
-        """Say where a value lies in the margin of column k, from 0 to 1, with any note on that."""
+    def levels(self, k: int, value: Any) -> tuple[Interval, str]:
+        """Give the levels, from 0 to 1, that a value of column k stands for, and any note on that.
+
+        They are a single point, unless the value is tied or has a chance of its own.
+        """
         margin = self.margins[k]
         name = self.data.columns[k]
         value = self.number(k, value)
         if not isinstance(margin, np.ndarray):
-            if not 0 < (level := float(margin.cdf(value))) < 1:
+            high = float(margin.cdf(value))
+            mass = float(margin.pmf(value)) if hasattr(margin, "pmf") else 0.0
+            is_discrete = not hasattr(margin, "pdf")
+            if not mass and (is_discrete or not 0 < high < 1):
                 raise ValueError(f"{name} = {value} is impossible under its margin")
-            return level, ""
+            return (max(high - mass, 0.0), high), ""
+        n = len(margin)
         below, up_to = (int(np.searchsorted(margin, float(value), s)) for s in ("left", "right"))
-        note = ""
-        if up_to == 0 or below == len(margin):
-            note = f"{name} = {value} is beyond the data, and counts as their extreme; see margins."
-        elif up_to - below > max(1, LARGE_BLOCK * len(margin)):
-            note = f"The given value of {name} is tied, and counts as the middle of its ranks."
-        return (below + up_to + 1) / (2 * len(margin) + 2), note
+        if up_to - below > max(1, LEAST_BLOCK * n):
+            return (below / n, up_to / n), ""
+        level = (below + up_to + 1) / (2 * n + 2)
+        is_beyond = up_to == 0 or below == n
+        return (level, level), remarks.on_given_beyond(name, value) if is_beyond else ""
 
     def quantiles(self, u: Array) -> Array:
         """Put each column of u on the scale of the data.

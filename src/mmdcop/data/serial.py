@@ -35,22 +35,3 @@ def serial_correlation(u: Array) -> float:
     far = np.mean((u[lag:] - u[:-lag]) ** 2, axis=0)
     is_fading = far > (FADING + noise) * near + SORTING_ALLOWANCE * (lag / n) ** 2
     return float(np.max(correlations * (is_alike & is_fading)))
-
-
-def notes_on_series(u: Array) -> list[str]:
-    if not (correlation := serial_correlation(u)):
-        return []
-    return [
-        f"The rows look like a time series (autocorrelation {correlation:.2f}). They are then "
-        "worth fewer independent ones, so BIC and the check of the corners overstate their "
-        "evidence. If there is a trend, consider fitting the changes instead."
-    ]
-
-
-def notes_on_order(u: Array) -> list[str]:
-    if not (correlation := serial_correlation(u)):
-        return []
-    return [
-        f"Neighbouring rows are alike (autocorrelation {correlation:.2f}), but the interval and "
-        "the test assume independent rows. For a time series, use the interval 'block'."
-    ]

@@ -16,7 +16,7 @@ LEAST_OVERLAP = 0.85
 
 
 def shared_block(sample: Samples) -> Array:
-    """Mark the points of one sample that equal its most common row, if the columns share that tie."""
+    """Mark the points of one sample that equal its most common row, if both columns share it."""
     u, v, weights = sample.u[0], sample.v[0], sample.weights[0]
     # The points are sorted, so equal ones are neighbours.
     point = np.cumsum((np.diff(u, prepend=0) != 0) | (np.diff(v, prepend=0) != 0))

@@ -7,6 +7,7 @@ import numpy as np
 from mmdcop._utils.names import choose
 from mmdcop._utils.types import Array
 from mmdcop.copulas.family import inside
+from mmdcop.data import remarks
 
 TIES = ("auto", "intervals", "average")
 HEAVY_TIES = 0.02  # of all pairs of rows: as many as in a column of 50 equally common values
@@ -23,22 +24,16 @@ def treat_ties(
     """Say for each column whether its ties count as intervals of ranks, and note heavy ones."""
     ties = choose(ties, TIES, "treatment of ties")
     tied = []
-    heavy = []
+    heavy = {}
     for name, column in zip(columns, values.T, strict=True):
         distinct, counts = np.unique(column[~np.isnan(column)], return_counts=True)
         if len(counts) < 2:
             what = f"is constant ({distinct[0]:g})" if len(counts) else "is empty"
             raise ValueError(f"{name} {what}, so it has no ranks")
         if is_heavy := _are_heavy(counts):
-            heavy.append(f"{name}: {len(counts)} distinct values")
+            heavy[name] = len(counts)
         tied.append(ties == "intervals" or (ties == "auto" and is_heavy))
-    treatment = (
-        "Each tied value is treated as an interval of ranks."
-        if any(tied)
-        else "They are given average ranks, which can bias the estimate badly."
-    )
-    note = f"Heavy ties in {', and in '.join(heavy)} in {len(values)} rows. {treatment}"
-    return tuple(tied), (note,) if heavy else ()
+    return tuple(tied), tuple(remarks.on_ties(heavy, len(values), any(tied)))
 
 
 def _are_heavy(counts: Array) -> bool:

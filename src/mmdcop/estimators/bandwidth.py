@@ -43,10 +43,11 @@ class AutoGamma(Mmd):
     def kernels(self) -> list[Kernel]:
         return [replace(self.kernel, gamma=gamma) for gamma in GAMMAS[self.kernel.transform.name]]
 
-    def _choose(self, batch: Batch) -> list[Estimator]:
-        """The best candidate for each sample."""
-        pilot = self.as_method(Reweighted).fit(batch).tau
-        candidates = [self.as_method(Mmd, kernel=kernel) for kernel in self.kernels()]
+    def _choose(self, batch: Batch) -> list[Mmd]:
+        """Give the best candidate for each sample."""
+        pilot = Reweighted(self.family).fit(batch).tau
+        fixed = Mmd(**vars(self))
+        candidates = [replace(fixed, kernel=kernel) for kernel in self.kernels()]
         risks = np.full((len(pilot), len(candidates)), np.inf)
         for index, candidate in enumerate(candidates):
             found = replace(candidate, solver="exact").fit(batch)

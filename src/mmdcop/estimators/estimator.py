@@ -1,12 +1,12 @@
 """What every method of estimation provides."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from mmdcop._utils.types import Array, Interval
+from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
@@ -17,15 +17,9 @@ from mmdcop.screening.pairs import Screened
 
 @dataclass(frozen=True)
 class Estimator(ABC):
-    """A method, with its family and options. The library, command and study read all here."""
+    """An estimator is a method for one family. The library, command and study all use it."""
 
     family: Family
-    kernel: Kernel  # every fit can show the MMD criterion, but only MMD reads the other options
-    solver: str
-    start: str | float
-    start_range: Interval
-    points: str
-    cap: bool = field(default=False, kw_only=True)
 
     method: ClassVar[str]
     description: ClassVar[str]
@@ -62,19 +56,9 @@ class Estimator(ABC):
         """Give this estimator with any choice that it takes from the first sample fixed."""
         return self
 
-    @property
-    def largest_tau(self) -> float:
-        """The |τ| beyond which a descent has no gradient."""
-        theta = self.family.unrotated.authors_cap
-        return float(self.family.unrotated.tau(theta)) if self.cap and theta < np.inf else 1.0
-
     def kernels(self) -> list[Kernel]:
         """List the kernels whose tables it reads."""
         return []
 
     def describe(self) -> str:
         return self.description
-
-    def as_method(self, kind: type["Estimator"], **changes: Any) -> "Estimator":
-        """Make an estimator of the same family and options, under another method."""
-        return kind(**vars(self) | changes)

@@ -1,9 +1,11 @@
 """The paper's estimator."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from mmdcop._utils.seeds import child_generator
-from mmdcop._utils.types import Array
+from mmdcop._utils.types import Array, Interval
 from mmdcop.copulas import Family
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimator import Estimator
@@ -11,7 +13,15 @@ from mmdcop.mmd import solvers
 from mmdcop.mmd.kernels import Kernel
 
 
+@dataclass(frozen=True)
 class Mmd(Estimator):
+    kernel: Kernel
+    solver: str
+    start: str | float
+    start_range: Interval
+    points: str
+    cap: bool = False
+
     method = "mmd"
     description = "Maximum Mean Discrepancy"
     takes_kernel = True
@@ -38,6 +48,12 @@ class Mmd(Estimator):
         if family.parameter_count < 2 or solver == "exact":
             return None
         return f"solver {solver!r} moves one parameter, and {family.name} has two; use 'exact'"
+
+    @property
+    def largest_tau(self) -> float:
+        """The |τ| beyond which a descent has no gradient."""
+        theta = self.family.unrotated.authors_cap
+        return float(self.family.unrotated.tau(theta)) if self.cap and theta < np.inf else 1.0
 
     def kernels(self) -> list[Kernel]:
         return [] if self.solver == "sgd" else [self.kernel]

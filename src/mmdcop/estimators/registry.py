@@ -1,20 +1,21 @@
 """The methods of estimation, by name."""
 
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from mmdcop._utils.names import choose
-from mmdcop._utils.types import Interval
-from mmdcop.copulas import get_family
+from mmdcop.copulas import Family, get_family
 from mmdcop.estimators.bandwidth import AutoGamma
 from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.inverse_tau import InverseTau
 from mmdcop.estimators.mmd import Mmd
+from mmdcop.estimators.options import DEFAULT, MmdOptions
 from mmdcop.estimators.reweighted import Reweighted
-from mmdcop.mmd.kernels import Profile, make_kernel
+from mmdcop.mmd.kernels import Kernel, make_kernel
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
 
 METHODS: dict[str, type[Estimator]] = {
@@ -27,14 +28,15 @@ STARTS = ("random", "kendall")
 
 
 def unused_options(estimator: Estimator, **given: Any) -> list[str]:
-    """Notes on those options of `make_estimator` that differ from their defaults, to no effect."""
-    defaults = make_estimator.__kwdefaults__ or {}
-    profile = str(estimator.kernel.profile)
-    changed = [name for name, value in given.items() if not np.array_equal(value, defaults[name])]
-    if not estimator.takes_kernel:
+    """Write a note on each option of MMD that differs from its default, to no effect."""
+    changed = [
+        name for name, value in given.items() if not np.array_equal(value, getattr(DEFAULT, name))
+    ]
+    if not isinstance(estimator, Mmd):
         return [
             f"{name} has no effect on {estimator.method!r}; it is for 'mmd'." for name in changed
         ]
+    profile = str(estimator.kernel.profile)
     has_start = estimator.solver != "exact"
     needs = {
         "exponent": (profile.startswith("inv_"), "the kernels 'inv_l1' and 'inv_l2'"),
@@ -50,43 +52,39 @@ def unused_options(estimator: Estimator, **given: Any) -> list[str]:
     ]
 
 
-def make_estimator(
-    family: str,
-    *,
-    method: str = "mmd",
-    kernel: str | Profile = "gaussian",
-    transform: str = "identity",
-    gamma: float | str | None = None,
-    exponent: float = 1.0,
-    solver: str = "exact",
-    start: str | float = "random",
-    start_range: Interval | None = None,
-    points: str = "sobol",
-    cap: bool = False,
-) -> Estimator:
-    """Check the options of `mmdcop.fit`."""
+def make_estimator(family: str, *, method: str = "mmd", **of_mmd: Any) -> Estimator:
+    """Check the options of `mmdcop.fit`, also those that this method has no use for."""
+    options = MmdOptions(**of_mmd)
     chosen = get_family(family)
     kind = METHODS[choose(method, METHODS, "method")]
-    solver = choose(solver, SOLVERS, "solver")
+    solver = choose(options.solver, SOLVERS, "solver")
     if reason := kind.obstacle(chosen, solver):
         raise ValueError(reason)
 
     low, high = chosen.tau_range
     span = f"[{low:g}, {high:g}] for {chosen.name}"
+    start = options.start
     if not isinstance(start, Real):
         start = choose(start, STARTS, "start")
     elif not (low <= float(start) <= high and abs(float(start)) < 1):
         raise ValueError(f"start = {start} is outside the range of tau, {span}")
-    first, last = chosen.start_range if start_range is None else start_range
+    first, last = chosen.start_range if options.start_range is None else options.start_range
     if not low <= first <= last <= high:
         raise ValueError(f"start_range {[first, last]} must run upwards within {span}")
 
-    if isinstance(gamma, str) and gamma.strip().isalpha():
-        choose(gamma, ["auto"], "rule for gamma")
+    of_kernel = Mmd
+    if isinstance(options.gamma, str) and options.gamma.strip().isalpha():
+        choose(options.gamma, ["auto"], "rule for gamma")
         if reason := AutoGamma.obstacle(chosen):
             raise ValueError(reason)
-        gamma = None
-        kind = AutoGamma if kind is Mmd and chosen.parameter_count else kind
-    checked_kernel = make_kernel(chosen, kernel, transform, gamma, exponent)
-    points = choose(points, POINT_SETS, "point set")
-    return kind(chosen, checked_kernel, solver, start, (first, last), points, cap=bool(cap))
+        options = replace(options, gamma=None)
+        of_kernel = AutoGamma if chosen.parameter_count else Mmd
+    kernel = kernel_of(chosen, options)
+    points = choose(options.points, POINT_SETS, "point set")
+    if kind is not Mmd:
+        return kind(chosen)
+    return of_kernel(chosen, kernel, solver, start, (first, last), points, bool(options.cap))
+
+
+def kernel_of(family: Family, options: MmdOptions) -> Kernel:
+    return make_kernel(family, options.kernel, options.transform, options.gamma, options.exponent)

@@ -29,7 +29,7 @@ class Reweighted(Cml):
     def for_resamples(self, sample: Samples) -> tuple[Estimator, Samples]:
         """The values are inspected once, as the repeated rows of a resample would mimic faults."""
         is_in = rows_of(certain(inspect_pair(sample)), sample.n)[sample.order[0]]
-        return self.as_method(OfResamples), sample.only(~is_in) if is_in.any() else sample
+        return OfResamples(self.family), sample.only(~is_in) if is_in.any() else sample
 
     def kernels(self) -> list[Kernel]:
         return [PILOT_KERNEL]

@@ -1,4 +1,4 @@
-"""Populations that are in none of our families, written as you would write your own.
+"""Populations that a grid of our families cannot give, written as you would write your own.
 
 To use one, put in an experiment:
 
@@ -67,6 +67,37 @@ def random_vine(n: int, rng: Generator, d: int = 5, decay: float = 4) -> tuple[n
     structure.truncate(len(trees))
     vine = pv.Vinecop.from_structure(structure=structure, pair_copulas=trees)
     return vine.inverse_rosenblatt(rng.random((n, d))), vine
+
+
+def any_clean_pair(n: int, rng: Generator, ties: str = "none") -> tuple[np.ndarray, Any]:
+    """Draw from any family and rotation with a density, with |τ| from 0.05 to 0.95.
+
+    `ties` is "none", "rounded", "floor", "cap" or "zeros". Rounding, a floor or a cap reaches one
+    column or both. Zeros replace whole rows, and the copula is then that of the other rows.
+    """
+    families = [each for each in mmdcop.FAMILIES.values() if each.has_density]
+    family = families[rng.integers(len(families))]
+    tau = rng.uniform(0.05, 0.95) * (family.sign or rng.choice([-1, 1]))
+    model = mmdcop.copula(family.name, tau=tau)
+    u = model.rvs(n, rng=rng)
+    tied = [[0], [1], [0, 1]][rng.integers(3)]
+    share = rng.uniform(0.02, 0.6)
+    if ties == "rounded":
+        levels = rng.choice([3, 5, 10, 20, 50, 200])
+        u[:, tied] = (np.floor(levels * u[:, tied]) + 0.5) / levels
+    elif ties in ("floor", "cap"):
+        u[:, tied] = u[:, tied].clip(*((share, 1) if ties == "floor" else (0, 1 - share)))
+    elif ties == "zeros":
+        u[rng.random(n) < share] = 0
+    elif ties != "none":
+        raise ValueError(f"ties must be none, rounded, floor, cap or zeros, not {ties!r}")
+    return -np.log1p(-u), model  # exponential margins
+
+
+def claims(n: int, rng: Generator) -> np.ndarray:
+    """Give the count of a policy's claims and their mean size, which are often zero together."""
+    count = rng.poisson(rng.gamma(0.3, 3, n))
+    return np.column_stack([count, (count > 0) * rng.lognormal(8, 1.5, n)])
 
 
 def zeros_60(u: np.ndarray) -> np.ndarray:

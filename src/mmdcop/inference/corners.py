@@ -89,16 +89,13 @@ class Counts(NamedTuple):
 def check_corners(
     values: Array, names: Sequence[str], model: Copula, shares: Sequence[float] | Array = SHARES
 ) -> list[Corner]:
-    """Compare the corners of two columns with the model's, at each of the rising shares.
-
-    The shares rise.
-    """
+    """Compare the corners of two columns with the model's, at each of the rising shares."""
     counts = Counts.of(values, names, shares)
     return counts.against(model.cdf(counts.points))
 
 
-def notes_on_corners(table: Sequence[Corner]) -> list[str]:
-    """Write a note on the corner that fits worst.
+def worst_corner(table: Sequence[Corner]) -> Corner | None:
+    """Find the corner that fits worst, if any is off by more than chance.
 
     One with too many rows comes first, as the greater risk.
     """
@@ -108,18 +105,7 @@ def notes_on_corners(table: Sequence[Corner]) -> list[str]:
         if row.pvalue < LEVEL / len(table)
         and abs(row.seen - row.expected) > max(2, (LEAST_RATIO - 1) * min(row.seen, row.expected))
     ]
-    if not misses:
-        return []
-    row = min(misses, key=lambda row: (row.seen < row.expected, row.pvalue))
-    ends = zip(CORNERS[row.corner], row.columns, strict=True)
-    first, second = (
-        f"{'top' if h else 'bottom'} {100 * row.share:g} % of {name}" for h, name in ends
-    )
-    verb = "understates" if row.seen > row.expected else "overstates"
-    return [
-        f"The model {verb} a corner: {row.seen} rows are in both the {first} and the {second}, "
-        f"where it expects {row.expected:.1f}. This counts the rows set aside too."
-    ]
+    return min(misses, key=lambda row: (row.seen < row.expected, row.pvalue), default=None)
 
 
 def _levels(column: Array, depths: Array) -> dict[bool, Array]:

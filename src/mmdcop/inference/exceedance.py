@@ -9,6 +9,7 @@ import numpy as np
 from mmdcop._utils.names import column_at
 from mmdcop._utils.types import Array, Seed
 from mmdcop.data.margins import Scales
+from mmdcop.inference import remarks
 
 ROUGH = 0.2  # a Monte Carlo error beyond this share of the chance gets a note
 
@@ -55,10 +56,7 @@ def exceedance_of(
         notes += [note] if note else []
     chance = Chance(*survival(point, rng))
     if chance.standard_error > ROUGH * chance:
-        notes.append(
-            f"The chance is too small for the simulation to pin down: it is {chance:.2g}, with a "
-            f"standard error of {chance.standard_error:.2g}."
-        )
+        notes.append(remarks.on_rough_chance(chance, chance.standard_error))
 
     chosen = np.where(data.coded_cells, np.nan, data.values)[:, [*values]]
     known = chosen[~np.isnan(chosen).any(axis=1)]

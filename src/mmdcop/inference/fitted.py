@@ -11,7 +11,7 @@ from mmdcop._utils.notes import warn
 from mmdcop._utils.types import Array, Seed
 from mmdcop.copulas.family import inside
 from mmdcop.data.margins import Margins, Scales
-from mmdcop.data.serial import notes_on_series
+from mmdcop.data.remarks import on_series
 from mmdcop.inference.corners import Corner
 from mmdcop.inference.exceedance import Chance, Exceedance, exceedance_of
 from mmdcop.likelihood.choice import bic_of
@@ -142,7 +142,7 @@ class FittedModel(JudgedRows):
         """Give the ranks of the rows that were fitted, in the order of the data."""
 
     def _notes_on_doubts_and_order(self) -> list[str]:
-        notes = notes_on_series(self._ranks_in_order)
+        notes = on_series(self._ranks_in_order)
         if self.data.doubtful == "warn" and self._doubts:
             notes.insert(0, remarks.on_doubts(self.data, self._doubts, self._effect_of_doubtful()))
         return notes

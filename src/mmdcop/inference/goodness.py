@@ -81,11 +81,6 @@ def goodness_of_fit(
     return GoodnessOfFit(float(observed), (as_large + 1) / (count + 1), tested.n, count, failed)
 
 
-def notes_on_test(test: GoodnessOfFit) -> list[str]:
-    failed = test.failed_resamples
-    return [f"{failed} resamples failed, which raises the p-value."] if failed else []
-
-
 def _statistic(samples: Samples, estimates: Estimates) -> Array:
     family = estimates.family if estimates.params else FAMILIES["gaussian"]  # which is at τ = 0
     squares = PlacedSamples(samples).squared_mmd(family, KERNEL, estimates.coordinates)

@@ -4,6 +4,7 @@ Every pair can fit its corners while the model still misses these rows.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import bdtrc
@@ -17,12 +18,23 @@ DRAWS_PER_ROW = 8  # their noise then adds only a sixteenth to that of the data'
 MOST_CELLS = 10**6  # of the draws, which take about a tenth of a second
 
 
+class JointTail(NamedTuple):
+    """The rows in which so many columns are all within a share of one end."""
+
+    pvalue: float
+    seen: int
+    expected: float
+    end: str
+    share: float
+    columns: int
+
+
 def draws_needed(n: int, d: int) -> int:
     return min(DRAWS_PER_ROW * n, MOST_CELLS // d)
 
 
-def notes_on_joint_tails(values: Array, draws: Array) -> list[str]:
-    """Write a note on the tail that the model understates most clearly.
+def worst_joint_tail(values: Array, draws: Array) -> JointTail | None:
+    """Find the tail that the model understates most clearly, if it understates any.
 
     Its draws are in the unit cube.
     """
@@ -40,12 +52,5 @@ def notes_on_joint_tails(values: Array, draws: Array) -> list[str]:
             # Of all those rows, seen or drawn, the number that are seen is binomial.
             pvalue = bdtrc(seen - 1, seen + drawn, n / (n + len(draws))) if seen else 1.0
             if pvalue < LEVEL / (2 * len(SHARES)) and seen > LEAST_RATIO * expected:
-                misses.append((pvalue, seen, expected, f"{end} {100 * share:g} %"))
-    if not misses:
-        return []
-    _, seen, expected, tail = min(misses)
-    columns = f"all {d} columns" if least == d else f"at least {least} of the {d} columns"
-    return [
-        f"The model understates a corner: {seen} rows are in the {tail} of {columns}, where it "
-        f"expects {expected:.1f}. Its draws understate that joint risk."
-    ]
+                misses.append(JointTail(pvalue, seen, expected, end, share, least))
+    return min(misses, default=None)

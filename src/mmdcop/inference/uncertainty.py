@@ -13,9 +13,11 @@ from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.ranks import Samples, strongest_resolved_tau
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.mmd import Mmd
+from mmdcop.inference import remarks
 from mmdcop.inference.contamination import extremes, unseen_rows
 from mmdcop.inference.functions import Function, limits_of, range_over, values_at
-from mmdcop.inference.intervals.method import IntervalMethod, Outcome
+from mmdcop.inference.intervals.method import IntervalMethod, Spread
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
 from mmdcop.screening.inspection import inspect_pair
@@ -24,9 +26,6 @@ from mmdcop.screening.pairs import screen_pairs
 # The intervals that read each of these options. Given alone, an option chooses the first.
 SIZES = {"block_length": ("block",), "subsample_size": ("subsampling", "published")}
 MOST_CONTAMINATION = 0.4  # near a half, the bad rows could be the data
-FIXED_BY_THE_MODEL = (
-    "Independence fixes tau at 0. For the range that the data allow, fit 'gaussian'."
-)
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ def uncertainty_of(
     estimated = _estimated(functions, estimate)
     if not family.parameter_count:
         fixed = {name: (value, value) for name, value in ({"tau": 0.0} | estimated).items()}
-        return Uncertainty("by the model", fixed, 0.0, 0, [FIXED_BY_THE_MODEL])
+        return Uncertainty("by the model", fixed, 0.0, 0, [remarks.FIXED_BY_THE_MODEL])
 
     # With one parameter, the interval of a function follows from that of τ. With two it does not.
     tracked = list(functions.values()) if family.parameter_count > 1 else []
@@ -118,22 +117,19 @@ def uncertainty_of(
     intervals = _named_ends(interval, spread.ends, functions)
 
     notes = [
-        f"{name} has no effect on the interval {method!r}; it is for {SIZES[name][0]!r}."
+        remarks.on_unused_size(name, method, SIZES[name][0])
         for name, size in sizes.items()
         if size is not None and method not in SIZES[name]
     ]
     if estimate.on_boundary.any() and not kind.holds_on_a_boundary:
-        notes.append("The estimate is on a boundary, where no theory supports this interval.")
+        notes.append(remarks.ON_A_BOUNDARY)
     follows_criterion = method == "sandwich" and family.parameter_count > 1
     if (
         kind.assumes_normal_limit
         and _may_not_be_normal(estimator, sample)
         and not follows_criterion
     ):
-        notes.append(
-            f"For Marshall–Olkin the limit need not be normal, and {method!r} assumes that it is. "
-            "'subsampling' does not."
-        )
+        notes.append(remarks.on_normal_limit(method))
     notes += spread.notes
     return Uncertainty(
         method=method,
@@ -184,8 +180,8 @@ def contamination_obstacle(family: Family, contamination: float | None) -> str |
 
 
 def _allowing_for(
-    contamination: float, interval: IntervalMethod, spread: Outcome, sample: Samples
-) -> Outcome:
+    contamination: float, interval: IntervalMethod, spread: Spread, sample: Samples
+) -> Spread:
     """The margins for noise, added to the least and the greatest estimate from a clean subset."""
     screened = screen_pairs(sample, [interval.family], [inspect_pair(sample)])
     kept = sample.only(screened.kept.weights[0] > 0)
@@ -193,10 +189,7 @@ def _allowing_for(
     ends = extremes(interval, kept, count) + spread.ends - interval.quantities(interval.at)
     notes = []
     if count == 0 and sample.n > kept.n:
-        notes.append(
-            f"{sample.n - kept.n} rows are set aside, which is more than contamination = "
-            f"{contamination:g} allows. The interval allows for no others; raise it."
-        )
+        notes.append(remarks.on_spent_allowance(sample.n - kept.n, contamination))
     return replace(spread, ends=ends, notes=spread.notes + notes)
 
 
@@ -216,7 +209,7 @@ def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) 
     is_mmd = estimator.takes_kernel
     one_parameter = estimator.family.parameter_count < 2
     is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
-    if is_mmd and estimator.solver != "exact":
+    if isinstance(estimator, Mmd) and estimator.solver != "exact":
         is_nearly_perfect = False  # the estimate may only be where the steps stopped
     if is_nearly_perfect and (one_parameter or sample.is_tied):
         return "inversion"

@@ -8,14 +8,14 @@ import numpy as np
 
 from mmdcop._utils.names import column_at
 from mmdcop._utils.notes import warn
-from mmdcop._utils.types import Array, Seed
+from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.margins import Margins, Scales
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.ranks import Samples, ranks_by_column
-from mmdcop.inference.corners import notes_on_corners
+from mmdcop.inference import remarks
 from mmdcop.inference.fitted import FittedModel
-from mmdcop.inference.joint_tails import draws_needed, notes_on_joint_tails
+from mmdcop.inference.joint_tails import draws_needed, worst_joint_tail
 from mmdcop.screening.verdicts import CODE
 
 
@@ -35,7 +35,7 @@ class ManyColumns(FittedModel):
         n : int
         given : dict or pandas.Series, optional
             Values on the scale of the data, by the label of their column. A whole number that is
-            no label is a position, from 0.
+            no label is a position, from 0. A tied or discrete value stands for all its ranks.
         margins : optional
             As in `Fit.rvs`.
         rng : int or numpy.random.Generator, optional
@@ -47,8 +47,8 @@ class ManyColumns(FittedModel):
         Warns
         -----
         FitWarning
-            If a given value lies beyond the data or in a large tied block, and if a vine's draws
-            repeat because the given values are unlikely together.
+            If a given value lies beyond the data, and if draws repeat because the given values
+            are unlikely together.
 
         Examples
         --------
@@ -62,7 +62,7 @@ class ManyColumns(FittedModel):
             raise ValueError(f"given must be a dict of values by column, not {given!r:.60}")
         items = [] if given is None else given.items()
         values = {column_at(key, self.columns): value for key, value in items}
-        levels = {k: scales.level(k, value) for k, value in values.items()}
+        levels = {k: scales.levels(k, value) for k, value in values.items()}
         u, notes = self._draw(n, {k: level for k, (level, _) in levels.items()}, rng)
         warn([*notes, *(note for _, note in levels.values() if note)])
         drawn = scales.quantiles(u)
@@ -71,8 +71,8 @@ class ManyColumns(FittedModel):
         return drawn
 
     @abstractmethod
-    def _draw(self, n: int, given: dict[int, float], rng: Seed) -> tuple[Array, list[str]]:
-        """Points in the unit cube, and any notes on them."""
+    def _draw(self, n: int, given: dict[int, Interval], rng: Seed) -> tuple[Array, list[str]]:
+        """Draw points in the unit cube, given the levels of some columns, with any notes."""
 
     @property
     @abstractmethod
@@ -85,11 +85,11 @@ class ManyColumns(FittedModel):
 
     def _notes_on_corners(self) -> list[str]:
         """One on the worst pair, and one on all the columns together if no cell is missing."""
-        notes = notes_on_corners(self.corners)
+        notes = remarks.on_corners(self.corners)
         values = self._rows_for_corners
         if values.shape[1] > 2 and not np.isnan(values).any():
             draws = self._draw(draws_needed(*values.shape), {}, rng=0)[0]
-            notes += notes_on_joint_tails(values, draws)
+            notes += remarks.on_joint_tail(worst_joint_tail(values, draws), values.shape[1])
         return notes
 
     def _effect_of_outliers(self) -> str:

@@ -103,7 +103,7 @@ def _draw_values(fit: Fit, ax: Axes) -> None:
     edges = np.transpose([ax.get_xlim(), ax.get_ylim()])
     part = draw_rows(ax, np.clip(points, *edges), reasons_of(fit))
     first_name, second_name = (literal(name, 45) for name in fit.columns)
-    title = f"Data, n = {fit.n:,}{part}"
+    title = f"Data, n = {fit.n:,}" + (f"\n{part.strip()}" if part else "")
     title += "\nCodes are drawn on the edge" if any(fit.data.codes) else ""
     ax.set(xlabel=first_name, ylabel=second_name, title=title, box_aspect=1)
     ax.set(xlim=edges[:, 0], ylim=edges[:, 1])
@@ -131,7 +131,7 @@ def _draw_ranks(fit: Fit, ax: Axes) -> None:
         points = _spread_ties(points, np.isin(reasons, ["", "doubtful"]), ax)
     draw_rows(ax, points, reasons)
     title = f"{fit.estimator.family.label}, τ = {fit.tau:.2f}".replace("-", "−")
-    title += "\nTies are scattered over their ranks" if sample.is_tied else ""
+    title += "\nTies are spread out" if sample.is_tied else ""
     first, second = (literal(f"Rank of {name}", 45) for name in fit.data.columns)
     ax.set(xlim=(0, 1), ylim=(0, 1), xlabel=first, ylabel=second, title=title, aspect="equal")
     ax.grid(False)
@@ -146,5 +146,5 @@ def _spread_ties(points: Array, is_kept: Array, ax: Axes) -> Array:
         spread.append(low[block] + (high - low)[block] * rng.random(len(ranks)))
         ends = np.unique(np.round([end[high - low > 0.04] for end in (low, high)], 9))
         for end in ends[(ends > 0) & (ends < 1)]:
-            draw_line(end, color=ESTIMATOR_COLOURS[0], linewidth=0.7)
+            draw_line(end, color=ESTIMATOR_COLOURS[0], linewidth=0.7, label="ends of a tied block")
     return np.column_stack(spread)

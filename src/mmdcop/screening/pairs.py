@@ -97,7 +97,7 @@ class _Pilot:
         is_kept = screen(stages, self.weights > 0)
         n = self.samples.n
         lost = np.sum(self.weights * ~is_kept, axis=1)
-        for row in np.flatnonzero(lost > max(1, SUSPECT_SHARE * n)):
+        for row in np.flatnonzero(lost > max(1, SUSPECT_SHARE * n)).tolist():
             # Student's family also describes scattered outliers, so it may save a few rows only.
             are_few = lost[row] <= 2 * most_by_chance(n * base_cut(n))
             flexible = [

@@ -10,7 +10,7 @@ from scipy.special import ndtri, stdtrit
 from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
-from mmdcop.inference.intervals.method import Outcome
+from mmdcop.inference.intervals.method import Spread
 from mmdcop.inference.intervals.resampling import Resampling, occurrences
 
 QUIET_LAGS = 5  # in a row, within noise, end the correlogram, as Politis and White advise
@@ -34,7 +34,7 @@ class BlockBootstrap(Resampling):
         blocks = self.sample.n / self.length
         return stdtrit(1.5 * blocks, self.tail) / ndtri(self.tail) / np.sqrt(1 - 1 / blocks)
 
-    def spread(self) -> Outcome:
+    def spread(self) -> Spread:
         return replace(super().spread(), block_length=self.length)
 
 

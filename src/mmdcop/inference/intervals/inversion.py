@@ -12,7 +12,8 @@ from scipy.special import ndtri
 from mmdcop._utils.numerics import ROUNDING
 from mmdcop._utils.progress import counted
 from mmdcop.estimators.batch import Batch
-from mmdcop.inference.intervals.method import IntervalMethod, Outcome
+from mmdcop.inference import remarks
+from mmdcop.inference.intervals.method import IntervalMethod, Spread
 from mmdcop.inference.simulation import simulate
 
 BISECTIONS = 7  # they place an end far more finely than the simulation does
@@ -27,17 +28,14 @@ class Inversion(IntervalMethod):
 
     holds_on_a_boundary = True
 
-    def spread(self) -> Outcome:
+    def spread(self) -> Spread:
         seed = int(self.rng.integers(2**63))
         limits = [(axis, end) for axis, bounds in enumerate(self.family.bounds) for end in bounds]
         found = [self._farthest(*limit, seed) for limit in counted(limits, "Interval")]
         ends = self.over_box(np.reshape(found, (-1, 2)).T)
-        note = (
-            f"The interval is simulated with {LARGEST_N} rows, so for these {self.sample.n} its "
-            "length and the standard error are upper bounds."
-        )
-        notes = [note] if self.sample.n > LARGEST_N else []
-        return Outcome(ends, np.ptp(ends[:, 0]) / (2 * -ndtri(self.tail)), notes)
+        n = self.sample.n
+        notes = [remarks.on_smaller_simulations(LARGEST_N, n)] if n > LARGEST_N else []
+        return Spread(ends, np.ptp(ends[:, 0]) / (2 * -ndtri(self.tail)), notes)
 
     @classmethod
     def refits(cls, n_resamples: int) -> int:

@@ -21,7 +21,7 @@ from mmdcop.inference.functions import Function, range_over, values_at
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Spread:
     ends: Array  # the low and the high end (rows) of each quantity
     error: float  # the standard error of τ
     notes: list[str] = field(default_factory=list)
@@ -47,7 +47,7 @@ class IntervalMethod(ABC):
     holds_on_a_boundary: ClassVar[bool] = False
 
     @abstractmethod
-    def spread(self) -> Outcome: ...
+    def spread(self) -> Spread: ...
 
     @classmethod
     def obstacle(cls, estimator: Estimator) -> str | None:

@@ -10,7 +10,8 @@ from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimates import Estimates
-from mmdcop.inference.intervals.method import IntervalMethod, Outcome
+from mmdcop.inference import remarks
+from mmdcop.inference.intervals.method import IntervalMethod, Spread
 from mmdcop.inference.simulation import TooFewResamples, batch_sizes
 
 
@@ -28,7 +29,7 @@ class Resampling(IntervalMethod):
         """Takes the spread of the refits to the spread of the estimate."""
         return 1.0
 
-    def spread(self) -> Outcome:
+    def spread(self) -> Spread:
         refits = self._refit()
         count = self.n_resamples
         notes = []
@@ -37,7 +38,7 @@ class Resampling(IntervalMethod):
         if len(good.coordinates) < 2:
             raise TooFewResamples(f"{failed} of {count} resamples could not be fitted")
         if failed:
-            notes.append(f"{failed} of {count} resamples failed; the rest give the interval.")
+            notes.append(remarks.on_failed_resamples(failed, count))
         gaps = self.factor * (self.quantities(good.coordinates) - self.quantities(self.at))
         reach = np.quantile(gaps, [1 - self.tail, self.tail], axis=0)
         # A bound cuts one tail off the refits, which would collapse the basic interval.
@@ -45,18 +46,12 @@ class Resampling(IntervalMethod):
         if piled.any():
             cut = self.slopes()[piled].any(axis=0)
             reach[:, cut] = np.outer([1, -1], np.abs(reach[:, cut]).max(axis=0))
-            notes.append(
-                f"{np.sum(good.status == 'boundary')} of {count} resamples end on a "
-                "boundary, so the interval mirrors its longer side. Its coverage is approximate."
-            )
+            notes.append(remarks.on_mirroring(int(np.sum(good.status == "boundary")), count))
         # Refits that all lie to one side would put the whole interval on the other.
         if (reach[0] < 0).any() or (reach[1] > 0).any():
             reach = np.array([np.maximum(reach[0], 0), np.minimum(reach[1], 0)])
-            notes.append(
-                "Nearly all resamples lie to one side of the estimate, which may be biased. "
-                "The interval is stretched to hold it, and its coverage is approximate."
-            )
-        return Outcome(self.quantities(self.at) - reach, gaps[:, 0].std(ddof=1), notes, failed)
+            notes.append(remarks.STRETCHED)
+        return Spread(self.quantities(self.at) - reach, gaps[:, 0].std(ddof=1), notes, failed)
 
     def _refit(self) -> Estimates:
         for_starts = child_generator(self.rng)

@@ -13,8 +13,10 @@ from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.mmd import Mmd
+from mmdcop.inference import remarks
 from mmdcop.inference.functions import values_at
-from mmdcop.inference.intervals.method import IntervalMethod, Outcome
+from mmdcop.inference.intervals.method import IntervalMethod, Spread
 from mmdcop.mmd.covariance import covariance
 from mmdcop.mmd.placed_samples import PlacedSamples
 
@@ -29,9 +31,11 @@ MOST_SHORTFALL = 0.05  # in τ; a solver that stops further from the minimum is 
 
 
 class Sandwich(IntervalMethod):
+    estimator: Mmd
+
     assumes_normal_limit = True
 
-    def spread(self) -> Outcome:
+    def spread(self) -> Spread:
         z = -ndtri(self.tail)
         slopes = self.slopes()
         variance, hessian = covariance(self.family, self.estimator.kernel, self.sample, self.at)
@@ -40,7 +44,7 @@ class Sandwich(IntervalMethod):
         if self.family.parameter_count > 1:
             low, high = self._valley(hessian, z * errors, z * np.sqrt(np.diag(variance)))
             ends = np.array([np.minimum(ends[0], low), np.maximum(ends[1], high)])
-        return Outcome(ends, errors[0], self._off_the_minimum(errors[0]))
+        return Spread(ends, errors[0], self._off_the_minimum(errors[0]))
 
     @classmethod
     def obstacle(cls, estimator: Estimator) -> str | None:
@@ -94,10 +98,7 @@ class Sandwich(IntervalMethod):
         minimiser = replace(self.estimator, solver="exact").fit(Batch(self.sample, [None])).tau[0]
         if abs(minimiser - self.family.tau_at(*self.at)) < min(error, MOST_SHORTFALL):
             return []
-        return [
-            f"{solver!r} stopped short of the minimum, at tau = {minimiser:.3f}, which is "
-            "where the sandwich holds. Use solver='exact'."
-        ]
+        return [remarks.on_stopping_short(solver, minimiser)]
 
 
 def _telling(members: Array) -> Array:

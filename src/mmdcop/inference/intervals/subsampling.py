@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from mmdcop.data.ranks import Samples
-from mmdcop.inference.intervals.method import Outcome
+from mmdcop.inference import remarks
+from mmdcop.inference.intervals.method import Spread
 from mmdcop.inference.intervals.resampling import Resampling
 
 
@@ -43,7 +44,6 @@ class Published(Subsampling):
     def factor(self) -> float:
         return 1 / np.sqrt(1 - self.subsample_size / self.sample.n)
 
-    def spread(self) -> Outcome:
+    def spread(self) -> Spread:
         found = super().spread()
-        note = "'published' intervals are about √(n/b) times too long; see 'subsampling'."
-        return replace(found, notes=[note, *found.notes])
+        return replace(found, notes=[remarks.PUBLISHED_IS_LONG, *found.notes])

@@ -7,7 +7,7 @@ from mmdcop._utils.types import Array
 
 LEAST_EIGENVALUE = 1e-6  # of an estimate; its inverse then keeps ten digits
 SINGULAR = 1e-13  # an eigenvalue that is smaller is rounding error
-ROUNDING = 1e-6  # of an entry, which may have been kept in single precision
+ENTRY_TOLERANCE = 1e-6  # of an entry, which may have been kept in single precision
 EXACT_ZERO = 1e-9  # a smaller partial correlation is what inverting leaves of a zero
 
 
@@ -17,13 +17,13 @@ def checked_correlation(matrix: Array) -> Array:
         raise ValueError(f"a correlation matrix must be square, not of shape {matrix.shape}")
     if not np.isfinite(matrix).all():
         raise ValueError("a correlation matrix must have no missing or infinite entry")
-    if (gaps := np.abs(matrix - matrix.T)).max() > ROUNDING:
+    if (gaps := np.abs(matrix - matrix.T)).max() > ENTRY_TOLERANCE:
         j, k = np.unravel_index(gaps.argmax(), gaps.shape)
         raise ValueError(
             f"a correlation matrix must be symmetric, but has {matrix[j, k]:g} at [{j}, {k}] and "
             f"{matrix[k, j]:g} at [{k}, {j}]"
         )
-    if (gaps := np.abs(np.diag(matrix) - 1)).max() > ROUNDING:
+    if (gaps := np.abs(np.diag(matrix) - 1)).max() > ENTRY_TOLERANCE:
         entry = np.diag(matrix)[gaps.argmax()]
         raise ValueError(
             f"a correlation matrix must have ones on its diagonal, not {entry:g}; "

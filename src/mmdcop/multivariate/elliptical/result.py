@@ -8,13 +8,15 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from mmdcop._utils.text import aligned, listed
-from mmdcop._utils.types import Array, Seed
+from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.copulas.family import inside
 from mmdcop.data.margins import Scales
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.prepared import Data
 from mmdcop.inference.corners import Corner, Counts
+from mmdcop.inference.remarks import on_repeated_draws
 from mmdcop.multivariate.elliptical.boxes import log_mean_densities
+from mmdcop.multivariate.elliptical.conditional import draw_given
 from mmdcop.multivariate.elliptical.copula import EllipticalCopula, pair_cdfs, probabilities
 from mmdcop.multivariate.elliptical.likelihood import Gaps
 from mmdcop.multivariate.elliptical.matrices import partial_correlations, strongest_tree
@@ -274,8 +276,9 @@ class EllipticalFit(ManyColumns):
     def _rows_for_corners(self) -> Array:
         return self.data.with_gaps
 
-    def _draw(self, n: int, given: dict[int, float], rng: Seed) -> tuple[Array, list[str]]:
-        return self.copula.rvs(n, given=given, rng=rng), []
+    def _draw(self, n: int, given: dict[int, Interval], rng: Seed) -> tuple[Array, list[str]]:
+        u, worth = draw_given(self.copula, n, given, np.random.default_rng(rng))
+        return u, on_repeated_draws(n, worth)
 
     def _survival(self, point: Array, rng: Seed) -> tuple[float, float]:
         chance, error = self.copula.sf(point, rng=rng, return_error=True)

@@ -18,6 +18,7 @@ from mmdcop.data.checks import Accepts, prepare
 from mmdcop.data.declared import NaValues
 from mmdcop.data.prepared import Data
 from mmdcop.multivariate.duplicates import duplicates
+from mmdcop.multivariate.vines import remarks
 from mmdcop.multivariate.vines.result import VineFit
 from mmdcop.screening.verdicts import Verdicts
 
@@ -102,10 +103,7 @@ def vine_of(
     candidates = vine_candidates(families)
     rows = data.uncoded
     trees = _tree_count(truncation, len(data.columns))
-    notes = [
-        f"{names} are perfectly dependent, so no density fits. Drop one."
-        for names in duplicates(rows)
-    ]
+    notes = [remarks.on_duplicates(names) for names in duplicates(rows)]
     layout = engine.Layout.of(rows.is_tied, _structure(structure, data.columns, trees), trees)
 
     if method == "reweighted":
@@ -116,9 +114,7 @@ def vine_of(
         if families is None:  # with every row kept, these would fit the outliers
             candidates = [family for family in candidates if not family.needs_clear_lead]
         if any(rows.is_tied) and trees > 1:
-            notes.append(
-                "Past the first tree, tied pairs are fitted by likelihood, which is fragile."
-            )
+            notes.append(remarks.TIES_BY_LIKELIHOOD)
         u = layout.ranks(rows.values, is_kept := np.ones(rows.n, dtype=bool))
         fitted = layout.fit(u, partial(pairs.by_mmd_where_it_applies, candidates))
         verdicts = Verdicts.of(is_kept, screening.rarity_under(fitted, u, is_kept))

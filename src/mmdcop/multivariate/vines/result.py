@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mmdcop._utils.text import aligned
-from mmdcop._utils.types import Array, Seed
+from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.bivariate.remarks import NEARLY_INDEPENDENT, wrong_sign
 from mmdcop.copulas import Copula, stored
 from mmdcop.copulas.export import from_pyvinecopulib
@@ -17,7 +17,9 @@ from mmdcop.data.kendall import kendall_tau
 from mmdcop.data.prepared import Data
 from mmdcop.data.ranks import Samples
 from mmdcop.inference.corners import Corner, check_corners
+from mmdcop.inference.remarks import on_repeated_draws
 from mmdcop.multivariate.model import ManyColumns
+from mmdcop.multivariate.vines import remarks
 from mmdcop.multivariate.vines.conditional import LEAST_LEVEL, draw_given
 from mmdcop.screening.remarks import on_codes, on_rows, set_aside
 from mmdcop.screening.verdicts import Verdicts
@@ -211,17 +213,16 @@ class VineFit(ManyColumns):
     def _rows_for_corners(self) -> Array:
         return self.data.uncoded.values
 
-    def _draw(self, n: int, given: dict[int, float], rng: Seed) -> tuple[Array, list[str]]:
+    def _draw(self, n: int, given: dict[int, Interval], rng: Seed) -> tuple[Array, list[str]]:
         if n == 0:
             return np.empty((0, len(self.columns))), []
-        u, notes = draw_given(self.vinecop, n, given, np.random.default_rng(rng))
-        notes += [
-            f"The given value of {self.columns[k]} is too extreme for a vine. The draws use the "
-            f"value whose tail probability is {LEAST_LEVEL:g} instead."
-            for k, level in given.items()
-            if min(level, 1 - level) < LEAST_LEVEL
+        u, worth = draw_given(self.vinecop, n, given, np.random.default_rng(rng))
+        extremes = [
+            remarks.on_extreme_given(self.columns[k], LEAST_LEVEL)
+            for k, (low, high) in given.items()
+            if min(high, 1 - low) < LEAST_LEVEL
         ]
-        return u, notes
+        return u, on_repeated_draws(n, worth) + extremes
 
     def _survival(self, point: Array, rng: Seed) -> tuple[float, float]:
         if np.count_nonzero(point) < 2 or point.max() == 1:
@@ -237,29 +238,16 @@ class VineFit(ManyColumns):
         model = pair.copula
         family = pair.copula.family
         if not _is_at_our_bound(model):
-            return (
-                f"The pair {pair.label} is at pyvinecopulib's bound: {model}. The best member of "
-                "the family may lie beyond it, where a fit of the two columns alone can reach."
-            )
+            return remarks.on_their_bound(pair.label, model)
         if family.sign and abs(model.tau) < NEARLY_INDEPENDENT and pair.tree == 1:
             values = self.data.values[self.verdicts.is_kept][:, self._first_tree[index]]
             advice = wrong_sign(family, kendall_tau(Samples.rank(values[None]))[0])
-        return " ".join(
-            [f"The pair {pair.label} is on the boundary of its range: {model}.", *advice]
-        )
+        return remarks.on_our_bound(pair.label, model, advice)
 
     def _given_ties(self) -> list[str]:
         given = {name for pair in self.pairs if pair.copula.values for name in pair.given}
-        if not (
-            names := [
-                name for name in compress(self.columns, self.data.uncoded.is_tied) if name in given
-            ]
-        ):
-            return []
-        return [
-            f"Some pairs are given a tied column ({', '.join(names)}). They take up the dependence "
-            "within its tied blocks, which draws then overstate."
-        ]
+        tied = compress(self.columns, self.data.uncoded.is_tied)
+        return remarks.on_given_ties([name for name in tied if name in given])
 
     def __repr__(self) -> str:
         return f"<VineFit of {len(self.columns)} columns by {self.method}: {self.status}>"

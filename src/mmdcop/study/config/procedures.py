@@ -9,11 +9,12 @@ from typing import Any
 from mmdcop._utils.names import choose
 from mmdcop.copulas import FAMILIES
 from mmdcop.estimators.bandwidth import AutoGamma
+from mmdcop.estimators.options import MMD_OPTIONS
 from mmdcop.estimators.registry import METHODS, make_estimator
 from mmdcop.inference.intervals.subsampling import default_subsample_size
 from mmdcop.inference.uncertainty import check_options
 from mmdcop.study.config.errors import at
-from mmdcop.study.config.schema import SAME_FAMILY, Config, EstimatorBlock, MmdOptions
+from mmdcop.study.config.schema import SAME_FAMILY, Config, EstimatorBlock
 from mmdcop.study.fitting.procedure import Procedure
 from mmdcop.study.measures.registry import OUTCOMES
 from mmdcop.study.measures.user_measure import UserMeasure
@@ -125,7 +126,7 @@ class Procedures:
         """The values that each option of `make_estimator` takes."""
         if not estimator.takes_kernel:
             return {}
-        options = {key: getattr(estimator, key) for key in MmdOptions.model_fields}
+        options = {key: getattr(estimator, key) for key in MMD_OPTIONS}
         options |= self.block.typed_options()
         if estimator.gamma == ("auto",):  # it stays, to stand beside the experiment's grid
             options["gamma"] = estimator.gamma

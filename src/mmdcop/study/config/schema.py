@@ -16,6 +16,7 @@ from pydantic import (
 from mmdcop._utils.names import choose
 from mmdcop.copulas import FAMILIES
 from mmdcop.data.missing import MIN_ROWS
+from mmdcop.estimators.options import DEFAULT, MMD_OPTIONS
 from mmdcop.estimators.registry import METHODS, STARTS
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.uncertainty import MOST_CONTAMINATION
@@ -115,20 +116,22 @@ def _inches(value: Any) -> float:
     return inches
 
 
-class MmdOptions(Block):
-    """Options of `mmdcop.fit`. An experiment's own take the place of its estimators'."""
+class MmdKeys(Block):
+    """The grids of MMD's options. An experiment's own take the place of its estimators'."""
 
-    kernel: Sweep[Annotated[str, among(PROFILES, "kernel")]] = ("gaussian",)
-    transform: Sweep[Annotated[str, among(TRANSFORMS, "transform")]] = ("identity",)
-    gamma: Sweep[Annotated[float | str | None, word_or_number(GAMMA_WORDS, "gamma")]] = (None,)
-    exponent: Sweep[Number] = (1.0,)
-    solver: Sweep[Annotated[str, among(SOLVERS, "solver")]] = ("exact",)
-    start: Sweep[Annotated[str | float, word_or_number({s: s for s in STARTS}, "start")]] = (
-        "random",
+    kernel: Sweep[Annotated[str, among(PROFILES, "kernel")]] = (str(DEFAULT.kernel),)
+    transform: Sweep[Annotated[str, among(TRANSFORMS, "transform")]] = (DEFAULT.transform,)
+    gamma: Sweep[Annotated[float | str | None, word_or_number(GAMMA_WORDS, "gamma")]] = (
+        DEFAULT.gamma,
     )
-    start_range: Pair[Number] | None = None
-    points: Annotated[str, among(POINT_SETS, "point set")] = "sobol"
-    cap: bool = False
+    exponent: Sweep[Number] = (DEFAULT.exponent,)
+    solver: Sweep[Annotated[str, among(SOLVERS, "solver")]] = (DEFAULT.solver,)
+    start: Sweep[Annotated[str | float, word_or_number({s: s for s in STARTS}, "start")]] = (
+        DEFAULT.start,
+    )
+    start_range: Pair[Number] | None = DEFAULT.start_range
+    points: Annotated[str, among(POINT_SETS, "point set")] = DEFAULT.points
+    cap: bool = DEFAULT.cap
 
     @model_validator(mode="after")
     def _auto_stands_alone(self) -> Self:
@@ -138,14 +141,10 @@ class MmdOptions(Block):
 
     def typed_options(self) -> dict[str, Any]:
         """Give those of the options that the config states."""
-        return {
-            key: getattr(self, key)
-            for key in MmdOptions.model_fields
-            if key in self.model_fields_set
-        }
+        return {key: getattr(self, key) for key in MMD_OPTIONS if key in self.model_fields_set}
 
 
-class EstimatorBlock(Labelled, MmdOptions, FunctionKeys):
+class EstimatorBlock(Labelled, MmdKeys, FunctionKeys):
     method: Annotated[str, among([*METHODS, *LIBRARY_METHODS], "method")] = "mmd"
     ours: bool = False
     color: Annotated[str, AfterValidator(_colour)] | None = None
@@ -291,7 +290,7 @@ def _estimands(given: Any) -> tuple[Estimand, ...]:
 _SOURCE_KEYS: dict[str, Any] = SOURCE_KEYS
 
 
-class ExperimentBlock(create_model("Sources", __base__=MmdOptions, **_SOURCE_KEYS)):  # type: ignore[misc]
+class ExperimentBlock(create_model("Sources", __base__=MmdKeys, **_SOURCE_KEYS)):  # type: ignore[misc]
     """An experiment has these keys, and those of every source of rows."""
 
     margins: Margins = ()

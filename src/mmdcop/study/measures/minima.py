@@ -9,7 +9,7 @@ import numpy as np
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
-from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.mmd import Mmd
 from mmdcop.study.measures.measure import Measure
 from mmdcop.study.methods.method import Method
 from mmdcop.study.methods.one_family import OneFamily
@@ -22,7 +22,7 @@ POINTS = 401  # at which the criterion is read, evenly over the range of τ
 
 @dataclass(frozen=True)
 class SeveralMinima(Measure):
-    estimator: Estimator
+    estimator: Mmd
 
     name = "several_minima"
     label = "Share with several minima"
@@ -41,8 +41,9 @@ class SeveralMinima(Measure):
         if not (block.minima and isinstance(method, OneFamily)):
             return None
         estimator = method.estimator
-        has_one_curve = estimator.method == "mmd" and not estimator.chooses_gamma
-        return cls(estimator) if has_one_curve and method.family.parameter_count == 1 else None
+        if not isinstance(estimator, Mmd) or estimator.chooses_gamma:
+            return None
+        return cls(estimator) if method.family.parameter_count == 1 else None
 
 
 def has_several_minima(values: Array, tolerance: float) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import Family
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.mmd import Mmd
 from mmdcop.study.methods import pair_fits
 from mmdcop.study.methods.method import Method, Request, scaled
 from mmdcop.study.methods.result import Result
@@ -40,8 +41,11 @@ class OneFamily(Method):
 
     def settings(self) -> dict[str, Any]:
         estimator = self.estimator
-        kernel = self.estimator.kernel
-        of_mmd = {
+        if not isinstance(estimator, Mmd):
+            return {"fitted_family": self.family.name}
+        kernel = estimator.kernel
+        return {
+            "fitted_family": self.family.name,
             "kernel": kernel.profile,
             "transform": kernel.transform.name,
             "gamma": None if estimator.chooses_gamma else kernel.gamma,
@@ -49,7 +53,6 @@ class OneFamily(Method):
             "solver": estimator.solver,
             "start": str(estimator.start),
         }
-        return {"fitted_family": self.family.name} | (of_mmd if estimator.takes_kernel else {})
 
     @property
     def family(self) -> Family:
@@ -61,4 +64,4 @@ class OneFamily(Method):
 
     @property
     def is_slow(self) -> bool:
-        return self.estimator.takes_kernel and self.estimator.solver == "sgd"
+        return isinstance(self.estimator, Mmd) and self.estimator.solver == "sgd"

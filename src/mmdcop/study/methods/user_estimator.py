@@ -16,7 +16,6 @@ from mmdcop.data.checks import prepare
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
-from mmdcop.estimators.registry import make_estimator
 from mmdcop.study.methods import pair_fits
 from mmdcop.study.methods.answers import coordinates_of, read_answer
 from mmdcop.study.methods.method import Method, Request, scaled
@@ -99,11 +98,11 @@ class UserEstimator(Method):
         return Fit(data, self._as_estimator(family), estimate)
 
     def _as_estimator(self, family: Family) -> Estimator:
-        return make_estimator(family.name).as_method(OfResamples, owner=self)
+        return AsEstimator(family, self)
 
 
 @dataclass(frozen=True)
-class OfResamples(Estimator):
+class AsEstimator(Estimator):
     """The function as one of the library's estimators."""
 
     owner: UserEstimator

@@ -41,7 +41,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Section:
+class ExperimentSection:
     name: str
     owner: str  # "paper", "ours" or "user"
     methods: list[str]
@@ -64,14 +64,14 @@ class Results:
     def labels(self) -> Labels:
         return Labels.of(self.study.config)
 
-    def section(self, name: str) -> Section:
+    def section(self, name: str) -> ExperimentSection:
         study = self.study
         table = self.tables[name]
         figures = [figure for figure, sources in study.sources.items() if sources == [name]]
         plots = [figure for figure in figures if figure in study.plots]
         first_plot = study.plots[plots[0]] if plots else Plot()
         csv_names = {figure: csv for csv, figure in study.plot_tables.items()}
-        return Section(
+        return ExperimentSection(
             name,
             self._owner(name),
             methods_of(study, name, table, self.labels),

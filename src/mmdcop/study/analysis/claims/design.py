@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from mmdcop.estimators.mmd import Mmd
 from mmdcop.study.analysis.claims import paper
 from mmdcop.study.analysis.estimates import cell_table
 from mmdcop.study.config import load_untried
@@ -70,7 +71,9 @@ def _settings(procedure: Procedure) -> str:
     if not isinstance(procedure.method, OneFamily):
         return "is another estimator under one of the paper's names"
     estimator = procedure.method.estimator
-    settings = f"{estimator.method} {estimator.start_range}"
+    settings = estimator.method + (
+        f" {estimator.start_range}" if isinstance(estimator, Mmd) else ""
+    )
     if interval := procedure.request.interval:
         settings += f" {interval.method} {interval.confidence_level}"
         settings += f" {interval.n_resamples} {interval.subsample_size}"
