@@ -89,9 +89,11 @@ def test_tawns_own_tail_stays_and_a_cluster_in_it_goes(tau):
 
 def test_claims_stay_and_their_shared_zeros_are_named():
     x = populations.claims(5000, np.random.default_rng(0))
+    x[:1000] = 0  # so that the claims are few enough to pass for a cluster
     fit = mmdcop.select(x).best
     (note,) = [note for note in fit.notes if "zero together" in note]
     others = x[x[:, 0] > 0]
+    assert not len(fit.doubtful)
     assert len(fit.outliers) <= 5 and f"in {len(x) - len(others)} of 5000 rows" in note
     assert f"tau is {pd.DataFrame(others).corr('kendall').iloc[0, 1]:z.2f}" in note
     assert "Fit the other rows by themselves" in note

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import mmdcop
+from mmdcop.plots import plot_fit
 from tests.helpers import member
 
 pytestmark = pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
@@ -47,3 +48,16 @@ def test_a_vine_keeps_clean_rows(kind):
     law = stats.multivariate_t(shape=0.6 + 0.4 * np.eye(5), df=4 if kind == "student" else 1e6)
     x = law.rvs(1000, random_state=0)
     assert len(mmdcop.fit_vine(np.maximum(x, 0.5) if kind == "zeros" else x).outliers) <= 5
+
+
+def test_a_crowd_of_unique_values_is_told_by_its_range():
+    x = member("frank", 0.8).rvs(3000, rng=0)
+    x[:, 1] = x[:, 1].clip(0.2)
+    x[:200] = np.column_stack([np.linspace(0.6, 0.62, 200), np.full(200, 0.2)])
+    fit = mmdcop.fit(x, "frank", method="reweighted")
+    (note,) = [note for note in fit.notes if "table of ranks" in note]
+    assert "rows, with column 1 from 0.6" in note and "column 2 from 0.2 to 0.2" in note
+    figure = plot_fit(fit)
+    assert "ends of a tied block" in [text.get_text() for text in figure.legends[0].texts]
+    figure.draw_without_rendering()
+    assert all(ax.title.get_window_extent().y1 <= figure.bbox.y1 for ax in figure.axes)

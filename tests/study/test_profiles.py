@@ -21,7 +21,8 @@ GENERIC = (ROOT / "profiles" / "cluster" / "config.yaml").read_text()
 COMMANDS = [yaml.safe_load(text) for text in re.findall(r"submit-cmd: (.*)", GENERIC)]
 SUBMIT = dict(zip(["pbs", "sge", "lsf", "slurm"], COMMANDS, strict=True))
 SMALL = ["--configfile", ROOT / "tests" / "stored" / "0.1.0" / "small.yaml"]
-LONG_JOB = "experiments={sample_size: {replications: 400}}"  # so that one job has two threads
+# One job is then long enough for two threads.
+LONG_JOB = "experiments={sample_size: {n: [50, 5000], replications: 2000}}"
 STATUS = dict(zip(SUBMIT, re.findall(r"status-cmd: (.*)", GENERIC), strict=True))
 
 # Cancels the first job that it sees running, and meanwhile runs its arguments.
@@ -242,7 +243,7 @@ def test_a_cluster_gives_the_local_tables_though_a_job_is_cancelled(snakemake, l
 
 @pytest.mark.slurm
 def test_a_clusters_jobs_run_the_code_and_config_that_the_run_began_with(snakemake):
-    """The function overwrites them all. The second scenario's job then fails with a ValueError."""
+    """The function overwrites them all. The second scenario's job dies once, and starts again."""
     files = {
         "own.yaml": """\
 only: x
@@ -261,13 +262,13 @@ def f(u, family):
         pathlib.Path(os.environ["HOME_OF_STUDY"], "own.yaml").write_text("seed: 1")
     return float(pathlib.Path("tau.txt").read_text())
 def bad(n, rng):
-    if n == 10 and not os.path.exists("tried"):
+    if "SLURM_JOB_ID" in os.environ and not os.path.exists("tried"):
         pathlib.Path("tried").touch()
-        raise ValueError("not this time")
+        os.kill(os.getppid(), 9)
     return rng.random((n, 2))
 """,
     }
     flags = ["--profile", "profiles/slurm", "--slurm-status-command", "squeue"]
     folder, said = snakemake("results/tables/x.csv", *flags, files=files)
-    assert "ValueError: not this time" in said and "lack of memory" not in said
+    assert (folder / "slurm_jobs.txt").read_text().count("JobState=FAILED") == 1, said
     assert read_table(folder / "results/tables/x.csv")["bias"].tolist() == [-0.25, -0.25]

@@ -64,8 +64,8 @@ def plot_fit(fit: Fit | Selection, *others: Fit, axes: Sequence[Axes] | None = N
         return right.get_figure(root=True) or Figure()
 
     has_criterion = bool(others) or fit.estimator.takes_kernel
-    figure = Figure((WIDTH * (1.35 if has_criterion else 1.1), 6.2), layout="constrained")
-    top, bottom = np.ravel(np.array(figure.subfigures(2, 1, height_ratios=(1.6, 1))))
+    figure = Figure((WIDTH * (1.35 if has_criterion else 1.1), 6.7), layout="constrained")
+    top, bottom = np.ravel(np.array(figure.subfigures(2, 1, height_ratios=(1.85, 1))))
     panels = top.subplots(1, 2 + has_criterion)
     _draw_values(fit, panels[0])
     _draw_ranks(fit, panels[1])

@@ -22,6 +22,7 @@ from mmdcop.data import breaks
 from mmdcop.data.findings import Finding, rows_of
 from mmdcop.data.kendall import tau_from_spearman
 from mmdcop.data.ranks import Samples
+from mmdcop.data.shared_block import shared_block
 from mmdcop.likelihood.maximum import mean_at, scan
 
 # By name, whether each of the two columns is high there.
@@ -177,6 +178,8 @@ def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
     is_block = sample.is_tied and _is_one_point(sample, is_in)
     if is_block and (_is_none_at_all(cluster, sample) or not _is_against(cluster, sample, is_in)):
         return False  # a shared floor or cap, such as days that are dry at both gauges
+    if sample.is_tied and 2 * size > np.sum(~shared_block(sample)):
+        return False  # these are merely the rows that are not in such a block
     if sample.is_tied or sample.n > MOST_ROWS_TO_CONFIRM:
         return cluster.chance * tests < UNLIKELY
     if cluster.chance * tests < DECISIVE:

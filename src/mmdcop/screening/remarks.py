@@ -90,13 +90,21 @@ def _joined(clauses: Sequence[str]) -> str:
 
 
 def _on_crowds(data: Data, verdicts: Verdicts) -> list[str]:
-    cells, counts = np.unique(data.values[verdicts.reasons == EXCESS], axis=0, return_counts=True)
-    if not len(cells):
+    rows = data.values[verdicts.reasons == EXCESS]
+    if not len(rows):
         return []
-    where = [f"{counts[k]} at ({', '.join(data.shown(cells[k]))})" for k in np.argsort(-counts)]
+    points, counts = np.unique(rows, axis=0, return_counts=True)
+    if 2 * len(points) <= len(rows):
+        by_size = np.argsort(-counts)
+        where = listed([f"{counts[k]} at ({', '.join(data.shown(points[k]))})" for k in by_size])
+    else:
+        ends = zip(data.columns, data.shown(rows.min(0)), data.shown(rows.max(0)), strict=True)
+        spans = [f"{name} from {low} to {high}" for name, low, high in ends]
+        where = f"{len(rows)} rows, with {listed(spans)}"
     return [
-        f"Some cells of the contingency table hold far more rows than the copula explains. The "
-        f"excess is set aside: {listed(where)}. The fit cannot tell the rows of one cell apart."
+        "With ties, the fit sorts the rows into a table of ranks. Some of its boxes hold far more "
+        f"rows than the copula explains, and their excess is set aside: {where}. "
+        "The fit cannot tell which rows of a box are the excess."
     ]
 
 
