@@ -11,8 +11,8 @@ skip: [outlier_types, families, sample_size, gamma_gaussian, gamma_families, gam
 outliers:
   top_right:    {label: Top-right, box: {u: [0.999, 1], v: [0.999, 1]}}
   bottom_right: {label: Bottom-right, box: {u: [0.999, 1], v: [0, 0.001]}}
-  spikes:       {label: High cells, cells: [0.999, 1]}
-  gaps:         {label: Missing cells, missing: random}
+  spikes:       {label: High entries, cells: [0.999, 1]}
+  gaps:         {label: Missing entries, missing: random}
   gaps_if_high: {label: Missing if the first is high, missing: high}
   code_200:     {label: Code −200, code: -200}
   code_37:      {label: Code 37 in one column, code: 37, columns: [0]}

@@ -201,7 +201,7 @@ def test_codes_and_a_wrong_unit_cost_only_their_cells():
         ({"c": 1}, {}, "c is constant"),
         ({"c": -CLEAN[:, 0]}, {}, "a and c have the same ranks"),
         ({"c": np.nan}, {"missing": "keep"}, "c is empty"),
-        ({"c": np.nan}, {}, "or 'keep' to use their other cells"),
+        ({"c": np.nan}, {}, "or 'keep' to use their other entries"),
         ({}, {"family": "student", "method": "mmd"}, "Gaussian family only"),
         ({}, {"family": "gaussian", "df": 4}, "for Student only"),
         ({}, {"penalty": -1}, "0 or more"),

@@ -62,7 +62,7 @@ def test_what_the_data_cannot_support_is_said(monkeypatch):
     x = equicorrelated(3000, 3, 0.8)
     x[x[:, 0] > -0.8, 1] = np.nan
     said = fit_elliptical(x, missing="keep").summary()
-    assert "Most cells are missing in column 2 (79 %)" in said and "rows that have both" in said
+    assert "Most entries are missing in column 2 (79 %)" in said and "rows that have both" in said
     assert "This method is biased" in fit_elliptical(x, method="itau", missing="keep").summary()
     monkeypatch.setattr(em, "MOST_STEPS", 2)
     stopped = fit_elliptical(x, missing="keep")

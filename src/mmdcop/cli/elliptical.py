@@ -32,7 +32,7 @@ examples:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_shared(parser, MATRIX)
     add = parser.add_argument
-    add("--cells", type=Path, metavar="FILE.csv", help="write every cell that is set aside")
+    add("--cells", type=Path, metavar="FILE.csv", help="write every entry that is set aside")
     add("--family", help="gaussian or student; by default it is chosen")
     add("--method", default="reweighted", help=f"{', '.join(METHODS)} (default: reweighted)")
     add("--df", type=float, help="Student's degrees of freedom; by default they are estimated")
@@ -101,5 +101,5 @@ class EllipticalReport(skeleton.Report[EllipticalFit]):
         shown = [[format(cell[key], spec) for key, spec in CELL_FORMATS.items()] for cell in worst]
         lines = aligned([list(CELL_FORMATS), *shown])
         if more := len(cells) - len(worst):
-            lines.append(f"and {more} more cells; --cells FILE.csv lists all")
+            lines.append(f"and {more} more entries; --cells FILE.csv lists all")
         return lines

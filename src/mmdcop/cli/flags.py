@@ -72,7 +72,7 @@ def _add_choice_of_data(parser: argparse.ArgumentParser, accepts: Accepts) -> No
     )
     missing = {"raise": "stop at a missing value (the default)", "drop": "leave out its row"}
     if accepts.has_gaps:
-        missing["keep"] = "use the other cells of its row"
+        missing["keep"] = "use the other entries of its row"
     effects = "; ".join(f"{name}: {effect}" for name, effect in missing.items())
     add("--missing", choices=missing, help=effects)
     add(

@@ -38,7 +38,7 @@ def checked(columns: Columns, accepts: Accepts, args: argparse.Namespace) -> Dat
         return prepare(columns.frame, accepts, na_values=codes, **choices)
     except MissingValues as error:
         found = error.at(f"on line {columns.lines[error.first]}")
-        keep = ", and --missing keep uses their other cells" if error.can_be_kept else ""
+        keep = ", and --missing keep uses their other entries" if error.can_be_kept else ""
         raise ValueError(f"{args.file}: {found}; --missing drop leaves them out{keep}") from None
 
 

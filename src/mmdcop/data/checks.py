@@ -36,7 +36,7 @@ class Accepts:
             raise ValueError(f"the data must have shape {wanted}, not {shape}{hint}")
         if shape[0] * shape[1] > self.most_cells:
             raise ValueError(
-                f"the data have over {self.most_cells:,} cells, the limit; fit a sample of rows"
+                f"the data have over {self.most_cells:,} entries, the limit; fit a sample of rows"
             )
 
     def _hint(self, rows: int, columns: int) -> str:

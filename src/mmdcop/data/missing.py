@@ -20,7 +20,7 @@ class MissingValues(ValueError):
 
     def __str__(self) -> str:
         found = self.at(f"at position {self.first}")
-        keep = ", or 'keep' to use their other cells" if self.can_be_kept else ""
+        keep = ", or 'keep' to use their other entries" if self.can_be_kept else ""
         return f"{found}; pass missing='drop' to leave them out{keep}"
 
     def at(self, place: str) -> str:

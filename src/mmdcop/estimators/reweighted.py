@@ -1,5 +1,7 @@
 """Our estimator: MMD finds the outliers, and CML fits the rest."""
 
+import numpy as np
+
 from mmdcop._utils.types import Array
 from mmdcop.data.findings import certain, rows_of
 from mmdcop.data.ranks import Samples
@@ -21,6 +23,8 @@ class Reweighted(Cml):
     def search(self, batch: Batch) -> Array:
         screened = self.screened(batch)
         found = maximise_likelihood(screened.kept, self.family, start=screened.pilot)
+        if len(lost := np.flatnonzero(np.isnan(found[:, 0]))):  # from a pilot that is far off
+            found[lost] = maximise_likelihood(screened.kept[lost], self.family)
         return batch.pin_perfect_dependence(self.family, found)
 
     def screened(self, batch: Batch) -> Screened:

@@ -86,8 +86,8 @@ def _draw_cells(fit: EllipticalFit, places: Array, ax: Axes) -> None:
     for (words, colour), cells in groups.items():
         if cells:
             x, y = np.transpose(cells)
-            ax.vlines(x, y - 0.5, y + 0.5, colour, lw=1, label=f"Cells {words}: {len(cells):,}")
+            ax.vlines(x, y - 0.5, y + 0.5, colour, lw=1, label=f"Entries {words}: {len(cells):,}")
     count = len(fit.data.is_complete)
     ax.set(
-        title="Cells and rows set aside", xlabel="Row, from 0", xlim=(-count / 100, 1.01 * count)
+        title="Entries and rows set aside", xlabel="Row, from 0", xlim=(-count / 100, 1.01 * count)
     )

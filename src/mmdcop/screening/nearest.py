@@ -9,6 +9,7 @@ from mmdcop.copulas import FAMILIES, Family
 from mmdcop.data.ranks import Samples
 from mmdcop.likelihood.choice import WEAK_TAU
 from mmdcop.mmd import solvers
+from mmdcop.mmd.cells import TERMS
 from mmdcop.mmd.kernels import make_kernel
 from mmdcop.mmd.placed_samples import PlacedSamples
 
@@ -40,6 +41,13 @@ def nearest_members(samples: Samples, families: Sequence[Family]) -> list[tuple[
         lead = LEAD_IN_MMD * np.log(samples.n) / samples.n
         fits[family] = found, np.where(is_tried, least + lead, np.inf)
     return [fits[family] for family in families]
+
+
+def precise_member(placed: PlacedSamples, families: Sequence[Family]) -> tuple[Family, Array]:
+    """Find the family and the coordinates nearest to one sample, to the accuracy of a fit."""
+    distances = [_nearest(placed, family)[1][0] for family in families]
+    family = families[int(np.argmin(distances))]
+    return family, _minima(placed, family, TERMS)[0]
 
 
 def _nearest(placed: PlacedSamples, family: Family) -> tuple[Array, Array]:

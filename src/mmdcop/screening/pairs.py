@@ -16,14 +16,14 @@ from mmdcop.data.ranks import Samples, strongest_resolved_tau
 from mmdcop.data.shared_block import is_floor_or_cap, shared_block
 from mmdcop.mmd.placed_samples import PlacedSamples
 from mmdcop.screening import crowds, rarity
-from mmdcop.screening.nearest import PILOT_KERNEL, nearest_members
+from mmdcop.screening.nearest import PILOT_KERNEL, nearest_members, precise_member
 from mmdcop.screening.rare_rows import are_plausible, base_cut, most_by_chance
 from mmdcop.screening.rounds import screen, stages_of
 from mmdcop.screening.verdicts import EXCESS, RARE, Verdicts
 
 SUSPECT_SHARE = 0.003  # of the rows; three times what a clean sample loses on average
 # n·MMD² from a sample to its pilot, over √(1 − |τ|). Clean samples of the family stay below it.
-MOST_MISFIT = 0.6
+MOST_MISFIT = 0.8
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,6 @@ class _Pilot:
         # Under independence, no row is less plausible than another.
         self.families = [family for family in families if family.parameter_count]
         parameter_count = max(family.parameter_count for family in families)
-        self.nearest = np.full(len(samples), None)  # the family
         self.coordinates = np.full((len(samples), parameter_count), np.nan)
         self.rarity = np.ones(weights.shape)
         self.is_excess = np.zeros(weights.shape, dtype=bool)
@@ -103,7 +102,9 @@ class _Pilot:
             flexible = [
                 family
                 for family in self.families
-                if family.screens_after_gaussian and (family.needs_clear_lead or are_few)
+                if family.screens_after_gaussian
+                and (family.needs_clear_lead or are_few)
+                and family.sign * self.coordinates[row, 0] >= 0
             ]
             if flexible:
                 is_kept[row] |= self._kept_as_a_whole(row, flexible)
@@ -118,12 +119,13 @@ class _Pilot:
         for index, (family, (found, distance)) in enumerate(zip(families, fits, strict=True)):
             if len(own := np.flatnonzero((nearest == index) & np.isfinite(distance))):
                 self._record(moving[own], kept[own], family, found[own])
-        is_rare = ~are_plausible(self.rarity[moving], self.weights[moving])
-        return ~(is_rare | self.is_excess[moving])
+        return self._passing(moving)
+
+    def _passing(self, which: Array) -> Array:
+        return are_plausible(self.rarity[which], self.weights[which]) & ~self.is_excess[which]
 
     def _record(self, which: Array, kept: Samples, family: Family, found: Array) -> None:
         resolved = within_reach_of_ranks(found, kept.n)
-        self.nearest[which] = family
         self.coordinates[which, : found.shape[1]] = found
         self.rarity[which] = rarity.of_rows(kept, family, resolved)
         if kept.is_tied:
@@ -136,14 +138,17 @@ class _Pilot:
         """
         sample, weights = self.samples[row : row + 1], self.weights[row : row + 1]
         n = sample.n
-        whole = _Pilot(sample, weights, flexible)
-        passes = whole.judge(flexible, np.arange(1), weights > 0)[0] & (weights[0] > 0)
-        family, at = whole.nearest[0], whole.coordinates
-        if family is None or weights[0] @ ~passes > most_by_chance(n * base_cut(n)):
-            return np.zeros(n, dtype=bool)
-        misfit = n * PlacedSamples(sample.reweighted(weights)).squared_mmd(family, PILOT_KERNEL, at)
-        if misfit[0] > MOST_MISFIT * np.sqrt(1 - abs(at[0, 0])):
-            return np.zeros(n, dtype=bool)
+        none = np.zeros(n, dtype=bool)
+        placed = PlacedSamples(sample.reweighted(weights))
+        family, at = precise_member(placed, flexible)
+        misfit = n * placed.squared_mmd(family, PILOT_KERNEL, at)[0]
+        if not misfit < MOST_MISFIT * np.sqrt(1 - abs(at[0, 0])):
+            return none
+        whole, only = _Pilot(sample, weights, [family]), np.arange(1)
+        whole._record(only, placed.samples, family, at)
+        passes = whole._passing(only)[0] & (weights[0] > 0)
+        if weights[0] @ ~passes > most_by_chance(n * base_cut(n)):
+            return none
         self.coordinates[row] = at[0]
         self.rarity[row] = whole.rarity[0]
         self.is_excess[row] = whole.is_excess[0]

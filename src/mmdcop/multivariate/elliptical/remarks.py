@@ -50,13 +50,13 @@ def on_gaps(table: RankedTable, columns: tuple[str, ...], found: FittedMatrix) -
         worst = [k for k in np.argsort(-shares) if shares[k] > MOSTLY]
         names = listed([f"{columns[k]} ({100 * shares[k]:.0f} %)" for k in worst])
         notes.append(
-            f"Most cells are missing in {names}. Those correlations rest on the assumption that "
+            f"Most entries are missing in {names}. Those correlations rest on the assumption that "
             "the model holds in the rows where the column was not seen."
             + _largest_departure(table, worst[0], columns, found.correlation)
         )
     if found.shifts is NO_SHIFTS and (shares > NOTABLE_GAPS).any():
         notes.append(
-            "This method is biased if the chance that a cell is missing depends on the other "
+            "This method is biased if the chance that an entry is missing depends on the other "
             "columns. The methods 'reweighted' and 'cml' allow for that."
         )
     return notes

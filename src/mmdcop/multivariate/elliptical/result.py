@@ -120,7 +120,7 @@ class EllipticalFit(ManyColumns):
     def notes(self) -> list[str]:
         """What to know about the data and the fit. `fit_elliptical` gives each as a warning."""
         return [
-            *on_codes(self.data, "Those cells are set aside."),
+            *on_codes(self.data, "Those entries are set aside."),
             *self.notes_on_method,
             *on_rows(
                 replace(self.data, values=self.data.with_gaps),
@@ -227,7 +227,7 @@ class EllipticalFit(ManyColumns):
             "",
         ]
         if missing := int(np.isnan(self.data.values).sum()):
-            lines.append(f"Missing cells: {missing}, which are taken to be missing at random.")
+            lines.append(f"Missing entries: {missing}, which are taken to be missing at random.")
         if self.method == "reweighted":
             lines.append(f"Rows set aside: {set_aside(len(self.outliers), self.n)}.")
             lines += self._on_cells(self.data.values.size - missing)
@@ -287,9 +287,9 @@ class EllipticalFit(ManyColumns):
     def _on_cells(self, seen: int) -> list[str]:
         counts = self.outlying_cells.sum(axis=0)
         chance = f"where the model expects about {CUT * seen:.0f}"
-        lines = [f"Cells set aside: {counts.sum()} of {seen}, {chance}."]
+        lines = [f"Entries set aside: {counts.sum()} of {seen}, {chance}."]
         most = [f"{self.columns[k]} ({counts[k]})" for k in np.argsort(-counts)[:3] if counts[k]]
         if most:
             lines.append(f"The columns with most are {listed(most)}.")
-            lines.append("The model does not explain such a cell. The cell need not be wrong.")
+            lines.append("The model does not explain such an entry. It need not be wrong.")
         return lines

@@ -1,5 +1,6 @@
 """Judge every claim, and write the verdicts as a table and as a page."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -22,6 +23,11 @@ METHOD = (
     "otherwise, the kernel is Gaussian and the start random. A worst-case MSE is the largest over "
     "|τ| ≤ 0.8, or over all α for Marshall–Olkin, with 5 % top-left outliers.",
 )
+POINTER = (
+    "These are the verdicts of the default run, each with its caveat. "
+    "[That run's page](outputs.md) has the rule behind each verdict, and the numbers of its checks."
+)
+SAME_CAVEAT = "The caveat above about the worst place applies here too."
 MEANINGS = {
     checks.REPRODUCED: "Every check holds",
     checks.PARTLY: "Some checks hold and some fail",
@@ -85,15 +91,21 @@ def as_markdown(table: pd.DataFrame) -> str:
     """Write the verdicts with the numbers of every check, for a folder of results."""
     lines = _overview(table)
     for _, rows in table.groupby("claim"):
-        lines += [*_about_claim(rows.iloc[0], "../figures"), *_checks(rows)]
+        lines += [*_about_claim(rows.iloc[0]), *_checks(rows)]
     return "\n".join(lines)
 
 
 def for_the_manual(table: pd.DataFrame) -> str:
-    """Write the verdicts with their rules and caveats, and leave the numbers to the run."""
-    lines = [*_overview(table), "[A run's own page](outputs.md) has the numbers of each check.", ""]
-    for _, rows in table.groupby("claim"):
-        lines += _about_claim(rows.iloc[0], "figures")
+    """Write each verdict with its caveat, and leave the rules and the numbers to the run."""
+    lines = ["# Does the paper hold?", "", POINTER, ""]
+    said = set[str]()
+    for claim in table.drop_duplicates("claim").itertuples():
+        sentences = re.split(r"(?<=\.) (?=[A-Z])", str(claim.caveat))
+        caveat = [each for each in sentences if each not in said]
+        caveat += [SAME_CAVEAT] if len(caveat) < len(sentences) else []
+        said.update(sentences)
+        lines += [f"{claim.claim}. {claim.text} Verdict: **{claim.verdict}**.", ""]
+        lines += [f"    {' '.join(caveat)}", ""]
     return "\n".join(lines)
 
 
@@ -105,11 +117,11 @@ def _overview(table: pd.DataFrame) -> list[str]:
     return [*lines, *(f"| {verdict} | {when} |" for verdict, when in MEANINGS.items()), ""]
 
 
-def _about_claim(claim: pd.Series, figure_folder: str) -> list[str]:
+def _about_claim(claim: pd.Series) -> list[str]:
     lines = [f"## {claim['claim']}. {claim['text']}", "", f"Rule: {claim['rule']}", ""]
     if claim["verdict"] == checks.NOT_TESTED:
         return [*lines, f"Verdict: **{claim['verdict']}** ({claim['check']}).", ""]
-    link = f"[{claim['figure']}]({figure_folder}/{claim['figure']}.png)"
+    link = f"[{claim['figure']}](../figures/{claim['figure']}.png)"
     verdict = f"Verdict: **{claim['verdict']}**. See {link}."
     return [*lines, verdict, "", f"Caveat: {claim['caveat']}", ""]
 
