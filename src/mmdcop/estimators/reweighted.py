@@ -1,7 +1,5 @@
 """Our estimator: MMD finds the outliers, and CML fits the rest."""
 
-import numpy as np
-
 from mmdcop._utils.types import Array
 from mmdcop.data.findings import certain, rows_of
 from mmdcop.data.ranks import Samples
@@ -22,9 +20,10 @@ class Reweighted(Cml):
 
     def search(self, batch: Batch) -> Array:
         screened = self.screened(batch)
-        found = maximise_likelihood(screened.kept, self.family, start=screened.pilot)
-        if len(lost := np.flatnonzero(np.isnan(found[:, 0]))):  # from a pilot that is far off
-            found[lost] = maximise_likelihood(screened.kept[lost], self.family)
+        # With ties, the pilot's second parameter is too rough to start from.
+        is_rough = batch.samples.is_tied and self.family.parameter_count > 1
+        start = None if is_rough else screened.pilot
+        found = maximise_likelihood(screened.kept, self.family, start=start)
         return batch.pin_perfect_dependence(self.family, found)
 
     def screened(self, batch: Batch) -> Screened:

@@ -94,21 +94,26 @@ class _Pilot:
     def kept_rows(self) -> Array:
         stages = stages_of(self.judge, self.families) if self.families else []
         is_kept = screen(stages, self.weights > 0)
-        n = self.samples.n
         lost = np.sum(self.weights * ~is_kept, axis=1)
-        for row in np.flatnonzero(lost > max(1, SUSPECT_SHARE * n)).tolist():
-            # Student's family also describes scattered outliers, so it may save a few rows only.
-            are_few = lost[row] <= 2 * most_by_chance(n * base_cut(n))
-            flexible = [
-                family
-                for family in self.families
-                if family.screens_after_gaussian
-                and (family.needs_clear_lead or are_few)
-                and family.sign * self.coordinates[row, 0] >= 0
-            ]
-            if flexible:
+        for row in np.flatnonzero(lost > max(1, SUSPECT_SHARE * self.samples.n)).tolist():
+            if flexible := self._may_explain(lost[row], self.coordinates[row, 0]):
                 is_kept[row] |= self._kept_as_a_whole(row, flexible)
         return is_kept
+
+    def _may_explain(self, lost: float, tau: float) -> list[Family]:
+        """List the flexible families whose tails may be the rows that a sample has lost.
+
+        Student's family also describes scattered outliers. So it may save a few rows only, and
+        only if it is the family to be fitted.
+        """
+        n = self.samples.n
+        is_safe = len(self.families) == 1 and lost <= 2 * most_by_chance(n * base_cut(n))
+        return [
+            family
+            for family in self.families
+            if family.screens_after_gaussian and family.sign * tau >= 0
+            if family.needs_clear_lead or is_safe
+        ]
 
     def judge(self, families: Sequence[Family], moving: Array, is_kept: Array) -> Array:
         samples = self.samples[moving]
