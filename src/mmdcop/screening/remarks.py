@@ -129,7 +129,7 @@ def _on_many(data: Data, verdicts: Verdicts, comparison: str) -> str:
         texts = [text for _, text in sorted(ends, key=lambda end: -end[0])]
         where = f"They include {listed(texts, 3)}. If those are real, the model misses that risk."
     rows = f"The copula does not explain {is_aside.sum()} rows, which is far more than by chance."
-    return f"{rows} {where} {comparison}"
+    return f"{rows} {where} {comparison} A wrong model sets honest rows aside too."
 
 
 def _among_the_least(column: Array, count: int, is_aside: Array) -> int:
