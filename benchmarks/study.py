@@ -60,7 +60,7 @@ def measure() -> Iterator[Result]:
         for family in (*PAPER_FAMILIES, "student"):
             yield compare(f"a first fit, {family}", lambda r, f=family: r.first_fit(f), 11, 1.1)
         yield compare("a small experiment", lambda each: each.study(SMALL), 5, 1)
-        yield compare("the default run", Release.study, 1, 1)
+        yield compare("the default run, with the checks that are ours", Release.study, 1, 1.15)
         yield compare("a run with nothing to do", Release.again, 5, 1)
 
         on_16_cores = []

@@ -2,7 +2,7 @@
 rule docs:
     input:
         pictures=[path for path in FIGURE_FILES if path.suffix == ".png"],
-        tables=tables_of(["best_gamma", "timing", "sgd_vs_descent"]),
+        tables=tables_of(["timing", "sgd_vs_descent"]),
         claims=RESULTS / "claims.csv",
     log:
         LOGS / "docs.log",
