@@ -135,7 +135,7 @@ def test_the_limit_on_rows(monkeypatch, write):
 
 def test_a_model_s_limits_refuse_before_any_value_is_read():
     content = csv(FRAME.assign(z=X[::-1, 0])) + b"1,2,no number\n"
-    for accepts, cause in [(Accepts(3, most_cells=180), "180 cells"), (Accepts(2), "have shape")]:
+    for accepts, cause in [(Accepts(3, most_cells=180), "180 entries"), (Accepts(2), "have shape")]:
         with pytest.raises(ValueError, match=cause):
             read_columns(content, ["x", "y", "z"], accepts)
     few_enough = read_columns(content, (), Accepts(3, most_cells=180), Hints(nrows=60))

@@ -131,6 +131,25 @@ def test_a_version_is_in_the_key_of_every_role_and_a_bad_one_is_refused(folder, 
         keys([1, 2])
 
 
+def test_a_modules_generators_draw_alike_whenever_the_collector_runs(folder):
+    """A collection reorders the objects, and an unseeded generator starts anew in each worker."""
+    (folder / "lucky.py").write_text(
+        "import gc, os, random, numpy as np\n"
+        "FIRST = np.random.default_rng()\n"
+        "gc.collect() if 'HOW' in os.environ else None\n"
+        "SECOND, THIRD = np.random.default_rng(), random.Random()\n"
+        "def f(u, family):\n"
+        "    return (FIRST.random() + 2 * SECOND.random() + THIRD.random()) / 5\n"
+    )
+    block = BLOCK | {"estimators": "own", "replications": 3}
+    config = {"only": "x", "estimators": {"own": {"function": "lucky:f"}}}
+    study = study_with(folder, config | {"experiments": {"x": block}})
+    plain = fits_of(study, folder / "plain")["estimate"]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOW", "collect")
+        assert fits_of(study, folder / "collected")["estimate"].equals(plain)
+
+
 def test_a_crash_on_a_resample_costs_that_resample(folder, monkeypatch):
     top = {"estimators": {"own": {"function": "roles:estimator"}}}
     keys = {"estimators": "own", "epsilon": 0, "replications": 2}

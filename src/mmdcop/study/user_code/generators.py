@@ -2,6 +2,7 @@
 
 import gc
 import random
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -20,10 +21,19 @@ _of_modules: list[tuple[Any, int]] = []
 @contextmanager
 def noting_generators() -> Iterator[None]:
     """Note the generators that an import makes, so that they can be seeded for each call."""
-    before = _all_generators()
-    yield
-    new = [each for key, each in _all_generators().items() if key not in before]
-    _of_modules.extend((each, _number_of(each, place)) for place, each in enumerate(new))
+    before, modules = _all_generators(), set(sys.modules)
+    was_collecting = gc.isenabled()
+    gc.disable()  # a collection reorders the objects
+    try:
+        yield
+        new = [each for key, each in _all_generators().items() if key not in before]
+    finally:
+        if was_collecting:
+            gc.enable()
+    names = _names_in([name for name in sys.modules if name not in modules]) if new else {}
+    # Any generators of the packages that it imports come first, and may have been there before.
+    for place, each in enumerate(reversed(new)):
+        _of_modules.append((each, int(digest(names.get(id(each)) or _mark_of(each, place)), 16)))
 
 
 def seed_others(rng: np.random.Generator) -> None:
@@ -61,12 +71,18 @@ def _all_generators() -> dict[int, Any]:
     return {id(each): each for each in found if not isinstance(each, random.SystemRandom)}
 
 
-def _number_of(generator: Any, place: int) -> int:
-    """Tell generators apart by their first state, or by their order if that state is random."""
-    if isinstance(generator, random.Random):
-        return int(digest(generator.getstate()), 16)
+def _names_in(modules: list[str]) -> dict[int, str]:
+    """Name the generators that these modules hold, each after the first module that has it."""
+    names: dict[int, str] = {}
+    for module in modules:
+        for name, value in list(getattr(sys.modules[module], "__dict__", {}).items()):
+            held = value.bit_generator if type(value) is np.random.Generator else value
+            names.setdefault(id(held), f"{module}.{name}")
+    return names
+
+
+def _mark_of(generator: Any, place: int) -> Any:
+    """Tell a generator with no name by its first state, or by its place if that may be random."""
     entropy = getattr(getattr(generator, "seed_seq", None), "entropy", None)
-    is_unseeded = isinstance(entropy, int) and entropy > LARGEST_TYPED_SEED
-    if is_unseeded or isinstance(generator, np.random.RandomState):
-        return place
-    return int(digest(generator.state), 16)
+    is_seeded = isinstance(entropy, int) and entropy <= LARGEST_TYPED_SEED
+    return generator.state if is_seeded else place
