@@ -75,3 +75,11 @@ def figure_caption(wildcards, output):
     if wildcards.name in PAPER_FIGURES:
         return PAPER_FIGURES[wildcards.name].caption
     return f"The experiment ``{wildcards.name}``."
+
+
+def table_settings(name):
+    return [job.key for job in PLANS[name]], study.experiments[name], study.added_by_plots(name)
+
+
+def figure_settings(name):
+    return SOURCES[name], study.plots.get(name), study.looks

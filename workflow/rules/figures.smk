@@ -1,7 +1,3 @@
-def figure_settings(name):
-    return SOURCES[name], study.plots.get(name), study.looks
-
-
 this_run.track("figure", "figures", figure_settings)
 
 

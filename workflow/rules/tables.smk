@@ -1,7 +1,3 @@
-def table_settings(name):
-    return [job.key for job in PLANS[name]], study.experiments[name], study.added_by_plots(name)
-
-
 this_run.track("aggregate", "tables", table_settings)
 
 
