@@ -12,6 +12,7 @@ from pathlib import Path
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexers.python import PythonLexer
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
@@ -127,6 +128,7 @@ def _add_index(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> None:
+    app.add_lexer("snakemake", PythonLexer)
     app.connect("source-read", _complete)
     app.connect("doctree-read", _link_names)
     app.add_html_math_renderer("mathml", (_write_formula, None), (_write_formula, None))
