@@ -137,7 +137,7 @@ def test_a_modules_generators_draw_alike_whenever_the_collector_runs(folder):
         "import gc, os, random, numpy as np\n"
         "FIRST = np.random.default_rng()\n"
         "gc.collect() if 'HOW' in os.environ else None\n"
-        "SECOND, THIRD = np.random.default_rng(), random.Random()\n"
+        "SECOND, THIRD = np.random.default_rng(), random.Random(1)\n"
         "def f(u, family):\n"
         "    return (FIRST.random() + 2 * SECOND.random() + THIRD.random()) / 5\n"
     )

@@ -33,7 +33,7 @@ def noting_generators() -> Iterator[None]:
     names = _names_in([name for name in sys.modules if name not in modules]) if new else {}
     # Any generators of the packages that it imports come first, and may have been there before.
     for place, each in enumerate(reversed(new)):
-        _of_modules.append((each, int(digest(names.get(id(each)) or _mark_of(each, place)), 16)))
+        _of_modules.append((each, _number_of(each, names.get(id(each), place))))
 
 
 def seed_others(rng: np.random.Generator) -> None:
@@ -81,8 +81,12 @@ def _names_in(modules: list[str]) -> dict[int, str]:
     return names
 
 
-def _mark_of(generator: Any, place: int) -> Any:
-    """Tell a generator with no name by its first state, or by its place if that may be random."""
+def _number_of(generator: Any, name: str | int) -> int:
+    """Tell generators apart by their first state, or by a name or place if that state is random."""
+    if isinstance(generator, random.Random):
+        return int(digest(generator.getstate()), 16)
     entropy = getattr(getattr(generator, "seed_seq", None), "entropy", None)
-    is_seeded = isinstance(entropy, int) and entropy <= LARGEST_TYPED_SEED
-    return generator.state if is_seeded else place
+    is_unseeded = isinstance(entropy, int) and entropy > LARGEST_TYPED_SEED
+    if is_unseeded or isinstance(generator, np.random.RandomState):
+        return int(digest(name), 16)
+    return int(digest(generator.state), 16)
