@@ -270,10 +270,8 @@ class Plan:
         return make_estimator(family, method=method, **self.mmd_options)
 
     def _saves_time(self, fit: Fit) -> bool:
-        return self._is_slow(fit) and fit.n > MANY_ROWS
-
-    def _is_slow(self, fit: Fit) -> bool:
-        return not self.family or fit.estimator.sets_rows_aside
+        is_slow = not self.family or fit.estimator.sets_rows_aside
+        return is_slow and fit.n > MANY_ROWS
 
     def _resamples(self, fit: Fit) -> int:
         if self.n_resamples is not None:

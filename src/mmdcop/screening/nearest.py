@@ -45,8 +45,9 @@ def nearest_members(samples: Samples, families: Sequence[Family]) -> list[tuple[
 
 def precise_member(placed: PlacedSamples, families: Sequence[Family]) -> tuple[Family, Array]:
     """Find the family and the coordinates nearest to one sample, to the accuracy of a fit."""
-    distances = [_nearest(placed, family)[1][0] for family in families]
-    family = families[int(np.argmin(distances))]
+    family = families[0]
+    if len(families) > 1:  # else a rough fit would choose nothing, in every resample
+        family = min(families, key=lambda each: _nearest(placed, each)[1][0])
     return family, _minima(placed, family, TERMS)[0]
 
 
