@@ -65,9 +65,7 @@ def on_rows_set_aside(with_them: float, without: float) -> str:
     return f"By CML, tau is {with_them:.3f} with them, and {without:.3f} without."
 
 
-def on_doubtful_rows(with_them: float, without: float | None) -> str:
-    if without is None:
-        return "The other rows alone give no estimate."
+def on_doubtful_rows(with_them: float, without: float) -> str:
     return f"The estimate of tau is {with_them:.3f} with them, and {without:.3f} without."
 
 

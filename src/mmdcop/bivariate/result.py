@@ -32,7 +32,8 @@ from mmdcop.inference.uncertainty import Uncertainty, uncertainty_of
 from mmdcop.likelihood.maximum import log_likelihood
 from mmdcop.screening import rarity
 from mmdcop.screening import remarks as row_remarks
-from mmdcop.screening.pairs import Screened, within_reach_of_ranks
+from mmdcop.screening.pair_pilot import within_reach_of_ranks
+from mmdcop.screening.pairs import Screened
 from mmdcop.screening.verdicts import Verdicts
 
 
@@ -440,7 +441,7 @@ class Fit(FittedModel):
         try:
             rest = self.data.without_doubtful(self._is_doubtful)
         except ValueError:  # a column would be constant
-            return remarks.on_doubtful_rows(self.tau, None)
+            return row_remarks.NO_ESTIMATE_WITHOUT
         return remarks.on_doubtful_rows(self.tau, Fit.of(rest, self.estimator, rng=0).tau)
 
     @property

@@ -22,8 +22,20 @@ def shared_block(sample: Samples) -> Array:
     point = np.cumsum((np.diff(u, prepend=0) != 0) | (np.diff(v, prepend=0) != 0))
     is_in = (point == np.bincount(point, weights).argmax()) & (weights > 0)
     has_either = (u == u[is_in][0]) | (v == v[is_in][0])
-    least = max(LEAST_BLOCK * sample.n, LEAST_OVERLAP * weights[has_either].sum())
-    return is_in & (is_in.sum() > 1 and weights[is_in].sum() >= least)
+    is_shared = _is_shared(weights[is_in].sum(), weights[has_either].sum(), sample.n)
+    return is_in & (is_in.sum() > 1 and is_shared)
+
+
+def shared_rows(values: Array) -> Array:
+    """Mark the rows of a table that equal its most common row, if all the columns share it."""
+    distinct, counts = np.unique(values, axis=0, return_counts=True)
+    matches = values == distinct[counts.argmax()]
+    is_in = matches.all(axis=1)
+    return is_in & _is_shared(is_in.sum(), matches.any(axis=1).sum(), len(values))
+
+
+def _is_shared(in_block: float, with_any_of_its_values: float, n: int) -> bool:
+    return in_block >= max(LEAST_BLOCK * n, LEAST_OVERLAP * with_any_of_its_values)
 
 
 def is_floor_or_cap(sample: Samples, is_in: Array) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,6 +27,9 @@ LEAST_POINTS = 1024  # that a sample counts for, since even a small one needs it
 STRONG_TAU = 0.9
 STRONG_TAU_WITH_TIES = 0.2
 
+# A fit and its interval ask about the same sample, in batches of their own.
+_SCREENED: WeakKeyDictionary[Samples, dict[Family, Screened]] = WeakKeyDictionary()
+
 
 def batch_size(n: int) -> int:
     """Samples of n points in a batch."""
@@ -43,16 +47,16 @@ class Batch:
         self.failures: dict[int, Any] = {}  # by sample, why the latest user's function failed
         self._curves: dict[tuple[Family, Kernel], Curves] = {}
         self._minimisers: dict[tuple[Family, Kernel], Array] = {}
-        self._screened: dict[Family, Screened] = {}
 
     @cached_property
     def findings(self) -> list[list[Finding]]:
         return [inspect_pair(self.samples[k : k + 1]) for k in range(len(self.samples))]
 
     def screened(self, family: Family) -> Screened:
-        if family not in self._screened:
-            self._screened[family] = screen_pairs(self.samples, [family], self.findings)
-        return self._screened[family]
+        known = _SCREENED.setdefault(self.samples, {})
+        if family not in known:
+            known[family] = screen_pairs(self.samples, [family], self.findings)
+        return known[family]
 
     def curves(self, family: Family, kernel: Kernel) -> Curves:
         """The criterion L of each sample."""

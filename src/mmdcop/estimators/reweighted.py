@@ -10,7 +10,7 @@ from mmdcop.likelihood.maximum import maximise_likelihood
 from mmdcop.mmd.kernels import Kernel
 from mmdcop.screening.inspection import inspect_pair
 from mmdcop.screening.nearest import PILOT_KERNEL
-from mmdcop.screening.pairs import Screened, screen_pairs
+from mmdcop.screening.pairs import Screened, screen_resamples
 
 
 class Reweighted(Cml):
@@ -30,7 +30,13 @@ class Reweighted(Cml):
         return batch.screened(self.family)
 
     def for_resamples(self, sample: Samples) -> tuple[Estimator, Samples]:
-        """The values are inspected once, as the repeated rows of a resample would mimic faults."""
+        """Take over what the sample's inspection and its second looks have settled.
+
+        Where the pilot's rounds were at fault, they would be so in each resample, and are left out.
+        """
+        screened = self.screened(Batch(sample, [None]))
+        if screened.overruled:
+            return Cml(self.family), sample.only(screened.kept.weights[0] > 0)
         is_in = rows_of(certain(inspect_pair(sample)), sample.n)[sample.order[0]]
         return OfResamples(self.family), sample.only(~is_in) if is_in.any() else sample
 
@@ -40,4 +46,4 @@ class Reweighted(Cml):
 
 class OfResamples(Reweighted):
     def screened(self, batch: Batch) -> Screened:
-        return screen_pairs(batch.samples, [self.family], [()] * len(batch.samples))
+        return screen_resamples(batch.samples, self.family)

@@ -11,6 +11,7 @@ from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.copulas import Family
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.ranks import Samples, strongest_resolved_tau
+from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.estimates import Estimates
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.mmd import Mmd
@@ -20,8 +21,6 @@ from mmdcop.inference.functions import Function, limits_of, range_over, values_a
 from mmdcop.inference.intervals.method import IntervalMethod, Spread
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
-from mmdcop.screening.inspection import inspect_pair
-from mmdcop.screening.pairs import screen_pairs
 
 # The intervals that read each of these options. Given alone, an option chooses the first.
 SIZES = {"block_length": ("block",), "subsample_size": ("subsampling", "published")}
@@ -183,7 +182,7 @@ def _allowing_for(
     contamination: float, interval: IntervalMethod, spread: Spread, sample: Samples
 ) -> Spread:
     """The margins for noise, added to the least and the greatest estimate from a clean subset."""
-    screened = screen_pairs(sample, [interval.family], [inspect_pair(sample)])
+    screened = Batch(sample, [None]).screened(interval.family)
     kept = sample.only(screened.kept.weights[0] > 0)
     count = min(unseen_rows(contamination, sample.n, kept.n), max(0, kept.n - MIN_ROWS))
     ends = extremes(interval, kept, count) + spread.ends - interval.quantities(interval.at)
@@ -206,14 +205,13 @@ def check_options(n: int, level: float, n_resamples: int, b: int, block: int | N
 
 def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) -> str:
     """The quickest that covers as it should; `config/evidence.yaml` has the evidence."""
-    is_mmd = estimator.takes_kernel
     one_parameter = estimator.family.parameter_count < 2
     is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
     if isinstance(estimator, Mmd) and estimator.solver != "exact":
         is_nearly_perfect = False  # the estimate may only be where the steps stopped
     if is_nearly_perfect and (one_parameter or sample.is_tied):
         return "inversion"
-    if not is_mmd:
+    if not estimator.takes_kernel:
         return "inversion" if one_parameter and estimate.on_boundary.any() else "bootstrap"
     return "subsampling" if _may_not_be_normal(estimator, sample) and one_parameter else "sandwich"
 

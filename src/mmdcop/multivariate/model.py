@@ -16,6 +16,7 @@ from mmdcop.data.ranks import Samples, ranks_by_column
 from mmdcop.inference import remarks
 from mmdcop.inference.fitted import FittedModel
 from mmdcop.inference.joint_tails import draws_needed, worst_joint_tail
+from mmdcop.screening.remarks import NO_ESTIMATE_WITHOUT, on_pair_most_affected
 from mmdcop.screening.verdicts import CODE
 
 
@@ -107,11 +108,8 @@ class ManyColumns(FittedModel):
         can_compare = (is_seen.T @ is_seen.astype(float) >= MIN_ROWS) & ~np.isnan(after)
         change = np.triu(np.where(can_compare, np.abs(before - after) + 1, 0), 1)
         if not change.any():
-            return "The other rows alone give no estimate."
+            return NO_ESTIMATE_WITHOUT
         a, b = np.unravel_index(change.argmax(), change.shape)
         pairs = (x[:, [a, b]][~np.isnan(x[:, a] + x[:, b])] for x in subsets)
         first, second = (kendall_tau(Samples.rank(x[None]))[0] for x in pairs)
-        return (
-            f"They matter most to {self.columns[a]} and {self.columns[b]}, whose Kendall's tau is "
-            f"{first:.3f} with them, and {second:.3f} without."
-        )
+        return on_pair_most_affected([self.columns[a], self.columns[b]], first, second)

@@ -8,6 +8,8 @@ BAND = np.sqrt(10)  # from one cut to the next, so that there are two in a decad
 LARGEST_BASE_CUT = 0.001  # a clean sample of the paper's size then loses about one row
 # The bands of rarity. Above 0.01, a band would hold too many honest rows to give up.
 WIDER_CUTS = 0.01 / BAND ** np.arange(12)
+SUSPECT_SHARE = 0.003  # of the rows; three times what a clean sample loses on average
+PROMISED_SHARE = 0.005  # the most that clean data may lose on average
 
 
 def base_cut(n: int) -> float:
@@ -33,6 +35,16 @@ def are_plausible(rarities: Array, weights: Array) -> Array:
     passes = rarities > cuts[:, None]
     # If half the rows fail, the fault is the pilot's.
     return passes | (np.average(passes, axis=1, weights=weights, keepdims=True) <= 0.5)
+
+
+def most_lost_without_suspicion(n: int) -> float:
+    """Give the most rows that a pilot may set aside before it gets a second look."""
+    return max(1, SUSPECT_SHARE * n)
+
+
+def most_lost_by_chance(n: int) -> float:
+    """Give the most rows that a clean sample loses under its own family."""
+    return most_by_chance(n * base_cut(n))
 
 
 def most_by_chance(expected: float) -> float:

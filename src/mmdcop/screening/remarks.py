@@ -12,12 +12,15 @@ from mmdcop.data.findings import Finding, certain
 from mmdcop.data.prepared import Data
 from mmdcop.screening.clusters import CORNERS, Cluster
 from mmdcop.screening.rare_rows import base_cut
+from mmdcop.screening.second_looks import Unexplained
 from mmdcop.screening.strays import Strays
 from mmdcop.screening.verdicts import CODE, EXCESS, KEPT, Verdicts
 
 BY_CHANCE = 1e-4  # of so many rows set aside; a clean sample should almost never get the note
 LEAST_ROWS = 5  # fewer are not worth a note, since the summary counts them
 EXTREMES = 20  # rows at each end of a column, which is about as many as one would look at
+
+NO_ESTIMATE_WITHOUT = "The other rows alone give no estimate."
 
 
 def set_aside(count: int, n: int) -> str:
@@ -62,6 +65,13 @@ def on_doubts(data: Data, doubts: Sequence[Finding], comparison: str) -> str:
     )
 
 
+def on_pair_most_affected(names: Sequence[str], with_them: float, without: float) -> str:
+    return (
+        f"They matter most to {names[0]} and {names[1]}, whose Kendall's tau is "
+        f"{with_them:.3f} with them, and {without:.3f} without."
+    )
+
+
 def on_rows(data: Data, verdicts: Verdicts, comparison: Callable[[], str]) -> list[str]:
     """`comparison` gives the estimate with and without the rows set aside, if they are many."""
     many = [_on_many(data, verdicts, comparison())] if _are_many(verdicts) else []
@@ -78,6 +88,9 @@ def _described(data: Data, finding: Finding) -> str:
     if isinstance(finding, Strays):
         size = f"{float(f'{finding.factor:.2g}'):g} times the size of the rest"
         return f"{count} values of {name} lie beyond a gap, at about {size}"
+    if isinstance(finding, Unexplained):
+        rows = "1 row is" if count == 1 else f"{count} rows are"
+        return f"{rows} rare under this family, which fits poorly with or without them"
     assert isinstance(finding, Code)
     values = listed([f"{value:.10g}" for value in finding.values])
     rows = "1 row" if count == 1 else f"{count} rows"

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from mmdcop._utils.types import Array
+from mmdcop.data.shared_block import shared_rows
 from mmdcop.multivariate.elliptical import joint, pairwise
 from mmdcop.multivariate.elliptical.em import Em
 from mmdcop.multivariate.elliptical.gibbs import StochasticEm, untied
@@ -17,6 +18,9 @@ from mmdcop.multivariate.elliptical.pilot import Inspection, Pilot
 from mmdcop.multivariate.elliptical.polychoric import rough_correlation
 from mmdcop.multivariate.elliptical.scores import RankedTable
 from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS, Shifts
+from mmdcop.screening.rare_rows import most_lost_without_suspicion
+
+ROWS_PER_COLUMN = 3  # with fewer, a matrix is too noisy to judge entries by
 
 
 @dataclass(frozen=True)
@@ -44,14 +48,40 @@ class FittedMatrix:
 
 
 def reweighted(table: RankedTable, request: MatrixRequest) -> FittedMatrix:
+    pilot = _pilot_of(table, request)
+    status = pilot.em.converge(pilot.is_kept)
+    return replace(FittedMatrix.of(pilot.em, status), pilot=pilot)
+
+
+def _pilot_of(table: RankedTable, request: MatrixRequest) -> Pilot:
     inspection = Inspection(table)
     smooth = untied(table, rough_correlation(table)) if any(table.is_tied) else table
     start = repaired(pairwise.by_mmd(smooth, inspection.is_free))
     em = _em_for(table, start, request)
     pilot = Pilot(em, inspection)
     pilot.run(partial(_settle, em, request))
-    status = em.converge(pilot.is_kept)
-    return replace(FittedMatrix.of(em, status), pilot=pilot)
+    _look_beside_a_block(pilot, table, request)
+    return pilot
+
+
+def _look_beside_a_block(pilot: Pilot, table: RankedTable, request: MatrixRequest) -> None:
+    """Bring back what passes without the rows that are alike in every column, as zeros may be.
+
+    Such a block draws the correlations far above those of the other rows, whose entries then fail.
+    """
+    is_free = pilot.inspection.is_free
+    lost = np.sum(is_free & ~pilot.is_kept)
+    if not all(table.is_tied) or lost <= most_lost_without_suspicion(is_free.size):
+        return
+    rows = np.flatnonzero(~shared_rows(table.values))
+    others = table.values[rows]
+    n, d = table.values.shape
+    if ROWS_PER_COLUMN * d < len(rows) < n and all(map(_varies, others.T)):
+        pilot.bring_back(rows, _pilot_of(RankedTable(others, table.is_tied), request))
+
+
+def _varies(column: Array) -> bool:
+    return len(np.unique(column[~np.isnan(column)])) > 1
 
 
 def cml(table: RankedTable, request: MatrixRequest) -> FittedMatrix:

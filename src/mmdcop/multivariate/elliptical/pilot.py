@@ -1,6 +1,7 @@
 """Our estimator in d dimensions: set aside cells, and rows that are at fault, and fit the rest."""
 
 from collections.abc import Callable, Iterator
+from typing import Self
 
 import numpy as np
 
@@ -58,6 +59,14 @@ class Pilot:
     def run(self, settle: Callable[[Array], bool]) -> None:
         """`settle` chooses the family from the kept cells, and says whether the model changed."""
         screen(self._stages(settle), self.inspection.is_free[None])
+
+    def bring_back(self, rows: Array, other: Self) -> None:
+        """Keep what another pilot keeps, which has judged only these rows."""
+        self.is_row_kept[rows] |= other.is_row_kept & self.inspection.is_row_free[rows]
+        was_judged = self.is_kept[rows] | ~np.isnan(self.cell_rarity[rows])
+        rarity = np.where(was_judged, self.cell_rarity[rows], other.cell_rarity)
+        self.cell_rarity[rows] = np.where(other.is_kept, np.nan, rarity)
+        self.is_kept = self._unflagged()
 
     def verdicts(self, rarity: Array) -> tuple[Verdicts, Verdicts]:
         """Give the verdicts on the rows, which have this rarity, and on the kept rows' cells."""
@@ -119,8 +128,11 @@ class Pilot:
         self.is_row_kept[rows] = ~(is_unexplained & (rest.rarity(x[rows], df) < ODD_REST))
 
         self.cell_rarity[~self.is_row_kept] = np.nan
-        self.is_kept = is_there & np.isnan(self.cell_rarity) & self.is_row_kept[:, None]
+        self.is_kept = self._unflagged()
         return self.is_kept[None]
+
+    def _unflagged(self) -> Array:
+        return self.inspection.is_there & np.isnan(self.cell_rarity) & self.is_row_kept[:, None]
 
 
 def _columns_of(finding: Finding, table: RankedTable) -> list[int]:

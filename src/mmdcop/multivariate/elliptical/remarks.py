@@ -7,8 +7,11 @@ from mmdcop._utils.text import listed
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 from mmdcop.multivariate.elliptical.methods import FittedMatrix
+from mmdcop.multivariate.elliptical.pilot import CUT
 from mmdcop.multivariate.elliptical.scores import RankedTable
 from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS
+from mmdcop.screening.rare_rows import PROMISED_SHARE, most_by_chance
+from mmdcop.screening.verdicts import RARE, Verdicts
 
 FEW_ROWS_PER_COLUMN = 3  # the inverse of the matrix is then inflated by half
 FEW_SHARED_ROWS = 30  # they leave a weak correlation uncertain by ±0.35
@@ -74,6 +77,28 @@ def on_estimate(found: FittedMatrix, n: int, is_df_at_an_end: bool) -> list[str]
     if is_df_at_an_end:
         notes.append(f"df = {found.df:g} is on the boundary of its range.")
     return notes
+
+
+def on_many_entries(by_cell: Verdicts, values: Array) -> list[str]:
+    """Write a note if the pilot has set aside more entries than clean data are promised to lose."""
+    count = np.sum(by_cell.reasons == RARE)
+    seen = np.count_nonzero(~np.isnan(values))
+    if count <= max(PROMISED_SHARE * seen, most_by_chance(CUT * seen)):
+        return []
+    return [
+        f"The copula does not explain {count} of {seen} entries, which is far more than by chance. "
+        "A wrong model sets honest entries aside too. If they are real, method='cml' keeps them."
+    ]
+
+
+def summary_of_entries(counts: Array, columns: tuple[str, ...], seen: int) -> list[str]:
+    """Sum up the entries that are set aside, from their count in each column."""
+    chance = f"where the model expects about {CUT * seen:.0f}"
+    lines = [f"Entries set aside: {counts.sum()} of {seen}, {chance}."]
+    if most := [f"{columns[k]} ({counts[k]})" for k in np.argsort(-counts)[:3] if counts[k]]:
+        lines.append(f"The columns with most are {listed(most)}.")
+        lines.append("The model does not explain such an entry. It need not be wrong.")
+    return lines
 
 
 def _largest_departure(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from mmdcop._utils.text import aligned, listed
+from mmdcop._utils.text import aligned
 from mmdcop._utils.types import Array, Interval, Seed
 from mmdcop.copulas.family import inside
 from mmdcop.data.margins import Scales
@@ -15,12 +15,12 @@ from mmdcop.data.missing import MIN_ROWS
 from mmdcop.data.prepared import Data
 from mmdcop.inference.corners import Corner, Counts
 from mmdcop.inference.remarks import on_repeated_draws
+from mmdcop.multivariate.elliptical import remarks
 from mmdcop.multivariate.elliptical.boxes import log_mean_densities
 from mmdcop.multivariate.elliptical.conditional import draw_given
 from mmdcop.multivariate.elliptical.copula import EllipticalCopula, pair_cdfs, probabilities
 from mmdcop.multivariate.elliptical.likelihood import Gaps
 from mmdcop.multivariate.elliptical.matrices import partial_correlations, strongest_tree
-from mmdcop.multivariate.elliptical.pilot import CUT
 from mmdcop.multivariate.elliptical.scores import RankedTable, on_scale
 from mmdcop.multivariate.elliptical.shifts import NO_SHIFTS, Shifts
 from mmdcop.multivariate.model import ManyColumns
@@ -127,6 +127,7 @@ class EllipticalFit(ManyColumns):
                 self.verdicts,
                 self._effect_of_outliers,
             ),
+            *remarks.on_many_entries(self.cell_verdicts, self.data.with_gaps),
             *(self._notes_on_corners() if self.method == "reweighted" else []),
             *self._notes_on_doubts_and_order(),
         ]
@@ -226,11 +227,12 @@ class EllipticalFit(ManyColumns):
             f"The median of all {len(values)} is {np.median(values):.3f}.",
             "",
         ]
-        if missing := int(np.isnan(self.data.values).sum()):
+        seen = int(np.sum(~np.isnan(self.data.values)))
+        if missing := self.data.values.size - seen:
             lines.append(f"Missing entries: {missing}, which are taken to be missing at random.")
         if self.method == "reweighted":
             lines.append(f"Rows set aside: {set_aside(len(self.outliers), self.n)}.")
-            lines += self._on_cells(self.data.values.size - missing)
+            lines += remarks.summary_of_entries(self.outlying_cells.sum(axis=0), self.columns, seen)
         else:  # as for two columns, outliers alone would make this a warning
             lines += self._notes_on_corners()
         return "\n".join(lines + self.notes if notes else lines).rstrip()
@@ -283,13 +285,3 @@ class EllipticalFit(ManyColumns):
     def _survival(self, point: Array, rng: Seed) -> tuple[float, float]:
         chance, error = self.copula.sf(point, rng=rng, return_error=True)
         return float(chance), float(error)
-
-    def _on_cells(self, seen: int) -> list[str]:
-        counts = self.outlying_cells.sum(axis=0)
-        chance = f"where the model expects about {CUT * seen:.0f}"
-        lines = [f"Entries set aside: {counts.sum()} of {seen}, {chance}."]
-        most = [f"{self.columns[k]} ({counts[k]})" for k in np.argsort(-counts)[:3] if counts[k]]
-        if most:
-            lines.append(f"The columns with most are {listed(most)}.")
-            lines.append("The model does not explain such an entry. It need not be wrong.")
-        return lines

@@ -18,6 +18,8 @@ from mmdcop.screening.nearest import nearest_members
 
 # About the most that a needless second parameter takes off n·L, over ln n, as BIC's is 1.
 SECOND_PARAMETER = 0.015
+# Beyond this |τ|, even heavy tails take less than that off, and a pilot would condemn them.
+TAILS_HIDDEN_FROM = 0.7
 
 _NO_PAIR: tuple[Family, Array] = INDEPENDENCE, np.zeros(1)
 THEIR_TRIM = 1e-10  # pyvinecopulib keeps every point so far from 0 and 1
@@ -29,9 +31,16 @@ LEAST_WIDTH = 5e-5
 
 
 def by_mmd(
-    families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
+    families: Sequence[Family],
+    tree: int,
+    data: Array,
+    types: Sequence[Sequence[str]],
+    penalised_up_to: float = 1,
 ) -> list[Any]:
-    """The nearest member of any family. A pair whose τ is within noise of 0 is independence."""
+    """Give each pair the nearest member of any family, or independence if its τ is within noise.
+
+    A second parameter is penalised where |τ| is at most `penalised_up_to`.
+    """
     n = data.shape[1]
     chosen = [_NO_PAIR] * len(data)
     fitted = [family for family in families if family.parameter_count]
@@ -45,7 +54,8 @@ def by_mmd(
         for family, (found, distances) in zip(
             fitted, nearest_members(samples, fitted), strict=True
         ):
-            distances += (family.parameter_count - 1) * SECOND_PARAMETER * math.log(n) / n
+            penalty = (family.parameter_count - 1) * SECOND_PARAMETER * math.log(n) / n
+            distances += penalty * (np.abs(found[:, 0]) <= penalised_up_to)
             for k in np.flatnonzero(distances < least):
                 is_weak = INDEPENDENCE in families and _is_noise(found[k, 0], n)
                 least[k] = distances[k]
@@ -91,7 +101,8 @@ def as_pilots(
 
     Where MMD does not apply, a pilot is Frank's copula, which is quick and has no tails.
     """
-    return _mend_tied(by_mmd(families, tree, data, types), [FAMILIES["frank"]], tree, data, types)
+    nearest = by_mmd(families, tree, data, types, penalised_up_to=TAILS_HIDDEN_FROM)
+    return _mend_tied(nearest, [FAMILIES["frank"]], tree, data, types)
 
 
 def _mend_tied(

@@ -20,7 +20,11 @@ from mmdcop.data.prepared import Data
 from mmdcop.multivariate.vines import pairs
 from mmdcop.multivariate.vines.engine import Layout
 from mmdcop.screening.inspection import inspect_table
-from mmdcop.screening.rare_rows import are_plausible
+from mmdcop.screening.rare_rows import (
+    are_plausible,
+    most_lost_by_chance,
+    most_lost_without_suspicion,
+)
 from mmdcop.screening.residuals import rarity_of_residuals
 from mmdcop.screening.rounds import screen, stages_of
 from mmdcop.screening.verdicts import Verdicts
@@ -37,8 +41,16 @@ def screen_vine(data: Data, layout: Layout, families: Sequence[Family]) -> Verdi
         rarity[:] = rarity_under(pilot, u, is_kept[0])
         return are_plausible(rarity[None], is_free)
 
-    is_kept = screen(stages_of(judge, families), is_free)
-    return Verdicts.of(is_kept[0], rarity, findings)
+    stages = stages_of(judge, families)
+    is_kept = screen(stages, is_free)
+    verdicts = Verdicts.of(is_kept[0], rarity, findings)
+    lost = np.count_nonzero(is_free & ~is_kept)
+    if len(stages) > 1 and lost > most_lost_without_suspicion(data.n):
+        # A flexible pair's own tail may have gone in the Gaussian rounds, so all rows get a vine.
+        passes = judge(families, np.arange(1), is_free) & is_free
+        if np.count_nonzero(is_free & ~passes) <= min(most_lost_by_chance(data.n), lost / 2):
+            return Verdicts.of((passes | is_kept)[0], rarity, findings)
+    return verdicts
 
 
 def rarity_under(vinecop: Any, u: Array, is_kept: Array) -> Array:

@@ -1,0 +1,144 @@
+"""Take a second look at a pair that has lost many rows, since the fault may be its pilot's.
+
+Each look can only bring rows back.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mmdcop._utils.types import Array
+from mmdcop.copulas import Family
+from mmdcop.data.findings import Finding
+from mmdcop.data.shared_block import is_floor_or_cap, shared_block
+from mmdcop.mmd.placed_samples import PlacedSamples
+from mmdcop.screening.nearest import PILOT_KERNEL, precise_member
+from mmdcop.screening.pair_pilot import PairPilot
+from mmdcop.screening.rare_rows import (
+    PROMISED_SHARE,
+    most_lost_by_chance,
+    most_lost_without_suspicion,
+)
+
+MOST_MISFIT = 0.8  # clean samples of a family stay below it
+# Of the misfit of all the rows, the share that is left without those set aside. Above it, the
+# model's own error is three times what those rows add.
+MOSTLY_UNMENDED = 0.75
+GROSS_RARITY = 1e-6  # no error of the model excuses a rarer row, which could move CML far
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unexplained(Finding):
+    """These rows are rare under a model that does not describe the other rows either."""
+
+    is_certain: bool = False
+
+    reason = "rare"
+
+
+def look_beside_blocks(pilot: PairPilot) -> None:
+    """Bring back the rows that pass once their sample's shared block is left out.
+
+    Such a block can draw the pilot far beyond the dependence of the other rows, which then fail.
+    """
+    if not pilot.samples.is_tied:
+        return
+    for k in np.flatnonzero(pilot.lost()).tolist():
+        sample = pilot.samples[k : k + 1].reweighted(pilot.weights[k : k + 1])
+        if not (is_in := shared_block(sample)).any():
+            continue
+        others = pilot.weights[k : k + 1] * ~is_in
+        beside = PairPilot(sample, others, pilot.families)
+        if others.any() and not sample.reweighted(others).has_constant_column()[0]:
+            beside.run()
+            passes = beside.is_kept[0] | (is_in & is_floor_or_cap(sample, is_in))
+        else:  # the other rows have no dependence to go against
+            passes = pilot.weights[k] > 0
+        comes_back = passes & ~pilot.is_kept[k]
+        pilot.is_kept[k] |= comes_back
+        pilot.rarity[k, comes_back] = beside.rarity[0, comes_back]
+
+
+def look_for_flexible_tails(pilot: PairPilot) -> Array:
+    """Bring back the rows that a flexible family keeps, if it describes the whole of their sample.
+
+    Its honest tails may have gone in the Gaussian rounds, and a fit to the rest has no tails. The
+    result marks the samples of which that is so.
+    """
+    n = pilot.samples.n
+    lost = pilot.lost()
+    is_overruled = np.zeros(len(lost), dtype=bool)
+    for k in np.flatnonzero(lost > most_lost_without_suspicion(n)).tolist():
+        if not (flexible := _may_explain(pilot, lost[k], pilot.coordinates[k, 0])):
+            continue
+        placed = _placed(pilot, k, pilot.weights[k] > 0)
+        family, at = precise_member(placed, flexible)
+        if not _misfit(placed, family, at) < MOST_MISFIT:
+            continue
+        whole = PairPilot(placed.samples, pilot.weights[k : k + 1], [family])
+        whole.is_kept &= whole.judge_by(family, at, np.arange(1), placed.samples)
+        if whole.lost()[0] <= most_lost_by_chance(n):
+            is_overruled[k] = True
+            pilot.is_kept[k] |= whole.is_kept[0]
+            pilot.nearest_family[k] = family
+            pilot.coordinates[k] = at[0]
+            pilot.rarity[k] = whole.rarity[0]
+    return is_overruled
+
+
+def look_for_wrong_models(pilot: PairPilot) -> dict[int, Unexplained]:
+    """Bring rows back as doubtful, if the pilot fits their sample hardly better without them.
+
+    The result gives those rows, by the number of their sample.
+    """
+    found = {}
+    is_many = pilot.lost() > max(1, PROMISED_SHARE * pilot.samples.n)
+    for family in pilot.families:
+        which = np.flatnonzero(is_many & (pilot.nearest_family == family))
+        for k in which[_is_poor_fit(pilot, family, which)].tolist():
+            may_return = (pilot.weights[k] > 0) & (pilot.rarity[k] > GROSS_RARITY)
+            may_return &= ~pilot.is_kept[k]
+            kept = _placed(pilot, k, pilot.is_kept[k])
+            at = precise_member(kept, [family])[1]  # with ties, the pilot itself is too rough
+            with_them = _misfit(_placed(pilot, k, pilot.is_kept[k] | may_return), family, at)
+            least = max(MOST_MISFIT, MOSTLY_UNMENDED * with_them[0])
+            if may_return.any() and _misfit(kept, family, at) > least:
+                pilot.is_kept[k] |= may_return
+                rows = np.sort(pilot.samples.order[k, may_return])
+                found[k] = Unexplained(rows=rows, columns=(0, 1))
+    return found
+
+
+def _may_explain(pilot: PairPilot, lost: float, tau: float) -> list[Family]:
+    """List the flexible families whose tails may be the rows that a sample has lost.
+
+    Student's family also describes scattered outliers. So it may save a few rows only, and only if
+    it is the family to be fitted.
+    """
+    is_safe = len(pilot.families) == 1 and lost <= 2 * most_lost_by_chance(pilot.samples.n)
+    return [
+        family
+        for family in pilot.families
+        if family.screens_after_gaussian and family.sign * tau >= 0
+        if family.needs_clear_lead or is_safe
+    ]
+
+
+def _is_poor_fit(pilot: PairPilot, family: Family, which: Array) -> Array:
+    """Mark those of some samples whose kept rows are far from their pilot."""
+    if not len(which):
+        return np.zeros(0, dtype=bool)
+    kept = pilot.samples[which].reweighted((pilot.weights * pilot.is_kept)[which])
+    at = pilot.coordinates[which, : family.parameter_count]
+    return _misfit(PlacedSamples(kept), family, at) > MOST_MISFIT
+
+
+def _placed(pilot: PairPilot, k: int, is_chosen: Array) -> PlacedSamples:
+    weights = pilot.weights[k : k + 1] * is_chosen
+    return PlacedSamples(pilot.samples[k : k + 1].reweighted(weights))
+
+
+def _misfit(placed: PlacedSamples, family: Family, at: Array) -> Array:
+    """Give n·MMD² to each member, over √(1 − |τ|), as noise shrinks with stronger dependence."""
+    n = np.count_nonzero(placed.samples.weights, axis=1)
+    return n * placed.squared_mmd(family, PILOT_KERNEL, at) / np.sqrt(1 - np.abs(at[:, 0]))

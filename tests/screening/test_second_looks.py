@@ -1,0 +1,125 @@
+"""Rows come back when the fault is the pilot's, and errors stay aside when it is not."""
+
+import numpy as np
+import pytest
+import pyvinecopulib as pv
+
+import mmdcop
+from mmdcop.examples import populations
+from mmdcop.study.populations.matrices import banded
+from tests.helpers import member
+
+pytestmark = pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
+
+
+def shocked():
+    return populations.common_shock(10_000, np.random.default_rng(0))[0]
+
+
+def chain_of(pairs, n, rng):
+    """Draw from a vine of one tree, which joins the columns in order."""
+    structure = pv.DVineStructure(list(range(1, len(pairs) + 2)), trunc_lvl=1)
+    tree = [pair.to_pyvinecopulib() for pair in pairs]
+    vine = pv.Vinecop.from_structure(structure=structure, pair_copulas=[tree])
+    return vine.inverse_rosenblatt(rng.random((n, len(pairs) + 1)))
+
+
+def test_a_family_that_fits_poorly_anyway_keeps_the_rows_and_says_so():
+    x = shocked()
+    fit = mmdcop.fit(x, "gaussian", method="reweighted")
+    assert len(fit.outliers) <= 0.001 * len(x) and len(fit.doubtful) > 0.005 * len(x)
+    (note,) = [note for note in fit.notes if "fits poorly with or without them" in note]
+    assert "doubtful='drop'" in note and f"tau is {fit.tau:.3f} with them" in note
+    plain = mmdcop.fit(np.delete(x, fit.outliers, axis=0), "gaussian", method="cml")
+    assert fit.tau == pytest.approx(plain.tau, abs=1e-6)
+    assert fit.confint(n_resamples=99, rng=0) == pytest.approx(
+        plain.confint(n_resamples=99, rng=0), abs=1e-5
+    )
+
+
+def test_the_user_can_drop_such_rows():
+    x = shocked()
+    in_doubt = mmdcop.fit(x, "gaussian", method="reweighted").doubtful
+    fit = mmdcop.fit(x, "gaussian", method="reweighted", doubtful="drop")
+    assert fit.dropped == len(in_doubt) and np.isnan(fit.rarity[in_doubt]).all()
+
+
+def test_a_gross_error_goes_even_then():
+    x = member("gumbel", 0.7).rvs(10_000, rng=1)
+    x[0] = 0, 1
+    fit = mmdcop.fit(x, "gaussian", method="reweighted")
+    assert 0 in fit.outliers and len(fit.doubtful) > 25
+
+
+def test_outliers_that_make_most_of_the_misfit_go_under_a_wrong_family():
+    x = member("gumbel", 0.7).rvs(2000, rng=0)
+    x[:100] = [0.2, 0.8] + 0.02 * x[:100]
+    fit = mmdcop.fit(x, "gaussian", method="reweighted")
+    assert set(range(100)) <= set(fit.outliers) and not len(fit.doubtful)
+
+
+def test_the_interval_of_a_flexible_tail_is_that_of_the_plain_fit():
+    x = member("tawn2", 0.85).rvs(1000, rng=0)
+    found, plain = (
+        mmdcop.fit(x, "tawn2", method=name).confint(n_resamples=99, rng=0)
+        for name in ("reweighted", "cml")
+    )
+    assert found == pytest.approx(plain, abs=0.01)
+
+
+def test_a_row_that_comes_back_beside_a_block_is_not_called_rare():
+    claims = populations.claims(5000, np.random.default_rng(0))
+    fit = mmdcop.fit(claims, "gaussian", method="reweighted")
+    assert np.delete(fit.rarity, fit.outliers).min() > 1e-4
+
+
+@pytest.mark.parametrize(("family", "tau"), [("tawn", 0.85), ("student", 0.9)])
+def test_a_vine_keeps_the_tails_of_a_flexible_pair_and_not_an_error(family, tau):
+    x = chain_of([member(family, tau), member("gaussian", 0.8)], 3000, np.random.default_rng(0))
+    assert len(mmdcop.fit_vine(x).outliers) <= 7
+    x[0, 1:] = 0.01, 0.99
+    outliers = mmdcop.fit_vine(x).outliers
+    assert 0 in outliers and len(outliers) <= 8
+
+
+def vine_losses(count, seed):
+    rng = np.random.default_rng(seed)
+    names = [name for name, family in mmdcop.FAMILIES.items() if family.has_density]
+    for _ in range(count):
+        families = [mmdcop.FAMILIES[name] for name in rng.choice(names, 3)]
+        pairs = [
+            mmdcop.copula(f.name, tau=(f.sign or 1) * rng.uniform(0.05, 0.9)) for f in families
+        ]
+        x = chain_of(pairs, rng.choice([300, 1000, 3000]), rng)
+        yield len(mmdcop.fit_vine(x).outliers) / len(x)
+
+
+def test_clean_vines_stay_whole():
+    assert np.mean([*vine_losses(8, seed=1)]) <= 0.005
+
+
+@pytest.mark.accuracy
+def test_clean_vines_stay_whole_in_many_samples():
+    losses = np.array([*vine_losses(100, seed=2)])
+    print(
+        f"vines: {100 * losses.mean():.2f} % of rows on average, {100 * losses.max():.1f} % at most"
+    )
+    assert losses.mean() <= 0.005
+
+
+def test_a_matrix_keeps_the_entries_beside_shared_zeros_and_not_an_error():
+    rng = np.random.default_rng(0)
+    x = mmdcop.EllipticalCopula(banded(5, 0.7)).rvs(1000, rng=rng)
+    x[600:] = 0
+    x[0] = 0.999, 0.999, 0.001, 0.999, 0.999
+    fit = mmdcop.fit_elliptical(x)
+    assert fit.outlying_cells[0, 2] or 0 in fit.outliers
+    assert fit.outlying_cells.sum() + 5 * len(fit.outliers) <= 0.005 * x.size
+    assert not [note for note in fit.notes if "entries, which is far more" in note]
+
+
+def test_a_matrix_that_loses_many_entries_says_that_its_model_may_be_wrong():
+    x = chain_of([member("tawn", 0.85), member("gaussian")], 1000, np.random.default_rng(0))
+    fit = mmdcop.fit_elliptical(x)
+    (note,) = [note for note in fit.notes if "honest entries" in note]
+    assert f"{fit.outlying_cells.sum()} of 3000 entries" in note
