@@ -66,7 +66,7 @@ def _megabytes(n: int) -> float:
 
 
 def _mmd_seconds(transform: str, count: int = 1000) -> float:
-    """Per fit, from ranks."""
+    """Time one MMD fit within a batch, starting from ranks."""
     model = mmdcop.copula("gaussian", tau=0.5)
     estimator = make_estimator("gaussian", transform=transform)
     ranks = Samples.rank(np.array([model.rvs(1000, rng=k) for k in range(count)]))
@@ -76,7 +76,7 @@ def _mmd_seconds(transform: str, count: int = 1000) -> float:
 
 
 def _cml_seconds(family: str, count: int = 200) -> tuple[float, float]:
-    """Per fit, from the same ranks."""
+    """Time one CML fit within a batch, starting from the same ranks."""
     model = mmdcop.copula(family, tau=0.5)
     samples = Samples.rank(np.array([model.rvs(1000, rng=k) for k in range(count)]))
     points = [samples[k : k + 1].points() for k in range(count)]

@@ -34,7 +34,10 @@ def _tied(family: str, ties: str, method: str) -> tuple[float, float]:
 
 
 def _on_other_threads(family: str, transform: str) -> float:
-    """Seconds of processor time. A fit that has any waits for those threads when a core is busy."""
+    """Measure the processor seconds that a first fit spends on other threads.
+
+    A fit that has any waits for those threads when a core is busy.
+    """
     x = member(family).rvs(1000, rng=0)
     time.sleep(0.5)  # BLAS's threads spin for a while after they start
     before = time.process_time() - time.thread_time()

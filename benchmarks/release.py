@@ -52,7 +52,7 @@ class Release:
         return float(_run(self.programs / "python", "-c", FIRST_FIT.format(family)))
 
     def command(self, *arguments: str | Path) -> tuple[float, float]:
-        """Its seconds, and its peak memory in megabytes."""
+        """Run a command, and give its seconds and its peak memory in megabytes."""
         started = time.perf_counter()
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         process = subprocess.Popen([self.programs / "mmdcop", *arguments], **quiet)
@@ -107,7 +107,7 @@ class Releases:
     def compare(
         self, what: str, seconds: Callable[[Release], float], runs: int, goal: float
     ) -> Result:
-        """In turns, since a shared machine drifts."""
+        """Time both releases in turns, since a shared machine drifts."""
         pairs = [[seconds(each) for each in (self.old, self.new)] for _ in range(runs)]
         before, now = map(median, zip(*pairs, strict=True))
         return Result(f"{what}: {now:.3g} s, over {before:.3g} s", now / before, goal, "")

@@ -102,7 +102,7 @@ def _two_threads(release: Release, kind: str, config: str) -> Result:
 
 
 def _overhead(release: Release) -> Result:
-    """What the pipeline adds to the fits themselves, which have two cores."""
+    """Measure what the pipeline adds to the fits themselves, which have two cores."""
     elapsed = release.study(WIDE)
     times = pd.read_csv(release.folder / "results" / "times" / "wide.csv")
     fits = 1000 * times["seconds"].sum() / 2

@@ -79,7 +79,7 @@ def _reference() -> str:
 
 
 def _contents(section: str) -> str:
-    """A part of the side bar, from a section of the README that has a table of pages."""
+    """Make a part of the side bar from a section of the README that has a table of pages."""
     heading = section.partition("\n")[0]
     pages = re.findall(r"^\| \[(.+?)\]\((.+?)\.md\)", section, re.MULTILINE)
     entries = "".join(f"{title} <{path}>\n" for title, path in pages)
@@ -100,7 +100,7 @@ def _complete(app: Sphinx, page: str, source: list[str]) -> None:
 
 
 def _link_names(app: Sphinx, page: nodes.document) -> None:
-    """Wherever a public name stands in the text, it leads to the reference."""
+    """Link each public name in the text to the reference."""
     homes = {name: module for module in (mmdcop, mmdcop.plots) for name in module.__all__}
     classes = mmdcop.Fit, mmdcop.VineFit, mmdcop.EllipticalFit, mmdcop.Copula
     for literal in list(page.findall(nodes.literal)):

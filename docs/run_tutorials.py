@@ -31,7 +31,7 @@ for statement in sys.stdin.read().split("\0"):
 
 
 def run(page: str, pictures: Path) -> str:
-    """The page with fresh output. Its pictures are copied to the folder `pictures`."""
+    """Give a tutorial with fresh output, and copy its pictures to the folder `pictures`."""
     with tempfile.TemporaryDirectory() as folder:
         page = _with_python_output(page, folder)
         pictures.mkdir(parents=True, exist_ok=True)
@@ -46,7 +46,7 @@ def run(page: str, pictures: Path) -> str:
 
 
 def _with_python_output(page: str, folder: str) -> str:
-    """All of a page's Python runs in one session, before its commands."""
+    """Fill in the output of a page's Python, which all runs in one session before its commands."""
     statement = re.compile(r"^(>>> .*\n(?:\.\.\..*\n)*)(?:(?!>>> |```$).*\n)*", re.MULTILINE)
     typed = [re.sub(r"(?m)^.{3} ?", "", each) for each in statement.findall(page)]
     if not typed:

@@ -20,14 +20,14 @@ COPIES = 100
 
 
 def for_coverage(intervals: Evidence) -> int:
-    """Claim 10: replicates at each of two sample sizes, by the normal approximation."""
+    """Find the replicates that claim 10 needs at each sample size, by the normal approximation."""
     coverage = max(check.value for check in rules.bootstrap_undercovers(intervals))
     both_families = ndtri(POWER**0.5) * math.sqrt(coverage * (1 - coverage))
     return math.ceil(((1.96 * math.sqrt(0.95 * 0.05) + both_families) / (0.95 - coverage)) ** 2 / 2)
 
 
 def for_stability(pilots: list[Evidence], replications: int) -> float:
-    """Claim 3: the chance of a verdict. Its shares move in steps, so it is simulated."""
+    """Simulate the chance of a verdict on claim 3, whose shares move in steps."""
     verdicts = []
     for trial in range(1, TRIALS + 1):
         runs = [_rerun(pilot, replications, trial) for pilot in pilots]
@@ -36,7 +36,10 @@ def for_stability(pilots: list[Evidence], replications: int) -> float:
 
 
 def _rerun(pilot: Evidence, replications: int, trial: int) -> Evidence:
-    """The pilot's bootstrap errors, shrunk: one moves the result, and others are its copies."""
+    """Mimic a larger run by shrinking the pilot's bootstrap errors.
+
+    One moves the result, and the others are its copies.
+    """
     mse = pilot.mse.query("epsilon == 0.05 and start == 'random' and kernel == 'gaussian'")
     values = mse.to_numpy()
     errors = (values - values[:, :1]) * math.sqrt(pilot.replications / replications)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> Any:
-        """The public names load when the first is used, since a job of the study needs none."""
+        """Load the public names when the first is used, since a job of the study needs none."""
         if name in ("__all__", "__version__") or not name.startswith("_"):
             public = import_module("mmdcop._public")
             names = [*public.__all__, "__all__", "__version__"]

@@ -45,7 +45,7 @@ class LogHandler(LogHandlerBase):
             signal.signal(signal.SIGINT, self._interrupt)
 
     def _interrupt(self, *_: Any) -> None:
-        """Ctrl-C also ends the running jobs, which is then no error of theirs."""
+        """Note a Ctrl-C, which also ends the running jobs, and is no error of theirs."""
         self.is_interrupted = True
         raise KeyboardInterrupt
 
@@ -112,7 +112,7 @@ class LogHandler(LogHandlerBase):
         threading.Thread(target=self._watch, daemon=True).start()
 
     def _watch(self) -> None:
-        """Break a long silence, ever less often."""
+        """Break a long silence with a line of progress, ever less often."""
         patience = PATIENCE
         done = self.done
         since = time.monotonic()
@@ -203,7 +203,7 @@ def _was_interrupted(job: dict[str, Any]) -> bool:
 
 
 def _silent_cause(log: str, ending: list[str]) -> list[str]:
-    """What a job cannot write down itself."""
+    """Give the cause of a failure that a job cannot write down itself."""
     with suppress(OSError):
         if shutil.disk_usage(Path(log).parent).free < 2**20:
             return [f"The disk that holds {Path(log).parent} is full."]

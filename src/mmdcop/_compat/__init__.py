@@ -64,7 +64,7 @@ class _Finder(MetaPathFinder, Loader):
 
 
 def _with_old_methods(kind: type[Family]) -> None:
-    """Programs written for release 0.1 may call the old names, or define them in a subclass."""
+    """Let programs for release 0.1 call the old names of methods, or define them in a subclass."""
     for old, new in RENAMED_METHODS.items():
         if old in vars(kind):
             setattr(kind, new, vars(kind)[old])

@@ -16,7 +16,7 @@ from mmdcop.screening.verdicts import Verdicts
 
 
 class Fields:
-    """Has whatever attributes were pickled."""
+    """This stand-in for an old class has whatever attributes were pickled."""
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
@@ -55,7 +55,7 @@ class Fit(mmdcop.Fit):
 
 
 class FitWithoutValues(mmdcop.Fit):
-    """Release 0.1 kept the sorted ranks, but not the data's values or the order of its rows."""
+    """A fit of release 0.1 kept the sorted ranks, but not the values or the order of the rows."""
 
     def rvs(self, *arguments: Any, **options: Any) -> NoReturn:
         raise ValueError("this fit was saved without its data's values; fit the data again")

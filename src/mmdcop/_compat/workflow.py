@@ -110,7 +110,7 @@ def time_estimators(study: Study, times: File, gaps: File) -> None:
 
 
 def run_script(path: str, job: dict[str, Any]) -> None:
-    """`job` holds the variables of a rule's `run` block."""
+    """Run a job of an old workflow, from the variables of its rule's `run` block."""
     parts = {
         part: (_plain(job[part]), {name: _plain(item) for name, item in job[part].items()})
         for part in ("input", "output", "log", "params", "wildcards")
@@ -121,7 +121,7 @@ def run_script(path: str, job: dict[str, Any]) -> None:
 
 
 def _plain(item: Any) -> Any:
-    """Snakemake's own kinds of file and list refer to the whole workflow."""
+    """Make plain copies of Snakemake's files and lists, which refer to the whole workflow."""
     if isinstance(item, list):
         return [_plain(each) for each in item]
     return str(item) if isinstance(item, str) else item

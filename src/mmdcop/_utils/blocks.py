@@ -37,7 +37,7 @@ def one_row_if_alike(rows: Array) -> Array:
 
 
 def small_product(left: Array, right: Array) -> Array:
-    """left @ right, in pieces too small for BLAS to share among threads.
+    """Compute left @ right, in pieces too small for BLAS to share among threads.
 
     Threads gain nothing on products like ours, and each waits for the others, so that a fit
     takes several times longer when a core is busy.

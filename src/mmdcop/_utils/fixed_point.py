@@ -18,7 +18,9 @@ def fixed_point(
     tolerance: float,
     most_steps: int,
 ) -> bool:
-    """Whether it converged, by Anderson's acceleration. The last call of `step` gave the point.
+    """Iterate `step` with Anderson's acceleration, and say whether it converged.
+
+    The last call of `step` gave the point.
 
     Each new point is the mixture of recent results whose moves cancel best. SciPy's `anderson`
     cannot keep to an allowed set, such as the positive definite matrices.

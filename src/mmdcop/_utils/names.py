@@ -7,7 +7,7 @@ from numbers import Integral
 
 
 def choose(name: object, allowed: Iterable[str], what: str) -> str:
-    """The allowed name that `name` stands for, whatever its case or separators.
+    """Find the allowed name that `name` stands for, whatever its case or separators.
 
     >>> choose("Marshall-Olkin", ["frank", "marshall_olkin"], "family")
     'marshall_olkin'
@@ -32,19 +32,19 @@ def position(wanted: str, names: Sequence[str], what: str) -> int:
 
 
 def can_find(wanted: str, names: Sequence[str]) -> bool:
-    """Whether `position` would take this for a name or a number."""
+    """Say whether `position` would take this for a name or a number."""
     return wanted.isdecimal() or _plain(wanted) in map(_plain, names)
 
 
 def column_at(key: object, names: Sequence[str]) -> int:
-    """The position of a column, from its label, or else from its position counted from 0."""
+    """Find the position of a column, from its label, or else from its position counted from 0."""
     if isinstance(key, Integral) and str(key) not in names and 0 <= int(key) < len(names):
         return int(key)
     return names.index(choose(str(key), names, "column"))
 
 
 def unknown(name: object, allowed: Iterable[str], what: str) -> str:
-    """A message that lists what is allowed, and guesses what was meant."""
+    """Write a message that lists the names which are allowed, and guesses what was meant."""
     distinct = list(dict.fromkeys(allowed))
     options = {_plain(option): option for option in distinct}
     close = difflib.get_close_matches(_plain(name), options, n=1)

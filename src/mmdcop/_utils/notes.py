@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class FitWarning(UserWarning):
-    """The result stands, but something makes it less trustworthy than usual.
+    """This warning says that a result stands, but is less trustworthy than usual.
 
     Examples
     --------

@@ -8,7 +8,7 @@ DIFFERENCE_STEP = 1e-6  # of a central difference, which then keeps about ten di
 
 
 def rows_in(share: float, n: int) -> int:
-    """The share of n rows, rounded up.
+    """Count the rows in a share of n, rounded up.
 
     >>> rows_in(0.07, 100), math.ceil(0.07 * 100)
     (7, 8)

@@ -23,7 +23,7 @@ MAX_ITERATIONS = 100  # Newton's method needs under ten near a minimum; past the
 def minimise(
     objective: Objective, count: int, bounds: Sequence[Interval], scan: Sequence[int]
 ) -> Array:
-    """Scan `scan` points per axis, then `polish` the best.
+    """Minimise by scanning `scan` points on each axis, and polishing the best of them.
 
     Returns an array (count, len(bounds)), with NaN where there is no convergence.
     """
@@ -37,7 +37,7 @@ def minimise(
 
 
 def polish(objective: Objective, start: Array, bounds: Sequence[Interval], reach: float) -> Array:
-    """Newton's method from each row of `start`, in a trust region that begins at `reach`."""
+    """Run Newton's method from each row of `start`, in a trust region that begins at `reach`."""
     low, high = np.transpose(bounds)
     x = start.copy()
     rows = np.arange(len(start))
@@ -69,12 +69,12 @@ def polish(objective: Objective, start: Array, bounds: Sequence[Interval], reach
 
 
 def derivatives(objective: Objective, rows: Array, x: Array) -> tuple[Array, Array, Array]:
-    """Value, gradient and Hessian at x, by central differences."""
+    """Give the value, the gradient and the Hessian at x, by central differences."""
     values = objective(rows, [column[:, None] + [-STEP, 0, STEP] for column in x.T])
     count = x.shape[1]
 
     def difference(*coordinates: int) -> Array:
-        """The derivative in each of these, in turn."""
+        """Differentiate in each of these coordinates in turn."""
         result = values
         for order in map(coordinates.count, range(count)):
             below = result[:, 0]

@@ -8,7 +8,7 @@ import time
 
 
 def end_with(pid: int) -> None:
-    """End this process soon after that one, or its own parent, however they end."""
+    """End this process soon after another one ends, or its own parent does, however they end."""
     parent = os.getppid()
 
     def watch() -> None:

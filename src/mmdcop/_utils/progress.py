@@ -24,7 +24,10 @@ def shown(is_shown: bool = True) -> Iterator[None]:
 
 
 def counted(steps: Sequence[T], what: str) -> Iterator[T]:
-    """The steps, which should take about the same time each. Work within a step stays silent."""
+    """Yield steps of about equal length, and show their progress.
+
+    Work within a step stays silent.
+    """
     if not _is_shown.get():
         yield from steps
         return

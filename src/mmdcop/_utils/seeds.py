@@ -6,7 +6,7 @@ from mmdcop._utils.types import Seed
 
 
 def child_generator(seed: Seed) -> np.random.Generator:
-    """A stream apart from that of `np.random.default_rng(seed)`."""
+    """Make a stream of random numbers apart from that of `np.random.default_rng(seed)`."""
     parent = np.random.default_rng(seed)
     try:
         return parent.spawn(1)[0]

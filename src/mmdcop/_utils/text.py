@@ -31,14 +31,14 @@ def guess_encoding(content: bytes) -> str:
 
 
 def symbol(name: str) -> str:
-    """The Greek letter of this name, if there is one."""
+    """Give the Greek letter of this name, if there is one."""
     with suppress(KeyError):
         return unicodedata.lookup(f"GREEK SMALL LETTER {name}")
     return name
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """A table as lines of text."""
+    """Lay out a table as lines of text."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 

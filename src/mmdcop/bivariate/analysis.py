@@ -161,7 +161,7 @@ class Analysis:
     notes: list[str]
 
     def summary(self) -> str:
-        """The choice of family, the estimates and the checks, as ``mmdcop fit`` prints them.
+        """Sum up the choice of family, the estimates and the checks, as ``mmdcop fit`` does.
 
         Returns
         -------
@@ -300,7 +300,7 @@ class Plan:
         return replace(found, notes=found.notes + notes)
 
     def _rivals(self, fit: Fit) -> tuple[dict[str, Fit], list[str]]:
-        """The paper's other estimators that apply to the family, and any note on their rows."""
+        """Fit the family by the paper's other estimators, and write any note on their rows."""
         main = fit.estimator
         solver = choose(self.mmd_options.get("solver", DEFAULT.solver), SOLVERS, "solver")
         methods = [

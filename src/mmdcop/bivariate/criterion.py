@@ -53,7 +53,7 @@ def criterion(
     ties: str = "auto",
     **kernel: Any,
 ) -> Criterion:
-    """The curve that MMD minimises: the squared MMD, less a term that the model does not enter.
+    """Compute the curve that MMD minimises: the squared MMD, less a term free of the model.
 
     Parameters
     ----------

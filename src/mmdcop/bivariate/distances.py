@@ -36,7 +36,7 @@ def mmd_distance(
     missing: str = "raise",
     ties: str = "auto",
 ) -> float:
-    """The MMD, not squared, between two copulas, fits or data sets. Data are ranked first.
+    """Compute the MMD, not squared, between two copulas, fits or data sets, which are ranked.
 
     A copula is compared with tied data as `fit` compares them, after it is given the same ties.
 
@@ -104,7 +104,7 @@ def mmd_distance(
 def lp_distance(
     first: Copula | Fit, second: Copula | Fit, *, p: float = 2, of: str = "cdf", trim: float = 0.0
 ) -> float:
-    """The Lp distance between two copulas.
+    """Compute the Lp distance between two copulas.
 
     Parameters
     ----------
@@ -164,7 +164,7 @@ def error_bound(
     delta: float = 0.025,
     nu: float = 0.025,
 ) -> float:
-    """The bound of the paper's Theorem 1, for two dimensions.
+    """Compute the bound of the paper's Theorem 1, for two dimensions.
 
     With probability 1 − δ − ν or more, the MMD from the fitted copula to the true one exceeds
     the least MMD in the family by no more than this. It is infinite unless the kernel has
@@ -207,7 +207,7 @@ def _copula_of(model: Copula | Fit) -> Copula:
 
 
 def _lost_peak(sample: Samples, kernel: Kernel, grid: Grid, convolve: Convolution) -> float:
-    """What the grid shaves off the terms K(ûᵢ, ûᵢ), where a kernel may have a sharp peak."""
+    """Give what the grid shaves off the terms K(ûᵢ, ûᵢ), where a kernel may have a sharp peak."""
     shares = (grid.locate(margin[0])[1] for margin in (sample.u, sample.v))
     # The chance that two copies of a point go to nodes −1, 0 or 1 steps apart.
     by_u, by_v = (np.outer([1, -2, 1], s * (1 - s)) + np.array([[0], [1], [0]]) for s in shares)

@@ -79,7 +79,7 @@ def summary_of_estimates(estimates: Mapping[str, float], spread: Uncertainty) ->
 
 
 def wrong_sign(family: Family, tau: float) -> list[str]:
-    """Advice for a family that is held near independence by data with this τ."""
+    """Write advice for a family that is held near independence by data with this τ."""
     if family.sign * tau >= 0:
         return []
     rotations = [

@@ -83,7 +83,7 @@ class Fit(FittedModel):
 
     @property
     def status(self) -> str:
-        """One of "ok", "boundary" (a parameter is at an end of its range) and "failed"."""
+        """The status is "ok", "boundary" (a parameter is at an end of its range) or "failed"."""
         return str(self.estimate.status[0])
 
     @property
@@ -113,7 +113,7 @@ class Fit(FittedModel):
 
     @cached_property
     def notes(self) -> list[str]:
-        """What to know about the data and the estimate. `fit` also gives each as a warning."""
+        """The notes say what to know about the data and the estimate. `fit` also warns of each."""
         fate = (
             "Those rows are set aside." if self.screened else "This method fits those rows as data."
         )
@@ -157,7 +157,7 @@ class Fit(FittedModel):
         contamination: float | None = None,
         rng: Seed = None,
     ) -> Interval:
-        """A confidence interval.
+        """Compute a confidence interval for τ, a parameter or a function of the copula.
 
         Parameters
         ----------
@@ -222,7 +222,7 @@ class Fit(FittedModel):
         return uncertainty.intervals[name]
 
     def uncertainty(self, method: str | None = None, **options: Any) -> Uncertainty:
-        """Every interval of `confint` from one set of resamples, with notes in place of warnings.
+        """Compute every interval of `confint` from one set of resamples, with notes for warnings.
 
         Parameters
         ----------
@@ -311,7 +311,7 @@ class Fit(FittedModel):
         return Scales(self.data, self._kept_cells, margins).quantiles(self.copula.rvs(n, rng=rng))
 
     def criterion(self, tau: ArrayLike | None = None) -> Criterion:
-        """The MMD criterion of all the rows, under this fit's kernel, or else the default one.
+        """Compute the MMD criterion of all the rows, under this fit's kernel or else the default.
 
         Parameters
         ----------
@@ -332,7 +332,7 @@ class Fit(FittedModel):
         return evaluate(self.estimator, self._fitted.sample, tau)
 
     def summary(self) -> str:
-        """The estimates, with their default 95 % intervals and the notes.
+        """Sum up the estimates, with their default 95 % intervals and the notes.
 
         Returns
         -------
@@ -357,7 +357,7 @@ class Fit(FittedModel):
         return "\n".join([*lines, *dict.fromkeys(notes)])
 
     def to_pyvinecopulib(self) -> Any:
-        """The fitted copula, as by `Copula.to_pyvinecopulib`.
+        """Convert the fitted copula for pyvinecopulib, as `Copula.to_pyvinecopulib` does.
 
         Returns
         -------
@@ -374,7 +374,7 @@ class Fit(FittedModel):
         return self.copula.to_pyvinecopulib()
 
     def to_json(self) -> str:
-        """The fitted copula as versioned JSON, without the data.
+        """Write the fitted copula as versioned JSON, without the data.
 
         Returns
         -------

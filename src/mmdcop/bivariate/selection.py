@@ -145,7 +145,7 @@ class Selection:
         return [row.family for row in self.table if row.bic - self.table[0].bic < CLOSE_BIC]
 
     def summary(self, rows: int | None = None) -> str:
-        """The ranking, and whether the leader is clear.
+        """Show the ranking of the families, and say whether the leader is clear.
 
         Parameters
         ----------

@@ -31,7 +31,7 @@ def add_those_of_pairs(parser: argparse.ArgumentParser) -> None:
 
 
 def given(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
-    """The rest keep the library's defaults."""
+    """Collect the options that the user gave, so that the rest keep the library's defaults."""
     return {name: vars(args)[name] for name in names if vars(args).get(name) is not None}
 
 

@@ -76,6 +76,6 @@ def _numeric_codes(na_values: Sequence[str] | None, columns: Columns) -> NaValue
 
 
 def _column_and_code(text: str) -> tuple[str | None, str]:
-    """NAME=CODE is for one column. Any other text, such as <=0.5, is a code for all of them."""
+    """Read a code as NAME=CODE for one column, or any other text, such as <=0.5, as one for all."""
     name, _, code = text.rpartition("=")
     return (name, code) if name.strip("<>=") else (None, text)

@@ -23,7 +23,7 @@ def as_dict(model: JudgedRows, columns: Columns) -> dict[str, Any]:
 
 
 def as_text(model: JudgedRows, columns: Columns) -> list[str]:
-    """The worst few. Each reason has its worst row shown before any has its second."""
+    """List the worst few rows. Each reason has its worst row shown before any has its second."""
     by_reason: dict[str, list[SetAside]] = {}
     for row in sorted(model.outlier_table, key=lambda row: row.rarity):
         by_reason.setdefault(row.reason, []).append(row)
@@ -56,7 +56,7 @@ def as_field(name: str) -> str:
 
 
 def write(model: JudgedRows, columns: Columns, path: Path) -> None:
-    """A line for every row of the data."""
+    """Write the verdicts to a file, with a line for every row of the data."""
     rarity = model.rarity
     reasons = np.where(model.data.is_complete, "", "missing").astype(object)
     reasons[[*model.doubtful, *model.data.dropped_in_doubt]] = "doubtful"

@@ -77,7 +77,10 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _files_and_others(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
-    """A config is a YAML or JSON file that is neither the value of a profile flag nor a target."""
+    """Tell the configs from Snakemake's arguments.
+
+    A config is a YAML or JSON file that is neither the value of a profile flag nor a target.
+    """
     files: list[str] = []
     others: list[str] = []
     for before, argument in zip(["", *arguments], arguments, strict=False):

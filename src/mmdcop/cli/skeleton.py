@@ -40,7 +40,7 @@ class Report(ABC, Generic[Result]):
 
     @abstractmethod
     def details(self) -> dict[str, Any]:
-        """The keys of the JSON that only this command has."""
+        """Give the keys of the JSON that only this command has."""
 
     @abstractmethod
     def figure(self) -> Any: ...

@@ -15,7 +15,7 @@ NEWTON_STEPS = 6  # from a bound on the root, they reach it but for rounding
 
 
 class BB1(PositiveFamily):
-    """1 − τ = 2/(θ + 2) · 1/δ. It is searched in τ, and in δ's share of log(1 − τ)."""
+    """BB1 has 1 − τ = 2/(θ + 2) · 1/δ. It is searched in τ, and in δ's share of log(1 − τ)."""
 
     name = "bb1"
     label = "BB1"
@@ -40,7 +40,7 @@ class BB1(PositiveFamily):
         return tau, np.full_like(tau, 0.5, dtype=float)
 
     def scaled_at(self, tau: Values, share: Values) -> tuple[Values, Values]:
-        """The τ of Clayton's copula at θ, and of Gumbel's at δ."""
+        """Give the τ of Clayton's copula at θ, and of Gumbel's at δ."""
         return 1 - (1 - tau) ** (1 - share), 1 - (1 - tau) ** share
 
     def unscaled(self, clayton: Values, gumbel: Values) -> tuple[Values, Values]:
@@ -84,6 +84,6 @@ class BB1(PositiveFamily):
 
 
 def _log_excess(u: Array, theta: Values) -> Array:
-    """log(u^−θ − 1), without overflow."""
+    """Compute log(u^−θ − 1) without overflow."""
     power = -theta * np.log(u)
     return power + log1mexp(power)

@@ -58,11 +58,11 @@ class Clayton(PositiveFamily):
 
 
 def _log_excess(u: Array, w: Array, theta: Values) -> Array:
-    """log(v^−θ − 1), for the w-quantile v of V given U = u."""
+    """Compute log(v^−θ − 1), for the w-quantile v of V given U = u."""
     return np.log(np.expm1(-theta / (1 + theta) * np.log(w))) - theta * np.log(u)
 
 
 def _log_sum(x: Array, y: Array, theta: Values) -> Array:
-    """log(e^θx + e^θy − 1), accurate for θ tiny or huge."""
+    """Compute log(e^θx + e^θy − 1), accurately for a θ that is tiny or huge."""
     low, high = np.minimum(x, y), np.maximum(x, y)
     return theta * high + np.log1p(-np.exp(theta * (low - high)) * np.expm1(-theta * low))

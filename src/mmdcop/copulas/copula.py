@@ -57,7 +57,7 @@ class Copula:
 
     @property
     def tau(self) -> float:
-        """Kendall's τ."""
+        """Kendall's τ of this copula."""
         return float(self.family.tau(*self.values))
 
     @property
@@ -69,7 +69,7 @@ class Copula:
 
     @property
     def tail_dependence(self) -> Tails:
-        """A named tuple of the four corners: `lower`, `upper`, `top_left` and `bottom_right`."""
+        """The tail dependence is a named tuple: `lower`, `upper`, `top_left` and `bottom_right`."""
         return Tails(*map(float, self.family.tail_dependence(*self.values)))
 
     def rvs(self, n: int, *, rng: Seed = None, serial: float = 0.0) -> Array:
@@ -106,7 +106,7 @@ class Copula:
         return np.column_stack([u, self.conditional_ppf(level, u=u)])
 
     def cdf(self, points: ArrayLike) -> Array:
-        """P(U ≤ u, V ≤ v).
+        """Give the distribution function, P(U ≤ u, V ≤ v).
 
         Parameters
         ----------
@@ -150,7 +150,7 @@ class Copula:
         return survival(self.family, self.values, *_coordinates(points))
 
     def logpdf(self, points: ArrayLike) -> Array:
-        """The logarithm of `pdf`, which stays finite where that underflows.
+        """Give the logarithm of `pdf`, which stays finite where that underflows.
 
         Parameters
         ----------
@@ -170,7 +170,7 @@ class Copula:
         return self.family.logpdf(inside(u), inside(v), *self.values)
 
     def pdf(self, points: ArrayLike) -> Array:
-        """The density. On the curve of a Marshall–Olkin copula, that of its singular part.
+        """Give the density, which on a Marshall–Olkin copula's curve is that of its singular part.
 
         Parameters
         ----------
@@ -189,7 +189,7 @@ class Copula:
         return np.exp(self.logpdf(points))
 
     def score(self, points: ArrayLike) -> Array:
-        """The derivative of `logpdf` in τ, or in α for Marshall–Olkin. It needs one parameter.
+        """Give the derivative of `logpdf` in τ, or in α for Marshall–Olkin. It needs one parameter.
 
         Parameters
         ----------
@@ -216,7 +216,7 @@ class Copula:
     def conditional_cdf(
         self, x: ArrayLike, *, u: ArrayLike | None = None, v: ArrayLike | None = None
     ) -> Array:
-        """P(V ≤ x | U = u), or P(U ≤ x | V = v).
+        """Give the conditional distribution function, P(V ≤ x | U = u) or P(U ≤ x | V = v).
 
         Parameters
         ----------
@@ -240,7 +240,7 @@ class Copula:
     def conditional_ppf(
         self, q: ArrayLike, *, u: ArrayLike | None = None, v: ArrayLike | None = None
     ) -> Array:
-        """The q-quantile of V given U = u, or of U given V = v.
+        """Give the q-quantile of V given U = u, or of U given V = v.
 
         Parameters
         ----------
@@ -294,7 +294,7 @@ class Copula:
         return self.conditional_ppf(levels, u=u, v=v)
 
     def to_statsmodels(self) -> Any:
-        """The same copula in statsmodels, which is in the ``statsmodels`` extra.
+        """Make the same copula in statsmodels, which is in the ``statsmodels`` extra.
 
         Returns
         -------
@@ -318,7 +318,7 @@ class Copula:
         return theirs
 
     def to_pyvinecopulib(self) -> Any:
-        """The same copula in pyvinecopulib, which is in the ``vines`` extra.
+        """Make the same copula in pyvinecopulib, which is in the ``vines`` extra.
 
         Returns
         -------
@@ -338,7 +338,7 @@ class Copula:
         return export.to_pyvinecopulib(self.family, self.values)
 
     def to_json(self) -> str:
-        """The family and parameters, with a format version, for `mmdcop.from_json`.
+        """Write the family and its parameters, with a format version, for `mmdcop.from_json`.
 
         Returns
         -------
@@ -355,7 +355,7 @@ class Copula:
     def _given(
         self, u: ArrayLike | None, v: ArrayLike | None, other: ArrayLike
     ) -> tuple[Family, tuple[float, ...], Array, Array]:
-        """Seen from the coordinate that is given: the family, its parameters, and both arrays."""
+        """Give the family, its parameters and both arrays, as seen from the given coordinate."""
         if (u is None) == (v is None):
             raise ValueError("give the value to condition on as u= or as v=, and not both")
         pairs = np.stack(np.broadcast_arrays(np.asarray(v if u is None else u), other), axis=-1)
@@ -425,7 +425,10 @@ def copula(family: str, *, tau: float | None = None, **params: float) -> Copula:
 
 
 def _member_with(family: Family, tau: float, given: dict[str, float]) -> dict[str, float]:
-    """The family's usual member at this τ. If a given parameter moves τ, the other makes up."""
+    """Find the family's usual member at this τ.
+
+    If a given parameter moves τ, the other makes up for it.
+    """
     usual = family.params_at(*family.coordinates_from_tau(tau))
     params = dict(zip(family.param_ranges, map(float, usual), strict=True)) | given
     free = params.keys() - given.keys()

@@ -23,7 +23,7 @@ LEAST_EXPONENT = -600  # a result that underflows is very slow
 
 
 class Elliptical(SignedFamily):
-    """The copula of (R cos a, R cos(a − arccos ρ)), for a uniform angle a and a radius R.
+    """This is the copula of (R cos a, R cos(a − arccos ρ)), for a uniform angle a and a radius R.
 
     `shape` stands for the parameters after ρ.
     """
@@ -36,11 +36,11 @@ class Elliptical(SignedFamily):
 
     @abstractmethod
     def radius(self, w: Array, *shape: Values) -> Array:
-        """The radius that is exceeded with probability w."""
+        """Give the radius that is exceeded with probability w."""
 
     @abstractmethod
     def margin(self, x: Array, *shape: Values) -> Array:
-        """The cdf of either coordinate."""
+        """Give the cdf of either coordinate."""
 
 
 class Gaussian(Elliptical):
@@ -93,7 +93,7 @@ class Gaussian(Elliptical):
 
 
 class Student(Elliptical):
-    """Searched in (τ, 1/df), with df from 2 to 50."""
+    """Student's family is searched in (τ, 1/df), with df from 2 to 50."""
 
     name = "student"
     label = "Student"
@@ -169,7 +169,7 @@ def _student_logpdf(x: Array, y: Array, rho: Values, df: Values) -> Array:
 
 
 def student_quantiles(df: Array, *scores: Array) -> list[Array]:
-    """Student's quantile x at each normal score z, to 1e-8, at a twentieth of SciPy's cost.
+    """Give Student's quantile x at each normal score z, to 1e-8, at a twentieth of SciPy's cost.
 
     log(1 + x²/df)/z² is nearly constant in z, so a short series holds it. Points run along the
     last axis, where `df` has length 1.

@@ -80,7 +80,7 @@ def to_pyvinecopulib(family: Family, params: Sequence[float], clip: bool = False
 
 
 def from_pyvinecopulib(bicop: Any) -> tuple[str, tuple[float, ...]]:
-    """Our family's name and parameters, for a ``pyvinecopulib.Bicop`` that came from one."""
+    """Give our family's name and parameters, for a ``pyvinecopulib.Bicop`` that came from one."""
     theirs = tuple(bicop.parameters.ravel().tolist())
     for family in (INDEPENDENCE, *FAMILIES.values()):
         base = family.unrotated

@@ -28,7 +28,7 @@ class Tails(NamedTuple):
 
 
 class Family(ABC):
-    """Formulas of one family. They hold no state, and their arguments broadcast.
+    """A family is a set of formulas, which hold no state, and whose arguments broadcast.
 
     A member has two descriptions: its usual `params`, and the bounded `coordinates` in which
     estimators search. As in the paper, the first of those is Kendall's τ, unless a family says not.
@@ -73,42 +73,42 @@ class Family(ABC):
 
     @abstractmethod
     def tau(self, *params: Values) -> Values:
-        """Kendall's τ."""
+        """Give Kendall's τ at these parameters."""
 
     @abstractmethod
     def params_at(self, *coordinates: Values) -> tuple[Values, ...]:
-        """The parameters at these search coordinates."""
+        """Give the parameters at these search coordinates."""
 
     @abstractmethod
     def cdf(self, u: Array, v: Array, *params: Values) -> Array:
-        """P(U ≤ u, V ≤ v)."""
+        """Give the distribution function, P(U ≤ u, V ≤ v)."""
 
     @abstractmethod
     def logpdf(self, u: Array, v: Array, *params: Values) -> Array:
-        """Logarithm of the density."""
+        """Give the logarithm of the density."""
 
     @abstractmethod
     def conditional_cdf(self, u: Array, v: Array, *params: Values) -> Array:
-        """P(V ≤ v | U = u)."""
+        """Give the conditional distribution function, P(V ≤ v | U = u)."""
 
     @abstractmethod
     def conditional_ppf(self, u: Array, w: Array, *params: Values) -> Array:
-        """The w-quantile of V given U = u."""
+        """Give the w-quantile of V given U = u."""
 
     def coordinates_from_tau(self, tau: Values) -> tuple[Values, ...]:
         """Search coordinates of a member with this τ."""
         return (tau,)
 
     def coordinates(self, *params: Values) -> tuple[Values, ...]:
-        """The search coordinates of the member with these parameters."""
+        """Give the search coordinates of the member with these parameters."""
         return (self.tau(*params),)
 
     def nearest(self, tau: Values) -> Values:
-        """The first search coordinate of the member whose τ is nearest."""
+        """Give the first search coordinate of the member whose τ is nearest."""
         return np.clip(self.coordinates_from_tau(np.clip(tau, *self.tau_range))[0], *self.bounds[0])
 
     def tau_at(self, *coordinates: Values) -> Values:
-        """Kendall's τ at these search coordinates."""
+        """Give Kendall's τ at these search coordinates."""
         return coordinates[0]
 
     def scaled_at(self, *coordinates: Values) -> tuple[Values, ...]:
@@ -116,40 +116,40 @@ class Family(ABC):
         return coordinates
 
     def unscaled(self, *scaled: Values) -> tuple[Values, ...]:
-        """The parameters, from those scales."""
+        """Give the parameters, from their values on the scales of `scaled_at`."""
         return self.params_at(*scaled)
 
     def to_vinecopulib(self, *params: float) -> tuple[float, ...]:
-        """The parameters as pyvinecopulib lists them."""
+        """Give the parameters as pyvinecopulib lists them."""
         return params
 
     def from_vinecopulib(self, *theirs: float) -> tuple[float, ...]:
         return theirs
 
     def transposed(self, *params: Values) -> tuple["Family", tuple[Values, ...]]:
-        """The family and parameters of (V, U)."""
+        """Give the family and parameters of (V, U)."""
         return self, params
 
     def tail_dependence(self, *params: Values) -> Tails:
         return Tails()
 
     def plausibility(self, u: Array, v: Array, *params: Values) -> Array:
-        """Orders points from the most to the least suspect."""
+        """Give each point a number, which is lower the more suspect the point is."""
         return self.logpdf(u, v, *params)
 
     def score(self, u: Array, v: Array, at: Values) -> Array:
-        """Derivative of `logpdf` in the search coordinate, for a family with one parameter."""
+        """Differentiate `logpdf` in the search coordinate, for a family with one parameter."""
         step = DIFFERENCE_STEP
         above, below = (self.logpdf(u, v, *self.params_at(at + shift)) for shift in (step, -step))
         return (above - below) / (2 * step)
 
     def draw(self, n: int, rng: np.random.Generator, *params: Values) -> tuple[Array, Array]:
-        """n independent points (u, v)."""
+        """Draw n independent points (u, v)."""
         u, w = inside(rng.random((2, n)))
         return u, inside(self.conditional_ppf(u, w, *params))
 
     def draw_ranks(self, n: int, rng: np.random.Generator, *params: Values) -> tuple[Array, Array]:
-        """Points with the ranks that `draw` would give, on whatever scale is quickest."""
+        """Draw points with the ranks that `draw` would give, on whatever scale is quickest."""
         return self.draw(n, rng, *params)
 
     def conditional_rule(
@@ -168,7 +168,7 @@ class Family(ABC):
 
 
 class PositiveFamily(Family):
-    """Ranges and bandwidths of the families that run from independence to comonotonicity."""
+    """A positive family runs from independence to comonotonicity, and has these ranges."""
 
     tau_range = (0.0, 1.0)
     bounds: tuple[Interval, ...] = ((0.001, 0.999),)
@@ -179,7 +179,7 @@ class PositiveFamily(Family):
 
 
 class SignedFamily(Family):
-    """Ranges and bandwidths of the families that reach negative dependence too."""
+    """A signed family reaches negative dependence too, and has these ranges and bandwidths."""
 
     tau_range = (-1.0, 1.0)
     bounds: tuple[Interval, ...] = ((-0.999, 0.999),)

@@ -75,11 +75,14 @@ def _mirror(u: Array, theta: Values) -> tuple[Array, Values]:
 
 
 def _rise(z: Values) -> Array:
-    """1 − e⁻ᶻ."""
+    """Compute 1 − e⁻ᶻ."""
     return -np.expm1(-z)
 
 
 def _denominator(u: Array, v: Array, size: Values) -> Array:
-    """The root of the density's denominator, times e^(θ·min(u, v)): a sum of positive terms."""
+    """Give the root of the density's denominator, times e^(θ·min(u, v)).
+
+    It is a sum of positive terms.
+    """
     high = np.maximum(u, v)
     return _rise(size * high) + np.exp(-size * np.abs(u - v)) * _rise(size * (1 - high))

@@ -62,17 +62,17 @@ class Gumbel(PositiveFamily):
 
 
 def log_growth(log_ratio: Array, theta: Values) -> Array:
-    """log(t/x), from log(y/x)."""
+    """Compute log(t/x) from log(y/x)."""
     return softplus(theta * log_ratio) / theta
 
 
 def log_ratio_at(growth: Array, theta: Values) -> Array:
-    """The inverse of `log_growth`."""
+    """Compute log(y/x) from log(t/x), which inverts `log_growth`."""
     return growth + log1mexp(theta * growth) / theta
 
 
 def solve_growth(x: Array, target: Array, theta: Values) -> Array:
-    """The g = log(t/x) at which x(eᵍ − 1) + (θ − 1)g meets the target, by Halley's method."""
+    """Find the g = log(t/x) at which x(eᵍ − 1) + (θ − 1)g meets the target, by Halley's method."""
     growth = np.minimum(np.log1p(target / x), target / (x + (theta - 1)))
     for _ in range(4):
         rise = x * np.expm1(growth)

@@ -9,7 +9,9 @@ LEAST_PARAMETER = 1e-15  # as near to 0 as leaves 1 − α distinct from 1
 
 
 class MarshallOlkin2(Family):
-    """Searched in (α, β). On the curve, `logpdf` is the density in u of the singular part.
+    """This family is searched in (α, β).
+
+    On the curve, `logpdf` is the density in u of the singular part.
 
     The formulas read α and β as the first and last parameter, so they also serve α = β.
     """
@@ -88,7 +90,7 @@ class MarshallOlkin2(Family):
 
 
 class MarshallOlkin(MarshallOlkin2):
-    """The case α = β of the paper's experiments, searched in α; τ = α/(2 − α)."""
+    """This is the case α = β of the paper's experiments. It is searched in α, and τ = α/(2 − α)."""
 
     name = "marshall_olkin"
     label = "Marshall–Olkin"

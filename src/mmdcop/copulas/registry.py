@@ -43,7 +43,10 @@ def get_family(name: str) -> Family:
 
 
 def _pickle_by_name(family: Family) -> tuple[Callable[[str], Family], tuple[str]]:
-    """Tables are cached by family, so each must stay a single object."""
+    """Pickle a family by its name.
+
+    Tables are cached by family, so each must stay a single object.
+    """
     return get_family, (family.name,)
 
 

@@ -15,7 +15,10 @@ def with_rotations(base: Family) -> list[Family]:
 
 
 class Rotated(Family):
-    """A quarter turn exchanges the coordinates, and then flips one. A half turn flips both."""
+    """A rotated family turns the points of its base family.
+
+    A quarter turn exchanges the coordinates, and then flips one. A half turn flips both.
+    """
 
     def __init__(self, base: Family, degrees: int) -> None:
         self.base = base

@@ -14,22 +14,22 @@ TABLE_POINTS = 20_000  # of τ(θ); the error of reading between them falls as t
 
 
 def off_zero(theta: Values) -> Values:
-    """|θ|, kept off the removable singularity at independence."""
+    """Give |θ|, kept off the removable singularity at independence."""
     return np.maximum(np.abs(theta), LEAST_THETA)
 
 
 def softplus(z: Array) -> Array:
-    """log(1 + eᶻ) without overflow, in half the time of `np.logaddexp`."""
+    """Compute log(1 + eᶻ) without overflow, in half the time of `np.logaddexp`."""
     return np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))
 
 
 def log1mexp(z: Array) -> Array:
-    """log(1 − e⁻ᶻ) for z > 0."""
+    """Compute log(1 − e⁻ᶻ) for z > 0."""
     return np.log(-np.expm1(-z))
 
 
 class TauInverse:
-    """θ as a function of τ ≥ 0, for a family where only τ(θ) has a closed form.
+    """This gives θ as a function of τ ≥ 0, for a family where only τ(θ) has a closed form.
 
     (θ − θ₀)(1 − τ)/τ is smooth and bounded on [0, 1], so a fine table gives it to about 1e-8.
     """
@@ -47,19 +47,19 @@ class TauInverse:
         return self.independence + np.interp(tau, self.taus, self.ratios) * tau / (1 - tau)
 
     def slope(self, tau: Values) -> Values:
-        """dθ/dτ."""
+        """Give the derivative dθ/dτ."""
         return (self(tau + DIFFERENCE_STEP) - self(tau - DIFFERENCE_STEP)) / (2 * DIFFERENCE_STEP)
 
 
 def normal_rule(step: float) -> tuple[Array, Array]:
-    """Points and weights for a uniform variable: the trapezoid rule in its normal score."""
+    """Give points and weights for a uniform variable: the trapezoid rule in its normal score."""
     scores = np.linspace(-LARGEST_SCORE, LARGEST_SCORE, int(2 * LARGEST_SCORE / step) + 2)
     density = np.exp(-(scores**2) / 2)
     return ndtr(scores), density / density.sum()
 
 
 def tanh_sinh_rule(points: int, reach: float) -> tuple[Array, Array]:
-    """Points and weights on [0, 1] that are dense at both ends."""
+    """Give points and weights on [0, 1] that are dense at both ends."""
     steps = np.linspace(-reach, reach, points)
     nodes = expit(np.pi * np.sinh(steps))
     weights = np.cosh(steps) * nodes * (1 - nodes)

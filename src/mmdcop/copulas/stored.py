@@ -14,7 +14,7 @@ def write(content: dict[str, Any]) -> str:
 
 
 def read(text: str | bytes) -> dict[str, Any]:
-    """The model may stand alone, or under "model", as in the command's output."""
+    """Read a model's JSON, which may stand alone, or under "model" as in the command's output."""
     try:
         content = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
     except (ValueError, TypeError, RecursionError) as error:

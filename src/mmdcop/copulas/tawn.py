@@ -19,7 +19,10 @@ MIXTURE_STEPS = 12  # for the quantile of a mixture, whose bound may lie further
 
 
 class Tawn(PositiveFamily):
-    """Searched in τ and in an asymmetry s, with 1/θ = (1 − τ)(1 − s). At s = 0 it is Gumbel's."""
+    """Tawn's family is searched in τ and an asymmetry s, with 1/θ = (1 − τ)(1 − s).
+
+    At s = 0 it is Gumbel's.
+    """
 
     name = "tawn"
     label = "Tawn type 1"
@@ -30,7 +33,7 @@ class Tawn(PositiveFamily):
     screens_after_gaussian = needs_clear_lead = True
 
     def tau(self, theta: Values, psi: Values) -> Values:
-        """(1 − 1/θ)·∫ dw/(1 + k·w^(1/θ)) over [0, 1], for the odds k = (1 − ψ)/ψ."""
+        """Compute τ = (1 − 1/θ)·∫ dw/(1 + k·w^(1/θ)) over [0, 1], for the odds k = (1 − ψ)/ψ."""
         psi = np.expand_dims(psi, -1)
         terms = psi / (psi + (1 - psi) * _NODES ** np.expand_dims(1 / theta, -1))
         return (1 - 1 / theta) * np.sum(terms * _WEIGHTS, axis=-1)
@@ -110,7 +113,10 @@ class Tawn(PositiveFamily):
     def conditional_rule(
         self, u: Array, w: Array, weights: Array, theta: Values, psi: Values
     ) -> tuple[Array, Array]:
-        """V given U is a mixture, whose quantiles leap from one part to the other."""
+        """Give a rule for integrating over V given U.
+
+        V given U is a mixture, whose quantiles leap from one part to the other.
+        """
         x = -off_zero(psi) * np.log(u)
         target = -np.log(w)
         growths = np.broadcast_arrays(np.log1p(target / x), solve_growth(x, target, theta))

@@ -53,7 +53,7 @@ def chance_of_break(spacings: Array, count: int) -> float:
 
 
 def are_ranks(column: Array) -> bool:
-    """Whether the values are evenly spaced and seldom repeated, so that they can show no break."""
+    """Say whether the values are evenly spaced and seldom repeated, and can show no break."""
     steps = np.diff(np.unique(column))
     if 2 * len(steps) < len(column):
         return False

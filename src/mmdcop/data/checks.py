@@ -98,7 +98,10 @@ def _rows_with_gaps(frame: Frame, missing: str, is_declared: Array) -> tuple[Arr
 
 
 def _with_codes(data: Data, declared: Sequence[Array | None]) -> Data:
-    """Ordered levels have no codes, and nor has a column with an empty list of them."""
+    """Find the codes of the data.
+
+    Ordered levels have none, and nor has a column with an empty list of them.
+    """
     searched = [
         k
         for k, codes in enumerate(declared)

@@ -119,7 +119,10 @@ class _End:
         return bool(is_wide or (self._are_the_only_negatives() and self.rows <= quarter))
 
     def is_far(self) -> bool:
-        """A lone value, or one beside a short list such as prices, must be further."""
+        """These values are far if a wide gap cuts them off from the rest.
+
+        A lone value, or one beside a short list such as prices, must be further.
+        """
         is_weak = self.is_coarse or (self.rows == 1 and not self._are_the_only_negatives())
         return bool(self.gap > (HUGE if is_weak else FAR) * self.range)
 

@@ -13,7 +13,10 @@ NaValues: TypeAlias = Codes | Mapping[Any, Codes]
 
 
 def by_column(na_values: NaValues, names: Sequence[str]) -> list[Array | None]:
-    """An empty array says that a column has no codes, and None says nothing."""
+    """Give the declared codes of each column.
+
+    An empty array says that a column has no codes, and None says nothing.
+    """
     if not isinstance(na_values, Mapping):
         return [_as_array(na_values)] * len(names)
     named = {column_at(key, names): _as_array(codes) for key, codes in na_values.items()}

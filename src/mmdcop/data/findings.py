@@ -11,7 +11,10 @@ from mmdcop._utils.types import Array
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """A certain one is set aside. A doubtful one stays in the fit, and the user decides."""
+    """A finding is some suspect rows.
+
+    A certain one is set aside, and a doubtful one stays in the fit until the user decides.
+    """
 
     rows: Array  # positions among the rows that were examined
     columns: tuple[int, ...]  # those in which it shows

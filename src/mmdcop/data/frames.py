@@ -55,7 +55,7 @@ def as_frame(x: Any) -> Frame:
 
 
 def pandas_index(schema: Any) -> list[str]:
-    """The columns in which an Arrow table keeps the index of the frame that it came from."""
+    """Give the columns in which an Arrow table keeps the index of the frame that it came from."""
     named = (schema.pandas_metadata or {}).get("index_columns", [])
     return [name for name in schema.names if name in named or name.startswith("__index_level_")]
 

@@ -13,7 +13,7 @@ SHORT_RUN = 32  # within which comparing every pair is faster than sorting
 
 
 def kendall_tau(samples: Samples) -> Array:
-    """Kendall's τ of each sample; τ-b where there are ties."""
+    """Give Kendall's τ of each sample; τ-b where there are ties."""
     n = samples.n
     tau = np.empty(len(samples))
     untied = np.arange(2, 2 * n + 1, 2)
@@ -43,7 +43,7 @@ def tau_from_spearman(rho: Values) -> Values:
 
 
 def _inversions(ranks: Array) -> Array:
-    """Pairs out of order in each row, as a merge sort would count them.
+    """Count the pairs that are out of order in each row, as a merge sort would.
 
     Within short runs, every pair is compared. When two neighbouring runs are merged, each element
     of the right one moves left past exactly the larger elements of the left one.

@@ -11,7 +11,7 @@ MIN_ROWS = 5  # fewer have too few orderings to tell any two copulas apart
 
 
 class MissingValues(ValueError):
-    """The command words it in its own way, with the line."""
+    """The data have missing values. The command words this error in its own way, with the line."""
 
     def __init__(self, count: int, total: int, first: int, column: str) -> None:
         super().__init__(count, total, first, column)

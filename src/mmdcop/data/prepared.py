@@ -46,7 +46,7 @@ class Data:
 
     @cached_property
     def sample(self) -> Samples:
-        """The ranks, if there are two columns."""
+        """The ranks of the data, which must have two columns."""
         return Samples.rank(self.values[None], any(self.is_tied))
 
     @cached_property
@@ -93,13 +93,16 @@ class Data:
         )
 
     def without_doubtful(self, is_doubtful: Array) -> Self:
-        """The user has then decided, so nothing that is left is in question."""
+        """Drop the doubtful rows.
+
+        The user has then decided, so nothing that is left is in question.
+        """
         rest = self.only(~is_doubtful)
         dropped = tuple(self.positions(is_doubtful).tolist())
         return replace(rest, codes=self.codes, doubtful="keep", dropped_in_doubt=dropped)
 
     def at_most(self, count: int) -> Self:
-        """A random subset of the rows, which is the same in whatever order they come."""
+        """Draw a random subset of the rows, which is the same in whatever order they come."""
         if self.n <= count:
             return self
         chosen = np.zeros(self.n, dtype=bool)
@@ -111,7 +114,7 @@ class Data:
         return np.flatnonzero(self.is_complete)[chosen]
 
     def shown(self, row: Sequence[float] | Array) -> list[str]:
-        """The values of a row as text, with ordered levels by name."""
+        """Give the values of a row as text, with ordered levels by name."""
         levels = self.levels or [()] * len(row)
         pairs = zip(row, levels, strict=True)
         return [str(names[int(x)]) if names and x == x else f"{x:.7g}" for x, names in pairs]

@@ -35,7 +35,7 @@ class Ordering:
         return _take(below, self.first), _take(below, self.after)
 
     def ranks(self, weights: Array) -> Array:
-        """Average ranks, over the total weight plus 1."""
+        """Give average ranks, over the total weight plus 1."""
         total = weights.sum(axis=1, keepdims=True)
         if self.has_ties:
             below, up_to = self.weight_around(weights)
@@ -76,7 +76,7 @@ class Samples:
         return cls(u, v, np.broadcast_to(1.0, u.shape), given, is_tied, data)
 
     def reweighted(self, weights: Array) -> Self:
-        """Ranked afresh under each row of weights. One sample may serve all the rows.
+        """Rank the samples afresh under each row of weights. One sample may serve all the rows.
 
         Whole weights give the ranks of the sample in which each point is repeated so often. A
         point of no weight is placed between its neighbours.
@@ -107,7 +107,7 @@ class Samples:
         return any(len(np.unique(ranks[0])) < self.n for ranks in (self.u, self.v))
 
     def only(self, chosen: Array) -> Self:
-        """The chosen points of the first sample, ranked afresh, and in the order of the data."""
+        """Keep the chosen points of the first sample, ranked afresh, in the data's order."""
         back = self.places()
         rows = self.points()[back] if self.values is None else self.values[0]
         return self.rank(rows[chosen[back]][None], self.is_tied)
@@ -134,7 +134,7 @@ class Samples:
         )
 
     def points(self) -> Array:
-        """The first sample, of shape (n, 2)."""
+        """Give the first sample, of shape (n, 2)."""
         return np.column_stack([self.u[0], self.v[0]])
 
     def places(self) -> Array:
@@ -144,7 +144,7 @@ class Samples:
         return places
 
     def as_given(self) -> Array:
-        """The first sample in the order of the data, each point as often as its whole weight."""
+        """Give the first sample in the data's order, each point as often as its weight."""
         back = self.places()
         return np.repeat(self.points()[back], self.weights[0, back].astype(int), axis=0)
 
@@ -167,7 +167,10 @@ def ranks_by_column(values: Array, is_counted: Array) -> Array:
 
 
 def strongest_resolved_tau(n: int) -> float:
-    """Beyond it, ranks bias an estimate, by about 1/(√n (1 − |τ|)²) standard errors."""
+    """Give the |τ| beyond which ranks bias an estimate.
+
+    That bias is about 1/(√n (1 − |τ|)²) standard errors.
+    """
     return 1 - RESOLVED_GAP / n**0.25
 
 
@@ -182,7 +185,7 @@ def may_be_monotone(samples: Samples, rows: Array, signs: Array) -> Array:
 
 
 def is_monotone(sample: Samples, sign: float) -> bool:
-    """Whether no two points of the first sample are discordant, or for sign −1, concordant."""
+    """Say whether no two points of the first sample are discordant, or for sign −1, concordant."""
     has_weight = sample.weights[0] > 0
     u, v = sample.u[0, has_weight], sign * sample.v[0, has_weight]
     if np.any((u[1:] - u[:-1]) * (v[1:] - v[:-1]) < 0):  # a quick answer, nearly always
@@ -191,7 +194,7 @@ def is_monotone(sample: Samples, sign: float) -> bool:
 
 
 def _sorted(values: Array) -> tuple[Array, Array]:
-    """The order of each row, and the row in that order.
+    """Give the order of each row, and the row in that order.
 
     Sorting takes half as long as `argsort`. So each value's place is written into its last bits,
     and read back after the sort. That fails if two values differ in no other bits.
@@ -231,12 +234,12 @@ def _take(values: Array, places: Array) -> Array:
 
 
 def _put(target: Array, places: Array, values: Array) -> None:
-    """The reverse of `_take`, into a contiguous target."""
+    """Put values at their places in a contiguous target, which reverses `_take`."""
     target.ravel()[places + target.shape[1] * np.arange(len(target))[:, None]] = values
 
 
 def _sorted_ranks(x: Array) -> Array:
-    """rank/(n + 1) of rows that are already sorted."""
+    """Give rank/(n + 1) for rows that are already sorted."""
     first, after = _tied_runs(x)
     return (first + after + 1) / (2 * x.shape[1] + 2)
 

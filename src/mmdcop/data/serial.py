@@ -15,7 +15,7 @@ SORTING_ALLOWANCE = 5  # times (lag/n)², which is about what sorting adds to th
 
 
 def serial_correlation(u: Array) -> float:
-    """The largest autocorrelation of a column of ranks at lag 1; or 0, if it is no cause for doubt.
+    """Give the largest lag-1 autocorrelation of a column of ranks, or 0 if it is harmless.
 
     In a file that is merely sorted, by any key, neighbours are alike too. But rows that lie a
     little further apart are then just as alike, which in a time series they are not.

@@ -32,7 +32,7 @@ _SCREENED: WeakKeyDictionary[Samples, dict[Family, Screened]] = WeakKeyDictionar
 
 
 def batch_size(n: int) -> int:
-    """Samples of n points in a batch."""
+    """Give the number of samples of n points that a batch holds."""
     return max(1, BATCH_POINTS // max(n, LEAST_POINTS))
 
 
@@ -59,7 +59,7 @@ class Batch:
         return known[family]
 
     def curves(self, family: Family, kernel: Kernel) -> Curves:
-        """The criterion L of each sample."""
+        """Give the criterion L of each sample."""
         if (family, kernel) not in self._curves:
             self._curves[family, kernel] = self.placed.curves(family, kernel)
         return self._curves[family, kernel]

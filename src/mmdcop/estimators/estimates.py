@@ -36,7 +36,7 @@ class Estimates:
 
     @property
     def status_code(self) -> Array:
-        """Indices into `STATUSES`."""
+        """The status of each estimate, as an index into `STATUSES`."""
         return np.where(np.isnan(self.coordinates[:, 0]), 2, self.on_boundary.any(axis=1))
 
     @property

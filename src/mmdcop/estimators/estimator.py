@@ -41,15 +41,15 @@ class Estimator(ABC):
 
     @classmethod
     def obstacle(cls, family: Family, solver: str = "exact") -> str | None:
-        """Why it cannot fit this family, if it cannot."""
+        """Say why this method cannot fit a family, if it cannot."""
         return None
 
     def screened(self, batch: Batch) -> Screened | None:
-        """The rows that it keeps, if it sets any aside."""
+        """Screen the rows of each sample, if this method sets any aside."""
         return None
 
     def for_resamples(self, sample: Samples) -> tuple["Estimator", Samples]:
-        """The estimator that refits resamples, and the rows of the sample that they come from."""
+        """Give the estimator that refits resamples, and the rows that they are drawn from."""
         return self, sample
 
     def settled(self, batch: Batch) -> "Estimator":

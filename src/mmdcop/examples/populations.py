@@ -24,38 +24,44 @@ REFERENCE_ROWS = 1_000_000  # they give a true τ to about 0.0006
 
 
 def common_shock(n: int, rng: Generator, d: int = 2) -> Rows:
-    """One heavy-tailed loss falls on every column, beside a loss of each column's own."""
+    """Draw rows in which one heavy-tailed loss falls on every column, beside a loss of its own."""
     return _shocked(n, rng, d), _truth(_shocked)
 
 
 def two_regimes(n: int, rng: Generator, d: int = 2) -> Rows:
-    """A fifth of the rows are a crisis, with three times the spread and a correlation of 0.9."""
+    """Draw rows of which a fifth are a crisis, with thrice the spread and a correlation of 0.9."""
     return _mixed(n, rng, d), _truth(_mixed)
 
 
 def skewed_t(n: int, rng: Generator, d: int = 2) -> Rows:
-    """Student's t with 6 degrees of freedom, whose volatile rows also lean downwards."""
+    """Draw from Student's t with 6 degrees of freedom, whose volatile rows also lean downwards."""
     return _skewed(n, rng, d), _truth(_skewed)
 
 
 def counts(n: int, rng: Generator, d: int = 2) -> np.ndarray:
-    """Poisson counts with a mean of 3, whose rate is shared by the row. No one copula is theirs."""
+    """Draw Poisson counts with a mean of 3, whose rate is shared by the row.
+
+    No one copula is theirs.
+    """
     return rng.poisson(rng.gamma(2, 1.5, (n, 1)), (n, d))
 
 
 def ratings(n: int, rng: Generator, d: int = 2) -> np.ndarray:
-    """Answers on five points. A tenth of the people give the same answer to every question."""
+    """Draw answers on five points. A tenth of the people give the same answer to every question."""
     answers = 1 + np.digitize(_normal(n, rng, d, 0.5), [-1.5, -0.7, 0.1, 1.0])
     return np.where(rng.random((n, 1)) < 0.1, answers[:, :1], answers)
 
 
 def price_lists(n: int, rng: Generator, d: int = 2) -> np.ndarray:
-    """Prices of 9, 19, 49 and 99, which the richer buyers pay more of."""
+    """Draw prices of 9, 19, 49 and 99, of which the richer buyers pay the higher ones."""
     return np.array([9, 19, 49, 99])[np.digitize(_normal(n, rng, d, 0.4), [-0.3, 0.6, 1.5])]
 
 
 def random_vine(n: int, rng: Generator, d: int = 5, decay: float = 4) -> tuple[np.ndarray, Any]:
-    """Three trees of a random structure. τ is 0.4 to 0.7 in the first, then falls by `decay`."""
+    """Draw from a random vine of three trees.
+
+    τ is 0.4 to 0.7 in the first, then falls by `decay`.
+    """
     import pyvinecopulib as pv
 
     names = ["gaussian", "student", "clayton", "gumbel", "frank"]
@@ -101,17 +107,17 @@ def claims(n: int, rng: Generator) -> np.ndarray:
 
 
 def zeros_60(u: np.ndarray) -> np.ndarray:
-    """60 % of the values are zero."""
+    """Set the lowest 60 % of the values to zero."""
     return np.where(u < 0.6, 0, u)
 
 
 def floor_5(u: np.ndarray) -> np.ndarray:
-    """5 % of the values lie on a floor."""
+    """Put the lowest 5 % of the values on a floor."""
     return np.maximum(u, 0.05)
 
 
 def cap_20(u: np.ndarray) -> np.ndarray:
-    """20 % of the values lie on a cap."""
+    """Put the highest 20 % of the values on a cap."""
     return np.minimum(u, 0.8)
 
 
@@ -137,5 +143,5 @@ def _skewed(n: int, rng: Generator, d: int) -> np.ndarray:
 
 @cache
 def _truth(draw: Callable[[int, Generator, int], np.ndarray]) -> dict[str, float]:
-    """Every two columns have the same τ."""
+    """Estimate the true τ of a population, which is the same for every two of its columns."""
     return {"tau": kendalltau(*draw(REFERENCE_ROWS, np.random.default_rng(0), 2).T).statistic}

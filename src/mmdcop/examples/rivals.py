@@ -47,7 +47,7 @@ def density_power(u: np.ndarray, family: str, power: float = 0.5) -> float:
 
 
 def vinecopulib(u: np.ndarray, family: str) -> dict[str, float]:
-    """Maximum likelihood by pyvinecopulib, which is in the `vines` extra."""
+    """Fit by pyvinecopulib's maximum likelihood, which is in the `vines` extra."""
     chosen = mmdcop.FAMILIES[family]
     model = mmdcop.copula(family, tau=0.5 * (chosen.sign or 1)).to_pyvinecopulib()
     model.fit(u)
@@ -57,7 +57,7 @@ def vinecopulib(u: np.ndarray, family: str) -> dict[str, float]:
 
 
 def least_variance(u: np.ndarray, family: str, scale: str = "probit") -> float:
-    """MMD at the γ with the least standard error: the rule of gamma="auto" without its bias."""
+    """Fit by MMD at the γ with the least standard error, which is gamma="auto" without its bias."""
     gammas = GAMMAS[scale]
     with warnings.catch_warnings(action="ignore", category=mmdcop.FitWarning):
         fits = [mmdcop.fit(u, family, transform=scale, gamma=gamma) for gamma in gammas]

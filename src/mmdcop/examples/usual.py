@@ -25,7 +25,7 @@ def plain_bic(u: np.ndarray, family: str | None) -> dict[str, Any]:
 def cramer_test(
     u: np.ndarray, family: str, rng: np.random.Generator, n_resamples: int = 99
 ) -> dict[str, Any]:
-    """The test of Σ (Cₙ − C)² after CML, by the parametric bootstrap."""
+    """Test the fit by Σ (Cₙ − C)² after CML, with the parametric bootstrap."""
 
     def fitted(ranks: np.ndarray) -> tuple[mmdcop.Copula, float]:
         with warnings.catch_warnings(action="ignore", category=mmdcop.FitWarning):
@@ -41,12 +41,12 @@ def cramer_test(
 
 
 def normal_scores(u: np.ndarray, family: str | None) -> dict[str, Any]:
-    """The correlation matrix of the normal scores."""
+    """Give the correlation matrix of the normal scores."""
     return _as_correlation(np.cov(_scores(u).T))
 
 
 def min_cov_det(u: np.ndarray, family: str | None) -> dict[str, Any]:
-    """The minimum covariance determinant of the normal scores."""
+    """Give the minimum covariance determinant of the normal scores."""
     from sklearn.covariance import MinCovDet
 
     return _as_correlation(MinCovDet(random_state=0).fit(_scores(u)).covariance_)
@@ -60,14 +60,14 @@ def graphical_lasso(u: np.ndarray, family: str | None) -> dict[str, Any]:
 
 
 def default_vine(u: np.ndarray, family: str | None) -> dict[str, Any]:
-    """pyvinecopulib's fit, with its default options."""
+    """Fit a vine by pyvinecopulib, with its default options."""
     import pyvinecopulib as pv
 
     return {"copula": pv.Vinecop.from_data(np.asfortranarray(u))}
 
 
 def among_leaders(result: Any, truth: mmdcop.Copula) -> bool | None:
-    """A measure: whether `select` finds the true family too close to the best to rule out."""
+    """Measure whether `select` finds the true family too close to the best to rule out."""
     return truth.name in result.leaders if hasattr(result, "leaders") else None
 
 

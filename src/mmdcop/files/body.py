@@ -82,7 +82,10 @@ class Body:
             )
 
     def _ends_in_remarks(self, row: Row) -> bool:
-        """A separator within a field also makes a row too long, but it shifts the later fields."""
+        """Say whether a row that is too long merely ends in remarks.
+
+        A separator within a field also makes a row too long, but it shifts the later fields.
+        """
         if self.width - 1 in self.shape.words:
             return False
         beyond = list(filter(None, row.fields[self.width :]))
@@ -100,7 +103,7 @@ class Body:
 
 
 def is_footnote(row: Row, width: int) -> bool:
-    """Text with no data beside it, or a sentence with a number in it."""
+    """Say whether a row is text with no data beside it, or a sentence with a number in it."""
     first = row.fields[0]
     if is_number(first) or not (is_text(first) and WORDING.search(first)):
         return False

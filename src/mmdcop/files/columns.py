@@ -46,7 +46,10 @@ class Choice(NamedTuple):
 def choose_columns(
     headings: Sequence[str], fields: Sequence[list[str]], wanted: Wanted, index: Sequence[str] = ()
 ) -> Choice:
-    """`fields` holds the first rows of each column. `index` names those of a pandas index."""
+    """Choose the columns to read.
+
+    `fields` holds the first rows of each column. `index` names those of a pandas index.
+    """
     names = [_name(heading) or f"column {k + 1}" for k, heading in enumerate(headings)]
     if wanted.names:
         return Choice(_as_named(wanted.names, names), [])

@@ -53,7 +53,10 @@ class DelimitedText:
             first = lines.stop
 
     def _as_hinted(self, text: str, lines: range) -> str:
-        """A skipped line is left blank, so that the others keep their numbers."""
+        """Apply the user's hints to the text.
+
+        A skipped line is left blank, so that the others keep their numbers.
+        """
         if (mark := self.hints.comment) and mark in text:
             text = "".join(_without_closing_comment(line, mark) for line in lines_of(text))
         for skipped in self.skipped:
@@ -65,7 +68,7 @@ class DelimitedText:
         return text
 
     def _first_lines(self) -> list[str]:
-        """Comments and blank lines say nothing of the separator."""
+        """Give the first lines that are neither comments nor blank, as those show no separator."""
         lines = (line for text in self._pieces() for line in lines_of(text) if line.strip())
         mark = "# " if self.hints.comment is None else self.hints.comment
         telling = (line for line in lines if not (mark and line.lstrip().startswith(mark)))

@@ -50,7 +50,10 @@ class TableLayout:
 def lay_out(
     section: Section, separator: str | None, has_header: bool | None, wanted: Sequence[str] = ()
 ) -> TableLayout:
-    """`wanted` has the names that the user asked for. If the header lacks them, another may not."""
+    """Work out the header and the first row of data of a table.
+
+    `wanted` has the names that the user asked for. If the header lacks them, another may not.
+    """
     shape = section.shape
     rows = [row for row in (*section.above, *section.rows) if not row.is_blank]
     start = _first_of_data(section.rows, shape)
@@ -69,7 +72,10 @@ def lay_out(
 
 
 def lay_out_under(header: Row, section: Section) -> TableLayout:
-    """Words between the header and the first number are units, or the like."""
+    """Lay out a table under this header.
+
+    Words between it and the first number are units, or the like.
+    """
     shape = section.shape
     rows = [row for row in (*section.above, *section.rows) if not row.is_blank]
     below = (row for row in rows if row.line > header.line and not row.is_comment)
@@ -86,7 +92,10 @@ def _without_header(section: Section, above: list[Row], data: list[Row]) -> Tabl
 
 
 def _first_of_data(rows: list[Row], shape: RowShape) -> Row:
-    """A sentence may hold numbers too, but it holds more words, and has another width."""
+    """Find the first row of data.
+
+    A sentence may hold numbers too, but it holds more words, and has another width.
+    """
     return next(
         row
         for row in rows
@@ -103,7 +112,7 @@ def _continues_the_header(row: Row, shape: RowShape) -> bool:
 def _header_among(
     above: list[Row], data: list[Row], shape: RowShape, separator: str | None
 ) -> Row | None:
-    """The nearest line that can name the columns, unless it gives the units of the one above it."""
+    """Find the nearest line that can name the columns, and is no line of units."""
 
     def lines_up(row: Row) -> bool:
         return _is_of_words(row, shape) and len(_names(row, data, shape)) == shape.width
@@ -136,7 +145,10 @@ def _line_with(
 
 
 def _is_of_words(row: Row, shape: RowShape) -> bool:
-    """Two or more, and no number. The user's words for a missing value make it a row of data."""
+    """Say whether a row has two words or more, and no number.
+
+    The user's words for a missing value make it a row of data.
+    """
     is_of_gaps = row.fields != row.as_written and not shape.words_for_numbers(row.fields)
     has_words = sum(map(is_text, row.as_written)) >= 2
     return has_words and not (row.number_count or is_of_gaps or _is_a_rule(row))
@@ -147,7 +159,10 @@ def _is_a_rule(row: Row) -> bool:
 
 
 def _are_units(entries: list[str], lines_above: list[list[str]]) -> bool:
-    """Units repeat, and names do not. Failing that, units are known by their spelling."""
+    """Say whether a row gives the units of the columns.
+
+    Units repeat, and names do not. Failing that, units are known by their spelling.
+    """
     given = list(filter(None, entries))
     above = lines_above[-1]
     pairs = zip(above, entries, strict=False)
@@ -160,7 +175,10 @@ def _are_units(entries: list[str], lines_above: list[list[str]]) -> bool:
 
 
 def _first_row_names_columns(data: list[Row], shape: RowShape) -> bool:
-    """Some names may be whole numbers, such as years, and then the header looks like data."""
+    """Say whether the first row is a header.
+
+    Some names may be whole numbers, such as years, and then the header looks like data.
+    """
     first = data[0]
     if len(set(filter(is_name, shape.words_for_numbers(first.fields)))) >= 2:
         return True
@@ -181,6 +199,6 @@ def _names(header: Row, data: list[Row], shape: RowShape) -> list[str]:
 
 
 def _has_row_names(data: list[Row], shape: RowShape) -> bool:
-    """Whether the first column can be one of row names, to which R gives no heading."""
+    """Say whether the first column can be one of row names, to which R gives no heading."""
     full = [row for row in data if row.width == shape.width and row.may_be_data]
     return len({row.fields[0] for row in full if row.fields[-1]}) == len(full)

@@ -8,7 +8,10 @@ ALL_TABLES = "all"
 
 @dataclass(frozen=True)
 class Hints:
-    """Lines are counted from 1, as an editor or a spreadsheet shows them."""
+    """Hints are what a user says about a file.
+
+    Lines are counted from 1, as an editor shows them.
+    """
 
     sheet: str | None = None
     encoding: str | None = None

@@ -33,7 +33,7 @@ def is_number(field: str) -> bool:
 
 
 def is_text(field: str) -> bool:
-    """Neither a number nor a missing value."""
+    """Say whether a field is neither a number nor a missing value."""
     return not PLAIN.fullmatch(field) and all(each == math.inf for each in _readings(field))
 
 
@@ -42,12 +42,15 @@ def is_date(field: str) -> bool:
 
 
 def is_name(field: str) -> bool:
-    """Whether it could name a column, as "---" and "<0.5" could not."""
+    """Say whether a field could name a column, as "---" and "<0.5" could not."""
     return any(map(str.isalpha, field)) and is_text(field) and not is_date(field)
 
 
 def parse(field: str, mark: str) -> float:
-    """NaN for a missing value, and infinity if the field is no number with this decimal mark."""
+    """Read a field as a number with this decimal mark.
+
+    A missing value gives NaN, and other text gives infinity.
+    """
     text = re.sub("[−–—]", "-", unicodedata.normalize("NFKC", field)).strip().lower()
     if MISSING.fullmatch(text):
         return math.nan
@@ -77,7 +80,7 @@ def parse_all(fields: list[str], mark: str) -> Array:
 
 
 def as_typed(code: str, mark: str) -> list[float]:
-    """The numbers that a user means by a code, for a file with this decimal mark.
+    """Give the numbers that a user means by a code, for a file with this decimal mark.
 
     >>> as_typed("-99.999", "."), as_typed("-99,9", ","), as_typed("-9,999", ".")
     ([-99.999], [-99.9], [-9999.0])

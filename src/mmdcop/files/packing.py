@@ -98,7 +98,7 @@ def _is_tar(content: bytes) -> bool:
 
 
 def _only_member(content: bytes) -> bytes:
-    """macOS adds hidden files to an archive."""
+    """Find the one file of an archive, beside the hidden ones that macOS adds."""
     with tarfile.open(fileobj=io.BytesIO(content)) as archive:
         files = [member for member in archive if member.isfile()]
         shown = [member for member in files if not member.name.split("/")[-1].startswith(".")]

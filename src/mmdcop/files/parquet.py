@@ -15,7 +15,7 @@ from mmdcop.files.rows import FIRST_ROWS
 
 
 def is_parquet(content: bytes) -> bool:
-    """A text file may start with the same four letters."""
+    """Say whether a file is Parquet. A text file may start with the same four letters."""
     return content.startswith(b"PAR1") and content[4:5] < b" " and content[4:5] not in b"\t\r\n\0"
 
 
@@ -43,7 +43,10 @@ class Parts:
 
 
 def _parts_of(source: bytes | Path) -> list[Any]:
-    """pyarrow passes over what Spark and Dask leave in a folder, such as unfinished parts."""
+    """List the parts in a folder of Parquet files.
+
+    pyarrow passes over what Spark and Dask leave in a folder, such as unfinished parts.
+    """
     dataset = require("pyarrow.dataset", "files")
     if isinstance(source, bytes):
         return [
@@ -82,7 +85,10 @@ def _in_order(orders: list[tuple[Any, ...]], name: str) -> list[Any]:
 
 
 def _as_text(column: Any) -> list[str]:
-    """A date is never converted, since Python cannot hold every one that Arrow can."""
+    """Give the values of a column as text.
+
+    A date is never converted, since Python cannot hold every one that Arrow can.
+    """
     kind = str(getattr(column.type, "value_type", column.type))
     if getattr(column.type, "ordered", False):
         return [*map(str, column.indices.to_pylist())]

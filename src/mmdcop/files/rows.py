@@ -35,7 +35,10 @@ class Row:
 
     @property
     def is_blank(self) -> bool:
-        """A file that was saved with one separator and then another may end in rows of both."""
+        """A row is blank if it holds nothing but separators.
+
+        A file that was saved with one separator and then another may end in rows of both.
+        """
         return not any(field.strip(",;") for field in self.fields)
 
     @property
@@ -58,7 +61,7 @@ class Row:
 
 
 class RowBlock(Protocol):
-    """Consecutive rows. It may know enough of them to spare a look at each."""
+    """A block is some consecutive rows, of which it may know enough to spare a look at each."""
 
     @property
     def lines(self) -> range: ...
@@ -67,10 +70,10 @@ class RowBlock(Protocol):
     def rows(self) -> list[Row]: ...
 
     def is_all_data(self) -> bool:
-        """True only if each line is a row that may be data."""
+        """This is true only if each line of the block is a row that may be data."""
 
     def plain_numbers(self, width: int, columns: list[int], mark: str) -> Array | None:
-        """The values, if each line is a row of this width that leaves nothing to check."""
+        """Give the values, if each line is a row of this width that leaves nothing to check."""
 
     def may_hold(self, mark: str) -> bool: ...
 
@@ -80,7 +83,10 @@ class RowSource(Protocol):
 
     @property
     def separator(self) -> str | None:
-        """A space stands for any run of blanks, and None for the cells of a sheet."""
+        """The separator of the fields.
+
+        A space stands for any run of blanks, and None for a sheet.
+        """
 
     def blocks(self) -> Iterator[RowBlock]: ...
 

@@ -15,7 +15,7 @@ LEAST_SHARE = 0.1  # of rows with two numbers; it is low because a column may be
 
 
 def declared_separator(first_line: str) -> str | None:
-    """Excel's convention, as in "sep=;"."""
+    """Read the separator that a first line declares by Excel's convention, as in "sep=;"."""
     declared = re.fullmatch(r'"?sep=(.)"?\n', first_line)
     return declared[1] if declared else None
 
@@ -63,7 +63,7 @@ def _header_counts_spaces(by_tabs: list[list[str]], by_blanks: list[list[str]]) 
 
 
 def reader_of(lines: Iterable[str], separator: str) -> Any:
-    """A `csv.reader`, for which a space stands for any run of blanks."""
+    """Make a `csv.reader`, for which a space stands for any run of blanks."""
     if separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)

@@ -31,16 +31,16 @@ class RowShape:
         )
 
     def agrees_with(self, other: Self) -> bool:
-        """Whether no column holds numbers in one, and words in the other."""
+        """Say whether two shapes agree, with no column of numbers in one and words in the other."""
         return not (self.numbers & other.words or self.words & other.numbers)
 
     def words_for_numbers(self, fields: Sequence[str]) -> list[str]:
-        """The fields that hold a word in a column of numbers."""
+        """Give the fields that hold a word in a column of numbers."""
         return [field for k, field in enumerate(fields) if k in self.numbers and is_text(field)]
 
 
 def _is_word(field: str) -> bool:
-    """Neither "---" nor "36.5#" says that its column is one of text."""
+    """Say whether a field shows its column to be text, as neither "---" nor "36.5#" does."""
     return is_name(field) or is_date(field)
 
 

@@ -40,7 +40,10 @@ class Section:
 
 
 def find_sections(blocks: Iterable[RowBlock]) -> list[Section]:
-    """A section goes on over blank lines and stray text, until a new table starts."""
+    """Split rows into sections.
+
+    A section goes on over blank lines and stray text, until a new table starts.
+    """
     sections: list[Section] = []
     for run in _unbroken_runs(blocks):
         if not sections or _starts_a_table(run, sections[-1]):
@@ -53,7 +56,10 @@ def find_sections(blocks: Iterable[RowBlock]) -> list[Section]:
 
 
 def tables_among(sections: list[Section]) -> list[Section]:
-    """The longest, and any other that a user might mean. A few facts about a station are none."""
+    """List the longest table, and any other that a user might mean.
+
+    A few facts about a station are no table.
+    """
     longest = max(sections, key=lambda section: (len(section.shape.numbers) >= 2, section.count))
     return [each for each in sections if each is longest or _is_a_rival(each, longest)]
 
@@ -126,7 +132,10 @@ def _starts_a_table(run: Section, previous: Section) -> bool:
 
 
 def _may_be_a_heading(row: Row, run: Section) -> bool:
-    """Names differ from each other, as the words for a missing value do not."""
+    """Say whether a row may be a heading.
+
+    Names differ from each other, as the words for a missing value do not.
+    """
     if len(set(filter(is_name, row.fields))) < 2:
         return False
     shape = run.shape

@@ -46,7 +46,7 @@ class TextBlock:
         return list(self._split(self.texts))
 
     def ends_within_quotes(self) -> bool:
-        """Then one more line would be part of the last row, and make no row of its own."""
+        """The block ends within quotes if one more line would be part of its last row."""
         return self.has_open_quotes and len([*self._split([*self.texts, "\n"])]) == len(self.rows)
 
     def is_all_data(self) -> bool:
@@ -105,7 +105,7 @@ class TextBlock:
                 raise ValueError(f"line {line}: {error}; {advice}") from None
 
     def _row_of(self, line: int, text: str) -> Row:
-        """One line by itself."""
+        """Split one line into fields, without regard to the lines around it."""
         mark = self.hints.comment
         fields = self._fields_of(text)
         # The split would lose a quote at the start, and a space after the mark.
@@ -120,5 +120,5 @@ class TextBlock:
 
 
 def lines_of(text: str) -> list[str]:
-    """`splitlines` would also break at a form feed, and the like."""
+    """Split text into lines, but not at a form feed and the like, as `splitlines` would."""
     return io.StringIO(text).readlines()

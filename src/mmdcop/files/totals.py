@@ -24,7 +24,10 @@ FEWEST_NONZERO_TERMS = 3
 
 
 def without_totals(found: Columns, labels: dict[int, str]) -> Columns:
-    """`labels` has, by line, the first field of each row that `LABEL` matches."""
+    """Remove the rows that sum up the others.
+
+    `labels` has, by line, the first field of each row that `LABEL` matches.
+    """
     is_labelled = np.isin(found.lines, list(labels))
     is_category = len(labels) > max(LAST_ROWS, CATEGORY_SHARE * len(found.values))
     is_total = _are_totals(found.values, is_labelled, is_category)
@@ -44,7 +47,10 @@ def without_totals(found: Columns, labels: dict[int, str]) -> Columns:
 
 
 def _are_totals(values: Array, is_labelled: Array, is_category: bool) -> Array:
-    """A total is of all the rows above it, or of those since the last total."""
+    """Say whether these rows are totals.
+
+    A total is of all the rows above it, or of those since the last total.
+    """
     labelled = [] if is_category else np.flatnonzero(is_labelled)[:MOST_CHECKED].tolist()
     last = range(max(0, len(values) - LAST_ROWS), len(values))
     is_total = np.zeros(len(values), dtype=bool)
@@ -69,7 +75,10 @@ def _is_sum_or_mean(row: Array, rows: Array) -> bool:
 
 
 def _is_surely_sum(row: Array, rows: Array) -> bool:
-    """An ordinary row can lie near the mean, so that counts only with a label."""
+    """Say whether a row is surely a sum of the others.
+
+    An ordinary row can lie near the mean, so that counts only with a label.
+    """
     sums = np.array([np.nansum(column) for column in rows.T])  # far quicker than along an axis
     if len(rows) < FEWEST_UNLABELLED or not np.allclose(row, sums, UNLABELLED_TOLERANCE, atol=0):
         return False

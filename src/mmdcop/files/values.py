@@ -41,7 +41,7 @@ class Values:
         return next(iter(self.readings))
 
     def add_in_bulk(self, block: RowBlock, width: int) -> bool:
-        """Whether the block held plain numbers alone, which are then added."""
+        """Add a block at once if it holds plain numbers alone, and say whether it did."""
         is_open = len(self.readings) > 1 and block.may_hold(self.mark)
         if is_open and self.commas_count:
             return False
@@ -76,7 +76,7 @@ class Values:
         )
 
     def finished(self) -> Array:
-        """All the values, unless some cannot be read, or can be read in two ways."""
+        """Give all the values, unless some cannot be read, or can be read in two ways."""
         if self.words:
             raise ValueError(self._about_words())
         first, *other = map(np.concatenate, self.readings.values())

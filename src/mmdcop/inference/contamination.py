@@ -22,13 +22,19 @@ HONEST_MARGIN = 3  # times the clean rows that are expected to be set aside, to 
 
 
 def unseen_rows(contamination: float, n: int, kept: int) -> int:
-    """The bad rows that may be among those kept. A few of those set aside are honest, by chance."""
+    """Count the bad rows that may be among those kept.
+
+    A few of those set aside are honest, by chance.
+    """
     honest = min(n - kept, math.ceil(HONEST_MARGIN * n * base_cut(n)))
     return max(0, rows_in(contamination, n) - (n - kept - honest))
 
 
 def extremes(interval: IntervalMethod, kept: Samples, count: int) -> Array:
-    """The least and the greatest CML estimate (rows) of each quantity, without `count` rows."""
+    """Give the least and the greatest CML estimate of each quantity, without `count` rows.
+
+    The two come as rows.
+    """
     family = interval.family
     start = maximise_likelihood(kept, family)
     found = np.tile(interval.quantities(start), (2, 1))

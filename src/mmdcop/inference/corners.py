@@ -19,7 +19,7 @@ _ARE_HIGH = np.array([*CORNERS.values()])
 
 
 class Corner(NamedTuple):
-    """A row of `corners`."""
+    """A row of `corners` has the count of joint exceedances in one corner, beside the model's."""
 
     columns: tuple[str, ...]
     corner: str
@@ -47,7 +47,10 @@ class Counts(NamedTuple):
     def of(
         cls, values: Array, names: Sequence[str], shares: Sequence[float] | Array = SHARES
     ) -> Self:
-        """A tied block is never split, so a share within the last block has no row."""
+        """Count the rows in the corners of two columns.
+
+        A tied block is never split, so a share within the last block has no row.
+        """
         n = len(values)
         first, second = np.ascontiguousarray(values.T)
         depths = np.array([rows_in(share, n) for share in shares])
@@ -71,7 +74,7 @@ class Counts(NamedTuple):
         return np.where(_ARE_HIGH[:, None], 1 - sides, sides)
 
     def against(self, cdf: Array) -> list[Corner]:
-        """Beside a model that has this cdf at the `points`."""
+        """Set the counts beside those of a model that has this cdf at the `points`."""
         mass = np.where(_ARE_HIGH[:, :1], self.points[..., 1] - cdf, cdf)
         mass = np.where(_ARE_HIGH[:, 1:], self.in_first / self.n - mass, mass)
         expected = self.n * np.maximum(mass, 0)

@@ -34,7 +34,7 @@ class FittedModel(JudgedRows):
     @property
     @abstractmethod
     def notes(self) -> list[str]:
-        """What to know about the data and the fit."""
+        """The notes say what to know about the data and the fit."""
 
     @property
     @abstractmethod
@@ -48,16 +48,16 @@ class FittedModel(JudgedRows):
 
     @abstractmethod
     def to_json(self) -> str:
-        """The fitted copula as versioned JSON, without the data."""
+        """Write the fitted copula as versioned JSON, without the data."""
 
     @property
     def aic(self) -> float:
-        """2k − 2·`loglik`, for k parameters. It compares models as `bic` does."""
+        """The AIC is 2k − 2·`loglik`, for k parameters. It compares models as `bic` does."""
         return 2 * self.parameter_count - 2 * self.loglik
 
     @property
     def bic(self) -> float:
-        """k·ln n − 2·`loglik`, for k parameters and n kept rows.
+        """The BIC is k·ln n − 2·`loglik`, for k parameters and n kept rows.
 
         Every kind of model counts a tied value as its interval of ranks, so their BICs compare.
         But two models that set aside different data have BICs of different data. If that is more
@@ -66,7 +66,7 @@ class FittedModel(JudgedRows):
         return bic_of(self.loglik, self.parameter_count, self.n - len(self.outliers))
 
     def logpdf(self, points: ArrayLike) -> Array:
-        """The logarithm of the fitted copula's density.
+        """Give the logarithm of the fitted copula's density.
 
         Parameters
         ----------
@@ -130,7 +130,7 @@ class FittedModel(JudgedRows):
 
     @abstractmethod
     def _effect_of_outliers(self) -> str:
-        """A sentence on the estimate with the rows that are set aside, and without them."""
+        """Write a sentence on the estimate with the rows that are set aside, and without them."""
 
     @abstractmethod
     def _effect_of_doubtful(self) -> str:

@@ -32,13 +32,19 @@ def value_of(function: Function, model: object) -> float:
 
 
 def range_over(function: Function, family: Family, ends: Array) -> Interval:
-    """While each search coordinate runs between its own ends, which are a column of `ends`."""
+    """Give values that span a function's range over a box of search coordinates.
+
+    Each coordinate runs between its own ends, which are a column of `ends`.
+    """
     values = values_at(function, family, _lattice(ends))
     return float(np.nanmin(values)), float(np.nanmax(values))
 
 
 def limits_of(function: Function, family: Family) -> Interval:
-    """What it cannot pass within the family. Only an extreme in a corner is a known limit."""
+    """Give the limits that a function cannot pass within the family.
+
+    Only an extreme in a corner is a known limit.
+    """
     bounds = np.transpose(family.bounds)
     lattice = _lattice(bounds)
     values = values_at(function, family, lattice)

@@ -18,7 +18,7 @@ class TooFewResamples(ValueError):
 def simulate(
     family: Family, at: Array, like: Samples, count: int, n: int, rng: np.random.Generator
 ) -> Samples:
-    """Samples of n points from the member `at`. They get the ties of `like`."""
+    """Draw samples of n points from the member `at`, with the ties of `like`."""
     if np.isnan(at).any():
         raise TooFewResamples("a parameter is unknown, so nothing can be drawn from the fit")
     params = family.params_at(*at)

@@ -181,7 +181,7 @@ def contamination_obstacle(family: Family, contamination: float | None) -> str |
 def _allowing_for(
     contamination: float, interval: IntervalMethod, spread: Spread, sample: Samples
 ) -> Spread:
-    """The margins for noise, added to the least and the greatest estimate from a clean subset."""
+    """Add the margins for noise to the least and the greatest estimate from a clean subset."""
     screened = Batch(sample, [None]).screened(interval.family)
     kept = sample.only(screened.kept.weights[0] > 0)
     count = min(unseen_rows(contamination, sample.n, kept.n), max(0, kept.n - MIN_ROWS))
@@ -204,7 +204,7 @@ def check_options(n: int, level: float, n_resamples: int, b: int, block: int | N
 
 
 def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) -> str:
-    """The quickest that covers as it should; `config/evidence.yaml` has the evidence."""
+    """Name the quickest interval that covers as it should, by `config/evidence.yaml`."""
     one_parameter = estimator.family.parameter_count < 2
     is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
     if isinstance(estimator, Mmd) and estimator.solver != "exact":

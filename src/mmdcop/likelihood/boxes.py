@@ -78,7 +78,7 @@ def log_mean_density(family: Family, tied: tuple[bool, bool], *ends_and_params: 
 
 
 def distinct_boxes(u: Array, v: Array, weights: Array) -> Array:
-    """The boxes of one sample."""
+    """List the distinct boxes of one sample."""
     row, *u_ends = rank_intervals(u, weights)
     column, *v_ends = rank_intervals(v, weights)
     pairs, box = np.unique(row * len(u) + column, return_inverse=True)

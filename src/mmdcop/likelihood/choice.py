@@ -25,7 +25,9 @@ class Contender(NamedTuple):
 
     @classmethod
     def of(cls, family: Family, loglik: float, tau: float) -> Self:
-        """A family that can mimic the others needs a clear lead.
+        """Enter a family's fit as a contender.
+
+        A family that can mimic the others needs a clear lead.
 
         The rows set aside include the few honest extremes that would speak most against it.
         """
@@ -40,7 +42,7 @@ def bic_of(loglik: float, parameter_count: int, n: int) -> float:
 
 
 def winner(contenders: Sequence[Contender], n: int) -> int:
-    """The position of the one to choose, on n rows. The first wins a draw."""
+    """Give the position of the contender to choose, on n rows. The first wins a draw."""
     scores = [bic_of(each.loglik, each.parameter_count, n) + each.handicap for each in contenders]
     known = np.where(np.isnan(scores), np.inf, scores)
     return int(np.argmax(known <= known.min() + DRAW))

@@ -49,7 +49,7 @@ def _maximum_at_ranks(samples: Samples, family: Family, tau: Array | None) -> Ar
 
 
 def scan(mean: Callable[..., Array], family: Family, count: int, tau: Array | None = None) -> Array:
-    """The maximum of a mean log-likelihood, searched over the whole family."""
+    """Find the maximum of a mean log-likelihood, by a search over the whole family."""
     held = 0 if tau is None else 1
     points = SCAN[held : family.parameter_count]
     return _beside(
@@ -60,7 +60,7 @@ def scan(mean: Callable[..., Array], family: Family, count: int, tau: Array | No
 def climb(
     mean: Callable[..., Array], family: Family, start: Array, tau: Array | None = None
 ) -> Array:
-    """The maximum that is nearest to each start."""
+    """Find the maximum that is nearest to each start."""
     held = 0 if tau is None else 1
     start = np.where(np.isnan(start), np.mean(family.bounds, axis=1), start)[:, held:]
     return _beside(
@@ -87,7 +87,7 @@ def log_likelihood(sample: Samples, model: Copula) -> float:
 
 
 def mean_at(mean: Callable[..., Array], params: Sequence[Array] | Array) -> Array:
-    """A mean log-likelihood, with each parameter given for each sample."""
+    """Evaluate a mean log-likelihood, with each parameter given for each sample."""
     shape = (-1, *[1] * len(params))
     return mean(np.arange(len(params[0])), *(np.reshape(p, shape) for p in params)).ravel()
 

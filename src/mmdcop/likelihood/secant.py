@@ -19,12 +19,15 @@ FARTHEST = 0.25
 
 
 def applies_to(family: Family) -> bool:
-    """A family with sufficient statistics reads the data only once, whatever the method."""
+    """Say whether the secant method is the quicker one for this family.
+
+    A family with sufficient statistics reads the data only once, whatever the method.
+    """
     return family.parameter_count == 1 and not family.has_sufficient_statistics
 
 
 def zero_of_score(samples: Samples, family: Family, start: Array | None = None) -> Array:
-    """The τ of each sample's maximum, or NaN where only a wider search can tell."""
+    """Give the τ of each sample's maximum, or NaN where only a wider search can tell."""
     low, high = family.bounds[0]
     start = np.clip(tau_from_spearman(_spearman(samples)) if start is None else start, low, high)
     found = np.full(len(samples), np.nan)
@@ -52,7 +55,7 @@ def zero_of_score(samples: Samples, family: Family, start: Array | None = None) 
 def _moments_of_score(
     samples: Samples, rows: Array, family: Family, tau: Array
 ) -> tuple[Array, Array]:
-    """The mean of the score, and of its square, in each of these samples at its own τ."""
+    """Give the mean of the score, and of its square, in each of these samples at its own τ."""
     first, second = np.zeros((2, len(rows)))
     for points in row_blocks(samples.n, 1):
         for block in row_blocks(len(rows), points.stop - points.start):

@@ -54,7 +54,7 @@ class Cells:
         return [(edges[1:] + edges[:-1]) / 2 for edges in self.edges]
 
     def locate(self, u: Array, v: Array) -> tuple[Array, Array]:
-        """The row and column of each point's cell."""
+        """Give the row and column of each point's cell."""
         return np.searchsorted(self.edges[0][1:-1], u), np.searchsorted(self.edges[1][1:-1], v)
 
     def snap(self, u: Array, v: Array) -> list[Array]:
@@ -71,7 +71,7 @@ class Cells:
         return np.diff(np.diff(below, axis=1), axis=2)
 
     def embed(self, masses: Array, kernel: Kernel) -> Array:
-        """μ at the middle of each cell, for tables of masses along the first axis."""
+        """Give μ at the middle of each cell, for tables of masses along the first axis."""
         gaps_u, gaps_v = (
             np.subtract.outer(h, h) for h in map(kernel.transform.forward, self.middles)
         )
@@ -87,7 +87,7 @@ class Cells:
         return max(float(np.sum(gap * self.embed(gap, kernel))), 0)
 
     def criterion(self, family: Family, members: Array, kernel: Kernel) -> Array:
-        """L under the parameters in each row of `members`."""
+        """Give L under the parameters in each row of `members`."""
         masses = self.masses(family, members)
         return np.sum(self.embed(masses, kernel) * (masses - 2 * self.shares), axis=(1, 2))
 
@@ -95,7 +95,10 @@ class Cells:
 def curves_of_cells(
     samples: Sequence[Cells], family: Family, kernel: Kernel, most_terms: Sequence[int] = TERMS
 ) -> Curves:
-    """Samples with the same margins, as parametric resamples have, share the model's side."""
+    """Give L of each tied sample.
+
+    Those with the same margins, as parametric resamples have, share the model's side.
+    """
     axes = axes_of(family, list(map(min, most_terms, family.nodes)))
     params = members(family, axes)
     values = []
@@ -111,7 +114,7 @@ def curves_of_cells(
 
 @lru_cache(maxsize=8)
 def _as_products(kernel: Kernel) -> tuple[Array, list[tuple[Array, Array]]]:
-    """K as a short sum of products, each of a function of either gap, tabulated at some gaps.
+    """Write K as a short sum of products, each of a function of either gap, tabulated at some gaps.
 
     The Gaussian kernel and `exp_l1` are one such product. It spares a matrix over pairs of cells.
     """

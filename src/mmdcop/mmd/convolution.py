@@ -21,7 +21,7 @@ GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 
 
 def grid_masses(family: Family, params: Sequence[float], grid: Grid) -> Array:
-    """The expected bilinear weights of a draw from the copula, of shape (size, size).
+    """Give the expected bilinear weights of a draw from the copula, of shape (size, size).
 
     Node (i, j) gets E hatᵢ(U)·hatⱼ(V), where a hat is 1 at its node and falls to 0 at the next. The
     expectation is taken over V given U = u first, and then over u.
@@ -31,7 +31,7 @@ def grid_masses(family: Family, params: Sequence[float], grid: Grid) -> Array:
 
 
 def _given_u(family: Family, params: Sequence[float], grid: Grid, points: Array) -> Array:
-    """E[hatⱼ(V) | U = u], in a row for each of the Gauss points.
+    """Give E[hatⱼ(V) | U = u], in a row for each of the Gauss points.
 
     By parts, it is the mean of the conditional cdf over the cell above node j, less that below.
     """
@@ -66,7 +66,7 @@ def _over_u(given_u: Array, grid: Grid, points: Array) -> Array:
 
 
 class Convolution:
-    """Applies a kernel to masses on a grid."""
+    """A convolution applies a kernel to masses on a grid."""
 
     def __init__(self, kernel: Kernel, grid: Grid) -> None:
         self.size = size = grid.size

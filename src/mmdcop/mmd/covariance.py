@@ -36,14 +36,14 @@ def covariance(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tu
 
 
 def _of_points(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tuple[Array, Array]:
-    """B and Σ."""
+    """Estimate the matrices B and Σ from a sample with no ties."""
     table = tabulate(family, kernel)
     grid = table.grid
     points = sample.points().T
     slopes = table.embedding_slopes(at)
 
     def gradient(where: Array) -> Array:
-        """∇ℓ, but for the constant ∇A, which has no variance."""
+        """Give ∇ℓ, but for the constant ∇A, which has no variance."""
         return -2 * np.array(
             [scipy.ndimage.map_coordinates(s, grid.position(where), order=1) for s in slopes]
         )
@@ -63,7 +63,10 @@ def _of_points(family: Family, kernel: Kernel, sample: Samples, at: Array) -> tu
 
 
 def _of_cells(family: Family, kernel: Kernel, cells: Cells, at: Array) -> tuple[Array, Array]:
-    """B and Σ for tied data. A row adds to its cell's share, and lifts every edge above it."""
+    """Estimate B and Σ from tied data.
+
+    A row adds to its cell's share, and lifts every edge above it.
+    """
     step = COORDINATE_STEP
     shifts = step * np.vstack([np.eye(len(at)), -np.eye(len(at))])
 

@@ -17,7 +17,10 @@ SINGLE_ROUNDING = 1e-6  # the relative error of a table in single precision
 
 @dataclass(frozen=True)
 class Curves:
-    """Products are taken sample by sample, so that rounding does not depend on the batch."""
+    """Curves hold L of each sample.
+
+    Products are taken sample by sample, so that rounding does not depend on the batch.
+    """
 
     coefficients: Array  # (samples, terms in the first coordinate[, terms in the second])
     axes: tuple[Axis, ...]
@@ -35,7 +38,7 @@ class Curves:
         return len(self.coefficients)
 
     def __call__(self, rows: Array, coordinates: Sequence[Array]) -> Array:
-        """L on a product of coordinates; an `optimise.Objective`."""
+        """Evaluate L on a product of coordinates, as an `optimise.Objective` does."""
         values = self.coefficients[rows]
         for axis, coordinate in zip(self.axes, coordinates, strict=True):
             count, terms, *rest = values.shape

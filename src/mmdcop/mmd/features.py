@@ -51,14 +51,14 @@ class Features:
         self._on_lattice = lru_cache(maxsize=2)(self._evaluate_lattice)
 
     def __call__(self, transformed: Array) -> Array:
-        """f, in a row for each value of h(u)."""
+        """Evaluate the features f, in a row for each value of h(u)."""
         features = np.empty((len(transformed), self.count))
         for rows in row_blocks(len(transformed), len(self.components), BUMP_BLOCK):
             np.matmul(self._bumps(transformed[rows]), self.components, out=features[rows])
         return features
 
     def moments(self, placement: Placement) -> Array:
-        """M of each sample, of shape (samples, count, count)."""
+        """Give M of each sample, of shape (samples, count, count)."""
         samples = placement.samples
         at_u, at_v = placement.lattice_indices
         lookup = self._on_lattice(placement.lattice_size)
@@ -93,5 +93,5 @@ class Features:
 
 
 def uniform_rule(kernel: Kernel) -> tuple[Array, Array]:
-    """Points and weights for a uniform variable, as fine as the kernel needs."""
+    """Give points and weights for a uniform variable, as fine as the kernel needs."""
     return normal_rule(min(LONGEST_STEP, STEP_PER_GAMMA * kernel.gamma / kernel.transform.stretch))

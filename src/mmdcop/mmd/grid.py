@@ -38,7 +38,7 @@ class Grid:
         return np.clip(steps, 0, self.size - 1 - ROUNDING)
 
     def locate(self, u: Array) -> tuple[Array, Array]:
-        """The node at or below h(u), and the share of u's weight that goes to the next one."""
+        """Give the node at or below h(u), and the share of u's weight that goes to the next one."""
         position = self.position(u)
         node = position.astype(np.int32)
         return node, position - node
@@ -80,11 +80,11 @@ class Spread:
         self.matrix = coo_array((weights.ravel(), (rows.ravel(), nodes.ravel())), shape)
 
     def mean(self, functions: Array) -> Array:
-        """The mean over each sample of functions on the grid, given as (size², functions)."""
+        """Give the mean over each sample of functions on the grid, given as (size², functions)."""
         segments = (self.matrix @ functions).reshape(self.count, -1, functions.shape[1])
         return segments.sum(axis=1, dtype=float)
 
     def masses(self) -> Array:
-        """The weight of the samples at each node, of shape (size, size)."""
+        """Give the weight of the samples at each node, of shape (size, size)."""
         masses = np.bincount(self.matrix.col, self.matrix.data, self.grid.size**2)
         return masses.reshape(self.grid.size, -1) / self.count

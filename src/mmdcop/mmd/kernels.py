@@ -35,7 +35,7 @@ class Transform:
     gamma_range: Interval  # beyond it, a table no longer gives an accurate minimiser
 
     def __reduce__(self) -> tuple[Callable[[str], "Transform"], tuple[str]]:
-        """Pickle it by name, since SciPy's functions pickle under private names that change."""
+        """Pickle a transform by name, as SciPy's functions have private names that change."""
         return get_transform, (self.name,)
 
 
@@ -50,7 +50,7 @@ def get_transform(name: str) -> Transform:
 
 
 class OwnProfile:
-    """A user's function. It may read a variable, so its values name its tables."""
+    """The profile of a user's kernel may read a variable, so its values name its tables."""
 
     PROBES = np.sinh(np.random.default_rng(0).uniform(-6, 6, (2, 500)))
 
@@ -84,7 +84,7 @@ class Kernel:
     exponent: float
 
     def __call__(self, gap1: Array, gap2: Array) -> Array:
-        """K between points whose transformed coordinates differ by these gaps."""
+        """Give K between points whose transformed coordinates differ by these gaps."""
         d1 = gap1 / self.gamma
         d2 = gap2 / self.gamma
         if isinstance(self.profile, str):

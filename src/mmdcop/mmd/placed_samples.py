@@ -27,7 +27,10 @@ class PlacedSamples:
         return Cells.of_each(self.samples)
 
     def curves(self, family: Family, kernel: Kernel, most_terms: Sequence[int] = TERMS) -> Curves:
-        """L of each sample. With ties each needs a table of its own, of at most `most_terms`."""
+        """Give L of each sample.
+
+        With ties each needs a table of its own, of at most `most_terms`.
+        """
         if self.samples.is_tied:
             return curves_of_cells(self.cells, family, kernel, most_terms)
         return tabulate(family, kernel).curves(self.placement)

@@ -25,7 +25,9 @@ class Placement:
 
     @property
     def lattice_size(self) -> int:
-        """Equal steps of [0, 1]. Unless n is huge, every rank and half-rank lies on one.
+        """The number of equal steps of [0, 1].
+
+        Unless n is huge, every rank and half-rank lies on one.
 
         Ranks under weights may lie anywhere, so they get a fine lattice however small n is.
         """

@@ -10,12 +10,15 @@ from mmdcop._utils.types import Array
 
 
 def halton(n: int) -> Array:
-    """The first n points, in columns."""
+    """Give the first n points of Halton's sequence, in columns."""
     return np.array([_mirrored(_digits(n, base), base) for base in (2, 3)])
 
 
 def sobol(n: int) -> Array:
-    """The first n points, in columns. The second coordinate mixes bits by Pascal's triangle."""
+    """Give the first n points of Sobol's sequence, in columns.
+
+    The second coordinate mixes bits by Pascal's triangle.
+    """
     bits = _digits(n, 2)
     places = np.arange(bits.shape[1])
     pascal = np.rint(comb(places[:, None], places))
@@ -28,5 +31,5 @@ def _digits(n: int, base: int) -> Array:
 
 
 def _mirrored(digits: Array, base: int) -> Array:
-    """The digits, read as a fraction."""
+    """Read digits as a fraction, with the lowest first."""
     return digits @ float(base) ** -np.arange(1, digits.shape[1] + 1)

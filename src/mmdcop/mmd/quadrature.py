@@ -16,14 +16,14 @@ BLOCK_POINTS = 2**13  # a family's formulas make several arrays of this size, al
 
 
 def moments(family: Family, members: Array, features: Features) -> Array:
-    """M for the parameters in each row of `members`."""
+    """Give M for the parameters in each row of `members`."""
     if isinstance(family, Elliptical):
         return _in_polar_coordinates(family, members, features)
     return _by_conditional_quantiles(family, members, features)
 
 
 def _by_conditional_quantiles(family: Family, members: Array, features: Features) -> Array:
-    """The rule runs over u, and over the quantiles of V given u. f(V) is read from a grid.
+    """Compute M by a rule over u, and over the quantiles of V given u. f(V) is read from a grid.
 
     Its points follow the mass, however strong the dependence is.
     """

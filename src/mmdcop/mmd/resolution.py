@@ -66,7 +66,7 @@ def grid_for_features(family: Family, kernel: Kernel) -> Grid:
 
 
 def table_bytes(family: Family, kernel: Kernel) -> int:
-    """An upper bound on the memory that the table takes."""
+    """Give an upper bound on the memory that the table takes."""
     if has_few_features(kernel):
         most_features = round(8 + 3 * _bandwidths_across(kernel))
         return 8 * most_features**2 * _terms(family, kernel)

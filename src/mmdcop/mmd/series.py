@@ -28,12 +28,12 @@ class Axis:
     terms: int
 
     def basis(self, coordinate: Array) -> Array:
-        """The terms of the series, along a new last axis."""
+        """Give the terms of the series, along a new last axis."""
         terms = _polynomials(self._place(coordinate), self.terms)
         return np.ascontiguousarray(terms.transpose(*range(1, terms.ndim), 0))
 
     def evaluate(self, series: Array, coordinates: Array) -> Array:
-        """The series in each column, at many coordinates: of shape (columns, coordinates)."""
+        """Give the series in each column, at many coordinates: of shape (columns, coordinates)."""
         place = self._place(coordinates)
         values = np.empty((series.shape[1], len(coordinates)))
         for block in row_blocks(len(place), self.terms, BLOCK_VALUES):
@@ -68,13 +68,13 @@ def axes_of(family: Family, terms: Sequence[int]) -> tuple[Axis, ...]:
 
 
 def members(family: Family, axes: Sequence[Axis]) -> Array:
-    """The parameters at every node, a member of the family in each row."""
+    """Give the parameters at every node, a member of the family in each row."""
     nodes = np.meshgrid(*(axis.nodes for axis in axes), indexing="ij")
     return np.column_stack(family.params_at(*(coordinate.ravel() for coordinate in nodes)))
 
 
 def interpolate(values: Array, axes: Sequence[Axis]) -> Array:
-    """Coefficients from values at the `members`; both of shape (functions, members)."""
+    """Give coefficients from values at the `members`; both of shape (functions, members)."""
     series = values.reshape(-1, *(axis.terms for axis in axes))
     for axis in reversed(axes):
         product = small_product(series.reshape(-1, axis.terms), axis.from_values.T)
@@ -83,7 +83,7 @@ def interpolate(values: Array, axes: Sequence[Axis]) -> Array:
 
 
 def basis_at(axes: Sequence[Axis], points: Array) -> Array:
-    """Every term at each row of search coordinates, of shape (points, terms)."""
+    """Give every term at each row of search coordinates, of shape (points, terms)."""
     terms = np.ones((len(points), 1))
     for axis, coordinate in zip(axes, points.T, strict=True):
         terms = (terms[:, :, None] * axis.basis(coordinate)[:, None]).reshape(len(points), -1)
@@ -91,14 +91,16 @@ def basis_at(axes: Sequence[Axis], points: Array) -> Array:
 
 
 def basis_slopes(axes: Sequence[Axis], at: Array) -> Array:
-    """The gradient of every term at one point, of shape (terms, coordinates)."""
+    """Give the gradient of every term at one point, of shape (terms, coordinates)."""
     steps = SLOPE_STEP * np.eye(len(axes))
     return (basis_at(axes, at + steps) - basis_at(axes, at - steps)).T / (2 * SLOPE_STEP)
 
 
 def _polynomials(x: Array, count: int) -> Array:
-    """Chebyshev's, along a new first axis. Tₘ₊ₖ = 2·Tₘ·Tₖ − Tₘ₋ₖ doubles their number at each step,
-    where NumPy's recurrence adds one."""
+    """Evaluate Chebyshev's polynomials, along a new first axis.
+
+    Tₘ₊ₖ = 2·Tₘ·Tₖ − Tₘ₋ₖ doubles their number at each step, where NumPy's recurrence adds one.
+    """
     values = np.empty((max(count, 2), *np.shape(x)))
     values[0] = 1
     values[1] = x

@@ -25,7 +25,7 @@ NEAR_AN_END = 0.01  # in τ; only a minimum so near an end is compared with it
 
 
 def exact(curves: Curves) -> Array:
-    """The global minimiser."""
+    """Find the global minimiser of each sample's criterion."""
     scan = [4 * terms for terms in curves.coefficients.shape[1:]]
     found = minimise(curves, len(curves), curves.bounds, scan)
 
@@ -43,7 +43,7 @@ def exact(curves: Curves) -> Array:
 
 
 def descent(curves: Curves, start: Array, reach: float = 1.0) -> Array:
-    """The paper's schedule, with the exact gradient."""
+    """Follow the paper's schedule, with the exact gradient."""
     return _follow_schedule(curves.slope, start, curves.bounds[0], reach)[:, None]
 
 
@@ -56,7 +56,7 @@ def sgd(
     rng: np.random.Generator,
     reach: float = 1.0,
 ) -> Array:
-    """The paper's schedule for one sample, with its Monte Carlo gradient.
+    """Follow the paper's schedule for one sample, with its Monte Carlo gradient.
 
     The gradient is the mean of 2·s(Uᵢ)·(K(Uᵢ, Vᵢ) − K(Uᵢ, ûᵢ)) over i = 1…n and ten draws of U.
     In tied data, the kernel sees every point at the middle of its cell.
@@ -87,7 +87,10 @@ def sgd(
 def _follow_schedule(
     gradient: Callable[[Array], Array], at: Array, bounds: Interval, reach: float
 ) -> Array:
-    """A run whose |τ| passes `reach` stays where it is, as under the authors' cap on θ."""
+    """Take the steps of the paper's schedule.
+
+    A run whose |τ| passes `reach` stays where it is, as under the authors' cap on θ.
+    """
     low, high = bounds
     total = np.zeros_like(at)
     for t in range(1, STEPS + 1):
@@ -101,7 +104,10 @@ def _follow_schedule(
 
 
 def _point_source(points: str, n: int, rng: np.random.Generator) -> Callable[[], Array]:
-    """Gives n uniform points in columns. A fresh random shift keeps each gradient unbiased."""
+    """Make a function that gives n uniform points in columns.
+
+    A fresh random shift keeps each gradient unbiased.
+    """
     if points == "random":
         return lambda: rng.random((2, n))
     columns = sobol(n) if points == "sobol" else halton(n)

@@ -58,12 +58,12 @@ class FeatureTable:
         return Curves.of(self.self_term - 2 * mean[:, 0], self.axes)
 
     def squared_mmd(self, placement: Placement, coordinates: Array) -> Array:
-        """‖M_sample − M_model‖², from each sample to the member in its row of `coordinates`."""
+        """Give ‖M_sample − M_model‖², from each sample to its member in `coordinates`."""
         models = small_product(basis_at(self.axes, coordinates), self.embedding.T)
         return np.sum((self.features.moments(placement).reshape(models.shape) - models) ** 2, 1)
 
     def embedding_slopes(self, at: Array) -> Array:
-        """The gradient of μ on the grid, of shape (coordinates, size, size)."""
+        """Give the gradient of μ on the grid, of shape (coordinates, size, size)."""
         slopes = self.embedding @ basis_slopes(self.axes, at)
         count = self.features.count
         on_grid = self.features(self.grid.nodes)
@@ -107,7 +107,7 @@ class GridTable:
         return Curves.of(self.self_term - 2 * mean, self.axes)
 
     def embedding_slopes(self, at: Array) -> Array:
-        """The gradient of μ on the grid, of shape (coordinates, size, size)."""
+        """Give the gradient of μ on the grid, of shape (coordinates, size, size)."""
         slopes = small_product(self.embedding, basis_slopes(self.axes, at).astype(np.float32))
         return slopes.T.reshape(-1, self.grid.size, self.grid.size).astype(float)
 
@@ -117,7 +117,7 @@ Table: TypeAlias = FeatureTable | GridTable
 
 @lru_cache(maxsize=CACHED_TABLES)
 def tabulate(family: Family, kernel: Kernel) -> Table:
-    """A and μ over the whole family, in the kind of table that is quicker for this kernel.
+    """Tabulate A and μ over the whole family, in the kind of table that is quicker for the kernel.
 
     Either kind evaluates them at a few dozen members, and keeps their Chebyshev series. Its
     `curves` then gives L = A − 2·mean μ(ûᵢ) for each sample, as such a series.
@@ -137,7 +137,7 @@ _features = lru_cache(maxsize=CACHED_TABLES)(Features)  # families share them
 
 @lru_cache(maxsize=1)
 def _masses(family: Family, axes: Sequence[Axis], grid: Grid, first_half: bool) -> Array:
-    """Kernels that share a grid share these."""
+    """Spread the members of a family on a grid, once for all the kernels that share it."""
     needed = members(family, axes)
     if first_half:  # of the values of τ, with the middle one if their count is odd
         needed = needed[: (axes[0].terms + 1) // 2 * (len(needed) // axes[0].terms)]

@@ -85,7 +85,7 @@ class ManyColumns(FittedModel):
         return ranks_by_column(self.data.with_gaps, ~np.isnan(self.data.with_gaps))
 
     def _notes_on_corners(self) -> list[str]:
-        """One on the worst pair, and one on all the columns together if no cell is missing."""
+        """Write a note on the worst pair, and on all the columns if no cell is missing."""
         notes = remarks.on_corners(self.corners)
         values = self._rows_for_corners
         if values.shape[1] > 2 and not np.isnan(values).any():

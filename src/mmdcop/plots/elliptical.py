@@ -65,7 +65,7 @@ def _name_columns(axis: Axis, names: Sequence[str]) -> None:
 
 
 def _draw_cells(fit: EllipticalFit, places: Array, ax: Axes) -> None:
-    """`places` has the height of each column."""
+    """Draw the entries that are set aside, at the height that `places` gives each column."""
     d = len(places)
     height = dict(zip(fit.columns, places, strict=True))
     if len(fit.outliers):

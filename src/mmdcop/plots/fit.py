@@ -83,7 +83,10 @@ def _legend_entries(axes: Sequence[Axes]) -> dict[str, Any]:
 
 
 def _draw_values(fit: Fit, ax: Axes) -> None:
-    """A code would flatten the picture, so it is drawn on the edge."""
+    """Draw the rows on the scale of the data.
+
+    A code would flatten the picture, so it is drawn on the edge.
+    """
     points = fit.data.values.copy()
     uncoded = fit.data.uncoded.values
     rng = np.random.default_rng(0)
@@ -138,7 +141,7 @@ def _draw_ranks(fit: Fit, ax: Axes) -> None:
 
 
 def _spread_ties(points: Array, is_kept: Array, ax: Axes) -> Array:
-    """A tied block would be one dot. Fill its interval instead, and rule off the wide ones."""
+    """Spread a tied block over its interval, as it would be one dot, and rule off the wide ones."""
     spread = []
     rng = np.random.default_rng(0)
     for ranks, draw_line in zip(points.T, (ax.axvline, ax.axhline), strict=True):

@@ -26,7 +26,7 @@ def reasons_of(model: JudgedRows) -> Array:
 
 
 def draw_rows(ax: Axes, points: Array, reasons: Array, most: int = MAX_POINTS) -> str:
-    """Returns words for a title, if some of the kept rows are not shown."""
+    """Scatter the rows, and give words for a title if some of the kept ones are not shown."""
     rng = np.random.default_rng(0)
     x, y = rng.permutation(kept := points[reasons == ""])[:most].T
     ax.scatter(x, y, s=min(12, 130 / len(x) ** 0.55), c="0.1", lw=0, clip_on=False)

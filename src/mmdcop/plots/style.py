@@ -52,12 +52,15 @@ STYLE: dict[Any, Any] = {
 
 
 def styled() -> Any:
-    """A context, or a decorator, that leaves the user's own settings as they were."""
+    """Apply our style as a context or a decorator, and then restore the user's settings."""
     return mpl.rc_context(STYLE)
 
 
 def literal(text: object, width: int = 1000) -> str:
-    """Text that Matplotlib draws as it is. Only what `as_mathematics` marked is mathematics."""
+    """Escape text, so that Matplotlib draws it as it is.
+
+    Only what `as_mathematics` marked is mathematics.
+    """
     text = str(text)
     lines = (
         textwrap.fill(line, width, break_long_words=MATH not in text) for line in text.splitlines()
@@ -80,7 +83,10 @@ def _panel_columns(count: int) -> int:
 def panel_grid(
     count: int, height: float, most: int = MAX_PANELS, width: float | None = None, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
-    """`height` is that of a row of three panels; fewer panels are larger. Both are in inches."""
+    """Make a figure with a grid of panels.
+
+    `height` is that of a row of three panels; fewer panels are larger. Both are in inches.
+    """
     count = min(count, most)
     columns = min(_panel_columns(count), max(1, int((width or 20) / NARROWEST_PANEL)))
     rows = -(-count // columns)
@@ -111,7 +117,7 @@ def mark_failures(ax: Axes, x: Any, y: Any, outline: str = "white", size: float 
 
 
 def mark_level(ax: Axes, level: float) -> None:
-    """The coverage that an interval promises."""
+    """Mark the coverage that an interval promises."""
     ax.axhline(level, color="0.2", linewidth=0.9, linestyle="--")
 
 

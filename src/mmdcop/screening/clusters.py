@@ -114,7 +114,10 @@ def find_clusters_among(values: Array, is_tied: tuple[bool, ...]) -> list[Cluste
 
 
 def _pairs(values: Array) -> list[tuple[int, int]]:
-    """The least correlated come first, since a cluster stands out most there."""
+    """List the pairs of columns to search.
+
+    The least correlated come first, since a cluster stands out most there.
+    """
     ranks = np.argsort(np.argsort(values, axis=0), axis=0)
     strength = np.abs(np.corrcoef(ranks, rowvar=False))
     d = values.shape[1]
@@ -172,7 +175,10 @@ def _from_each_end(u: Array, largest: int) -> dict[bool, tuple[Array, Array]]:
 
 
 def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
-    """Unless its chance settles it, it must explain the ranks better than any of the `RIVALS`."""
+    """Say whether a candidate is a real cluster.
+
+    Unless its chance settles it, it must explain the ranks better than any of the `RIVALS`.
+    """
     is_in = np.isin(sample.order[0], cluster.rows)
     size = len(cluster.rows)
     is_block = sample.is_tied and _is_one_point(sample, is_in)
@@ -196,7 +202,10 @@ def _is_real(cluster: Cluster, sample: Samples, tests: int) -> bool:
 
 
 def _is_an_error(cluster: Cluster, sample: Samples, whole: Samples, tests: int) -> bool:
-    """`whole` is the sample before any cluster was taken from it."""
+    """Say whether a cluster is certain to be an error.
+
+    `whole` is the sample before any cluster was taken from it.
+    """
     assert sample.values is not None and whole.values is not None
     is_in = np.isin(sample.order[0], cluster.rows)
     if _is_one_point(sample, is_in) and _is_against(cluster, sample, is_in):
@@ -235,7 +244,7 @@ def _is_none_at_all(cluster: Cluster, sample: Samples) -> bool:
 
 
 def _is_against(cluster: Cluster, sample: Samples, is_in: Array) -> bool:
-    """Whether the other rows clearly lean away from its corner."""
+    """Say whether the other rows clearly lean away from a cluster's corner."""
     rest = sample.only(~is_in)
     first_is_high, second_is_high = CORNERS[cluster.corner]
     toward = _rough_tau(rest) * (1 if first_is_high == second_is_high else -1)

@@ -16,7 +16,10 @@ _INSPECTED: WeakKeyDictionary[Samples, list[Finding]] = WeakKeyDictionary()
 
 
 def inspect_pair(sample: Samples) -> list[Finding]:
-    """One sample. A resample by weights has no values of its own, and so no findings."""
+    """Inspect one sample of two columns.
+
+    A resample by weights has no values, and so no findings.
+    """
     if sample.values is None:
         return []
     if sample not in _INSPECTED:
@@ -25,7 +28,7 @@ def inspect_pair(sample: Samples) -> list[Finding]:
 
 
 def inspect_table(values: Array, is_tied: tuple[bool, ...]) -> list[Finding]:
-    """Any number of columns, which may have NaN."""
+    """Inspect a table of any number of columns, which may have NaN."""
     return _with_strays(find_clusters_among(values, is_tied), values)
 
 

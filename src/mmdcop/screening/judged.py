@@ -103,7 +103,7 @@ class JudgedRows(ABC):
 
     @property
     def _doubts(self) -> list[Finding]:
-        """A doubt is settled once most of its cells are set aside for another reason."""
+        """A finding stays in doubt unless most of its cells are set aside for another reason."""
         doubts = [finding for finding in self._findings if not finding.is_certain]
         return [
             finding

@@ -13,7 +13,10 @@ PROMISED_SHARE = 0.005  # the most that clean data may lose on average
 
 
 def base_cut(n: int) -> float:
-    """The share of clean rows that is set aside. It shrinks with n, so that its bias vanishes."""
+    """Give the share of clean rows that is set aside.
+
+    It shrinks with n, so that its bias vanishes.
+    """
     return min(LARGEST_BASE_CUT, 1 / n)
 
 

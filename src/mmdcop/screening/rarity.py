@@ -47,7 +47,7 @@ def _of_cells(samples: Samples, family: Family, coordinates: Array) -> Array:
 
 
 def of_each_cell(cells: Cells, family: Family, coordinates: Array) -> tuple[Array, Array]:
-    """The mass and the rarity of each cell. A cell is as plausible as its middle."""
+    """Give the mass and the rarity of each cell. A cell is as plausible as its middle."""
     params = np.array([family.params_at(*coordinates)])
     masses = cells.masses(family, params)[0]
     u, v = cells.middles
@@ -59,7 +59,7 @@ def of_each_cell(cells: Cells, family: Family, coordinates: Array) -> tuple[Arra
 
 @lru_cache(maxsize=4096)
 def _law(family: Family, steps: tuple[float, ...]) -> tuple[tuple[float, ...], Array]:
-    """The parameters of a rounded member, and the quantiles of its draws' plausibility."""
+    """Give the parameters of a rounded member, and the quantiles of its draws' plausibility."""
     coordinates = np.clip(np.tanh(np.array(steps) * STEP), *np.transpose(family.bounds))
     params = family.params_at(*coordinates)
     u, weights = normal_rule(RULE_STEP)

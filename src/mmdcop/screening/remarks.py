@@ -28,7 +28,7 @@ def set_aside(count: int, n: int) -> str:
 
 
 def on_codes(data: Data, fate: str) -> list[str]:
-    """`fate` says what became of them."""
+    """Write a note on each code, in which `fate` says what became of its rows."""
     places: dict[float, list[str]] = {}
     for name, column, codes in zip(data.columns, data.values.T, data.codes, strict=False):
         for code in codes:
@@ -54,7 +54,7 @@ def on_findings(data: Data, findings: Sequence[Finding]) -> list[str]:
 
 
 def on_doubts(data: Data, doubts: Sequence[Finding], comparison: str) -> str:
-    """`comparison` gives the estimate with and without their rows."""
+    """Write the note on doubtful rows. `comparison` gives the estimate with and without them."""
     what = _joined([_described(data, each) for each in doubts])
     has_code = any(isinstance(each, Code) for each in doubts)
     return (
@@ -73,7 +73,10 @@ def on_pair_most_affected(names: Sequence[str], with_them: float, without: float
 
 
 def on_rows(data: Data, verdicts: Verdicts, comparison: Callable[[], str]) -> list[str]:
-    """`comparison` gives the estimate with and without the rows set aside, if they are many."""
+    """Write the notes on the rows that are set aside.
+
+    `comparison` gives the estimate with and without the rows set aside, if they are many.
+    """
     many = [_on_many(data, verdicts, comparison())] if _are_many(verdicts) else []
     return on_findings(data, verdicts.findings) + _on_crowds(data, verdicts) + many
 
@@ -122,7 +125,7 @@ def _on_crowds(data: Data, verdicts: Verdicts) -> list[str]:
 
 
 def _are_many(verdicts: Verdicts) -> bool:
-    """Whether far more rows are set aside than chance allows. Codes do not count."""
+    """Say whether far more rows are set aside than chance allows. Codes do not count."""
     count = np.sum(verdicts.reasons > CODE)
     n = len(verdicts.reasons)
     return bool(count >= LEAST_ROWS and pdtrc(count - 1, 2 * n * base_cut(n)) < BY_CHANCE)
@@ -146,7 +149,10 @@ def _on_many(data: Data, verdicts: Verdicts, comparison: str) -> str:
 
 
 def _among_the_least(column: Array, count: int, is_aside: Array) -> int:
-    """A tied block at the end counts by its share of rows set aside."""
+    """Count the rows set aside among the least values of a column.
+
+    A tied block at the end counts by its share of rows set aside.
+    """
     column = np.nan_to_num(column, nan=np.inf)
     return round(
         count * float(is_aside[column <= np.partition(column, count - 1)[count - 1]].mean())

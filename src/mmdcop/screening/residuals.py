@@ -23,7 +23,7 @@ SPREAD_NOISE = 1.4  # over √n, about the relative error of the spread between 
 
 
 def rarity_of_residuals(residuals: Array, is_kept: Array) -> Array:
-    """A row is judged as a whole, and by its largest cell. The worse of the two counts."""
+    """Give each row's rarity, as the worse of that of the whole row and of its largest cell."""
     squares = residuals**2
     d = residuals.shape[1]
     df, scale = _fit_f_law(squares[is_kept].mean(axis=1), d)

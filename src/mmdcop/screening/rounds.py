@@ -26,7 +26,7 @@ LAST_ROUNDS = 2
 
 @dataclass(frozen=True)
 class Rounds:
-    """Rounds with one kind of pilot."""
+    """A stage of the loop is some rounds with one kind of pilot."""
 
     judge: Judge
     most_rounds: int
@@ -34,7 +34,10 @@ class Rounds:
 
 
 def screen(stages: Iterable[Rounds], is_free: Array) -> Array:
-    """What is kept in the end. `is_free` is False for what a certain finding has set aside."""
+    """Run the stages, and mark what is kept in the end.
+
+    `is_free` is False for what a certain finding has set aside.
+    """
     is_kept = is_free.copy()
     for stage in stages:
         if stage.starts_afresh:

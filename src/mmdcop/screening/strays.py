@@ -74,7 +74,10 @@ def _chances_of_gaps(column: Array) -> Array:
 
 
 def _clearest_gap(inwards: Array) -> tuple[int, float]:
-    """The number of rows before it, or 0 if it is not suspect; and its chance, by Bonferroni."""
+    """Find the clearest gap, and give the rows before it and its chance, by Bonferroni.
+
+    There are 0 rows if it is not suspect.
+    """
     most = int(LARGEST_SHARE * len(inwards))
     inwards = inwards[: 2 * most]
     starts = np.flatnonzero(inwards[1:] != inwards[:-1]) + 1  # of each value but the first

@@ -79,7 +79,7 @@ def blaming(key: str) -> Iterator[None]:
 
 
 class Checked:
-    """Annotates a type with a check of the value as typed, and the same in JSON Schema."""
+    """This annotates a type with a check of the value as typed, and the same in JSON Schema."""
 
     def __init__(self, check: Callable[[Any], Any], schema: dict[str, Any]) -> None:
         self.check = check
@@ -129,7 +129,7 @@ def among(allowed: Iterable[str], what: str) -> Checked:
 
 
 def word_or_number(words: dict[str, Any], what: str) -> Checked:
-    """A number, or one of a few words, each of which stands for a value."""
+    """Make the type of a key that takes a number, or a word that stands for a value."""
 
     def check(value: Any) -> Any:
         try:
@@ -171,7 +171,7 @@ def _two(value: Any) -> Any:
 
 
 def expand_grid(given: Any) -> list[Any]:
-    """One value, a range, or a list of either."""
+    """Expand one value, a range, or a list of either into a list of values."""
     values: list[Any] = []
     for item in as_list(given):
         values += _range(item) if isinstance(item, dict) else [item]

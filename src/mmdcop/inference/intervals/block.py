@@ -30,7 +30,10 @@ class BlockBootstrap(Resampling):
 
     @property
     def factor(self) -> float:
-        """A block's variance falls short by 1 − b/n, and each is worth 1.5 degrees of freedom."""
+        """Scale the spread of the refits to that of the estimate.
+
+        A block's variance falls short by 1 − b/n, and each is worth 1.5 degrees of freedom.
+        """
         blocks = self.sample.n / self.length
         return stdtrit(1.5 * blocks, self.tail) / ndtri(self.tail) / np.sqrt(1 - 1 / blocks)
 

@@ -24,7 +24,10 @@ SAME_ESTIMATE = 1e-6  # the tolerance of the solvers
 
 
 class Inversion(IntervalMethod):
-    """While one search coordinate is tried, any other is held at its estimate."""
+    """This interval inverts a test.
+
+    While one search coordinate is tried, any other is held at its estimate.
+    """
 
     holds_on_a_boundary = True
 

@@ -31,7 +31,7 @@ class Spread:
 
 @dataclass
 class IntervalMethod(ABC):
-    """One sample, its estimate, and the options of `Fit.confint`."""
+    """An interval method holds one sample, its estimate, and the options of `Fit.confint`."""
 
     estimator: Estimator
     sample: Samples
@@ -51,7 +51,7 @@ class IntervalMethod(ABC):
 
     @classmethod
     def obstacle(cls, estimator: Estimator) -> str | None:
-        """Why this estimator cannot have it, if it cannot."""
+        """Say why an estimator cannot have this kind of interval, if it cannot."""
         return None
 
     @classmethod
@@ -77,7 +77,7 @@ class IntervalMethod(ABC):
         return rise / (2 * DIFFERENCE_STEP)
 
     def over_box(self, ends: Array) -> Array:
-        """The ends of each quantity, while each search coordinate runs between its own ends."""
+        """Give the ends of each quantity, while each search coordinate runs between its own."""
         corners = replace(self, functions=()).quantities(np.array(list(product(*ends.T))))
         own = [range_over(function, self.family, ends) for function in self.functions]
         return np.array([*zip(corners.min(axis=0), corners.max(axis=0), strict=True), *own]).T

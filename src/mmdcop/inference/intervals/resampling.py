@@ -21,12 +21,12 @@ class Resampling(IntervalMethod):
 
     @property
     def size(self) -> int:
-        """The rows in a resample."""
+        """The number of rows in a resample."""
         return self.sample.n
 
     @property
     def factor(self) -> float:
-        """Takes the spread of the refits to the spread of the estimate."""
+        """Give the factor that takes the spread of the refits to the spread of the estimate."""
         return 1.0
 
     def spread(self) -> Spread:
@@ -61,7 +61,7 @@ class Resampling(IntervalMethod):
 
 
 def occurrences(drawn: Array) -> Array:
-    """How often each number from 0 to n − 1 occurs, in each row of n."""
+    """Count how often each number from 0 to n − 1 occurs, in each row of n."""
     size, n = drawn.shape
     apart = drawn + n * np.arange(size)[:, None]
     return np.bincount(apart.ravel(), minlength=size * n).reshape(size, n)

@@ -57,7 +57,7 @@ class Sandwich(IntervalMethod):
         return COST_IN_FITS
 
     def _valley(self, hessian: Array, reaches: Array, coordinate_reaches: Array) -> Array:
-        """The ends of each quantity over the members at which L has not risen beyond chance.
+        """Give the ends of each quantity over the members at which L has not risen beyond chance.
 
         `reaches` are the half-lengths of the sandwich's intervals, which a quadratic L gives back.
         """
@@ -102,7 +102,7 @@ class Sandwich(IntervalMethod):
 
 
 def _telling(members: Array) -> Array:
-    """A few of the members in a region: the farthest in each direction, and some inside."""
+    """Pick a few of the members in a region: the farthest in each direction, and some inside."""
     rounded = np.linalg.svd(members - members.mean(axis=0), full_matrices=False).U
     angles = np.linspace(0, 2 * np.pi, ON_THE_RIM, endpoint=False)
     directions = np.array([np.cos(angles), np.sin(angles)])[: rounded.shape[1]]

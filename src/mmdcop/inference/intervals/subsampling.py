@@ -11,7 +11,7 @@ from mmdcop.inference.intervals.resampling import Resampling
 
 
 def default_subsample_size(n: int) -> int:
-    """n/ln n, which gives the paper's 144 at n = 1000 and 263 at n = 2000."""
+    """Give n/ln n, which is the paper's 144 at n = 1000 and 263 at n = 2000."""
     return int(n / np.log(n))
 
 

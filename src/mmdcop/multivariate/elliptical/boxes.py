@@ -16,7 +16,10 @@ BLOCK_VALUES = 2**19  # of the rows' d × d matrices at a time, which bounds the
 
 
 def judged_scores(table: RankedTable, is_kept: Array, correlation: Array, shifts: Shifts) -> Array:
-    """A row with coarse ties is judged by the most plausible point of its box."""
+    """Give the scores to judge rows by.
+
+    A row with coarse ties has the most plausible point of its box.
+    """
     scores = shifts.applied(table.scores(is_kept))
     if not table.is_coarse.any():
         return scores
@@ -47,7 +50,7 @@ def log_mean_densities(low: Array, high: Array, correlation: Array, df: float | 
 
 
 def _weights(df: float | None, d: int) -> tuple[Array, Array]:
-    """A trapezoid rule in ln w, with steps as fine as a row of d cells can tell."""
+    """Give a trapezoid rule in ln w, with steps as fine as a row of d cells can tell."""
     if df is None:
         return np.ones(1), np.zeros(1)
     least = gammaincinv(df / 2, NEGLIGIBLE) * 2 / df
@@ -58,7 +61,7 @@ def _weights(df: float | None, d: int) -> tuple[Array, Array]:
 
 
 def _log_normal_mass(low: Array, high: Array, correlation: Array) -> Array:
-    """A point counts by its density. This is Mendell and Elston's approximation.
+    """Give the log of the normal mass of each box, by Mendell and Elston's approximation.
 
     The cells are taken in turn. Given that one lies in its interval, the later ones are treated as
     normal, with their exact mean and covariance. The masses of all boxes still add up to 1.
@@ -100,7 +103,10 @@ def _as_intervals(low: Array, high: Array) -> tuple[Array, Array]:
 
 
 def _log_between(low: Array, high: Array) -> Array:
-    """The normal cdf is precise only below 0, so a high interval is mirrored."""
+    """Give the log of the normal mass of intervals.
+
+    The cdf is precise only below 0, so a high interval is mirrored.
+    """
     is_high = -low < high
     below = log_ndtr(np.where(is_high, -high, low))
     up_to = log_ndtr(np.where(is_high, -low, high))

@@ -74,11 +74,11 @@ class EllipticalCopula:
 
     @property
     def family(self) -> str:
-        """Either "gaussian" or "student"."""
+        """The family is either "gaussian" or "student"."""
         return "gaussian" if self.df is None else "student"
 
     def logpdf(self, points: ArrayLike) -> Array:
-        """The logarithm of the density.
+        """Give the logarithm of the density.
 
         Parameters
         ----------
@@ -196,7 +196,7 @@ class EllipticalCopula:
         return u
 
     def to_json(self) -> str:
-        """The family, the matrix and the names of the columns, for `mmdcop.from_json`.
+        """Write the family, the matrix and the names of the columns, for `mmdcop.from_json`.
 
         Returns
         -------
@@ -231,7 +231,7 @@ class EllipticalCopula:
 
 
 def pair_at(model: EllipticalCopula, rho: float) -> Copula:
-    """The copula of two of its columns, which have this correlation."""
+    """Give the copula of two columns of a model, which have this correlation."""
     return Copula(model.family, (rho,) if model.df is None else (rho, float(model.df)))
 
 

@@ -19,7 +19,10 @@ KNOT_WEIGHTS = np.exp(-(KNOTS**2) / 2)  # a shift matters where the scores are
 
 
 class Em:
-    """Every cell that is seen counts as a point. It starts as a Gaussian copula."""
+    """This EM algorithm counts every cell that is seen as a point.
+
+    It starts as a Gaussian copula.
+    """
 
     def __init__(self, table: RankedTable, start: Array, penalty: float = 0.0) -> None:
         self.table = table
@@ -37,7 +40,7 @@ class Em:
         self._advance(is_kept, self.table.scores(is_kept))
 
     def converge(self, is_kept: Array) -> str:
-        """Returns a status."""
+        """Take steps until the fit stops moving, and give its status."""
         for _ in range(MOST_DF_TURNS):
             has_converged = self._fit_matrix(is_kept)
             if not (self.fits_df and self._refit_df(is_kept)):
@@ -63,20 +66,20 @@ class Em:
         return float(cross_validated_penalty(expected.filled, expected.uncertainty))
 
     def _refit_df(self, is_kept: Array) -> bool:
-        """Returns whether it moved."""
+        """Estimate the degrees of freedom again, and say whether they moved."""
         assert self.df is not None
         before = self.df
         self.df = self.best_df(is_kept)
         return bool(abs(np.log(self.df / before)) >= DF_TOLERANCE)
 
     def _view(self, is_kept: Array) -> tuple[Gaps, Array]:
-        """The current matrix and the normal scores, for the rows that have a kept cell."""
+        """Give the current matrix and the normal scores, for the rows that have a kept cell."""
         rows = is_kept.any(axis=1)
         scores = self.shifts.applied(self.table.scores(is_kept)[rows])
         return Gaps(self.correlation, is_kept[rows]), scores
 
     def _advance(self, is_kept: Array, unshifted: Array) -> None:
-        """One step, for the matrix and for the margins."""
+        """Take one step of EM, for the matrix and for the margins."""
         rows = is_kept.any(axis=1)
         gaps = Gaps(self.correlation, is_kept[rows])
         scores = self.shifts.applied(unshifted[rows])

@@ -84,7 +84,7 @@ class GibbsSampler:
             residuals[:, place] = (self.x[:, k] - mean) / spread
 
     def _draw(self, k: int, means: Array, spreads: Array) -> None:
-        """The cells of column k that are no points, from these normal laws cut to their bounds."""
+        """Draw the cells of column k that are intervals, from normal laws cut to their bounds."""
         low, high = self._low[:, k], self._high[:, k]
         if len(rows := np.flatnonzero(low < high)):
             self.means[:, k] = means
@@ -108,7 +108,7 @@ def untied(table: RankedTable, correlation: Array) -> RankedTable:
 
 
 class SweepMeans(NamedTuple):
-    """The means over some sweeps."""
+    """These are the means over some sweeps of Gibbs's sampler."""
 
     matrix: Array  # before any penalty
     spread: Array  # of each entry of the matrix, from sweep to sweep
@@ -116,7 +116,7 @@ class SweepMeans(NamedTuple):
     df: float | None
 
     def drift_since(self, earlier: Self) -> float:
-        """The root mean square over the correlations of a column, for the worst column."""
+        """Measure the drift of the correlations, as a root mean square in the worst column."""
         drifts = (self.matrix - earlier.matrix) / np.maximum(self.spread, LEAST_SPREAD)
         return float(np.sqrt(np.sum(drifts**2, axis=1).max() / (len(drifts) - 1)))
 

@@ -28,7 +28,7 @@ SEARCH = {"maxiter": MAX_STEPS, "ftol": 1e-11, "gtol": 1e-6, "maxls": 50}
 
 
 class JointCriterion:
-    """A row with gaps contributes the criterion of the columns that it has.
+    """In the criterion of d columns, a row with gaps contributes that of the columns which it has.
 
     L is rescaled so that, near independence, it is as curved as the likelihood. That moves no
     minimum, and gives a penalty the same meaning for both.
@@ -41,7 +41,7 @@ class JointCriterion:
         self.groups = [(p, scores[which.ravel() == k][:, p]) for k, p in enumerate(patterns)]
 
     def __call__(self, correlation: Array, start: Array) -> tuple[float, Array]:
-        """L and its gradient in R, over A at the start."""
+        """Give L and its gradient in R, over A at the start."""
         value = 0.0
         gradient = np.zeros((self.d, self.d))
         square = self.gamma**2
@@ -67,7 +67,10 @@ class JointCriterion:
 
 
 def minimise(criterion: JointCriterion, start: Array) -> tuple[Array, str]:
-    """R and a status. R = (1 − ε)·BBᵀ + εI, where the rows of B have length 1."""
+    """Find the R that minimises L, and a status.
+
+    R = (1 − ε)·BBᵀ + εI, where the rows of B have length 1.
+    """
     d = criterion.d
     units = criterion.log_self_terms(start)
     floor = FLOOR * np.linalg.eigvalsh(start)[0]
@@ -93,7 +96,9 @@ def minimise(criterion: JointCriterion, start: Array) -> tuple[Array, str]:
 def minimise_with_penalty(
     criterion: JointCriterion, start: Array, penalty: float
 ) -> tuple[Array, str]:
-    """L + λ·Σ|θⱼₖ| over j ≠ k, for the partial correlations θ, in positive and negative parts.
+    """Minimise L + λ·Σ|θⱼₖ| over j ≠ k, for the partial correlations θ.
+
+    They are split into positive and negative parts.
 
     As in `Lasso`, each |θⱼₖ| grows with the precisions of its columns, relative to the start's.
     Else a pair of columns could become perfectly dependent at a bounded cost.
@@ -129,7 +134,7 @@ def minimise_with_penalty(
 
 
 def _precision(parts: Array, d: int) -> Array:
-    """I − θ, from the positive and negative parts of θ."""
+    """Give I − θ, from the positive and negative parts of θ."""
     return from_pairs(-np.subtract(*parts.reshape(2, -1)), d)
 
 

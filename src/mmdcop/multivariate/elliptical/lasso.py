@@ -23,7 +23,9 @@ def usual_penalty(n: int, d: int) -> float:
 
 
 class Lasso:
-    """Minimises tr(SP) − ln det P + λ·Σ|Pⱼₖ|/√(QⱼⱼQₖₖ). Each call starts from the last solution.
+    """The lasso minimises tr(SP) − ln det P + λ·Σ|Pⱼₖ|/√(QⱼⱼQₖₖ).
+
+    Each call starts from the last solution.
 
     With Q = P the terms would be the partial correlations themselves. But those are bounded, so
     for a singular S there would be no minimum. Q is therefore a first solution, with equal weights.
@@ -34,7 +36,7 @@ class Lasso:
         self.second = _Admm(d)
 
     def __call__(self, matrix: Array, penalty: float) -> Array:
-        """The correlation matrix of the solution, for the sample's correlation matrix S."""
+        """Give the correlation matrix of the solution, for the sample's correlation matrix S."""
         penalties = penalty * (1 - np.eye(len(matrix)))
         diagonal = np.diag(self.first.solve(matrix, penalties))
         precision = self.second.solve(matrix, penalties / np.sqrt(np.outer(diagonal, diagonal)))
@@ -70,7 +72,7 @@ class _Admm:
 
 
 def cross_validated_penalty(filled: Array, uncertainty: Array) -> float:
-    """The λ under which held-out rows are most likely. The arguments are as in `Expected`."""
+    """Find the λ under which held-out rows are most likely. The arguments are as in `Expected`."""
     n, d = filled.shape
     fold = np.random.default_rng(0).permutation(n)[np.lexsort(filled.T).argsort()] % FOLDS
 

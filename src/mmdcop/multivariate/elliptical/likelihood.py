@@ -74,11 +74,11 @@ class Gaps:
         return x
 
     def distances(self, filled: Array) -> Array:
-        """The squared Mahalanobis length of each row's own cells."""
+        """Give the squared Mahalanobis length of each row's own cells."""
         return np.sum(filled @ self.precision * filled, axis=1)
 
     def rarity(self, x: Array, df: float | None) -> Array:
-        """A row's squared Mahalanobis length, over its count of cells, follows an F law."""
+        """Give each row's rarity, by the F law of its squared Mahalanobis length per cell."""
         counts = np.maximum(self.counts, 1)
         distances = self.distances(self.filled(x))
         return fdtrc(counts, df or NORMAL_DF, np.maximum(distances, 0) / counts)
@@ -111,7 +111,7 @@ class Gaps:
         )
 
     def _blocks(self) -> Iterator[tuple[Array, Array, Array]]:
-        """Rows with equally many gaps, the columns of those gaps, and each row's P_mm."""
+        """Give rows with equally many gaps, the columns of those gaps, and each row's P_mm."""
         gaps = self.is_there.shape[1] - self.counts
         for count in np.unique(gaps[gaps > 0]):
             alike = np.flatnonzero(gaps == count)

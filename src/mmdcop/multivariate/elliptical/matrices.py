@@ -12,7 +12,7 @@ EXACT_ZERO = 1e-9  # a smaller partial correlation is what inverting leaves of a
 
 
 def checked_correlation(matrix: Array) -> Array:
-    """A user's matrix, less any rounding error in its symmetry and its diagonal."""
+    """Check a user's matrix, and remove any rounding error in its symmetry and its diagonal."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise ValueError(f"a correlation matrix must be square, not of shape {matrix.shape}")
     if not np.isfinite(matrix).all():
@@ -50,7 +50,7 @@ def is_definite(matrix: Array) -> bool:
 
 
 def repaired(matrix: Array) -> Array:
-    """A positive definite correlation matrix near one that was estimated pair by pair.
+    """Find a positive definite correlation matrix near one that was estimated pair by pair.
 
     A negative eigenvalue shows how large the noise is, so none is left nearer to 0 than it was.
     """
@@ -71,13 +71,16 @@ def partial_correlations(correlation: Array) -> Array:
 
 
 def strongest_tree(correlation: Array) -> Array:
-    """The d − 1 pairs that link all columns most strongly, as in a vine; the strongest first."""
+    """List the d − 1 pairs that link all columns most strongly, the strongest first.
+
+    A vine's first tree is chosen likewise.
+    """
     tree = scipy.sparse.csgraph.minimum_spanning_tree(np.triu(2 - np.abs(correlation), 1)).tocoo()
     return np.sort(np.column_stack([tree.row, tree.col]), axis=1)[np.argsort(tree.data)]
 
 
 def from_pairs(values: Array, d: int, diagonal: float = 1.0) -> Array:
-    """A symmetric matrix, from its upper triangle."""
+    """Build a symmetric matrix from its upper triangle."""
     matrix = np.zeros((d, d))
     matrix[np.triu_indices(d, 1)] = values
     return matrix + matrix.T + diagonal * np.eye(d)

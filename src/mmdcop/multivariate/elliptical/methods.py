@@ -101,7 +101,10 @@ def itau(table: RankedTable, request: MatrixRequest) -> FittedMatrix:
 
 
 def by_pairs(table: RankedTable, request: MatrixRequest) -> FittedMatrix:
-    """Pairs say little of the family, df or λ, so any that is left open is the reweighted fit's."""
+    """Estimate the matrix by MMD, one pair of columns at a time.
+
+    Pairs say little of the family, df or λ, so any that is left open is the reweighted fit's.
+    """
     is_open = request.penalty == "auto" or (request.family != "gaussian" and not request.df)
     settled = reweighted(table, request) if is_open else None
     df, penalty = (

@@ -29,7 +29,7 @@ class Noise:
         self._places = np.argsort(np.argsort(keys))
 
     def uniforms(self, column: int, copies: int) -> Array:
-        """One for each row, in each of so many copies of the table."""
+        """Give a uniform number for each row, in each of so many copies of the table."""
         drawn = self.levels(copies)
         return drawn if self._signs[column] > 0 else 1 - drawn
 

@@ -32,7 +32,7 @@ MANY_FLAGGED = 10 * CUT  # of the cells; clean data do not come near it
 
 
 class Inspection:
-    """What the values alone set aside: cells, or a whole row if that would be most of it."""
+    """An inspection has what the values alone set aside: cells, or a row if that is most of it."""
 
     def __init__(self, table: RankedTable) -> None:
         self.findings = inspect_table(table.values, table.is_tied)
@@ -47,7 +47,7 @@ class Inspection:
 
 
 class Pilot:
-    """`em` holds the fit to what is kept, and starts from a robust matrix."""
+    """A pilot judges cells by `em`, which fits what is kept, and starts from a robust matrix."""
 
     def __init__(self, em: Em, inspection: Inspection) -> None:
         self.em = em
@@ -57,7 +57,10 @@ class Pilot:
         self.cell_rarity = np.full(self.is_kept.shape, np.nan)  # NaN unless the cell is flagged
 
     def run(self, settle: Callable[[Array], bool]) -> None:
-        """`settle` chooses the family from the kept cells, and says whether the model changed."""
+        """Run the rounds until the verdicts are stable.
+
+        `settle` chooses the family from the kept cells, and says whether the model changed.
+        """
         screen(self._stages(settle), self.inspection.is_free[None])
 
     def bring_back(self, rows: Array, other: Self) -> None:
@@ -77,7 +80,10 @@ class Pilot:
         return by_row, by_cell
 
     def _stages(self, settle: Callable[[Array], bool]) -> Iterator[Rounds]:
-        """The Gaussian family goes first, since Student's would take outliers for its own tails."""
+        """Yield the stages of the rounds.
+
+        The Gaussian family goes first, since Student's would take outliers for its own tails.
+        """
         yield Rounds(self._judge_by_start, 1)
         yield Rounds(self._refit_and_judge, ROUNDS - 1)
         self.em.step(self.is_kept)
@@ -87,7 +93,10 @@ class Pilot:
             yield Rounds(self._refit_and_judge, ROUNDS, starts_afresh=True)
 
     def _judge_by_start(self, _: Array, is_kept: Array) -> Array:
-        """The start's inverse is noisy, which inflates every residual, so they are scaled back."""
+        """Judge the cells by the robust start.
+
+        The start's inverse is noisy, which inflates every residual, so they are scaled back.
+        """
         whole = Gaps(self.em.correlation, self.inspection.is_there)
         scores = self._scores(is_kept[0])
         typical = np.median(whole.distances(whole.filled(scores)) / np.maximum(whole.counts, 1))
@@ -136,7 +145,10 @@ class Pilot:
 
 
 def _columns_of(finding: Finding, table: RankedTable) -> list[int]:
-    """A cluster is found in two columns, and may show in others."""
+    """List the columns that a finding shows in.
+
+    A cluster is found in two, and may show in others.
+    """
     if not isinstance(finding, Cluster):
         return [*finding.columns]
     u = table.ranks(table.is_seen)[finding.rows]

@@ -79,7 +79,7 @@ class EllipticalFit(ManyColumns):
 
     @property
     def family(self) -> str:
-        """Either "gaussian" or "student"."""
+        """The family is either "gaussian" or "student"."""
         return self.copula.family
 
     @property
@@ -118,7 +118,7 @@ class EllipticalFit(ManyColumns):
 
     @cached_property
     def notes(self) -> list[str]:
-        """What to know about the data and the fit. `fit_elliptical` gives each as a warning."""
+        """The notes say what to know about the data and the fit. `fit_elliptical` warns of each."""
         return [
             *on_codes(self.data, "Those entries are set aside."),
             *self.notes_on_method,
@@ -190,7 +190,7 @@ class EllipticalFit(ManyColumns):
         return int(entries - d) // 2 + (self.df is not None and not self.is_df_fixed)
 
     def summary(self, notes: bool = True) -> str:
-        """The family, the strongest correlations, and what was set aside.
+        """Sum up the family, the strongest correlations, and what was set aside.
 
         Parameters
         ----------
@@ -238,7 +238,7 @@ class EllipticalFit(ManyColumns):
         return "\n".join(lines + self.notes if notes else lines).rstrip()
 
     def to_json(self) -> str:
-        """The fitted copula as versioned JSON, without the data.
+        """Write the fitted copula as versioned JSON, without the data.
 
         Returns
         -------

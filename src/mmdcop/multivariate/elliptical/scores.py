@@ -34,7 +34,7 @@ class RankedTable:
         return ndtri(self.ranks(is_kept))
 
     def bounds(self, is_kept: Array, columns: Array) -> tuple[Array, Array]:
-        """The least and the greatest score that each cell may have.
+        """Give the least and the greatest score that each cell may have.
 
         They differ for the tied cells of the columns that are True, and for missing cells.
         """
@@ -67,7 +67,7 @@ class RankedTable:
 
 
 def on_scale(scores: Array, df: float | None) -> Array:
-    """Student's quantiles at the same levels as these normal scores, which may be infinite."""
+    """Give Student's quantiles at the same levels as these normal scores, which may be infinite."""
     if df is None:
         return scores
     is_finite = np.isfinite(scores)

@@ -43,14 +43,17 @@ class Shifts:
         return np.column_stack([z - np.interp(z, KNOTS + shift, shift) for z, shift in by_column])
 
     def fair_columns(self, d: int) -> Array:
-        """The positions of those whose seen cells are about a fair sample of their margin."""
+        """List the columns whose seen cells are about a fair sample of their margin."""
         middle = self.at_knots[:, np.abs(KNOTS) <= 1]
         return np.delete(np.arange(d), np.flatnonzero(np.abs(middle).max(axis=1) > NOTABLE_SHIFT))
 
     def updated(
         self, kept: Array, is_missing: Array, means: Array, spreads: Array, df: float | None = None
     ) -> Self:
-        """`kept` counts the cells of each column. The missing ones are normal, on df's scale."""
+        """Give the shifts after one more step of EM.
+
+        `kept` counts the cells of each column. The missing ones are normal, on df's scale.
+        """
         at_knots = self.at_knots.copy()
         for k in np.flatnonzero(is_missing.any(axis=0)):
             mean = means[is_missing[:, k], k]

@@ -17,7 +17,7 @@ TreeFitter: TypeAlias = Callable[[int, Array, Sequence[Sequence[str]]], list[Any
 
 @dataclass(frozen=True)
 class Layout:
-    """What is settled before any pair is fitted."""
+    """A layout is what is settled about a vine before any pair is fitted."""
 
     types: list[str]
     structure: Any  # or None, to have it chosen
@@ -42,7 +42,7 @@ class Layout:
         return np.vstack([u, (below + 0.5 - 0.25 * (below == up_to)) / steps]).T
 
     def fit(self, u: Array, fit_tree: TreeFitter) -> Any:
-        """A plain ``Vinecop``, from ranks followed by the left limits of the tied columns."""
+        """Fit a plain ``Vinecop`` to ranks, which the left limits of the tied columns follow."""
 
         def fit_pair(tree: int, _: int, pair: Array, __: None, var_types: Any = "cc") -> Any:
             return fit_tree(tree, pair[None], [var_types])[0]
@@ -65,7 +65,7 @@ def assemble(structure: Any, pairs: list[list[Any]], types: Sequence[str] = ()) 
 
 
 class _Host(pv.core.VinecopBase):
-    """Holds the pairs while the library chooses a structure around them."""
+    """This vine holds our pairs while pyvinecopulib chooses a structure around them."""
 
     def __init__(self, pairs: list[list[Any]], structure: Any, var_types: Any = None) -> None:
         self.pairs = pairs

@@ -125,7 +125,7 @@ def vine_of(
 
 
 def vine_candidates(names: Iterable[str] | None) -> list[Family]:
-    """A vine can hold only the families that pyvinecopulib has too."""
+    """List the candidates of a vine, which can hold only families that pyvinecopulib has too."""
     families = candidates_among(names)
     lacking = [family.name for family in families if not is_in_pyvinecopulib(family)]
     if lacking and names is not None:

@@ -66,7 +66,7 @@ def by_mmd(
 def by_likelihood(
     families: Sequence[Family], tree: int, data: Array, types: Sequence[Sequence[str]]
 ) -> list[Any]:
-    """The family with the least BIC."""
+    """Give each pair the family with the least BIC."""
     n = data.shape[1]
     independence = [(Contender(0.0, 0), _NO_PAIR)] if INDEPENDENCE in families else []
     fits = [[*independence] for _ in data]  # by pair
@@ -112,7 +112,7 @@ def _mend_tied(
     data: Array,
     types: Sequence[Sequence[str]],
 ) -> list[Any]:
-    """Past the first tree, MMD on the middles of intervals is biased; the likelihood is not."""
+    """Refit tied pairs past the first tree by likelihood, as MMD on their middles is biased."""
     for k, each in enumerate(types):
         if tree > 0 and "d" in each:
             (pairs[k],) = by_likelihood(families, tree, data[k : k + 1], [each])
@@ -132,7 +132,10 @@ def _maximum(family: Family, data: Array) -> tuple[Array, Array]:
 
 
 def _boxes(points: Array) -> Array:
-    """Past the first tree, each row has an interval of its own. A narrow one is a point."""
+    """List the distinct boxes of a pair, with their counts.
+
+    Past the first tree, each row has an interval of its own. A narrow one is a point.
+    """
     high, low = np.hsplit(np.clip(points, THEIR_TRIM, 1 - THEIR_TRIM), 2)
     from_an_end = np.minimum(low, 1 - high)
     is_narrow = high - low < np.clip(from_an_end / WIDTHS_FROM_AN_END, LEAST_WIDTH, LEAST_BLOCK)

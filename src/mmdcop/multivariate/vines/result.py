@@ -93,7 +93,7 @@ class VineFit(ManyColumns):
 
     @property
     def status(self) -> str:
-        """Either "ok", or "boundary" if a parameter of any pair is at an end of its range."""
+        """The status is "ok", or "boundary" if any parameter is at an end of its range."""
         return "boundary" if any(pair.status == "boundary" for pair in self.pairs) else "ok"
 
     @cached_property
@@ -105,7 +105,7 @@ class VineFit(ManyColumns):
 
     @cached_property
     def notes(self) -> list[str]:
-        """What to know about the data and the fit. `fit_vine` also gives each as a warning."""
+        """The notes say what to know about the data and the fit. `fit_vine` also warns of each."""
         return [
             *on_codes(self.data, "Those rows are set aside."),
             *self.data.uncoded.notes,
@@ -135,7 +135,7 @@ class VineFit(ManyColumns):
         return sum(len(pair.copula.values) for pair in self.pairs)
 
     def summary(self, notes: bool = True) -> str:
-        """The pairs that are not independence, tree by tree.
+        """List the pairs that are not independence, tree by tree.
 
         Parameters
         ----------
@@ -173,7 +173,7 @@ class VineFit(ManyColumns):
         return "\n".join(lines + self.notes if notes else lines)
 
     def to_json(self) -> str:
-        """The structure, and each pair as `Copula.to_json` gives it, with a format version.
+        """Write the structure, and each pair as `Copula.to_json` does, with a format version.
 
         `mmdcop.from_json` reads it back as a ``pyvinecopulib.Vinecop``.
 
@@ -206,7 +206,7 @@ class VineFit(ManyColumns):
 
     @property
     def _first_tree(self) -> list[Array]:
-        """The positions of the two columns of each of its pairs."""
+        """The positions of the two columns of each pair of the first tree."""
         return [np.subtract(edge["conditioned"], 1) for edge in self.vinecop.get_trees()[0]]
 
     @property

@@ -54,7 +54,7 @@ def screen_vine(data: Data, layout: Layout, families: Sequence[Family]) -> Verdi
 
 
 def rarity_under(vinecop: Any, u: Array, is_kept: Array) -> Array:
-    """A tied value is spread over its interval at random.
+    """Give the rarity of each row under a vine. A tied value is spread over its interval at random.
 
     So that the order of the rows does not matter, they take their random numbers in sorted order,
     and rows that are alike share the median of their rarities.

@@ -32,7 +32,7 @@ class Distances:
         self.pair_of_cell = np.array([numbers[pair] for pair in pairs])
 
     def __call__(self, fits: pd.DataFrame) -> pd.Series:
-        """NaN where a parameter is unknown."""
+        """Give the distance of each fit from the truth, or NaN where a parameter is unknown."""
         params = fits[["estimate_parameter", "estimate_parameter2"]].to_numpy()
         pair = self.pair_of_cell[fits["cell"]]
         distances = np.empty(len(fits))
@@ -57,7 +57,7 @@ def _pair(truth: Any, fitted: Family | None) -> tuple[Copula, str] | None:
 
 
 def _distances(truth: Copula, fitted: str, params: Array) -> Array:
-    """‖M(θ) − M_true‖, in the notation of `mmd/features.py`."""
+    """Give ‖M(θ) − M_true‖, in the notation of `mmd/features.py`."""
     family = FAMILIES[fitted]
     first, *others = _table(fitted).axes
     series, constant = _squared_distance(truth, fitted)

@@ -40,7 +40,10 @@ OF_THE_JOB = ("task", "procedure", "seconds")
 
 
 def free_name(name: str, cells: pd.DataFrame) -> str:
-    """An option of a user's function may have had the name first. Ours then gains an underscore."""
+    """Find a free name for a column of ours.
+
+    If a user's option has had it first, ours gains an underscore.
+    """
     settings = cells.columns
     if "replications" in settings:  # it is a whole table, in which our own columns follow
         settings = settings[: settings.get_loc("replications")]
@@ -50,7 +53,7 @@ def free_name(name: str, cells: pd.DataFrame) -> str:
 
 
 def cell_table(experiment: Experiment) -> pd.DataFrame:
-    """A row for each cell, indexed by its number."""
+    """Make a table with a row for each cell, indexed by its number."""
     cells = pd.DataFrame(experiment.cells())
     numbers = [key for key in cells if key not in (*TEXT_COLUMNS, *experiment.texts, "n")]
     numbers = [key for key in numbers if key != "d" or key in experiment.options]
@@ -116,7 +119,10 @@ def cells_of(planned: PlannedJob, fits: pa.RecordBatch) -> Array:
 
 
 def times_of(experiment: Experiment, job_files: Sequence[File]) -> pd.DataFrame:
-    """The mean seconds of a fit, with its interval and its test. They differ from run to run."""
+    """Give the mean seconds of a fit, with its interval and its test.
+
+    They differ from run to run.
+    """
     cells = cell_table(experiment)
     total = np.zeros(len(cells))
     for planned, file in zip(plan(experiment), job_files, strict=True):

@@ -18,14 +18,14 @@ PLACE = "worst_at"
 
 
 def sample_keys(table: pd.DataFrame) -> list[str]:
-    """The columns that say what is drawn and estimated. They come before `estimator`."""
+    """Give the columns that say what is drawn and estimated. They come before `estimator`."""
     before = table.columns[: table.columns.get_loc("estimator")]
     others = [key for key in before if key not in SAMPLE_KEYS]
     return others + [key for key in SAMPLE_KEYS if key in before]
 
 
 def fit_keys(table: pd.DataFrame) -> list[str]:
-    """The columns that say what is done with a sample, the options of estimators included."""
+    """Give the columns that say what is done with a sample, the options of estimators included."""
     first, after = map(table.columns.get_loc, ("estimator", "replications"))
     options = [key for key in table.columns[first:after] if key not in FIT_KEYS + PAIR_KEYS]
     return [key for key in FIT_KEYS if key in table] + options
@@ -54,14 +54,14 @@ def tied_to(table: pd.DataFrame, settings: Sequence[str]) -> list[str]:
 
 
 def keep(table: pd.DataFrame, where: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
-    """Rows with these values. A row to which a column does not apply, as γ to CML, stays."""
+    """Keep the rows with these values, and those to which a column does not apply, as γ to CML."""
     for key, values in where.items():
         table = table[table[key].isin(values) | table[key].isna()]
     return table
 
 
 def prefer(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
-    """Rows with these values, as far as a user's version of the experiment still has them."""
+    """Keep the rows with these values, as far as a user's version of the experiment has them."""
     for key, value in where.items():
         if (table[key] == value).any():
             table = keep(table, {key: [value]})
@@ -69,7 +69,7 @@ def prefer(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
 
 
 def first_solver(table: pd.DataFrame, by_exact: Sequence[str] = ()) -> pd.DataFrame:
-    """One solver for each estimator: its first, unless it is among `by_exact`."""
+    """Keep one solver for each estimator: its first, unless it is among `by_exact`."""
     first = table.groupby(
         [key for key in ("family", "fitted_family", "estimator") if key in table], dropna=False
     )["solver"].transform("first")
@@ -89,7 +89,11 @@ def surface_rows(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def within_worst_case(table: pd.DataFrame) -> pd.DataFrame:
-    """|τ| ≤ 0.8, as in the authors' scripts; all of Marshall–Olkin's α, whose τ stops at 0.82."""
+    """Keep the true values that the worst case is over.
+
+    Those have |τ| ≤ 0.8, as in the authors' scripts, or are any of Marshall–Olkin's α, whose τ
+    stops at 0.82.
+    """
     inside = (table["tau"].abs() <= WORST_CASE_TAU) | (table["family"] == "marshall_olkin")
     return table[inside] if inside.any() else table
 
@@ -101,7 +105,7 @@ def worst_case(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def best_gamma(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """The minimax γ with 5 % outliers and a random start, beside the paper's."""
+    """Give the minimax γ with 5 % outliers and a random start, beside the paper's."""
     chosen = [prefer(table, epsilon=0.05, start="random", kernel="gaussian") for table in tables]
     worst = worst_case(pd.concat(chosen, ignore_index=True)).dropna(subset=["gamma", "transform"])
     pairs = zip(worst["family"], worst["transform"], strict=True)
@@ -120,6 +124,9 @@ def best_gamma(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _extreme(table: pd.DataFrame, keys: list[str], which: str) -> pd.DataFrame:
-    """A row for each group, in the config's order. A cell with no MSE counts as the worst."""
+    """Pick the extreme row of each group, in the config's order.
+
+    A cell with no MSE counts as the worst.
+    """
     groups = table.fillna({"mse": math.inf}).groupby(keys, sort=False, dropna=False)
     return table.loc[groups["mse"].agg(which)]

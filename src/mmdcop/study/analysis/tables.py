@@ -23,7 +23,10 @@ COUNTS = ("failures", "boundary", "failed_resamples")
 
 
 def summarise(experiment: Experiment, estimates: File) -> pd.DataFrame:
-    """Means are over the fits that did not fail; `failures` counts the others."""
+    """Sum up the fits of each cell.
+
+    Means are over those that did not fail, and `failures` counts the others.
+    """
     table = cell_table(experiment)
     sums = _sums(experiment, estimates, table)
     table["replications"] = experiment.replications_by_cell
@@ -118,7 +121,7 @@ def _sums(experiment: Experiment, estimates: File, cells: pd.DataFrame) -> dict[
 
 
 def by_fit(fits: pd.DataFrame, distances: Distances) -> dict[str, pd.Series]:
-    """The quantities whose means over a cell are the table's measures."""
+    """Give the quantities whose means over a cell are the table's measures."""
     direct = (*COUNTS, "warnings", "length", "standard_error")
     quantities = {key: fits[key] for key in direct if key in fits}
     for prefix in ("", "parameter_", "parameter2_"):
@@ -146,7 +149,7 @@ def _causes(estimates: File, cells: pd.DataFrame) -> pd.Series:
 
 
 def wilson(successes: np.ndarray, trials: np.ndarray) -> tuple[pd.Series, pd.Series]:
-    """A 95 % interval for a proportion, which stays honest at 0 and 1."""
+    """Give a 95 % interval for a proportion, which stays honest at 0 and 1."""
     # Importing statsmodels for this would take as long as all the rest of a table.
     z = ndtri(0.975)
     count = pd.Series(trials, dtype=float)
@@ -201,7 +204,7 @@ def failure_summary(paths: Mapping[str, File]) -> str:
 
 
 def refit_summary(experiment: Experiment, estimates: File) -> list[str]:
-    """Fits that `refit: failures` has made again stay on record."""
+    """Sum up the fits that `refit: failures` has made again, which stay on record."""
     if "attempts" not in schema_of(estimates).names:
         return []
     again = mended = 0

@@ -94,7 +94,7 @@ def _lone_fits(estimator: Estimator, source: Replicates, count: int) -> tuple[Ar
 
 
 def _per_fit_in_batches(estimator: Estimator, source: Replicates) -> list[float]:
-    """Ranking counts; the table is already built."""
+    """Time one fit within a batch, with its ranking, once the table is built."""
     replicates = range(batch_size(source.population.n) // 2 + 1)
     data = np.array([source.as_drawn(replicate) for replicate in replicates])
     seconds = []

@@ -36,7 +36,7 @@ class ConfigError(Exception):
 
 @contextmanager
 def at(*path: str) -> Iterator[None]:
-    """Blame this key for any ValueError."""
+    """Blame this key of the config for any ValueError within the block."""
     try:
         yield
     except ValidationError as invalid:

@@ -27,7 +27,7 @@ def _with_varied_names(node: Any) -> Any:
 
 
 def _for_partial_files(node: Any) -> Any:
-    """A user's file is laid over the paper's: it need give no key, and null removes any."""
+    """Loosen a schema for a user's file, which need give no key, and in which null removes any."""
     if isinstance(node, list):
         return [_for_partial_files(item) for item in node]
     if not isinstance(node, dict):

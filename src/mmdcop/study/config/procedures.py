@@ -56,7 +56,7 @@ class Procedures:
 
     @property
     def most(self) -> int:
-        """The number of procedures for one source, before any is ruled out."""
+        """Count the procedures for one source, before any is ruled out."""
         grids = [self._grids(each) | each.options for each in self.estimators.values()]
         count = sum(math.prod(map(len, grid.values())) for grid in grids)
         return count * len(self.requests) * len(self.block.fitted_family)
@@ -123,7 +123,7 @@ class Procedures:
                     yield OneFamily(make_estimator(family, method=estimator.method, **options))
 
     def _grids(self, estimator: EstimatorBlock) -> dict[str, tuple[Any, ...]]:
-        """The values that each option of `make_estimator` takes."""
+        """Give the values that each option of `make_estimator` takes."""
         if not estimator.takes_kernel:
             return {}
         options = {key: getattr(estimator, key) for key in MMD_OPTIONS}

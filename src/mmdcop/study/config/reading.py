@@ -25,7 +25,7 @@ ONE_VALUE = ("correlation", "margins")  # of an experiment; these look like bloc
 
 
 class TextLoader(yaml.SafeLoader):
-    """Leaves every value as text, except null."""
+    """This YAML loader leaves every value as text, except null."""
 
     yaml_implicit_resolvers = {
         first: [pair for pair in resolvers if pair[0] in (syntax.NULL, MERGE_KEY)]
@@ -34,7 +34,7 @@ class TextLoader(yaml.SafeLoader):
 
 
 class TextDumper(yaml.SafeDumper):
-    """Writes what `TextLoader` has read, so that it reads the same again."""
+    """This YAML dumper writes what `TextLoader` has read, so that it reads the same again."""
 
 
 def _read_text(loader: TextLoader, node: yaml.ScalarNode) -> str:
@@ -123,7 +123,10 @@ def lay_over(documents: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
 def merge(
     base: Mapping[str, Any], change: Mapping[str, Any], path: tuple[str, ...] = ()
 ) -> dict[str, Any]:
-    """Mappings merge key by key. A new shape replaces the old one, and null removes a key."""
+    """Lay one config over another, key by key.
+
+    A new shape replaces the old one, and null removes a key.
+    """
     is_scenario = len(path) == 2 and path[0] == "outliers"
     replaced = [*SHAPES, "vary"] if is_scenario and change.keys() & SHAPES else []
     merged = {key: base[key] for key in base if key not in replaced}
@@ -141,7 +144,7 @@ def merge(
 
 
 def _parse(text: str, source: str) -> tuple[Any, Any, dict[str, int]]:
-    """The value, its tree of nodes, and the line of each key."""
+    """Parse YAML into its value, its tree of nodes, and the line of each key."""
     try:
         root = yaml.compose(text, TextLoader)
         lines = syntax.check(root, text, source) if root else {}

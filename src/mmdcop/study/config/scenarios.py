@@ -77,7 +77,7 @@ class Scenario(Labelled, CallKeys, Shape):
 
     @property
     def typed_shape(self) -> dict[str, Any]:
-        """The keys of its shape as the config has them, with any varied names in their places."""
+        """The keys of the scenario's shape, as typed, with any varied names in their places."""
         return self._typed
 
     @property

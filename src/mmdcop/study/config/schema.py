@@ -221,7 +221,7 @@ class TopUp(Block):
 
 
 class Plot(Block):
-    """Whatever varies and has no place here is given one."""
+    """A plot gives settings their places in a figure, and any other that varies is given one."""
 
     name: Name | None = None
     x: Column | None = None
@@ -251,7 +251,7 @@ class Plot(Block):
 
     @property
     def placed(self) -> list[str]:
-        """The settings that it gives a place."""
+        """The settings that this plot gives a place."""
         drawn = (self.x, *(self.map or ()), *self.lines, self.dashes, *self.panels)
         return [key for key in (*drawn, *self.worst_over) if key]
 

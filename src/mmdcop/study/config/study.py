@@ -123,7 +123,7 @@ class Study:
         shuffled: bool = False,
         **params: float,
     ) -> tuple[Array, int]:
-        """The sample of one replicate, and the `rng` with which `mmdcop.fit` repeats its fits.
+        """Give the sample of one replicate, and the `rng` with which `mmdcop.fit` repeats its fits.
 
         Parameters
         ----------
@@ -165,7 +165,7 @@ class Study:
         return draw(int(number)), replicates.seed("fit", int(number))
 
     def sample(self, experiment: str, cell: int, number: int) -> Array:
-        """The rows of one replicate of any experiment, as its estimators saw them.
+        """Give the rows of one replicate of any experiment, as its estimators saw them.
 
         Parameters
         ----------
@@ -315,7 +315,10 @@ def _figures(
 def _drawn_by_exact(
     block: ExperimentBlock, config: Config, changes: dict[str, Any]
 ) -> tuple[str, ...]:
-    """The paper's estimators list its optimiser first, which only its own figures should show."""
+    """Name the estimators that other figures draw by the solver `exact`.
+
+    The paper's estimators list its optimiser first, which only its own figures should show.
+    """
     if {"solver", "start", "start_range"} & block.model_fields_set:
         return ()
     return tuple(
@@ -336,7 +339,7 @@ def _selected(config: Config) -> set[str]:
 
 
 def _check_names(config: Config) -> None:
-    """Some file systems ignore case, and so do references to a name."""
+    """Check that no two names differ only in case, which file systems and references may ignore."""
     for section, reserved in {
         "experiments": set(OTHER_OUTPUTS) - {"interval_methods"} | {"readme"},
         "outliers": {"all", NO_OUTLIERS},

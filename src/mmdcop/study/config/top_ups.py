@@ -10,7 +10,7 @@ from mmdcop.study.fitting.experiment import Experiment
 
 
 def topped_up(experiment: Experiment, top_ups: Sequence[TopUp]) -> Experiment:
-    """A cell gets the most replicates that anything asks for it, and so do its other estimands."""
+    """Give each cell, with all its estimands, the most replicates that anything asks for it."""
     if not top_ups:
         return experiment
     cells = list(experiment.cells())

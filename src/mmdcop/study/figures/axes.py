@@ -62,7 +62,7 @@ def measure_y(axes: Sequence[Axes], label: str, is_log: bool) -> None:
 
 
 def within_shares(axes: Sequence[Axes]) -> None:
-    """No tick lies below 0 or above 1."""
+    """Keep the ticks of an axis of shares between 0 and 1."""
     for ax in axes:
         low, high = ax.get_ylim()
         margin = 0.05 * (min(high, 1) - max(low, 0))
@@ -70,7 +70,7 @@ def within_shares(axes: Sequence[Axes]) -> None:
 
 
 def _steps_in_a_decade(*, is_wide: bool, is_crowded: bool) -> tuple[int, ...]:
-    """The ticks of a log axis. The more decades it spans, the fewer fit in each."""
+    """Choose the ticks of a log axis. The more decades it spans, the fewer fit in each."""
     if is_wide:
         return (1,)
     return (1, 3) if is_crowded else (1, 2, 5)

@@ -49,7 +49,10 @@ class Compact:
         return "\n".join([markdown(self.caption), "", *lines, ""])
 
     def as_latex(self) -> str:
-        """To `\\input` in a document that uses booktabs. A long table comes a page at a time."""
+        """Write a table to `\\input` in a document that uses booktabs.
+
+        A long one comes a page at a time.
+        """
         lines = [f"\\noindent {latex(self.caption)}"]
         columns = "l" * len(self.keys) + "r" * len(self.columns)
         is_wide = len(self.columns) + 2 * len(self.keys) > 9
@@ -211,7 +214,7 @@ def _times(power: int) -> str:
 
 
 def _digits(values: pd.Series, errors: pd.Series) -> int:
-    """Decimals for all of these: two digits of a typical error, and one of the least."""
+    """Choose decimals that show two digits of a typical error, and one of the least."""
     positive = errors[errors > 0]
     size = (
         min(positive.median() / 10, positive.min())
@@ -222,7 +225,7 @@ def _digits(values: pd.Series, errors: pd.Series) -> int:
 
 
 def _value(entry: Entry) -> str:
-    """The phantom bracket puts its decimal point above that of its error."""
+    """Set a value in LaTeX. A phantom bracket puts its decimal point above that of its error."""
     marks = entry.marks.translate(LATEX_MARKS)
     return latex(entry.value) + (rf"\rlap{{$^{{{marks}}}$}}" if marks else "") + r"\phantom{)}"
 

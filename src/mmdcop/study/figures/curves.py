@@ -240,7 +240,10 @@ def _looks(lines: pd.DataFrame, plot: Plot, labels: Labels) -> list[Look]:
 
 
 def _is_by_estimator(lines: pd.DataFrame, plot: Plot, last_variant: int) -> bool:
-    """Colours go to the variants of an estimator only if there are too many to dash."""
+    """Say whether the colours go to the estimators.
+
+    Colours go to the variants of an estimator only if there are too many to dash.
+    """
     return "estimator" in plot.lines and (
         last_variant < len(style.DASHES) or lines["estimator"].nunique() > last_variant / 2
     )

@@ -33,7 +33,10 @@ def draw_gallery(
     labels: Labels,
     widths: Mapping[str, int] | None = None,
 ) -> Figure:
-    """`widths` gives the number of columns of any scenario that has more than two."""
+    """Draw a sample from each scenario.
+
+    `widths` gives the number of columns of any scenario that has more than two.
+    """
     figure, axes = panel_grid(len(scenarios), 2.3, most=len(scenarios), sharex=True, sharey=True)
     for ax, (name, shape) in zip(axes, scenarios.items(), strict=True):
         example = shape.example

@@ -44,7 +44,7 @@ COLOURS = dict(
 
 @styled()
 def draw_lengths(table: pd.DataFrame, estimates: File, labels: Labels) -> Figure:
-    """Box plots by n and method."""
+    """Draw the lengths of the intervals as box plots, by n and method."""
     lengths = pd.concat(fits[["cell", "length"]] for fits in errors(estimates, table)).dropna()
     figure, places = _by_n_and_method(table, labels, "length", "Boxes: quartiles.")
     for ax, position, width, row in places:
@@ -64,7 +64,7 @@ def draw_lengths(table: pd.DataFrame, estimates: File, labels: Labels) -> Figure
 
 @styled()
 def draw_coverage(table: pd.DataFrame, labels: Labels) -> Figure:
-    """Points by n and method, on a scale that shows how far they are from the nominal level."""
+    """Draw the coverages by n and method, on a scale that shows their gap from the level."""
     figure, places = _by_n_and_method(table, labels, "coverage", WILSON)
     for ax, position, _, row in places:
         colour = COLOURS[row["interval"]]
@@ -80,7 +80,7 @@ def draw_coverage(table: pd.DataFrame, labels: Labels) -> Figure:
 
 @styled()
 def draw_methods(table: pd.DataFrame, labels: Labels) -> Figure:
-    """Coverage above length, with a column for each kind of data."""
+    """Draw coverage above length, with a column for each kind of data."""
     table = first_solver(table)
     keys = layout.varying(table, ["interval"])
     groups = list(layout.groups(table, keys))
@@ -123,7 +123,7 @@ def _left_out(shown: Sized, panels: Sized) -> str:
 def _by_n_and_method(
     table: pd.DataFrame, labels: Labels, y: str, marks: str
 ) -> tuple[Figure, Iterator[tuple[Axes, float, float, pd.Series]]]:
-    """An empty figure, and for each row its panel, position and width."""
+    """Make an empty figure, and give each row its panel, position and width."""
     table = first_solver(table)
     keys = layout.varying(table, ["n", "interval"])
     panels = list(layout.groups(table, keys))

@@ -169,7 +169,10 @@ class Labels:
         return value if isinstance(value, str) else f"{value:.7g}".replace("-", "−")
 
     def row(self, row: pd.Series, keys: Iterable[str]) -> str:
-        """Beside anything else, a scenario says that it is one: it may be named as a family is."""
+        """Name a row of a table by its values.
+
+        Beside anything else, a scenario says that it is one: it may be named as a family is.
+        """
         known = [key for key in keys if pd.notna(row[key])]
         own = self.about(row.to_frame().T)
         if "outliers" not in known or len(known) == 1:

@@ -30,7 +30,10 @@ def is_numeric(table: pd.DataFrame, key: str) -> bool:
 
 
 def varying(table: pd.DataFrame, given: Sequence[str] = ()) -> list[str]:
-    """Columns that tell rows apart, beyond those given. A γ that follows the family does not."""
+    """List the columns that tell rows apart, beyond those given.
+
+    A γ that follows the family does not.
+    """
     chosen = [key for key in given if key in table]
     known = len(chosen)
     group = np.zeros(len(table), dtype=int)  # of each row, by the columns so far
@@ -46,7 +49,10 @@ def varying(table: pd.DataFrame, given: Sequence[str] = ()) -> list[str]:
 
 
 def complete(plot: Plot, table: pd.DataFrame) -> Plot:
-    """The number with most values is x. What is fitted makes lines, and what is drawn, panels."""
+    """Give a place in the figure to every setting that varies.
+
+    The number with most values is x. What is fitted makes lines, and what is drawn, panels.
+    """
     placed = plot.placed
     free = varying(table, placed)
     if _is_typed_as_parameter(table) and "tau" in free:
@@ -75,7 +81,7 @@ def complete(plot: Plot, table: pd.DataFrame) -> Plot:
 
 
 def usual_measure(table: pd.DataFrame) -> str:
-    """The most particular one that every cell has; failing that, that any cell has."""
+    """Choose the most particular measure that every cell has, or else that any cell has."""
     with_errors = [key for key in table if f"{key}_se" in table]
     last = (
         table.columns.get_loc("outlier_count") if "outlier_count" in table else len(table.columns)
@@ -179,5 +185,5 @@ def _split(group: Array, column: pd.Series) -> Array:
 
 
 def _is_typed_as_parameter(table: pd.DataFrame) -> bool:
-    """People type round numbers."""
+    """Say whether the truth was typed as a parameter, since people type round numbers."""
     return "tau" in table and bool((table["tau"].round(4) - table["tau"]).abs().max() > 0)

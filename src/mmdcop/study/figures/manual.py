@@ -30,7 +30,10 @@ FIGURE = re.compile(r"\]\((figures/\w+/([^/)]+)\.png)\)")
 
 
 def refresh_pages(study: Study, docs: Path) -> None:
-    """What belongs to an experiment that this study lacks is left as it is."""
+    """Refresh the manual's tables and figures from a run.
+
+    What belongs to an experiment that this study lacks is left as it is.
+    """
 
     def with_table(found: re.Match[str]) -> str:
         opening, name, keys, closing = found.groups()

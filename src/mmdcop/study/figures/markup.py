@@ -53,7 +53,10 @@ def _around_mathematics(text: str, escape: Callable[[str], str]) -> str:
 
 
 def _latex(text: str) -> str:
-    """ASCII that plain pdfLaTeX takes. What it has no glyph for is shown by its code point."""
+    """Write text as ASCII that plain pdfLaTeX takes.
+
+    What that has no glyph for is shown by its code point.
+    """
     parts: list[str] = []
     for character in unicodedata.normalize("NFKD", text):
         if character in LATEX or (character.isascii() and character.isprintable()):

@@ -18,7 +18,7 @@ OURS = "Ours, and not the paper's"
 
 
 class Marks(NamedTuple):
-    """What marks the cells with failed fits, with fits on a boundary, and with missing values."""
+    """These symbols mark cells with failed fits, fits on a boundary, and missing values."""
 
     failed: str = "Red crosses"
     boundary: str = "Ringed"

@@ -36,7 +36,7 @@ class Surfaces:
 
 
 def select(table: pd.DataFrame, truth: str, labels: Labels) -> Surfaces:
-    """`truth` is "tau", or "parameter" for Marshall–Olkin's α."""
+    """Select the rows of a surface. `truth` is "tau", or "parameter" for Marshall–Olkin's α."""
     table = surface_rows(table)
     mse = {
         (labels.value("family", family), transform): rows.pivot_table(
@@ -53,7 +53,7 @@ def select(table: pd.DataFrame, truth: str, labels: Labels) -> Surfaces:
 
 @styled()
 def draw_still(surfaces: Surfaces) -> Figure:
-    """A row for each family, or two rows for a lone one."""
+    """Draw the surfaces, with a row for each family, or two rows for a lone one."""
     count = max(1, len(surfaces.families) * len(surfaces.views))
     columns = 2 if count <= 4 else len(surfaces.views)
     rows = -(-count // columns)
@@ -87,7 +87,7 @@ def draw_still(surfaces: Surfaces) -> Figure:
 
 
 def as_page(surfaces: Surfaces) -> str:
-    """One family at a time, because a browser gives a page only a few 3-D views."""
+    """Make a page that shows one family at a time, as a browser allows few 3-D views."""
     rows = max(1, len(surfaces.views) // 2)
     page = make_subplots(
         rows,

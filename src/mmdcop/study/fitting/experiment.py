@@ -57,13 +57,13 @@ class Experiment:
 
     @cached_property
     def interval(self) -> IntervalOptions | None:
-        """One of the intervals that it asks for, which differ only in their method."""
+        """One of the intervals that the experiment asks for, which differ only in their method."""
         requests = (procedure.request for part in self.parts for procedure in part.procedures)
         return next((each.interval for each in requests if each.interval), None)
 
     @cached_property
     def varied(self) -> dict[str, list[Any]]:
-        """The values of each name that its scenarios vary."""
+        """The values of each name that the experiment's scenarios vary."""
         found: dict[str, dict[Any, None]] = {}
         for population in (population for part in self.parts for population in part.populations):
             for name, value in population.outliers.varied if population.outliers else ():
@@ -72,7 +72,7 @@ class Experiment:
 
     @cached_property
     def functions(self) -> list[UserFunction]:
-        """The user's own functions behind any part of it."""
+        """The user's own functions behind any part of the experiment."""
         callers: list[Any] = []
         for part in self.parts:
             callers += [*part.procedures, *part.populations]
@@ -95,7 +95,7 @@ class Experiment:
 
     @property
     def shows_estimates(self) -> bool:
-        """Whether its table has the estimand's mean and true value, which no setting then gives."""
+        """The table shows the estimand's mean and true value if no setting gives them."""
         return bool({*self.drawn_columns} - {"serial", "margins", *self.varied})
 
     @cached_property

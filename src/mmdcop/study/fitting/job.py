@@ -37,7 +37,10 @@ class Task:
 
 @dataclass(frozen=True)
 class Job(ABC):
-    """The work behind one file of fits. It holds no name or label, and so outlives those."""
+    """A job is the work behind one file of fits.
+
+    It holds no name or label, and so outlives those.
+    """
 
     seed: int
     tasks: tuple[Task, ...]
@@ -65,22 +68,22 @@ class Job(ABC):
     @property
     @abstractmethod
     def most_pieces(self) -> int:
-        """The number of workers that it could keep busy."""
+        """The number of workers that the job could keep busy."""
 
     @property
     def owners(self) -> list[str]:
-        """The keys under which it stores calls or fits."""
+        """The keys under which the job stores calls or fits."""
         return [function.key for function in self.functions]
 
     @cached_property
     def functions(self) -> list[UserFunction]:
-        """The user's own functions that it calls."""
+        """The user's own functions that the job calls."""
         parts: list[Any] = [*self.procedures, *(task.population for task in self.tasks)]
         return list({function: None for part in parts for function in part.functions})
 
     @property
     def columns(self) -> list[str]:
-        """The columns of its file, beside those that say which fit a row is."""
+        """The columns of the job's file, beside those that say which fit a row is."""
         has_intervals = any(procedure.request.interval for procedure in self.procedures)
         measures = {MEASURE + each.column: None for p in self.procedures for each in p.measures}
         return [*OF_EVERY_FIT, *(OF_INTERVALS if has_intervals else ()), *measures]

@@ -37,19 +37,19 @@ class Procedure:
 
     @property
     def functions(self) -> list[UserFunction]:
-        """The user's own functions among its parts."""
+        """The user's own functions among the parts of the procedure."""
         parts: list[Any] = [self.method, *self.measures, *self.request.estimands]
         return [part.function for part in parts if part.function]
 
     @cached_property
     def code_version(self) -> tuple[str, ...]:
-        """The version of its own part of the library, which is not in the key of every job."""
+        """The version of the procedure's part of the library, which not every job's key has."""
         packages = map(metadata.version, self.method.packages)
         return version_of_classes(type(self.method), *map(type, self.measures)), *packages
 
     @cached_property
     def owner(self) -> str:
-        """The key under which the store keeps its fits, or the calls of its function."""
+        """The key under which the store keeps the procedure's fits, or its function's calls."""
         method = self.method
         if method.function:
             return method.function.key

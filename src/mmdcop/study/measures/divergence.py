@@ -42,5 +42,8 @@ class Divergence(Measure):
 
     @classmethod
     def chosen(cls, block: Any, source: Source, method: Method) -> Measure | None:
-        """One family fitted to the paper's kind of population has `distance` instead."""
+        """Choose this measure where it applies.
+
+        One family fitted to the paper's kind of population has `distance` instead.
+        """
         return None if isinstance(source, Pairs) and method.family else cls()

@@ -33,5 +33,5 @@ class Measure(ABC):
 
     @property
     def function(self) -> UserFunction | None:
-        """The user's own function that it calls, if it has one."""
+        """The user's own function that the measure calls, if it has one."""
         return None

@@ -53,12 +53,12 @@ class Method(ABC):
         """Estimate the time of one fit. This sizes jobs, and decides no result."""
 
     def settings(self) -> dict[str, Any]:
-        """The columns that describe it in a table."""
+        """The columns that describe the method in a table."""
         return {}
 
     @property
     def family(self) -> Family | None:
-        """The family of pairs that it fits, if that is fixed beforehand."""
+        """The family of pairs that the method fits, if that is fixed beforehand."""
         return None
 
     @property
@@ -71,12 +71,12 @@ class Method(ABC):
 
     @property
     def function(self) -> UserFunction | None:
-        """The user's own function that it calls, if it has one."""
+        """The user's own function that the method calls, if it has one."""
         return None
 
     @property
     def packages(self) -> tuple[str, ...]:
-        """The packages beyond NumPy and SciPy whose versions decide its results."""
+        """The packages beyond NumPy and SciPy whose versions decide the method's results."""
         return ()
 
 

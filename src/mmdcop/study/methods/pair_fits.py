@@ -22,7 +22,10 @@ TWO_COLUMNS = "it fits two columns; for more, use method elliptical or vine"
 
 
 def data_of(sample: Sample) -> Data:
-    """Raw values are treated as a user's are. Of others only the ranks count, as in the paper."""
+    """Prepare a sample for a fit.
+
+    Raw values are treated as a user's are. Of others only the ranks count, as in the paper.
+    """
     if sample.is_raw:
         return prepare(sample.values, missing="drop")
     return prepare(sample.values, ties="average", na_values=[])

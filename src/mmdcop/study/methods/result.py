@@ -9,7 +9,9 @@ from mmdcop._utils.types import Array, Interval
 
 @dataclass
 class Result:
-    """A user's measure gets this. Whatever an estimator does not give is None, NaN or empty.
+    """A result is what a user's measure gets.
+
+    Whatever an estimator does not give is None, NaN or empty.
 
     Anything else that it gave is read as an attribute too, or by its name in brackets.
     """

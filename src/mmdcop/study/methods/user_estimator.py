@@ -103,7 +103,7 @@ class UserEstimator(Method):
 
 @dataclass(frozen=True)
 class AsEstimator(Estimator):
-    """The function as one of the library's estimators."""
+    """This wraps a user's function as one of the library's estimators."""
 
     owner: UserEstimator
 

@@ -20,7 +20,10 @@ FEW_REPLICATES = 20  # with fewer, a standard error is itself unsure
 def things_to_beware_of(
     experiment: Experiment, table: pd.DataFrame, plot: Plot, labels: Labels
 ) -> list[str]:
-    """`plot` is the experiment's first, whose rows and measure the reader will compare."""
+    """List what a reader of an experiment should beware of.
+
+    `plot` is the experiment's first, whose rows and measure the reader will compare.
+    """
     found = [
         *_troubled_fits(table, labels),
         *(f"Left out: {reason}." for reason in experiment.left_out),

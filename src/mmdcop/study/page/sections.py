@@ -98,7 +98,10 @@ class Results:
         return Picture(name, caption.strip(), sources, name in SURFACES)
 
     def _is_in_section(self, figure: str) -> bool:
-        """The paper's figures stand together, and any other goes with its experiment."""
+        """Say whether a figure belongs in an experiment's section.
+
+        The paper's figures stand together, and any other goes with its experiment.
+        """
         return figure not in PAPER_FIGURES or self._owner(self.study.sources[figure][0]) != "paper"
 
     def _owner(self, name: str) -> str:

@@ -19,7 +19,7 @@ USUAL_DF = 4.0  # as for two columns
 
 
 def banded(d: int, r: float) -> Array:
-    """Columns i and j have the correlation r^|i − j|."""
+    """Make a matrix in which columns i and j have the correlation r^|i − j|."""
     return r ** np.abs(np.subtract.outer(range(d), range(d)))
 
 
@@ -28,8 +28,11 @@ def equal(d: int, r: float) -> Array:
 
 
 def factors(d: int, k: float) -> Array:
-    """The first factor loads from 0.4 to 0.8. The others share a variance of 0.16, in waves of
-    signs that grow longer, so that the second one splits the columns into odd and even."""
+    """Make the correlation matrix of a factor model.
+
+    The first factor loads from 0.4 to 0.8. The others share a variance of 0.16, in waves of signs
+    that grow longer, so that the second one splits the columns into odd and even.
+    """
     if k != int(k) or not 1 <= k < d:
         raise ValueError(f"factors must be a whole number from 1 to d − 1 = {d - 1}, not {k:g}")
     signs = [(-1.0) ** (np.arange(d) // length) for length in range(1, int(k))]
@@ -132,7 +135,7 @@ def _degrees(block: Any) -> list[float | None]:
 
 
 def _patterns(block: Any) -> list[tuple[str, Any]]:
-    """A τ stands for equal correlations."""
+    """List the patterns of correlation, among which a τ stands for equal correlations."""
     if bool(block.correlation) == bool(block.tau):
         key = "tau" if block.tau else "d"
         raise KeyFault(key, "give either a correlation, or one tau for every pair of columns")

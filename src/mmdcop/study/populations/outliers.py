@@ -92,7 +92,7 @@ class FromCopula(create_model("Parameters", __base__=_FromCopula, **_PARAMETERS)
 
 
 class Function(RootModel[str]):
-    """`module:function`, called as function(n, rng)."""
+    """Outliers come from `module:function`, which is called as function(n, rng)."""
 
     _function: UserFunction = PrivateAttr()
 
@@ -124,7 +124,7 @@ class Function(RootModel[str]):
 
 
 class Edit(Function):
-    """`module:function`, called as function(points, rng) with the clean points to spoil."""
+    """Clean points are spoilt by `module:function`, which is called as function(points, rng)."""
 
     def _given(self, points: Array) -> Any:
         return points
@@ -135,7 +135,7 @@ class Edit(Function):
 
 
 def _is_column(axis: str, points: Array) -> Array:
-    """u is the first column, and v the second."""
+    """Mark the column that an axis names: u is the first, and v the second."""
     return np.arange(points.shape[1]) == "uv".index(axis)
 
 
@@ -193,7 +193,10 @@ class Scale(RootModel[Number]):
 
 
 class Missing(RootModel[Annotated[str, among(("random", "high"), "kind of missing cells")]]):
-    """Completely at random; or, in the other columns, where the first column is highest."""
+    """Values go missing completely at random, or else in rows where the first column is highest.
+
+    The first column itself then stays.
+    """
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         return np.full(points.shape, np.nan)
@@ -208,7 +211,7 @@ class Mixture(RootModel[Annotated[list["Component"], Field(min_length=1)]]):
 
 
 class Shape(Block):
-    """Exactly one of these keys, and perhaps `columns`."""
+    """A shape has exactly one of these keys, and perhaps `columns`."""
 
     box: Box | None = None
     segment: Segment | None = None
@@ -246,7 +249,7 @@ class Shape(Block):
 
     @property
     def acts_on_data(self) -> bool:
-        """Whether it spoils the values after their margins, and not the points of the unit cube."""
+        """Outliers act on data if they spoil values after the margins, not points of the cube."""
         return bool(self.code or self.scale or self.missing)
 
     def apply(self, x: Array, rows: Array, rng: np.random.Generator) -> None:
@@ -271,7 +274,7 @@ class Shape(Block):
 
     @property
     def functions(self) -> list[UserFunction]:
-        """The user's own functions that it calls."""
+        """The user's own functions that the outliers call."""
         return [own.function for own in self.own_shapes()]
 
     def own_shapes(self) -> list[Function]:

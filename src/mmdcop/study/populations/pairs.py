@@ -71,5 +71,5 @@ class Pairs(Source):
 
 @lru_cache(maxsize=4)
 def _draws(model: Copula, n: int, serial: float, seed: int) -> Array:
-    """A job asks for the same points under each ε in turn."""
+    """Draw a replicate's points, and keep them, as a job asks for them under each ε in turn."""
     return model.rvs(n, rng=seed, serial=serial)

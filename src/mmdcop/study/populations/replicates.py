@@ -39,7 +39,7 @@ USES = (
 
 @dataclass(frozen=True)
 class Population:
-    """n rows from a source, of which a share ε is spoilt."""
+    """A population is n rows from a source, of which a share ε is spoilt."""
 
     source: Source
     epsilon: float
@@ -49,12 +49,12 @@ class Population:
 
     @property
     def outlier_count(self) -> int:
-        """round(ε·n), with halves going to the even number, as in R."""
+        """The count of outliers is round(ε·n), with halves going to the even number, as in R."""
         return round(Decimal(str(self.epsilon)) * self.n)
 
     @property
     def functions(self) -> list[UserFunction]:
-        """The user's own functions that draw it."""
+        """The user's own functions that draw the population."""
         of_margin = [self.margin.function] if self.margin and self.margin.function else []
         return [
             *self.source.functions,
@@ -69,7 +69,7 @@ class Population:
 
     @property
     def is_raw(self) -> bool:
-        """Whether its samples are data, and not points of which only the ranks count."""
+        """A population is raw if its values count, and not only their ranks."""
         return bool(
             self.source.is_raw
             or self.margin
@@ -128,7 +128,7 @@ class Replicates:
 
     @cached_property
     def name(self) -> str:
-        """What the store files its calls under. It stays the same when any code changes."""
+        """The store files the population's calls under this name, whatever code changes."""
         outliers = self.population.outliers if self.count else None
         spoilt = outliers and (
             self.count,

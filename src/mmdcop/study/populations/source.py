@@ -28,7 +28,7 @@ class Source(ABC):
 
     @abstractmethod
     def settings(self) -> dict[str, Any]:
-        """The columns that describe it in a table."""
+        """The columns that describe the source in a table."""
 
     @property
     @abstractmethod
@@ -37,7 +37,7 @@ class Source(ABC):
 
     @property
     def description(self) -> str:
-        """A few words that name it in a message."""
+        """A few words that name the source in a message."""
         settings = self.settings()
         name = settings.get("family") or settings.get("sample") or "it"
         return name if self.d == 2 else f"{name} with {self.d} columns"
@@ -49,14 +49,14 @@ class Source(ABC):
 
     @property
     def functions(self) -> list[UserFunction]:
-        """The user's own functions that it calls."""
+        """The user's own functions that the source calls."""
         return []
 
     @property
     def may_be_shuffled(self) -> bool:
-        """Whether outliers replace its first rows, which are then shuffled in among the others."""
+        """This says whether outliers replace the first rows, which are then shuffled in."""
         return False
 
     def identity(self, n: int) -> tuple[object, ...]:
-        """What its random numbers follow from. It must stay the same from release to release."""
+        """The source's random numbers follow from this, so it must never change."""
         return type(self).__name__, sorted(self.settings().items()), n

@@ -14,7 +14,10 @@ NAMED_BY_A_RULE = re.compile(r'"\.\./(\w+/\w+\.\w+)"')
 
 
 def check_out(fetch: Callable[[str], File]) -> Path:
-    """The folder of the copy. `fetch` gives one file, as `workflow.source_path` does."""
+    """Copy a workflow into a folder, and give that.
+
+    `fetch` gives one file, as `workflow.source_path` does.
+    """
 
     def read(name: str) -> str:
         return Path(fetch(name)).read_text(encoding="utf-8")

@@ -85,6 +85,9 @@ class StartListener(logging.Handler):
 
 
 def _anchor_in_repository(snakefile: Any) -> None:
-    """Beside a repository's top "Snakefile", Snakemake seeks "/workflow/…", which git refuses."""
+    """Mend the path of a file in a git repository.
+
+    Beside a repository's top "Snakefile", Snakemake seeks "/workflow/…", which git refuses.
+    """
     if getattr(snakefile, "ref", None) and "/" not in snakefile.path:
         snakefile.path = f"./{snakefile.path}"

@@ -59,7 +59,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Record:
-    """What a job wrote down. Each file has its fingerprint, or None if it was missing."""
+    """A record is what a job wrote down.
+
+    Each file has its fingerprint, or None if it was missing.
+    """
 
     key: str
     inputs: dict[Path, str | None]

@@ -60,7 +60,10 @@ def _log_to(path: File) -> None:
 
 
 class _PeakMemory:
-    """Follows a job's memory. `getrusage` would give that of Snakemake, which the job inherits."""
+    """This follows a job's memory.
+
+    `getrusage` would give that of Snakemake, which the job inherits.
+    """
 
     def __init__(self) -> None:
         self.megabytes = 0

@@ -24,7 +24,7 @@ class Page:
         self.path.unlink(missing_ok=True)
 
     def date_after(self, folders: Iterable[Path]) -> None:
-        """Date it after the files of these folders, as it was before any copying."""
+        """Date the page after the files of these folders, as it was before any copying."""
         files = [self.draft, *(path for folder in folders for path in folder.glob("*"))]
         latest = max((path.stat().st_mtime_ns for path in files if path.exists()), default=0)
         if self.path.exists() and self.path.stat().st_mtime_ns < latest:

@@ -231,7 +231,7 @@ class Pipeline:
 
     @property
     def _current_page(self) -> Path | None:
-        """The page, unless it is of another config, as when only some files were asked for."""
+        """Give the page, unless it is of another config, as when only some files were asked for."""
         if not (self.page.path.exists() and "summaries" in self._settings):
             return None
         return self.page.path if self._finished.is_current(self._step("summaries", "")) else None

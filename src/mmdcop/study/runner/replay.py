@@ -67,7 +67,7 @@ def _report(outcome: Outcome, estimand: int, procedure: Procedure) -> None:
 
 
 class _Debugger:
-    """Opens `pdb` once, in a call of a user's function."""
+    """This opens `pdb` once, in a call of a user's function."""
 
     has_opened = False
 

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 @dataclass(frozen=True)
 class Failure:
-    """Why a call or a fit gave no value."""
+    """A failure says why a call or a fit gave no value."""
 
     cause: str  # short, and alike for failures of one kind
     details: str = ""  # the traceback

@@ -18,7 +18,10 @@ class Attachment(NamedTuple):
 
     @property
     def is_inside(self) -> bool:
-        """Whether it lies in the working folder. Only such a file can be replaced by a copy."""
+        """A file is inside if it lies in the working folder.
+
+        Only such a file can be replaced by a copy.
+        """
         return not Path(self.name).is_absolute() and os.pardir not in Path(self.name).parts
 
     def is_at(self, path: Path) -> bool:

@@ -47,7 +47,10 @@ class UserFunction:
 
     @cached_property
     def key(self) -> str:
-        """The name of its stored calls. Each of those has a key of its own, from its arguments."""
+        """The name of the function's stored calls.
+
+        Each has a key of its own, from its arguments.
+        """
         return digest(self.code.reference, self.code.key, self.options, self.version)
 
     @property

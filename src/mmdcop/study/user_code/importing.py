@@ -47,7 +47,7 @@ class _Finder(MetaPathFinder):
         self.sources: dict[str, ModuleFile] = {}
 
     def serve(self, sources: Sequence[ModuleFile]) -> None:
-        """Serve these sources, all afresh if any differs from what was imported."""
+        """Serve these sources to `import`, all afresh if any differs from what was imported."""
         if any(self.sources.get(source.module) != source for source in sources):
             self.sources |= {source.module: source for source in sources}
             for source in sources:

@@ -36,7 +36,7 @@ class Claim:
 
     @property
     def takes_slices(self) -> bool:
-        """The rules over all the surfaces read only the cells of `paper.SLICE`."""
+        """A claim on all the surfaces reads only the cells of `paper.SLICE`."""
         return self.experiments == GAMMA_EXPERIMENTS
 
 
@@ -290,7 +290,7 @@ def _by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
 
 
 def _worst(mse: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    """The largest MSE over the true parameter, by these keys and γ."""
+    """Give the largest MSE over the true parameter, by these keys and γ."""
     inside = within_worst_case(mse.index.to_frame(index=False)).index
     return mse.iloc[inside].groupby([*keys, "gamma"]).max()
 
@@ -309,7 +309,7 @@ def _gain(mse: pd.DataFrame, estimator: str) -> pd.DataFrame:
 
 
 def _factor_from(a: Any, b: Any) -> Any:
-    """The larger over the smaller; rounded, so that 0.6 is within a factor 1.5 of 0.4."""
+    """Divide the larger by the smaller, and round, so that 0.6 is within a factor 1.5 of 0.4."""
     return np.round(np.maximum(a / b, b / a), 9)
 
 
