@@ -15,7 +15,7 @@ from mmdcop.data.checks import prepare
 from mmdcop.data.ranks import Samples
 from mmdcop.mmd.cells import Cells
 from mmdcop.mmd.convolution import Convolution, grid_masses
-from mmdcop.mmd.grid import Grid, Spread
+from mmdcop.mmd.grid import Grid, GridWeights
 from mmdcop.mmd.kernels import Kernel, Profile, make_kernel
 
 MMD_GRID_SIZE = 768  # nodes on each side; as fine as a fit uses for a small γ
@@ -93,7 +93,7 @@ def mmd_distance(
                 cells = Cells.of_each(data.sample)[0]
                 return cells.squared_mmd(model.family, model.values, chosen) ** 0.5
             samples.append(data.sample)
-            masses.append(Spread(samples[-1], grid).masses())
+            masses.append(GridWeights(samples[-1], grid).masses())
     gap = masses[0] - masses[1]
     square = np.sum(gap * convolve(gap))
     if len(samples) == 1:

@@ -44,7 +44,7 @@ class Grid:
         return node, position - node
 
 
-class Spread:
+class GridWeights:
     """Samples as bilinear weights on a grid. All kernels on that grid share them.
 
     The weights are stored point by point, across the samples. Points are sorted by u, so a

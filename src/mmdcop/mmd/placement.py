@@ -7,7 +7,7 @@ import numpy as np
 from mmdcop._utils.blocks import one_row_if_alike, row_blocks
 from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
-from mmdcop.mmd.grid import Grid, Spread
+from mmdcop.mmd.grid import Grid, GridWeights
 
 FINE_LATTICE = 2**12  # steps, at least, for ranks under weights
 LARGEST_LATTICE = 2**16  # rounding a rank to it is far within the noise of so many rows
@@ -16,12 +16,12 @@ LARGEST_LATTICE = 2**16  # rounding a rank to it is far within the noise of so m
 class Placement:
     def __init__(self, samples: Samples) -> None:
         self.samples = samples
-        self._spreads: dict[Grid, Spread] = {}
+        self._on_grids: dict[Grid, GridWeights] = {}
 
-    def on_grid(self, grid: Grid) -> Spread:
-        if grid not in self._spreads:
-            self._spreads[grid] = Spread(self.samples, grid)
-        return self._spreads[grid]
+    def on_grid(self, grid: Grid) -> GridWeights:
+        if grid not in self._on_grids:
+            self._on_grids[grid] = GridWeights(self.samples, grid)
+        return self._on_grids[grid]
 
     @property
     def lattice_size(self) -> int:
