@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=schema.json
 # Not the paper's study: our estimators beside its own, and beside some rivals.
 
-seed: 20261226
+seed: 20261227
 output: beyond
 only: [efficiency, scenarios, breakdown, wrong_family, coverage, gamma_rules]
 

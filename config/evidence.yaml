@@ -2,7 +2,7 @@
 # The evidence for our own methods. It runs by itself, and docs/beyond.md shows it with beyond.yaml:
 #   snakemake evidence --cores all --configfile config/beyond.yaml config/evidence.yaml
 
-seed: 20261226
+seed: 20261227
 output: beyond
 only: null
 skip: [outlier_types, families, sample_size, gamma_gaussian, gamma_families, gamma_marshall_olkin,

@@ -51,7 +51,7 @@ def test_clean_data_stay_whole():
 
 @pytest.mark.accuracy
 def test_clean_data_stay_whole_in_many_samples():
-    trials = trials_of({100: 120, 300: 100, 1000: 100, 10_000: 30, 100_000: 8}, seed=4)
+    trials = trials_of({100: 120, 300: 100, 1000: 100, 10_000: 30, 100_000: 8}, seed=5)
     for key in ("ties", "n", "family", pd.cut(trials["tau"], [0, 0.5, 0.8, 0.95])):
         print(100 * trials.groupby(key, observed=True)["set_aside"].agg(["mean", "max"]))
     print(trials[trials["ties"] != "zeros"].groupby("ties")[["square", "plain_square"]].mean())

@@ -24,11 +24,11 @@ def chain_of(pairs, n, rng):
     return vine.inverse_rosenblatt(rng.random((n, len(pairs) + 1)))
 
 
-def test_a_family_that_fits_poorly_anyway_keeps_the_rows_and_says_so():
+def test_a_wrong_family_keeps_the_rows_that_a_better_one_explains_and_says_so():
     x = shocked()
     fit = mmdcop.fit(x, "gaussian", method="reweighted")
     assert len(fit.outliers) <= 0.001 * len(x) and len(fit.doubtful) > 0.005 * len(x)
-    (note,) = [note for note in fit.notes if "fits poorly with or without them" in note]
+    (note,) = [note for note in fit.notes if "but not under joe, which fits better" in note]
     assert "doubtful='drop'" in note and f"tau is {fit.tau:.3f} with them" in note
     plain = mmdcop.fit(np.delete(x, fit.outliers, axis=0), "gaussian", method="cml")
     assert fit.tau == pytest.approx(plain.tau, abs=1e-6)
@@ -44,18 +44,26 @@ def test_the_user_can_drop_such_rows():
     assert fit.dropped == len(in_doubt) and np.isnan(fit.rarity[in_doubt]).all()
 
 
-def test_a_gross_error_goes_even_then():
+def test_an_error_goes_even_then():
     x = member("gumbel", 0.7).rvs(10_000, rng=1)
     x[0] = 0, 1
     fit = mmdcop.fit(x, "gaussian", method="reweighted")
     assert 0 in fit.outliers and len(fit.doubtful) > 25
 
 
-def test_outliers_that_make_most_of_the_misfit_go_under_a_wrong_family():
+def test_a_cluster_that_no_family_explains_goes_under_a_wrong_family():
     x = member("gumbel", 0.7).rvs(2000, rng=0)
     x[:100] = [0.2, 0.8] + 0.02 * x[:100]
     fit = mmdcop.fit(x, "gaussian", method="reweighted")
-    assert set(range(100)) <= set(fit.outliers) and not len(fit.doubtful)
+    assert set(range(100)) <= set(fit.outliers)
+
+
+def test_a_poor_fit_that_outliers_cause_excuses_none_of_them():
+    x = member("gaussian").rvs(5000, rng=0)
+    x[:500] = member("gaussian", -0.8).rvs(500, rng=1)
+    fit = mmdcop.fit(x, "gaussian", method="reweighted")
+    assert fit.gof(n_resamples=19, rng=0).pvalue == 0.05
+    assert np.sum(fit.outliers < 500) > 50 and not len(fit.doubtful)
 
 
 def test_the_interval_of_a_flexible_tail_is_that_of_the_plain_fit():
@@ -123,3 +131,11 @@ def test_a_matrix_that_loses_many_entries_says_that_its_model_may_be_wrong():
     fit = mmdcop.fit_elliptical(x)
     (note,) = [note for note in fit.notes if "honest entries" in note]
     assert f"{fit.outlying_cells.sum()} of 3000 entries" in note
+
+
+def test_a_family_that_suits_neither_a_shared_block_nor_the_rest_keeps_the_rows():
+    """Beside such a block, `select` can name a family that the other rows are far from."""
+    x = member("tawn2", 0.5).rvs(50_000, rng=0)
+    x[:10_000] = 0
+    fit = mmdcop.fit(x, "tawn_180", method="reweighted")
+    assert len(fit.outliers) <= 0.005 * len(x) < len(fit.doubtful)

@@ -93,7 +93,11 @@ def _described(data: Data, finding: Finding) -> str:
         return f"{count} values of {name} lie beyond a gap, at about {size}"
     if isinstance(finding, Unexplained):
         rows = "1 row is" if count == 1 else f"{count} rows are"
-        return f"{rows} rare under this family, which fits poorly with or without them"
+        if finding.rival:
+            return (
+                f"{rows} rare under this family, but not under {finding.rival}, which fits better"
+            )
+        return f"{rows} rare under this family, which a block of shared ties makes fit poorly"
     assert isinstance(finding, Code)
     values = listed([f"{value:.10g}" for value in finding.values])
     rows = "1 row" if count == 1 else f"{count} rows"

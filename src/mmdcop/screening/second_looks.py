@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmdcop._utils.types import Array
-from mmdcop.copulas import Family
+from mmdcop.copulas import FAMILIES, Family
 from mmdcop.data.findings import Finding
 from mmdcop.data.shared_block import is_floor_or_cap, shared_block
 from mmdcop.mmd.placed_samples import PlacedSamples
@@ -21,16 +21,17 @@ from mmdcop.screening.rare_rows import (
 )
 
 MOST_MISFIT = 0.8  # clean samples of a family stay below it
-# Of the misfit of all the rows, the share that is left without those set aside. Above it, the
-# model's own error is three times what those rows add.
-MOSTLY_UNMENDED = 0.75
-GROSS_RARITY = 1e-6  # no error of the model excuses a rarer row, which could move CML far
+FAR_BETTER = 0.5  # a rival family's misfit, over the pilot's
+GROSS_RARITY = 1e-6  # a shared block does not excuse a rarer row, which could move CML far
+# These have no mass against the dependence, so they cannot explain outliers away.
+RIVALS = [f for f in FAMILIES.values() if f.has_density and not f.screens_after_gaussian]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Unexplained(Finding):
-    """These rows are rare under a model that does not describe the other rows either."""
+    """These rows are rare under a family that does not describe the other rows either."""
 
+    rival: str | None  # a family that does so far better and keeps them; None beside a block
     is_certain: bool = False
 
     reason = "rare"
@@ -54,9 +55,9 @@ def look_beside_blocks(pilot: PairPilot) -> None:
             passes = beside.is_kept[0] | (is_in & is_floor_or_cap(sample, is_in))
         else:  # the other rows have no dependence to go against
             passes = pilot.weights[k] > 0
-        comes_back = passes & ~pilot.is_kept[k]
-        pilot.is_kept[k] |= comes_back
-        pilot.rarity[k, comes_back] = beside.rarity[0, comes_back]
+        failed = ~pilot.is_kept[k]
+        pilot.rarity[k, failed] = np.maximum(pilot.rarity[k], beside.rarity[0])[failed]
+        pilot.is_kept[k] |= passes
 
 
 def look_for_flexible_tails(pilot: PairPilot) -> Array:
@@ -87,7 +88,7 @@ def look_for_flexible_tails(pilot: PairPilot) -> Array:
 
 
 def look_for_wrong_models(pilot: PairPilot) -> dict[int, Unexplained]:
-    """Bring rows back as doubtful, if the pilot fits their sample hardly better without them.
+    """Bring rows back as doubtful, if their sample's family is shown to be the wrong one.
 
     The result gives those rows, by the number of their sample.
     """
@@ -96,16 +97,11 @@ def look_for_wrong_models(pilot: PairPilot) -> dict[int, Unexplained]:
     for family in pilot.families:
         which = np.flatnonzero(is_many & (pilot.nearest_family == family))
         for k in which[_is_poor_fit(pilot, family, which)].tolist():
-            may_return = (pilot.weights[k] > 0) & (pilot.rarity[k] > GROSS_RARITY)
-            may_return &= ~pilot.is_kept[k]
-            kept = _placed(pilot, k, pilot.is_kept[k])
-            at = precise_member(kept, [family])[1]  # with ties, the pilot itself is too rough
-            with_them = _misfit(_placed(pilot, k, pilot.is_kept[k] | may_return), family, at)
-            least = max(MOST_MISFIT, MOSTLY_UNMENDED * with_them[0])
-            if may_return.any() and _misfit(kept, family, at) > least:
-                pilot.is_kept[k] |= may_return
-                rows = np.sort(pilot.samples.order[k, may_return])
-                found[k] = Unexplained(rows=rows, columns=(0, 1))
+            rival, is_excused = _excuse(pilot, k, family)
+            if (comes_back := is_excused & ~pilot.is_kept[k]).any():
+                pilot.is_kept[k] |= comes_back
+                rows = np.sort(pilot.samples.order[k, comes_back])
+                found[k] = Unexplained(rows=rows, columns=(0, 1), rival=rival)
     return found
 
 
@@ -131,6 +127,26 @@ def _is_poor_fit(pilot: PairPilot, family: Family, which: Array) -> Array:
     kept = pilot.samples[which].reweighted((pilot.weights * pilot.is_kept)[which])
     at = pilot.coordinates[which, : family.parameter_count]
     return _misfit(PlacedSamples(kept), family, at) > MOST_MISFIT
+
+
+def _excuse(pilot: PairPilot, k: int, family: Family) -> tuple[str | None, Array]:
+    """Mark the rows of a sample that a shared block or a rival family excuses, and name any rival.
+
+    A poor fit is no excuse by itself, since the outliers that pass cause one too.
+    """
+    is_free = pilot.weights[k] > 0
+    kept = _placed(pilot, k, pilot.is_kept[k])
+    _, at = precise_member(kept, [family])  # with ties, the pilot itself is too rough
+    misfit = _misfit(kept, family, at)
+    if misfit > MOST_MISFIT:
+        if kept.samples.is_tied and shared_block(_placed(pilot, k, is_free).samples).any():
+            return None, is_free & (pilot.rarity[k] > GROSS_RARITY)
+        rival, its_at = precise_member(kept, [f for f in RIVALS if f.sign * at[0, 0] >= 0])
+        if _misfit(kept, rival, its_at) < FAR_BETTER * misfit:
+            other = PairPilot(pilot.samples[k : k + 1], pilot.weights[k : k + 1], [rival])
+            other.run()
+            return rival.name, other.is_kept[0]
+    return None, np.zeros_like(is_free)
 
 
 def _placed(pilot: PairPilot, k: int, is_chosen: Array) -> PlacedSamples:
