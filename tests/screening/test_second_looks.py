@@ -1,10 +1,14 @@
 """Rows come back when the fault is the pilot's, and errors stay aside when it is not."""
 
+import re
+from itertools import combinations
+
 import numpy as np
 import pytest
 import pyvinecopulib as pv
 
 import mmdcop
+from mmdcop.data.shared_curve import _longest_chain, shared_curve
 from mmdcop.examples import populations
 from mmdcop.study.populations.matrices import banded
 from tests.helpers import member
@@ -139,3 +143,52 @@ def test_a_family_that_suits_neither_a_shared_block_nor_the_rest_keeps_the_rows(
     x[:10_000] = 0
     fit = mmdcop.fit(x, "tawn_180", method="reweighted")
     assert len(fit.outliers) <= 0.005 * len(x) < len(fit.doubtful)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("tau", "n"), [(0.4, 5000), (0.6, 300), (0.9, 1000)])
+def test_a_singular_part_costs_no_row_and_is_named(tau, n, sign):
+    x = member("marshall_olkin", tau).rvs(n, rng=0)
+    on_diagonal = np.isclose(x[:, 0], x[:, 1], rtol=1e-12).sum()
+    fit = mmdcop.fit(x * [1, sign], "gaussian", method="reweighted")
+    assert len(fit.outliers) <= 0.005 * n < len(fit.doubtful)
+    (note,) = [note for note in fit.notes if "lie exactly on one curve" in note]
+    assert 0 <= int(re.search(r"because (\d+) rows", note)[1]) - on_diagonal <= 0.02 * n
+
+
+def test_an_error_goes_beside_a_total_that_often_has_one_part():
+    rng = np.random.default_rng(0)
+    part, rest = rng.lognormal(size=(2, 3000))
+    x = np.column_stack([part, part * (1 + 0.5 * rest * (rng.random(3000) < 0.4))]).round(2)
+    x[0] = x[:, 0].max(), x[:, 1].min()
+    fit = mmdcop.fit(x, "gaussian", method="reweighted")
+    assert 0 in fit.outliers and len(fit.outliers) <= 15 < len(fit.doubtful)
+
+
+@pytest.mark.parametrize("family", ["gaussian", "clayton", "student", "tawn"])
+def test_strong_dependence_with_a_density_has_no_shared_curve(family):
+    x = member(family, 0.9).rvs(1000, rng=0)
+    assert not shared_curve(x).any() and not shared_curve(x.round(2)).any()
+
+
+def test_the_longest_chain_is_that_of_a_search_of_every_subset():
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        points = np.unique(rng.integers(5, size=(9, 2)), axis=0)
+        rising = [
+            size
+            for size in range(1, len(points) + 1)
+            for subset in combinations(points, size)
+            if (np.diff(subset, axis=0) > 0).all()
+        ]
+        chain = points[_longest_chain(points)]
+        assert len(chain) == max(rising) and (np.diff(chain, axis=0) > 0).all()
+
+
+def test_errors_that_pass_for_a_flexible_tail_are_listed_as_doubtful():
+    rng = np.random.default_rng(0)
+    x = member("tawn", 0.9).rvs(1000, rng=rng)
+    x[:20, 1] = rng.random(20)
+    fit = mmdcop.fit(x, "tawn", method="reweighted")
+    assert np.sum(fit.outliers < 20) + np.sum(fit.doubtful < 20) >= 12
+    assert any("plausible only as the tail of tawn" in note for note in fit.notes)

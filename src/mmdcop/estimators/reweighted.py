@@ -35,7 +35,7 @@ class Reweighted(Cml):
         Where the pilot's rounds were at fault, they would be so in each resample, and are left out.
         """
         screened = self.screened(Batch(sample, [None]))
-        if screened.overruled:
+        if screened.is_overruled(0):
             return Cml(self.family), sample.only(screened.kept.weights[0] > 0)
         is_in = rows_of(certain(inspect_pair(sample)), sample.n)[sample.order[0]]
         return OfResamples(self.family), sample.only(~is_in) if is_in.any() else sample

@@ -23,7 +23,10 @@ class Screened:
     rarity: Array
     is_excess: Array
     findings: Sequence[Sequence[Finding]]
-    overruled: frozenset[int] = frozenset()  # the samples whose rounds a second look found at fault
+
+    def is_overruled(self, k: int) -> bool:
+        """Say whether a second look found the rounds of a sample at fault."""
+        return any(isinstance(each, second_looks.Excused) for each in self.findings[k])
 
     def verdicts(self) -> Verdicts:
         """Give the verdicts on the first sample, in the order of the data."""
@@ -44,12 +47,12 @@ def screen_pairs(
         weights = weights * ~np.array(is_aside)
     pilot = PairPilot(samples, weights, families)
     pilot.run()
-    has_flexible_tails = second_looks.look_for_flexible_tails(pilot)
     second_looks.look_beside_blocks(pilot)
-    doubts = second_looks.look_for_wrong_models(pilot)
-    findings = [[*found, doubts[k]] if k in doubts else found for k, found in enumerate(findings)]
-    overruled = frozenset([*np.flatnonzero(has_flexible_tails).tolist(), *doubts])
-    return _screened(pilot, findings, overruled)
+    all_findings = [list(found) for found in findings]
+    for look in second_looks.DOUBTING_LOOKS:
+        for k, doubt in look(pilot).items():
+            all_findings[k].append(doubt)
+    return _screened(pilot, all_findings)
 
 
 def screen_resamples(samples: Samples, family: Family) -> Screened:
@@ -57,11 +60,9 @@ def screen_resamples(samples: Samples, family: Family) -> Screened:
     pilot = PairPilot(samples, samples.weights, [family])
     pilot.run()
     second_looks.look_beside_blocks(pilot)
-    return _screened(pilot, [()] * len(samples), frozenset())
+    return _screened(pilot, [()] * len(samples))
 
 
-def _screened(
-    pilot: PairPilot, findings: Sequence[Sequence[Finding]], overruled: frozenset[int]
-) -> Screened:
+def _screened(pilot: PairPilot, findings: Sequence[Sequence[Finding]]) -> Screened:
     kept = pilot.samples.reweighted(pilot.weights * pilot.is_kept)
-    return Screened(kept, pilot.coordinates, pilot.rarity, pilot.is_excess, findings, overruled)
+    return Screened(kept, pilot.coordinates, pilot.rarity, pilot.is_excess, findings)

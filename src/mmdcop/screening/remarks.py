@@ -12,7 +12,7 @@ from mmdcop.data.findings import Finding, certain
 from mmdcop.data.prepared import Data
 from mmdcop.screening.clusters import CORNERS, Cluster
 from mmdcop.screening.rare_rows import base_cut
-from mmdcop.screening.second_looks import Unexplained
+from mmdcop.screening.second_looks import InTail, OffCurve, Unexplained
 from mmdcop.screening.strays import Strays
 from mmdcop.screening.verdicts import CODE, EXCESS, KEPT, Verdicts
 
@@ -91,13 +91,22 @@ def _described(data: Data, finding: Finding) -> str:
     if isinstance(finding, Strays):
         size = f"{float(f'{finding.factor:.2g}'):g} times the size of the rest"
         return f"{count} values of {name} lie beyond a gap, at about {size}"
+    rows_are = "1 row is" if count == 1 else f"{count} rows are"
+    rare = f"{rows_are} rare under this family"
+    if isinstance(finding, InTail):
+        return (
+            f"{rows_are} plausible only as the tail of {finding.family}, "
+            "which scattered errors can mimic"
+        )
+    if isinstance(finding, OffCurve):
+        return (
+            f"{rare}, only because {finding.on_curve} rows lie exactly on one curve. No family "
+            "with a density describes that, but marshall_olkin_2 may, with method='mmd'"
+        )
     if isinstance(finding, Unexplained):
-        rows = "1 row is" if count == 1 else f"{count} rows are"
         if finding.rival:
-            return (
-                f"{rows} rare under this family, but not under {finding.rival}, which fits better"
-            )
-        return f"{rows} rare under this family, which a block of shared ties makes fit poorly"
+            return f"{rare}, but not under {finding.rival}, which fits better"
+        return f"{rare}, which a block of shared ties makes fit poorly"
     assert isinstance(finding, Code)
     values = listed([f"{value:.10g}" for value in finding.values])
     rows = "1 row" if count == 1 else f"{count} rows"

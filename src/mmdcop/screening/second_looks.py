@@ -4,6 +4,7 @@ Each look can only bring rows back.
 """
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Family
 from mmdcop.data.findings import Finding
 from mmdcop.data.shared_block import is_floor_or_cap, shared_block
+from mmdcop.data.shared_curve import shared_curve
 from mmdcop.mmd.placed_samples import PlacedSamples
 from mmdcop.screening.nearest import PILOT_KERNEL, precise_member
 from mmdcop.screening.pair_pilot import PairPilot
@@ -28,13 +30,37 @@ RIVALS = [f for f in FAMILIES.values() if f.has_density and not f.screens_after_
 
 
 @dataclass(frozen=True, kw_only=True)
-class Unexplained(Finding):
-    """These rows are rare under a family that does not describe the other rows either."""
+class Excused(Finding):
+    """These rows failed under the pilot and came back, so they may be honest or not."""
 
-    rival: str | None  # a family that does so far better and keeps them; None beside a block
+    columns: tuple[int, ...] = (0, 1)
     is_certain: bool = False
 
     reason = "rare"
+
+
+@dataclass(frozen=True, kw_only=True)
+class InTail(Excused):
+    """These rows pass only as the tail of a flexible family."""
+
+    family: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class OffCurve(Excused):
+    """These rows are rare only because many others lie exactly on one curve."""
+
+    on_curve: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unexplained(Excused):
+    """These rows are rare under a family that does not describe the other rows either."""
+
+    rival: str | None  # a family that does so far better and keeps them; None beside a block
+
+
+Doubts: TypeAlias = dict[int, Excused]  # by the number of their sample
 
 
 def look_beside_blocks(pilot: PairPilot) -> None:
@@ -48,9 +74,8 @@ def look_beside_blocks(pilot: PairPilot) -> None:
         sample = pilot.samples[k : k + 1].reweighted(pilot.weights[k : k + 1])
         if not (is_in := shared_block(sample)).any():
             continue
-        others = pilot.weights[k : k + 1] * ~is_in
-        beside = PairPilot(sample, others, pilot.families)
-        if others.any() and not sample.reweighted(others).has_constant_column()[0]:
+        beside = PairPilot(sample, pilot.weights[k : k + 1] * ~is_in, pilot.families)
+        if _has_dependence_to_judge(beside):
             beside.run()
             passes = beside.is_kept[0] | (is_in & is_floor_or_cap(sample, is_in))
         else:  # the other rows have no dependence to go against
@@ -60,15 +85,14 @@ def look_beside_blocks(pilot: PairPilot) -> None:
         pilot.is_kept[k] |= passes
 
 
-def look_for_flexible_tails(pilot: PairPilot) -> Array:
+def look_for_flexible_tails(pilot: PairPilot) -> Doubts:
     """Bring back the rows that a flexible family keeps, if it describes the whole of their sample.
 
-    Its honest tails may have gone in the Gaussian rounds, and a fit to the rest has no tails. The
-    result marks the samples of which that is so.
+    Its honest tails may have gone in the Gaussian rounds, and a fit to the rest has no tails.
     """
     n = pilot.samples.n
     lost = pilot.lost()
-    is_overruled = np.zeros(len(lost), dtype=bool)
+    found: Doubts = {}
     for k in np.flatnonzero(lost > most_lost_without_suspicion(n)).tolist():
         if not (flexible := _may_explain(pilot, lost[k], pilot.coordinates[k, 0])):
             continue
@@ -78,31 +102,65 @@ def look_for_flexible_tails(pilot: PairPilot) -> Array:
             continue
         whole = PairPilot(placed.samples, pilot.weights[k : k + 1], [family])
         whole.is_kept &= whole.judge_by(family, at, np.arange(1), placed.samples)
-        if whole.lost()[0] <= most_lost_by_chance(n):
-            is_overruled[k] = True
-            pilot.is_kept[k] |= whole.is_kept[0]
+        if whole.lost()[0] > most_lost_by_chance(n):
+            continue
+        if len(rows := _bring_back(pilot, k, whole.is_kept[0])):
+            found[k] = InTail(rows=rows, family=family.name)
             pilot.nearest_family[k] = family
             pilot.coordinates[k] = at[0]
             pilot.rarity[k] = whole.rarity[0]
-    return is_overruled
+    return found
 
 
-def look_for_wrong_models(pilot: PairPilot) -> dict[int, Unexplained]:
-    """Bring rows back as doubtful, if their sample's family is shown to be the wrong one.
+def look_beside_curves(pilot: PairPilot) -> Doubts:
+    """Bring back the rows that pass once their sample's shared curve is left out."""
+    found: Doubts = {}
+    for k in np.flatnonzero(_has_lost_too_many(pilot)).tolist():
+        sample, weights = pilot.samples[k : k + 1], pilot.weights[k : k + 1]
+        is_on = weights[0] > 0
+        direction = [1, -1 if pilot.coordinates[k, 0] < 0 else 1]
+        is_on[is_on] = shared_curve(sample.points()[is_on] * direction)
+        if not is_on.any():
+            continue
+        beside = PairPilot(sample, weights * ~is_on, pilot.families)
+        if _has_dependence_to_judge(beside):
+            beside.run()
+        if len(rows := _bring_back(pilot, k, is_on | beside.is_kept[0])):
+            found[k] = OffCurve(rows=rows, on_curve=int(is_on.sum()))
+    return found
 
-    The result gives those rows, by the number of their sample.
-    """
-    found = {}
-    is_many = pilot.lost() > max(1, PROMISED_SHARE * pilot.samples.n)
+
+def look_for_wrong_models(pilot: PairPilot) -> Doubts:
+    """Bring rows back, if their sample's family is shown to be the wrong one."""
+    found: Doubts = {}
+    is_many = _has_lost_too_many(pilot)
     for family in pilot.families:
         which = np.flatnonzero(is_many & (pilot.nearest_family == family))
         for k in which[_is_poor_fit(pilot, family, which)].tolist():
             rival, is_excused = _excuse(pilot, k, family)
-            if (comes_back := is_excused & ~pilot.is_kept[k]).any():
-                pilot.is_kept[k] |= comes_back
-                rows = np.sort(pilot.samples.order[k, comes_back])
-                found[k] = Unexplained(rows=rows, columns=(0, 1), rival=rival)
+            if len(rows := _bring_back(pilot, k, is_excused)):
+                found[k] = Unexplained(rows=rows, rival=rival)
     return found
+
+
+# What these bring back could also be scattered errors, so it is listed as doubtful.
+DOUBTING_LOOKS = (look_for_flexible_tails, look_beside_curves, look_for_wrong_models)
+
+
+def _has_lost_too_many(pilot: PairPilot) -> Array:
+    return pilot.lost() > max(1, PROMISED_SHARE * pilot.samples.n)
+
+
+def _has_dependence_to_judge(pilot: PairPilot) -> bool:
+    weights = pilot.weights
+    return bool(weights.any() and not pilot.samples.reweighted(weights).has_constant_column()[0])
+
+
+def _bring_back(pilot: PairPilot, k: int, passes: Array) -> Array:
+    """Keep the points of a sample that pass, and give the rows of those that were lost."""
+    comes_back = passes & ~pilot.is_kept[k]
+    pilot.is_kept[k] |= comes_back
+    return np.sort(pilot.samples.order[k, comes_back])
 
 
 def _may_explain(pilot: PairPilot, lost: float, tau: float) -> list[Family]:
