@@ -97,6 +97,14 @@ experiments:
     top_up: [{where: {n: 100}, replications: 20}, {where: {n: 1000}, replications: 12}]
     plot: {x: n, y: false_alarms}
 
+  singular:
+    family: marshall_olkin
+    tau: [0.2, 0.5, 0.8]
+    margins: [uniform, {randint: [0, 100]}, {randint: [0, 10]}]
+    estimators: chosen
+    replications: 10
+    plot: {x: tau, y: false_alarms}
+
   errors:
     family: gaussian
     tau: 0.5

@@ -156,6 +156,17 @@ def test_a_singular_part_costs_no_row_and_is_named(tau, n, sign):
     assert 0 <= int(re.search(r"because (\d+) rows", note)[1]) - on_diagonal <= 0.02 * n
 
 
+def test_a_singular_part_shows_through_fine_rounding():
+    x = np.ceil(100 * member("marshall_olkin", 0.6).rvs(1000, rng=0))
+    assert len(mmdcop.fit(x, "gumbel", method="reweighted").outliers) <= 5
+
+
+def test_a_cluster_goes_although_a_coarse_scale_has_a_heavy_diagonal():
+    x = np.ceil(20 * member("gumbel", 0.95).rvs(1000, rng=0))
+    x[:100] = 1, 20
+    assert set(range(100)) <= set(mmdcop.fit(x, "gumbel", method="reweighted").outliers)
+
+
 def test_an_error_goes_beside_a_total_that_often_has_one_part():
     rng = np.random.default_rng(0)
     part, rest = rng.lognormal(size=(2, 3000))
@@ -172,17 +183,21 @@ def test_strong_dependence_with_a_density_has_no_shared_curve(family):
 
 
 def test_the_longest_chain_is_that_of_a_search_of_every_subset():
+    def is_chain(points):
+        steps = np.diff(points, axis=0)
+        return ((steps > 0).all(axis=1) | (steps == 0).all(axis=1)).all()
+
     rng = np.random.default_rng(0)
     for _ in range(30):
-        points = np.unique(rng.integers(5, size=(9, 2)), axis=0)
+        points = np.array(sorted(rng.integers(4, size=(9, 2)).tolist()))
         rising = [
             size
             for size in range(1, len(points) + 1)
             for subset in combinations(points, size)
-            if (np.diff(subset, axis=0) > 0).all()
+            if is_chain(subset)
         ]
         chain = points[_longest_chain(points)]
-        assert len(chain) == max(rising) and (np.diff(chain, axis=0) > 0).all()
+        assert len(chain) == max(rising) and is_chain(chain)
 
 
 def test_errors_that_pass_for_a_flexible_tail_are_listed_as_doubtful():

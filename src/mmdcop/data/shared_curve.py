@@ -11,25 +11,29 @@ import numpy as np
 from mmdcop._utils.types import Array
 
 # Under a density, the longest chain of the points that are left is nearly as long as the first.
-LEAST_LEAD = 3
-LEAST_POINTS = 20  # a short chain can have that lead by chance
+LEAST_LEAD = 4
+# A chain of fewer distinct points often has that lead, as the diagonal of a coarse scale does.
+LEAST_POINTS = 40
 
 
 def shared_curve(points: Array) -> Array:
     """Mark the points on the longest rising chain, if no other chain is nearly as long."""
-    distinct, which = np.unique(points, axis=0, return_inverse=True)
-    is_on = _longest_chain(distinct)
-    next_longest = _longest_chain(distinct[~is_on]).sum()
-    return is_on[which.ravel()] & (is_on.sum() >= max(LEAST_POINTS, LEAST_LEAD * next_longest))
+    is_on = _longest_chain(points)
+    has_lead = is_on.sum() >= LEAST_LEAD * _longest_chain(points[~is_on]).sum()
+    return is_on & (has_lead and len(np.unique(points[is_on, 0])) >= LEAST_POINTS)
 
 
 def _longest_chain(points: Array) -> Array:
-    """Mark the largest set of points that rise strictly in both columns, by patience sorting."""
+    """Mark the most points of which any two are equal or rise in both columns."""
     x, y = points.T
-    order = np.lexsort((-y, x))  # so that a chain takes only one of the points with the same x
-    lowest_ends: list[float] = []  # of the chains of each length so far
+    # Points that are tied in one column only are made to fall, and equal ones to rise.
+    order = np.lexsort((-y, x))
+    heights = np.argsort(np.lexsort((-x, y)))
+
+    # Patience sorting finds the lengths, and a walk back through them finds the points.
+    lowest_ends: list[int] = []  # of the chains of each length so far
     lengths = []  # of the longest chain that ends at each point
-    for height in y[order].tolist():
+    for height in heights[order].tolist():
         shorter = bisect_left(lowest_ends, height)
         lowest_ends[shorter : shorter + 1] = [height]
         lengths.append(shorter + 1)
