@@ -182,6 +182,12 @@ def test_strong_dependence_with_a_density_has_no_shared_curve(family):
     assert not shared_curve(x).any() and not shared_curve(x.round(2)).any()
 
 
+def test_a_crowd_at_one_point_is_no_curve():
+    x = member("gaussian").rvs(1000, rng=0)
+    x[:400] = 0.5
+    assert not shared_curve(x).any()
+
+
 def test_the_longest_chain_is_that_of_a_search_of_every_subset():
     def is_chain(points):
         steps = np.diff(points, axis=0)

@@ -19,8 +19,10 @@ LEAST_POINTS = 40
 def shared_curve(points: Array) -> Array:
     """Mark the points on the longest rising chain, if no other chain is nearly as long."""
     is_on = _longest_chain(points)
-    has_lead = is_on.sum() >= LEAST_LEAD * _longest_chain(points[~is_on]).sum()
-    return is_on & (has_lead and len(np.unique(points[is_on, 0])) >= LEAST_POINTS)
+    _, repeats = np.unique(points[is_on, 0], return_counts=True)
+    length = repeats.sum() - repeats.max()  # one crowded point does not make a curve
+    next_length = _longest_chain(points[~is_on]).sum()
+    return is_on & (len(repeats) >= LEAST_POINTS and length >= LEAST_LEAD * next_length)
 
 
 def _longest_chain(points: Array) -> Array:
