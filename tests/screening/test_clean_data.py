@@ -12,13 +12,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
 
 KINDS = ["none", "rounded", "floor", "cap", "zeros"]
 MOST_SET_ASIDE = 0.005
+MOST_FAILED = 0.002
 MOST_MSE_RATIO = 1.25  # to that of the plain fit
 
 
 def trial(n, ties, rng, with_interval):
     x, truth = populations.any_clean_pair(n, rng, ties)
     fit, plain = (mmdcop.fit(x, truth.name, method=name) for name in ("reweighted", "cml"))
-    low, high = fit.confint(n_resamples=19, rng=0) if with_interval else (-1, 1)
+    interval = fit.confint(n_resamples=19, rng=0) if with_interval else None
     scale = n / (1 - abs(truth.tau)) ** 2  # so that every sample counts about as much
     return {
         "n": n,
@@ -28,13 +29,18 @@ def trial(n, ties, rng, with_interval):
         "set_aside": len(fit.outliers) / n,
         "square": scale * (fit.tau - truth.tau) ** 2,
         "plain_square": scale * (plain.tau - truth.tau) ** 2,
-        "holds": low <= fit.tau <= high,
+        "holds": interval is None or interval[0] <= fit.tau <= interval[1],
+        "failed": fit.status == "failed",
+        "plain_failed": plain.status == "failed",
     }
 
 
 def assert_promise(trials):
     assert (trials.groupby("ties")["set_aside"].mean() <= MOST_SET_ASIDE).all()
     assert trials[~trials["holds"]].empty
+    # Heavy ties can leave the likelihood of two parameters flat, and then CML fails too.
+    assert trials[trials["failed"] & ~trials["plain_failed"]].empty
+    assert trials["failed"].mean() <= MOST_FAILED
     with_truth = trials[trials["ties"] != "zeros"]
     assert with_truth["square"].mean() <= MOST_MSE_RATIO * with_truth["plain_square"].mean()
 
@@ -55,6 +61,7 @@ def test_clean_data_stay_whole_in_many_samples():
     for key in ("ties", "n", "family", pd.cut(trials["tau"], [0, 0.5, 0.8, 0.95])):
         print(100 * trials.groupby(key, observed=True)["set_aside"].agg(["mean", "max"]))
     print(trials[trials["ties"] != "zeros"].groupby("ties")[["square", "plain_square"]].mean())
+    print(trials[["failed", "plain_failed"]].sum())
     assert_promise(trials)
 
 
