@@ -1,4 +1,4 @@
-"""Rows that lie exactly on one rising curve, as a total does that often has only one part.
+"""Rows that lie exactly on one rising curve, as where a total often equals one of its parts.
 
 Marshall and Olkin's copula has such a singular part. A family with a density can make it only by
 nearly perfect dependence, which the other rows need not have.
@@ -20,9 +20,10 @@ def shared_curve(points: Array) -> Array:
     """Mark the points on the longest rising chain, if no other chain is nearly as long."""
     is_on = _longest_chain(points)
     _, repeats = np.unique(points[is_on, 0], return_counts=True)
+    if len(repeats) < LEAST_POINTS:
+        return np.zeros_like(is_on)
     length = repeats.sum() - repeats.max()  # one crowded point does not make a curve
-    next_length = _longest_chain(points[~is_on]).sum()
-    return is_on & (len(repeats) >= LEAST_POINTS and length >= LEAST_LEAD * next_length)
+    return is_on & (length >= LEAST_LEAD * _longest_chain(points[~is_on]).sum())
 
 
 def _longest_chain(points: Array) -> Array:
