@@ -16,7 +16,7 @@ from statistics import median
 from benchmarks import replay
 from benchmarks.results import Result
 
-RELEASE = "2720b52"
+RELEASE = "270632d"
 CLONE = Path(__file__).parents[1]
 # It prints its seconds, and runs under both releases.
 FIRST_FIT = """

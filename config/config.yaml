@@ -32,6 +32,7 @@ estimators:
 
 experiments:
   outlier_types:  # Figure 2
+    title: Kinds of outliers
     family: gaussian
     tau: 0.5
     outliers: all
@@ -41,6 +42,7 @@ experiments:
     replications: 1000
 
   families:  # Figure 3
+    title: Other families of copulas
     family: [clayton, gumbel, frank, marshall_olkin]
     tau: 0.5
     outliers: top_left
@@ -50,6 +52,7 @@ experiments:
     replications: 1000
 
   sample_size:  # Figure 4
+    title: The sample size
     family: gaussian
     tau: 0.5
     outliers: top_left
@@ -59,6 +62,7 @@ experiments:
     replications: 1000
 
   gamma_gaussian:  # Figures 1 and 7, and the surfaces
+    title: The bandwidth and the kernel, in the Gaussian family
     family: gaussian
     tau: {from: -0.9, to: 0.9, step: 0.1}
     outliers: top_left
@@ -72,6 +76,7 @@ experiments:
     replications: 200
 
   gamma_families:  # the surfaces
+    title: The bandwidth, in other families
     family: [clayton, gumbel, frank]
     tau: {from: 0.1, to: 0.9, step: 0.1}
     outliers: top_left
@@ -84,6 +89,7 @@ experiments:
     replications: 200
 
   gamma_marshall_olkin:  # the surfaces
+    title: The bandwidth, in the Marshall–Olkin family
     family: marshall_olkin
     params: {alpha: {from: 0.2, to: 0.9, step: 0.1}}
     outliers: top_left
@@ -94,6 +100,7 @@ experiments:
     replications: 200
 
   intervals:  # Figures 5 and 6; a subsample has n/ln n rows, which is 144 and 263
+    title: Confidence intervals
     family: [gaussian, clayton]
     tau: 0.5
     n: [1000, 2000]
@@ -104,6 +111,7 @@ experiments:
   # The rest are ours, and not the paper's.
 
   interval_methods:
+    title: More kinds of interval
     family: [gaussian, clayton]
     tau: 0.5
     outliers: top_left
@@ -118,6 +126,7 @@ experiments:
     replications: 500
 
   worst_case:
+    title: The worst place for outliers
     ours: true
     family: gaussian
     tau: 0.5
@@ -129,10 +138,35 @@ experiments:
     replications: 50
     plot:
       - {y: bias, map: [u, v], where: {epsilon: 0.05, outliers: anywhere}}
-      - {name: bias, y: bias, x: epsilon, worst_over: [u, v], panels: outliers, scales: shared,
+      - {name: bias, y: abs_bias, x: epsilon, worst_over: [u, v], panels: outliers, scales: shared,
          limit: true}
 
+  trade_off:
+    title: Efficiency against robustness
+    description: >-
+      A bandwidth buys precision on clean data at the price of bias under outliers. This experiment
+      draws both for each γ, with the outliers at their worst place.
+    ours: true
+    family: gaussian
+    tau: [0.2, 0.5, 0.8]
+    outliers: [none, anywhere]
+    epsilon: 0.05
+    n: 1000
+    estimators: [cml, itau, mmd_identity, mmd_probit]
+    gamma: [0.1, 0.25, 0.4, 0.8, 1.4]
+    solver: exact
+    replications: 20
+    top_up: [{where: {outliers: none}, replications: 600}]
+    plot:
+      x: {measure: mse, where: {outliers: none}, relative_to: cml, label: MSE on clean data ÷ CML's}
+      y: {measure: abs_bias, where: {outliers: anywhere}, worst_over: [u, v],
+          label: Worst bias at ε = 5 %}
+      along: gamma
+      yscale: log
+      panels: tau
+
   gamma_by_n:  # for claim 3
+    title: The bandwidth and the sample size
     ours: true
     family: gaussian
     tau: 0.5
@@ -146,6 +180,7 @@ experiments:
     plot: {x: gamma, lines: n, panels: estimator}
 
   theorem_1:
+    title: The bound of Theorem 1
     ours: true
     family: gaussian
     tau: 0.5
@@ -158,6 +193,7 @@ experiments:
     plot: {check: bound}
 
   normal_limit:
+    title: The normal limit
     ours: true
     family: [gaussian, clayton, marshall_olkin]
     tau: 0.5
@@ -169,6 +205,7 @@ experiments:
     plot: {check: normality}
 
   local_minima:
+    title: Local minima of the criterion
     ours: true
     family: gaussian
     tau: [0.5, 0.8]
@@ -183,6 +220,7 @@ experiments:
     plot: {x: epsilon, y: several_minima, lines: [estimator, gamma], panels: [tau, outliers]}
 
   sgd_with_outliers:  # thorough.yaml adds the Gaussian family, whose sgd is far slower
+    title: The stochastic gradient beside the exact one
     ours: true
     family: clayton
     tau: 0.5

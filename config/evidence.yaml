@@ -56,7 +56,7 @@ experiments:
     replications: 40
     plot:
       - {y: bias, map: [u, v], where: {epsilon: 0.05, outliers: anywhere}}
-      - {name: bias, y: bias, x: epsilon, worst_over: [u, v], panels: outliers, scales: shared,
+      - {name: bias, y: abs_bias, x: epsilon, worst_over: [u, v], panels: outliers, scales: shared,
          limit: true}
 
   worst_rival:

@@ -13,6 +13,7 @@ experiments:
   intervals: {replications: 5}
   interval_methods: {intervals: {n_resamples: 20}, replications: 5}
   worst_case: {epsilon: [0.01, 0.05], replications: 3}
+  trade_off: {gamma: *gammas, replications: 2, top_up: null}
   gamma_by_n: {gamma: *gammas, replications: 5}
   theorem_1: {replications: 5}
   normal_limit: {replications: 10}

@@ -1,12 +1,13 @@
 # yaml-language-server: $schema=schema.json
 # The two claims that the paper's replicates leave open, by the same rules and on fresh samples;
-# whether the authors' cap on θ explains the published bandwidths; and larger checks of the theory.
+# whether the authors' cap on θ explains the published bandwidths; larger checks of the theory; and
+# the trade-off between efficiency and robustness in four families.
 # `python docs/analyses/power.py` gives the counts, for an 80 % chance of a verdict.
 
 seed: 2026
 output: thorough
 only: [gamma_gaussian, gamma_families, gamma_marshall_olkin, intervals, cap,
-       gamma_by_n, theorem_1, normal_limit, local_minima, sgd_with_outliers]
+       trade_off, gamma_by_n, theorem_1, normal_limit, local_minima, sgd_with_outliers]
 
 estimators:
   capped_identity: {label: "MMD identity, capped", transform: identity, cap: true}
@@ -21,6 +22,13 @@ experiments:
     replications: 4000
   gamma_families: *claim_3
   gamma_marshall_olkin: *claim_3
+
+  trade_off:
+    family: [gaussian, clayton, gumbel, frank]
+    gamma: [0.06, 0.1, 0.15, 0.25, 0.4, 0.8, 1.4]
+    replications: 100
+    top_up: [{where: {outliers: none}, replications: 2000}]
+    plot: {panels: [family, tau]}
 
   gamma_by_n: {replications: 2000}
 

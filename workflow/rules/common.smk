@@ -27,15 +27,18 @@ TABLES = tables_of(
         *(["timing", "sgd_vs_descent"] if study.timed else []),
     ]
 )
-COMPACT_TABLES = [
-    RESULTS / "tables" / f"{name}.{kind}" for name in PLANS | study.plots for kind in ("md", "tex")
-]
-CAPTIONED = {name for name, plot in study.plots.items() if not plot.note}
-FIGURE_FILES = [
+GALLERY = ["outlier_gallery"] if study.scenarios else []
+PICTURES = [
     FIGURES / f"{name}.{kind}"
-    for name in [*SOURCES, *(["outlier_gallery"] if study.scenarios else [])]
+    for name in [*SOURCES, *GALLERY]
     for kind in ["pdf", "png", *(["html"] if name in SURFACES else [])]
-] + [FIGURES / f"{name}.txt" for name in CAPTIONED]
+]
+FIGURE_FILES = PICTURES + [FIGURES / f"{name}.txt" for name in [*SOURCES, *GALLERY]]
+PLOT_TABLES = tables_of(study.plot_tables) + [
+    RESULTS / "tables" / f"{name}.{kind}" for name in SOURCES for kind in ("md", "tex", "plot.csv")
+]
+# An experiment has a table for a paper even if no figure has its name.
+WITHOUT_FIGURE = [name for name in PLANS if name not in SOURCES]
 
 
 def one_of(names):
@@ -62,6 +65,21 @@ def minutes(seconds, attempt):
     return attempt * math.ceil(2 + 3 * seconds / 60)
 
 
+def values_in_job(setting):
+    """Make a parameter that says which values a setting takes in a fitting job."""
+
+    def values(wildcards, output):
+        found = JOBS[wildcards.key].grid.get(setting, ["none"])
+        return f"{min(found)} to {max(found)}" if len(found) > 1 else found[0]
+
+    return values
+
+
+def with_rows_in(ending):
+    """Name the plots that write the whole rows of their cells to a table with this ending."""
+    return {name for table, name in study.plot_tables.items() if table == f"{name}{ending}"}
+
+
 def this_study(wildcards, output):
     """Give the study as a parameter.
 
@@ -82,4 +100,4 @@ def table_settings(name):
 
 
 def figure_settings(name):
-    return SOURCES[name], study.plots.get(name), study.looks
+    return SOURCES[name], study.plots.get(name), study.looks_of(SOURCES[name])

@@ -18,8 +18,10 @@ rule docs:
 # `snakemake evidence --configfile config/beyond.yaml` refreshes what it shows of our own methods.
 rule evidence:
     input:
-        FIGURE_FILES,
         rules.summaries.output,
+        tables=tables_of(PLANS),
+        estimates=estimates_of(PLANS),
+        pictures=[FIGURES / f"{name}.png" for name in study.plots],
     log:
         LOGS / "evidence.log",
     localrule: True

@@ -1,4 +1,15 @@
+# A plot is worked out once, by one job, for its figure, its caption, its tables and the page.
 this_run.track("figure", "figures", figure_settings)
+
+OF_EVERY_FIGURE = {
+    "pdf": FIGURES / "{name}.pdf",
+    "png": report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
+    "caption": FIGURES / "{name}.txt",
+    "markdown": RESULTS / "tables" / "{name}.md",
+    "latex": RESULTS / "tables" / "{name}.tex",
+    "numbers": RESULTS / "tables" / "{name}.plot.csv",
+    "part": RESULTS / "parts" / "{name}.json",
+}
 
 
 rule figure:
@@ -7,12 +18,11 @@ rule figure:
         estimates=lambda wildcards: estimates_of(SOURCES[wildcards.name]),
         signal=this_run.signal("figure"),
     output:
-        FIGURES / "{name}.pdf",
-        report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
+        **OF_EVERY_FIGURE,
     log:
         LOGS / "figures" / "{name}.log",
     wildcard_constraints:
-        name=one_of(SOURCES.keys() - SURFACES - CAPTIONED),
+        name=one_of(SOURCES.keys() - SURFACES - {*study.plot_tables.values()}),
     # In a small study, this is the longest job that is left at the end.
     priority: 1
     localrule: True
@@ -20,56 +30,57 @@ rule figure:
         own_environment
     params:
         study=this_study,
+        experiments=lambda wildcards, output: SOURCES[wildcards.name],
         caption=figure_caption,
         step=this_run.step("figure"),
     script:
         "../scripts/figure.py"
 
 
-use rule figure as figure_with_caption with:
+# These figures have one file more.
+use rule figure as named_figure with:
     output:
-        FIGURES / "{name}.pdf",
-        report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
-        FIGURES / "{name}.txt",
+        **OF_EVERY_FIGURE,
+        rows=RESULTS / "tables" / "{name}.csv",
     wildcard_constraints:
-        name=one_of(CAPTIONED),
+        name=one_of(with_rows_in("")),
 
 
-this_run.track("surfaces", "figures", figure_settings)
-
-
-rule surfaces:
-    input:
-        tables=lambda wildcards: tables_of(SOURCES[wildcards.name]),
-        signal=this_run.signal("surfaces"),
+use rule figure as worst_case_figure with:
     output:
-        pdf=FIGURES / "{name}.pdf",
-        png=report(FIGURES / "{name}.png", caption=CAPTION, category="Figures"),
+        **OF_EVERY_FIGURE,
+        rows=RESULTS / "tables" / "{name}.worst.csv",
+    wildcard_constraints:
+        name=one_of(with_rows_in(".worst")),
+
+
+use rule figure as check_figure with:
+    output:
+        **OF_EVERY_FIGURE,
+        rows=RESULTS / "tables" / "{name}.check.csv",
+    wildcard_constraints:
+        name=one_of(with_rows_in(".check")),
+
+
+use rule figure as surfaces with:
+    output:
+        **OF_EVERY_FIGURE,
         page=report(FIGURES / "{name}.html", caption=CAPTION, category="Figures"),
-    log:
-        LOGS / "figures" / "{name}.log",
     wildcard_constraints:
         name=one_of(SOURCES.keys() & SURFACES),
-    localrule: True
-    conda:
-        own_environment
-    params:
-        study=this_study,
-        caption=figure_caption,
-        step=this_run.step("surfaces"),
-    script:
-        "../scripts/surfaces.py"
 
 
-this_run.track("gallery", "figures", lambda _: (study.gallery, study.looks))
+this_run.track("gallery", "figures", lambda _: study.gallery)
 
 
 rule gallery:
     input:
         signal=this_run.signal("gallery"),
     output:
-        FIGURES / "outlier_gallery.pdf",
-        report(FIGURES / "outlier_gallery.png", caption=CAPTION, category="Figures"),
+        pdf=FIGURES / "outlier_gallery.pdf",
+        png=report(FIGURES / "outlier_gallery.png", caption=CAPTION, category="Figures"),
+        caption=FIGURES / "outlier_gallery.txt",
+        part=RESULTS / "parts" / "outlier_gallery.json",
     log:
         LOGS / "figures" / "outlier_gallery.log",
     localrule: True
@@ -81,21 +92,3 @@ rule gallery:
         step=this_run.step("gallery"),
     script:
         "../scripts/gallery.py"
-
-
-# The page appears only when all that it shows is current. Its text need not wait for the figures.
-rule page:
-    input:
-        TABLES,
-        FIGURE_FILES,
-        draft=this_run.page.draft,
-        signal=this_run.page_signal,
-    output:
-        this_run.page.path,
-    log:
-        LOGS / "page.log",
-    localrule: True
-    conda:
-        own_environment
-    shell:
-        "cp -- {input.draft:q} {output:q} 2> {log:q}"

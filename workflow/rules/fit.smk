@@ -1,4 +1,19 @@
-# A job's file is named by all that decides its content, the numerical code included.
+# The fits of an experiment are the replicates of every cell of its grid:
+#
+#     family × outlier type × ε × n × γ × estimator
+#
+# `mmdcop.study.fitting.plan` cuts that grid into jobs of about half a minute each:
+#
+#   - A job has one family and one outlier type, so a new scenario leaves the other jobs as they are.
+#   - It has a stretch of that pair's τ × ε × n × replicates. It draws each of those samples once,
+#   - and fits it by every γ × estimator that the job has. So all estimators see the same samples.
+#
+# Snakemake spreads the jobs over the cores, or over a cluster. Within a job, joblib spreads the
+# samples over a worker for each of the job's threads (`mmdcop.study.fitting.parallel`).
+#
+# A job's file is named by a hash of all that decides its content, the numerical code included.
+# results/jobs.csv says what each holds, and so do the file's own metadata and the job's log.
+
 this_run.track("fit", "fits", lambda key: (key, JOBS[key].job.generation))
 
 
@@ -14,6 +29,7 @@ rule fit:
     priority: lambda wildcards: this_run.priorities[wildcards.key]
     conda:
         own_environment
+    # One for each of joblib's workers.
     threads: lambda wildcards: this_run.threads(wildcards.key)
     resources:
         mem_mb=lambda wildcards, threads, attempt: attempt * JOBS[wildcards.key].megabytes(threads),
@@ -22,64 +38,11 @@ rule fit:
         ),
     params:
         job=lambda wildcards, output: JOBS[wildcards.key],
+        epsilon=values_in_job("epsilon"),
+        n=values_in_job("n"),
+        gamma=values_in_job("gamma"),
         step=this_run.step("fit"),
     message:
-        "Fitting {params.job.description}"
+        "Fitting {params.job.description}; ε {params.epsilon}; n {params.n}; γ {params.gamma}"
     script:
         "../scripts/fit.py"
-
-
-if study.timed:
-    TIMING = study.config.timing
-    TIMED_SAMPLES = study.config.seed, TIMING.tau, TIMING.n, TIMING.replications
-    this_run.track("time_family", "timing", lambda family: (family, TIMED_SAMPLES))
-    this_run.track("timing", "timing", lambda _: TIMING.family)
-
-    rule time_family:
-        input:
-            signal=this_run.signal("time_family"),
-        output:
-            RESULTS / "times" / "{family}.json",
-        log:
-            LOGS / "timing" / "{family}.log",
-        wildcard_constraints:
-            family=one_of(TIMING.family),
-        # These come after every fit, and fill the cores that the last tables leave idle.
-        priority: 2
-        conda:
-            own_environment
-        threads: 1
-        resources:
-            mem_mb=megabytes(2000),
-            runtime=lambda wildcards, attempt: minutes(TIMING.seconds, attempt),
-        params:
-            study=this_study,
-            step=this_run.step("time_family"),
-        script:
-            "../scripts/time_family.py"
-
-    rule timing:
-        input:
-            families=[RESULTS / "times" / f"{family}.json" for family in TIMING.family],
-            signal=this_run.signal("timing"),
-        output:
-            times=report(
-                RESULTS / "tables" / "timing.csv",
-                caption="../report/timing.rst",
-                category="Tables",
-            ),
-            gaps=report(
-                RESULTS / "tables" / "sgd_vs_descent.csv",
-                caption="../report/sgd_vs_descent.rst",
-                category="Tables",
-            ),
-        log:
-            LOGS / "timing.log",
-        priority: 2
-        localrule: True
-        conda:
-            own_environment
-        params:
-            step=this_run.step("timing"),
-        script:
-            "../scripts/timing.py"

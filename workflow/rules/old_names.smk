@@ -1,6 +1,7 @@
-# Targets of release 0.2, whose work is now that of `summaries`.
+# Targets of release 0.2, whose work is now that of other rules.
 rule compact:
     input:
+        PLOT_TABLES,
         rules.summaries.output,
 
 

@@ -29,6 +29,7 @@ rule aggregate:
         ),
     params:
         study=this_study,
+        jobs=lambda wildcards, output: PLANS[wildcards.name],
         step=this_run.step("aggregate"),
     script:
         "../scripts/aggregate.py"
@@ -53,46 +54,8 @@ rule best_gamma:
     conda:
         own_environment
     params:
+        study=this_study,
+        experiments=lambda wildcards, output: GAMMA_EXPERIMENTS,
         step=this_run.step("best_gamma"),
     script:
         "../scripts/best_gamma.py"
-
-
-this_run.track("summaries", "figures", lambda _: (study.as_typed, code_version("page")))
-
-
-# One job writes all these small files, as starting Python takes longer than any of them.
-rule summaries:
-    input:
-        tables=tables_of(PLANS),
-        estimates=estimates_of(PLANS),
-        timing=tables_of(["timing"] if study.timed else []),
-        signal=this_run.signal("summaries"),
-    output:
-        COMPACT_TABLES,
-        tables_of(study.plot_tables),
-        page=report(RESULTS / "claims.md", caption="../report/claims.rst", category="Verdicts"),
-        table=report(RESULTS / "claims.csv", caption="../report/claims.rst", category="Verdicts"),
-        provenance=report(
-            RESULTS / "provenance.yaml", caption="../report/provenance.rst", category="Run"
-        ),
-        config=RESULTS / "config.yaml",
-        reference=RESULTS / "reference.csv",
-        draft=this_run.page.draft,
-    log:
-        LOGS / "summaries.log",
-    # It takes as long as several figures, which can then fill the other cores.
-    priority: 2
-    conda:
-        own_environment
-    threads: 1
-    resources:
-        mem_mb=megabytes(1500),
-        runtime=lambda wildcards, attempt: minutes(
-            sum(experiment.fits for experiment in study.experiments.values()) / 1e6, attempt
-        ),
-    params:
-        study=this_study,
-        step=this_run.step("summaries"),
-    script:
-        "../scripts/summaries.py"

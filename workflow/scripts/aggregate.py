@@ -6,8 +6,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with workflow.recorded(snakemake):
-    study = snakemake.params.study
+    params = snakemake.params
     name = snakemake.wildcards.name
-    output = snakemake.output
-    workflow.aggregate(study, name, snakemake.input.fits, output.estimates, output.table)
-    workflow.write_fit_times(study, name, snakemake.input.fits, output.times)
+    workflow.gather(params.study, name, params.jobs, snakemake.input.fits, snakemake.output)

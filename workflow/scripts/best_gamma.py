@@ -6,4 +6,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with workflow.recorded(snakemake):
-    workflow.write_best_gamma(snakemake.input.tables, snakemake.output[0])
+    tables = dict(zip(snakemake.params.experiments, snakemake.input.tables, strict=True))
+    workflow.choose_gamma(snakemake.params.study, tables, snakemake.output[0])

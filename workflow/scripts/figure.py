@@ -6,10 +6,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with workflow.recorded(snakemake):
-    workflow.draw_figure(
-        snakemake.params.study,
-        snakemake.wildcards.name,
-        snakemake.input.tables,
-        snakemake.input.estimates[0],
-        snakemake.output,
-    )
+    study, inputs = snakemake.params.study, snakemake.input
+    fits = workflow.read_fits(study, snakemake.params.experiments, inputs.tables, inputs.estimates)
+    workflow.write_figure(study, snakemake.wildcards.name, fits, dict(snakemake.output.items()))

@@ -6,4 +6,4 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with workflow.recorded(snakemake):
-    workflow.draw_gallery(snakemake.params.study, snakemake.output)
+    workflow.write_gallery(snakemake.params.study, dict(snakemake.output.items()))

@@ -6,11 +6,15 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with workflow.recorded(snakemake):
-    summaries = workflow.summaries(snakemake.params.study)
-    output = snakemake.output
+    params, inputs, output = snakemake.params, snakemake.input, snakemake.output
+    fits = workflow.read_fits(params.study, list(params.plans), inputs.tables, inputs.estimates)
+    summaries = workflow.sum_up(params.study, fits, inputs.tables)
     summaries.write_claims(output.page, output.table)
-    summaries.write_tables()
     summaries.write_reference(output.reference)
     summaries.write_record(output.provenance)
     summaries.write_config(output.config)
-    summaries.write_page(output.draft)
+    summaries.write_jobs([job for jobs in params.plans.values() for job in jobs], output.jobs)
+    for name, *paths in zip(params.without_figure, output.markdown, output.latex, strict=True):
+        summaries.write_table(name, *paths)
+    further = dict(zip(params.further, inputs.further, strict=True))
+    workflow.write_overview(summaries, further, output.overview)

@@ -16,7 +16,8 @@ from mmdcop.copulas import Family
 
 _PICKLES = "_compat.pickles"
 _WORKFLOW = "_compat.workflow"
-_FIGURES = ("compact", "gallery", "labels", "surfaces")
+_TABLES = "_compat.tables"
+_FIGURES = "_compat.figures"
 
 # By old module, those in which its names are looked for, in turn. A package has none of its own.
 MOVED: dict[str, tuple[str, ...]] = {
@@ -35,8 +36,12 @@ MOVED: dict[str, tuple[str, ...]] = {
     "ranks": (_PICKLES,),
     "vines": (),
     "vines.result": (_PICKLES, "multivariate.vines.result"),
-    "plots.study": ("study.figures.drawing",),
-    **{f"plots.{name}": (f"study.figures.{name}",) for name in _FIGURES},
+    **{
+        f"plots.{name}": (_FIGURES,)
+        for name in ("study", "compact", "gallery", "labels", "surfaces")
+    },
+    **{f"study.analysis.{name}": (_TABLES,) for name in ("estimates", "selection", "tables")},
+    "study.analysis.claims.report": (_TABLES, "study.analysis.claims.judging"),
     "study.config.planning": ("study.fitting.plan", _WORKFLOW),
     "study.files": ("study.storage.files", "study.workflow"),
     "study.provenance": ("study.storage.provenance",),

@@ -43,12 +43,18 @@ def column_at(key: object, names: Sequence[str]) -> int:
     return names.index(choose(str(key), names, "column"))
 
 
+def closest(name: object, allowed: Iterable[str]) -> str | None:
+    """Find the allowed name that is most like this one, if any is much like it."""
+    options = {_plain(option): option for option in allowed}
+    close = difflib.get_close_matches(_plain(name), options, n=1)
+    return options[close[0]] if close else None
+
+
 def unknown(name: object, allowed: Iterable[str], what: str) -> str:
     """Write a message that lists the names which are allowed, and guesses what was meant."""
     distinct = list(dict.fromkeys(allowed))
-    options = {_plain(option): option for option in distinct}
-    close = difflib.get_close_matches(_plain(name), options, n=1)
-    guess = f" Did you mean {options[close[0]]!r}?" if close else ""
+    close = closest(name, distinct)
+    guess = f" Did you mean {close!r}?" if close is not None else ""
     return f"unknown {what} {name!r}.{guess} Allowed: {', '.join(distinct)}"
 
 

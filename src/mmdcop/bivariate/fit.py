@@ -31,6 +31,7 @@ def fit(
     ties: str = "auto",
     doubtful: str = "warn",
     rng: Seed = None,
+    **own_options: Any,
 ) -> Fit:
     """Estimate a copula from two columns of data.
 
@@ -78,6 +79,8 @@ def fit(
         them and warn, fit them and say nothing, or drop them.
     rng : int or numpy.random.Generator, optional
         Seeds a random start and "sgd". The defaults use no random numbers.
+    **own_options
+        The options of a method that has been added with some of its own.
 
     Returns
     -------
@@ -108,7 +111,7 @@ def fit(
     """
     arguments = locals()
     options = {name: arguments[name] for name in MMD_OPTIONS}
-    estimator = make_estimator(family, method=method, **options)
+    estimator = make_estimator(family, method=method, **options, **own_options)
     data = prepare(x, missing=missing, na_values=na_values, ties=ties, doubtful=doubtful)
     result = Fit.of(data, estimator, rng)
     warn(unused_options(estimator, **options) + result.notes)

@@ -29,7 +29,7 @@ FIGURE_SECONDS = 4  # roughly, with its table
 
 SETS_CORES = re.compile(r"-[cj](\d*|all)|--(cores|jobs|profile|executor)(=.*)?|-e")
 # The outputs whose names end as a config's may.
-OUTPUT = re.compile(r"(.*/)?(provenance\.yaml|figures/[^/]+\.txt|results/times/[^/]+\.json)")
+OUTPUT = re.compile(r"(.*/)?(provenance\.yaml|figures/[^/]+\.txt|results/.+\.json)")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -44,7 +43,6 @@ class Batch:
         self.samples = samples
         self.seeds = seeds
         self.placed = PlacedSamples(samples)
-        self.failures: dict[int, Any] = {}  # by sample, why the latest user's function failed
         self._curves: dict[tuple[Family, Kernel], Curves] = {}
         self._minimisers: dict[tuple[Family, Kernel], Array] = {}
 

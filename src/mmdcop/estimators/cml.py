@@ -10,6 +10,7 @@ from mmdcop.likelihood.maximum import maximise_likelihood
 class Cml(Estimator):
     method = "cml"
     description = "Canonical maximum likelihood"
+    does = "is canonical maximum likelihood, which maximises the likelihood of the ranks"
 
     def search(self, batch: Batch) -> Array:
         found = maximise_likelihood(batch.samples, self.family)

@@ -1,8 +1,8 @@
 """What every method of estimation provides."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,12 +17,16 @@ from mmdcop.screening.pairs import Screened
 
 @dataclass(frozen=True)
 class Estimator(ABC):
-    """An estimator is a method for one family. The library, command and study all use it."""
+    """An estimator is a method for one family. The library, command and study all use it.
+
+    Any field beyond the family is an option, and needs a default.
+    """
 
     family: Family
 
     method: ClassVar[str]
     description: ClassVar[str]
+    does: ClassVar[str] = ""  # what follows its name in a sentence of a study's methods
     takes_kernel: ClassVar[bool] = False  # and with it a solver, and the sandwich
     takes_weights: ClassVar[bool] = True  # fractional ones, as the multiplier interval gives
     chooses_gamma: ClassVar[bool] = False  # for each sample; the kernel's own is a placeholder
@@ -43,6 +47,15 @@ class Estimator(ABC):
     def obstacle(cls, family: Family, solver: str = "exact") -> str | None:
         """Say why this method cannot fit a family, if it cannot."""
         return None
+
+    @classmethod
+    def option_names(cls) -> list[str]:
+        """Name its own options. Those of MMD are not among them, since every method takes those."""
+        return [] if cls.takes_kernel else [each.name for each in fields(cls)[1:]]
+
+    @property
+    def own_options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.option_names()}
 
     def screened(self, batch: Batch) -> Screened | None:
         """Screen the rows of each sample, if this method sets any aside."""

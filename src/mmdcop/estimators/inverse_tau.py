@@ -10,6 +10,7 @@ from mmdcop.likelihood.maximum import maximise_likelihood
 class InverseTau(Estimator):
     method = "itau"
     description = "Inversion of Kendall's tau"
+    does = "takes the copula whose Kendall's τ is that of the sample"
     note_on_ties = "itau cannot allow for ties, and is biased by them. Use mmd or cml."
 
     def search(self, batch: Batch) -> Array:

@@ -24,6 +24,7 @@ class Mmd(Estimator):
 
     method = "mmd"
     description = "Maximum Mean Discrepancy"
+    does = "minimises the Maximum Mean Discrepancy (MMD) between the copula and the ranks"
     takes_kernel = True
 
     def search(self, batch: Batch) -> Array:

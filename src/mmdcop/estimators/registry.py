@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mmdcop._utils.names import choose
+from mmdcop._utils.names import choose, unknown
 from mmdcop.copulas import Family, get_family
 from mmdcop.estimators.bandwidth import AutoGamma
 from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.inverse_tau import InverseTau
 from mmdcop.estimators.mmd import Mmd
-from mmdcop.estimators.options import DEFAULT, MmdOptions
+from mmdcop.estimators.options import DEFAULT, MMD_OPTIONS, MmdOptions
 from mmdcop.estimators.reweighted import Reweighted
 from mmdcop.mmd.kernels import Kernel, make_kernel
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
@@ -52,11 +52,14 @@ def unused_options(estimator: Estimator, **given: Any) -> list[str]:
     ]
 
 
-def make_estimator(family: str, *, method: str = "mmd", **of_mmd: Any) -> Estimator:
+def make_estimator(family: str, *, method: str = "mmd", **given: Any) -> Estimator:
     """Check the options of `mmdcop.fit`, also those that this method has no use for."""
-    options = MmdOptions(**of_mmd)
     chosen = get_family(family)
     kind = METHODS[choose(method, METHODS, "method")]
+    own = {name: given.pop(name) for name in kind.option_names() if name in given}
+    for name in given.keys() - MMD_OPTIONS:
+        raise TypeError(unknown(name, [*MMD_OPTIONS, *kind.option_names()], "option"))
+    options = MmdOptions(**given)
     solver = choose(options.solver, SOLVERS, "solver")
     if reason := kind.obstacle(chosen, solver):
         raise ValueError(reason)
@@ -82,7 +85,7 @@ def make_estimator(family: str, *, method: str = "mmd", **of_mmd: Any) -> Estima
     kernel = kernel_of(chosen, options)
     points = choose(options.points, POINT_SETS, "point set")
     if kind is not Mmd:
-        return kind(chosen)
+        return kind(chosen, **own)
     return of_kernel(chosen, kernel, solver, start, (first, last), points, bool(options.cap))
 
 

@@ -16,6 +16,7 @@ from mmdcop.screening.pairs import Screened, screen_resamples
 class Reweighted(Cml):
     method = "reweighted"
     description = "Reweighted: CML on the rows that an MMD pilot keeps"
+    does = "maximises the likelihood of the ranks of the rows that a first fit by MMD keeps"
     sets_rows_aside = True
 
     def search(self, batch: Batch) -> Array:

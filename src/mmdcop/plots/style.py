@@ -6,11 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
-from matplotlib.patheffects import withStroke
 
 from mmdcop._utils.palette import MARKERS, OTHER_COLOURS
 from mmdcop._utils.text import GLUE, MATH, phrases_filled, printable
@@ -25,8 +22,6 @@ DASHES = (
 )
 
 WIDTH = 7.2  # inches: a journal's full page
-NARROWEST_PANEL = 1.7
-MAX_PANELS = 48
 
 # For labels in scripts that Matplotlib's own font lacks.
 WIDE_FONTS = {"Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "WenQuanYi Zen Hei"}
@@ -68,57 +63,10 @@ def literal(text: object, width: int = 1000) -> str:
     return printable("\n".join(lines)).replace("$", r"\$").replace(MATH, "$").replace(GLUE, " ")
 
 
-def other_look(index: int) -> dict[str, str]:
+def other_look(index: int) -> dict[str, Any]:
     """Give the colour and the marker of a line that is not an estimator."""
     colour = OTHER_COLOURS[index % len(OTHER_COLOURS)]
     return {"color": colour, "marker": MARKERS[index % len(MARKERS)]}
-
-
-def _panel_columns(count: int) -> int:
-    if count == 4:  # a square, and not three panels over one
-        return 2
-    return min(count, 3) if count <= 12 else 4
-
-
-def panel_grid(
-    count: int, height: float, most: int = MAX_PANELS, width: float | None = None, **sharing: Any
-) -> tuple[Figure, list[Axes]]:
-    """Make a figure with a grid of panels.
-
-    `height` is that of a row of three panels; fewer panels are larger. Both are in inches.
-    """
-    count = min(count, most)
-    columns = min(_panel_columns(count), max(1, int((width or 20) / NARROWEST_PANEL)))
-    rows = -(-count // columns)
-    wider, taller = {1: (0.75, 1.5), 2: (1, 1.25), 3: (1, 1), 4: (4 / 3, 1)}[columns]
-    taller *= min(1, max(0.65, (width or 20) / (WIDTH * wider)))
-    figure = Figure((width or WIDTH * wider, rows * height * taller + 0.9), layout="constrained")
-    axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
-    for index in range(count, len(axes)):
-        axes[index].remove()
-        axes[index - columns].xaxis.set_tick_params(labelbottom=True)
-    return figure, axes[:count]
-
-
-def columns_of(axes: Sequence[Axes]) -> int:
-    place = axes[0].get_subplotspec()
-    return place.get_geometry()[1] if place else 1
-
-
-def mark_failures(ax: Axes, x: Any, y: Any, outline: str = "white", size: float = 1.0) -> None:
-    """Put a cross on each of these cells, or on the axis for one in which every fit failed."""
-    x, y = np.atleast_1d(x), np.atleast_1d(y).astype(float)
-    look: dict[str, Any] = {"marker": "x", "s": 70 * size, "c": "#B2182B", "lw": 1.2, "zorder": 5}
-    look["path_effects"] = [withStroke(linewidth=3.6 * size, foreground=outline)]
-    if (is_known := ~np.isnan(y)).any():
-        ax.scatter(x[is_known], y[is_known], **look)
-    for place in x[~is_known]:
-        ax.scatter(place, 0, transform=ax.get_xaxis_transform(), clip_on=False, **look)
-
-
-def mark_level(ax: Axes, level: float) -> None:
-    """Mark the coverage that an interval promises."""
-    ax.axhline(level, color="0.2", linewidth=0.9, linestyle="--")
 
 
 def title_above(figure: Figure, text: str, **place: Any) -> None:

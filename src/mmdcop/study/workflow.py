@@ -5,9 +5,11 @@ release. Each step imports what it needs when it is called, since every job is a
 """
 
 import json
+import os
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -25,37 +27,20 @@ from mmdcop.study.storage.files import FORMAT_VERSION, File, write_text
 from mmdcop.study.storage.versions import code_version
 
 if TYPE_CHECKING:
+    from mmdcop.study.analysis.single_fits import SingleFits
     from mmdcop.study.page.summaries import Summaries
 
-__all__ = [
-    "PAPER_FIGURES",
-    "SURFACES",
-    "Pipeline",
-    "Run",  # noqa: F822
-    "aggregate",
-    "code_version",
-    "draw_figure",
-    "draw_gallery",
-    "draw_surfaces",
-    "fit",
-    "log_to",
-    "recorded",
-    "refresh_docs",
-    "refresh_evidence",
-    "summaries",
-    "time_estimators",  # noqa: F822
-    "time_family",
-    "write_best_gamma",
-    "write_claims",  # noqa: F822
-    "write_fit_times",
-    "write_summaries",  # noqa: F822
-    "write_times",
-]
+# Only the folders of earlier releases use these.
+EARLIER = (
+    *("Run", "aggregate", "draw_figure", "draw_gallery", "draw_surfaces", "refresh_evidence"),
+    *("summaries", "time_estimators", "write_best_gamma", "write_claims", "write_fit_times"),
+    "write_summaries",
+)
+__all__ = ["PAPER_FIGURES", "SURFACES", "Pipeline", "code_version", "log_to"]
 
 
 def __getattr__(name: str) -> Any:
-    """Give the names that only the folders of earlier releases use."""
-    if name in ("Run", "time_estimators", "write_claims", "write_summaries"):
+    if name in EARLIER:
         return getattr(import_module("mmdcop._compat.workflow"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
@@ -72,7 +57,11 @@ def recorded(snakemake: Any) -> Iterator[None]:
 def fit(job: PlannedJob, output: File, threads: int) -> None:
     """Run one of `Pipeline.jobs`, with a worker of joblib's for each thread."""
     print(f"{job.description}; workers: {threads}")
-    job.job.run(output, threads, partial(replay_command, job))
+    holds = {"experiment": job.experiment, "grid": job.grid, "fits": job.fits}
+    holds["replicates"] = [job.replicates[0], job.replicates[-1]]
+    for name, values in job.grid.items():
+        print(f"{name}: {' '.join(map(str, values))}")
+    job.job.run(output, threads, partial(replay_command, job), holds=holds)
 
 
 def time_family(study: Study, family: str, output: File) -> None:
@@ -87,112 +76,146 @@ def time_family(study: Study, family: str, output: File) -> None:
 
 def write_times(families: Sequence[File], times: File, gaps: File) -> None:
     """Write the paper's Table 1, and how far `sgd` is from `descent`."""
-    from mmdcop.study.analysis import tables, timing
+    from mmdcop.study.analysis import timing
+    from mmdcop.study.analysis.csv_files import write_csv
 
     measured = timing.as_tables([json.loads(Path(path).read_bytes()) for path in families])
     for table, path in zip(measured, (times, gaps), strict=True):
-        tables.write_table(table, path)
+        write_csv(table, path)
 
 
-def aggregate(study: Study, name: str, fits: Sequence[File], estimates: File, table: File) -> None:
-    """Gather the files of an experiment's jobs, in the order of its plan, and summarise them."""
-    from mmdcop.study.analysis.estimates import free_name, gather
-    from mmdcop.study.analysis.ratios import paired_ratios
-    from mmdcop.study.analysis.tables import summarise, with_empirical_se, write_table
+def gather(
+    study: Study, name: str, jobs: Sequence[PlannedJob], files: Sequence[File], output: Any
+) -> None:
+    """Gather the files of an experiment's jobs, and write its `estimates`, `table` and `times`."""
+    from mmdcop.study.analysis import gathering
+    from mmdcop.study.analysis.csv_files import write_csv
+    from mmdcop.study.analysis.summary import summarise
 
-    gather(study.experiments[name], fits, estimates, as_yaml(config_of(study, [name])))
-    summary = summarise(study.experiments[name], estimates)
-    plot = study.plots.get(name)
-    if plot and plot.relative_to:
-        ratios = paired_ratios(study.experiments[name], summary, estimates, plot)
-        # Columns keep their places from release to release.
-        place = summary.columns.get_loc(free_name("warnings", summary))
-        summary = summary.iloc[:, :place].join(ratios).join(summary.iloc[:, place:])
-    write_table(with_empirical_se(summary) if study.wants_empirical_se(name) else summary, table)
+    experiment = study.experiments[name]
+    with_files = list(zip(jobs, files, strict=True))
+    gathering.gather(experiment, with_files, output.estimates, as_yaml(config_of(study, [name])))
+    summarise(experiment, output.estimates, study.added_by_plots(name)).write(output.table)
+    write_csv(gathering.times_of(experiment, with_files), output.times, experiment.columns.names())
 
 
-def write_fit_times(study: Study, name: str, fits: Sequence[File], output: File) -> None:
-    """Write the seconds of a fit in each cell, from the same files as `aggregate` reads."""
-    from mmdcop.study.analysis.estimates import times_of
-    from mmdcop.study.analysis.tables import write_table
+def read_fits(
+    study: Study, names: Sequence[str], tables: Sequence[File], estimates: Sequence[File]
+) -> dict[str, "SingleFits"]:
+    """Open the table and the single fits of each of these experiments."""
+    from mmdcop.study.analysis.single_fits import SingleFits
+    from mmdcop.study.analysis.table import Table
 
-    write_table(times_of(study.experiments[name], fits), output)
+    return {
+        name: SingleFits(fits, Table.read(study.experiments[name], table))
+        for name, table, fits in zip(names, tables, estimates, strict=True)
+    }
 
 
-def write_best_gamma(tables: Sequence[File], output: File) -> None:
+def choose_gamma(study: Study, tables: Mapping[str, File], output: File) -> None:
     """Write the γ with the least worst-case MSE, from the tables of the experiments over γ."""
-    from mmdcop.study.analysis.selection import best_gamma
-    from mmdcop.study.analysis.tables import read_table, write_table
+    from mmdcop.study.analysis.bandwidths import best_gamma
+    from mmdcop.study.analysis.csv_files import write_csv
+    from mmdcop.study.analysis.table import Table
 
-    write_table(best_gamma([read_table(path) for path in tables]), output)
+    write_csv(
+        best_gamma([Table.read(study.experiments[name], tables[name]) for name in tables]), output
+    )
 
 
-def summaries(study: Study) -> "Summaries":
-    """Read the tables of a run, to write its verdicts, its tables for a paper and its page."""
+def write_figure(
+    study: Study, name: str, fits: Mapping[str, "SingleFits"], files: Mapping[str, File]
+) -> None:
+    """Work out a plot once, and write each of its `files`, which are given by their kind."""
+    from mmdcop.study.figures.outputs import FigureOutputs
+    from mmdcop.study.page.overview import write_part
+
+    outputs = FigureOutputs(study, name, fits)
+    figure = outputs.write_pictures([files["pdf"], files["png"]])
+    outputs.write_caption(files["caption"])
+    outputs.write_tables(files["markdown"], files["latex"])
+    outputs.write_numbers(files["numbers"])
+    if "rows" in files:
+        outputs.write_rows(files["rows"])
+    if "page" in files:
+        outputs.write_page(files["page"])
+    write_part(outputs.exhibit(files, figure.get_figwidth()), files["part"])
+
+
+def write_gallery(study: Study, files: Mapping[str, File]) -> None:
+    """Draw a sample from each outlier scenario of the run."""
+    from mmdcop.study.figures import outputs
+    from mmdcop.study.figures.markup import as_typed
+    from mmdcop.study.page.overview import write_part
+
+    figure = outputs.write_gallery(study, [files["pdf"], files["png"]])
+    exhibit = outputs.exhibit_of_gallery(study, files, figure.get_figwidth())
+    write_text(as_typed(exhibit.caption) + "\n", files["caption"])
+    write_part(exhibit, files["part"])
+
+
+def sum_up(study: Study, fits: Mapping[str, "SingleFits"], tables: Sequence[File]) -> "Summaries":
+    """Get ready to write a run's verdicts, its record and its overview."""
     from mmdcop.study.page.summaries import Summaries
 
-    return Summaries(study)
+    return Summaries(study, fits, dict(zip(fits, tables, strict=True)))
 
 
-def draw_figure(
-    study: Study, name: str, tables: Sequence[File], estimates: File, outputs: Sequence[File]
-) -> None:
-    """Draw a figure that is not among the `SURFACES`, as a PDF, a PNG and any caption."""
-    from mmdcop.study.analysis.views import view_of
-    from mmdcop.study.figures import drawing
-    from mmdcop.study.figures.labels import Labels
+def write_overview(summaries: "Summaries", links: Mapping[str, File], output: File) -> None:
+    """Describe a run for its page, with `links` to the tables of other rules."""
+    from mmdcop.study.page.overview import write_part
 
-    plot = study.plots.get(name)
-    labels = Labels.of(study.config)
-    table = view_of(study, name) if plot else drawing.read_tables(tables)
-    pdf, png, *captions = outputs
-    with drawing.without_matplotlibrc():
-        drawing.write_figure(drawing.draw(name, table, estimates, plot, labels), pdf, png)
-    if plot and captions:
-        write_text(drawing.caption(table, plot, labels), captions[0])
+    write_part(summaries.overview(links), output)
 
 
-def draw_surfaces(
-    study: Study, name: str, tables: Sequence[File], stills: Sequence[File], page: File
-) -> None:
-    """Draw one of the `SURFACES`, as still pictures and as a page to turn by hand."""
-    from mmdcop.study.figures import drawing, labels, surfaces
+def publish(results: Path, inputs: Any, outputs: Any) -> None:
+    """Write the page and the report, with their own copies of the pictures.
 
-    found = surfaces.select(
-        drawing.read_tables(tables), SURFACES[name], labels.Labels.of(study.config)
+    So the folder of results can be sent by itself.
+    """
+    from mmdcop.study.figures.exhibit import Exhibit
+    from mmdcop.study.page.overview import Overview, read_part
+    from mmdcop.study.page.render import Report, Results, as_page
+
+    copies = {}
+    for picture, copy in zip(inputs.pictures, outputs.pictures, strict=True):
+        shutil.copyfile(picture, copy)
+        copies[os.path.relpath(picture, results)] = os.path.relpath(copy, results)
+    exhibits = [read_part(Exhibit, path) for path in inputs.exhibits]
+    exhibits = [
+        replace(each, files={kind: copies.get(path, path) for kind, path in each.files.items()})
+        for each in exhibits
+    ]
+    found = Results(read_part(Overview, inputs.overview), exhibits)
+
+    report = Report(found)
+    texts = dict(zip(outputs.sections, map(report.section, found.overview.sections), strict=True))
+    texts |= zip(outputs.figures, map(report.figure, exhibits), strict=True)
+    texts |= zip(
+        outputs.tables, (report.table(each) for each in exhibits if each.table), strict=True
     )
-    with drawing.without_matplotlibrc():
-        drawing.write_figure(surfaces.draw_still(found), *stills)
-    write_text(surfaces.as_page(found), page)
-
-
-def draw_gallery(study: Study, outputs: Sequence[File]) -> None:
-    """Draw a sample from each outlier scenario of the run."""
-    from mmdcop.study.figures import drawing, gallery, labels
-
-    scenarios = study.scenarios or study.config.outliers
-    config = study.config
-    with drawing.without_matplotlibrc():
-        figure = gallery.draw_gallery(
-            scenarios, config.seed, labels.Labels.of(config), study.widths
-        )
-        drawing.write_figure(figure, *outputs)
+    texts[outputs.report] = report.document(texts)
+    texts[outputs.page] = as_page(found, os.path.relpath(outputs.report, results))
+    for path, text in texts.items():
+        write_text(text, path)
 
 
 def refresh_docs(docs: File, copies: Mapping[str, Sequence[File]], claims: File) -> None:
     """Copy files into the folders of the manual that `copies` names, and write its verdicts."""
-    from mmdcop.study.analysis.claims.report import for_the_manual
-    from mmdcop.study.analysis.tables import read_table
+    from mmdcop.study.analysis.claims.judging import for_the_manual
+    from mmdcop.study.analysis.csv_files import read_csv
 
     for folder, paths in copies.items():
         Path(docs, folder).mkdir(parents=True, exist_ok=True)
         for path in paths:
             shutil.copy(path, Path(docs, folder))
-    write_text(for_the_manual(read_table(claims)), Path(docs, "claims.md"))
+    write_text(for_the_manual(read_csv(claims)), Path(docs, "claims.md"))
 
 
-def refresh_evidence(study: Study, docs: File) -> None:
+def refresh_manual(
+    study: Study, fits: Mapping[str, "SingleFits"], pictures: Mapping[str, File], docs: File
+) -> None:
     """Write the study's figures and tables into the pages of the manual that ask for them."""
     from mmdcop.study.figures.manual import refresh_pages
 
-    refresh_pages(study, Path(docs))
+    refresh_pages(study, fits, pictures, Path(docs))

@@ -12,16 +12,15 @@ import numpy as np
 import scipy
 
 from mmdcop.copulas import Copula, copula
-from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.analysis.table import Table
 
 SCORES = np.linspace(-5.5, 5.5, 221)  # of the grid on which two densities are compared
 LARGEST_TAU = 0.9  # beyond it, that grid is too coarse
 
 
-def lower_limits(experiment: Experiment, cells: Iterable[int]) -> list[float]:
+def lower_limits(table: Table, cells: Iterable[int]) -> list[float]:
     """Give the limit for each of these cells, at its real share of outliers."""
-    populations = [population for population, _ in experiment.members()]
-    chosen = (populations[cell] for cell in cells)
+    chosen = (table.members[cell][0] for cell in cells)
     return [lower_limit(each.source.truth, each.outlier_count / each.n) for each in chosen]
 
 

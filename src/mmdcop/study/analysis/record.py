@@ -1,34 +1,34 @@
 """The record of a run, which `provenance.yaml` holds."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mmdcop.study.analysis.tables import failure_summary, refit_summary
+from mmdcop.study.analysis.counts import failure_lines, refit_lines
+from mmdcop.study.analysis.single_fits import SingleFits
 from mmdcop.study.config import Study
 from mmdcop.study.storage.files import FORMAT_VERSION
 from mmdcop.study.storage.parquet import about
 from mmdcop.study.storage.provenance import describe
 
 
-def record_of_run(study: Study) -> dict[str, Any]:
-    results = study.results
+def record_of_run(study: Study, fits: Mapping[str, SingleFits]) -> dict[str, Any]:
     record: dict[str, Any] = {"format_version": FORMAT_VERSION, "seed": study.config.seed}
     record |= describe()
     if study.code:
         record["own_code"] = {code.reference: f"code/{code.key}" for code in study.code}
         record["own_files"] = {code.reference: code.path for code in study.code}
-    tables = {name: results / "tables" / f"{name}.csv" for name in study.experiments}
-    record["fits"] = failure_summary(tables).splitlines()
-    for name, experiment in study.experiments.items():
-        record["fits"] += refit_summary(experiment, results / "estimates" / f"{name}.parquet")
+    record["fits"] = [line for name in fits for line in failure_lines(name, fits[name].table)]
+    record["fits"] += [line for name in fits for line in refit_lines(name, fits[name])]
+    # Other runs may have left their tables in the same folder.
     record["tables"] = {
-        path.stem: _origin(path, path.stem in study.experiments)
-        for path in sorted(results.glob("estimates/*.parquet"))
+        path.stem: _made_by(path, path.stem in study.experiments)
+        for path in sorted(study.results.glob("estimates/*.parquet"))
     }
     return record | {"config": study.as_typed}
 
 
-def _origin(estimates: Path, is_of_this_run: bool) -> dict[str, Any]:
+def _made_by(estimates: Path, is_of_this_run: bool) -> dict[str, Any]:
     """Say what made an experiment's table. One that another run left has its own config."""
     try:
         facts = about(estimates)

@@ -14,7 +14,7 @@ from mmdcop.study.populations.outliers import SHAPES
 SECTIONS = ("outliers", "estimators", "experiments")
 
 
-def making_way(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def with_ours_renamed(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Rename our blocks in the first file, where the later files have their own of that name."""
     base = deepcopy(dict(base))
     for section in SECTIONS:
@@ -59,6 +59,13 @@ def _rename(base: dict[str, Any], section: str, old: str, new: str) -> None:
     for block in _blocks(base, "experiments").values():
         if block.get("ours") and section in block:
             block[section] = [new if name == old else name for name in as_list(block[section])]
-            for where in (plot.get("where", {}) for plot in as_list(block.get("plot")) if plot):
-                if where.get(section) == old:
-                    where[section] = new
+            _rename_within(block.get("plot"), section, old, new)
+
+
+def _rename_within(keys: Any, section: str, old: str, new: str) -> None:
+    """Rename a scenario or an estimator wherever a plot's `where` names it."""
+    for block in (each for each in as_list(keys) if isinstance(each, dict)):
+        if block.get(section) == old:
+            block[section] = new
+        for inner in block.values():
+            _rename_within(inner, section, old, new)

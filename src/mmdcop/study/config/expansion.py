@@ -5,16 +5,18 @@ from itertools import product
 from typing import Any
 
 from mmdcop._utils.names import choose
-from mmdcop.study.config.errors import ConfigError, at
+from mmdcop.study.config.errors import at
+from mmdcop.study.config.names import check_users_names
 from mmdcop.study.config.procedures import Procedures
 from mmdcop.study.config.scenarios import Scenario
 from mmdcop.study.config.schema import MAX_CELLS, MAX_SAMPLE_CELLS, Config
 from mmdcop.study.config.top_ups import topped_up
-from mmdcop.study.fitting.experiment import NO_OUTLIERS, Experiment, Part
+from mmdcop.study.fitting.experiment import Experiment, Part
 from mmdcop.study.populations.outliers import Outliers
 from mmdcop.study.populations.registry import sources_of
 from mmdcop.study.populations.replicates import Population
 from mmdcop.study.populations.source import Source
+from mmdcop.study.settings import NO_OUTLIERS, OWN
 
 
 def expand(name: str, config: Config) -> Experiment:
@@ -53,20 +55,21 @@ def expand(name: str, config: Config) -> Experiment:
         procedures.check_all_used({each for part in parts for each in part.estimators}, sources[0])
 
     optional = ("serial", "margins", "estimand", "fitted_family")
+    typed = [key for key in optional if key in block.model_fields_set]
+    typed += ["tau"] if block.tau else []
+    typed += [OWN] if block.intervals and OWN in block.intervals.method else []
     experiment = Experiment(
         name,
         config.seed,
         block.replications,
         tuple(parts),
         estimands=block.estimand,
-        typed=tuple(key for key in optional if key in block.model_fields_set),
+        typed=tuple(typed),
         left_out=tuple(procedures.left_out),
         refits_failures=config.refit == "failures",
     )
-    columns = [*experiment.options, *experiment.drawn_columns, *block.measures]
-    for key in (key for key in columns if columns.count(key) > 1):
-        what = "an option" if key in experiment.options else "a varied name"
-        raise ConfigError(f"experiments.{name}: {what}, {key!r}, has the name of another column")
+    with at(*path):
+        check_users_names(experiment.columns)
     return topped_up(experiment, block.top_up)
 
 

@@ -31,6 +31,7 @@ def config_of(study: Study, names: Sequence[str]) -> dict[str, Any]:
                 block[section] = found
 
     keys: dict[str, Any] = {"seed": typed["seed"], "only": list(names)}
+    keys |= {key: typed[key] for key in ("title", "style") if key in typed}
     for section in ("outliers", "estimators"):
         blocks = typed.get(section, {}).items()
         keys[section] = {name: block for name, block in blocks if (section, name.lower()) in used}
@@ -39,7 +40,7 @@ def config_of(study: Study, names: Sequence[str]) -> dict[str, Any]:
     kept = {key: value for key, value in keys.items() if value or key == "seed"}
     keys = deepcopy({key: _with_removals(x, study.base.get(key)) for key, x in kept.items()})
     # To restate the paper's list of solvers would make these figures show its first.
-    for name in {name for plot in study.plots.values() for name in getattr(plot, "by_exact", ())}:
+    for name in {name for plot in study.plots.values() for name in plot.by_exact}:
         keys.get("estimators", {}).get(name, {}).pop("solver", None)
     return keys
 

@@ -21,6 +21,7 @@ def check_mathematics(text: str | None) -> None:
 
 class Labelled(Block):
     label: Text | None = None
+    description: Text | None = None
     math: bool = False
 
     @model_validator(mode="after")

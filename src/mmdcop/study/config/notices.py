@@ -3,13 +3,16 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from mmdcop._utils.names import closest
 from mmdcop._utils.text import listed
-from mmdcop.study.config.figures import PAPER_EXPERIMENTS
-from mmdcop.study.config.schema import PAPER_SCENARIOS, Config
+from mmdcop.study.config.origin import Origin, claimed_origin, origin_of_scenario
+from mmdcop.study.config.schema import Config
 from mmdcop.study.fitting import costs
 from mmdcop.study.fitting.experiment import Experiment
 from mmdcop.study.fitting.plan import JOB_SECONDS
+from mmdcop.study.populations.replicates import Population
 
+MOST_SHARES = 6  # that one sentence lists
 NOTICEABLE_SHARE = 0.001  # a gap between ε and the real share; the paper's own are half of this
 
 
@@ -25,6 +28,7 @@ def about_study(
     said += [note for each in experiments for note in rounded_outliers(each)]
     said += [note for each in experiments for note in real_shares(each)]
     said += [note for each in experiments for note in left_out(each)]
+    said += [f"Warning: in {each.name}: {doubt}" for each in experiments for doubt in doubts(each)]
     said += two_solvers(experiments, config)
     return [
         *said,
@@ -35,23 +39,48 @@ def about_study(
 
 
 def real_shares(experiment: Experiment) -> Iterator[str]:
+    if sentence := rounding(experiment.populations):
+        yield f"Warning: in {experiment.name}: {sentence}"
+
+
+def rounding(populations: Iterable[Population]) -> str:
     """Say where rounding makes the share of outliers differ noticeably from ε."""
-    populations = (each for part in experiment.parts for each in part.populations if each.outliers)
-    shares = {(each.epsilon, each.n): each.outlier_count / each.n for each in populations}
+    counts = {(each.n, each.epsilon): each.outlier_count for each in populations if each.outliers}
     found = [
-        f"{100 * share:.3g} % for ε = {epsilon:g} at n = {n}"
-        for (epsilon, n), share in sorted(shares.items())
-        if share and abs(share - epsilon) > NOTICEABLE_SHARE
+        f"at n = {n}, ε = {100 * epsilon:.6g} % gives {count or 'no'} outlier{'s' * (count != 1)}"
+        + (f", which is {100 * count / n:.3g} %" if count else "")
+        for (n, epsilon), count in sorted(counts.items())
+        if abs(count / n - epsilon) > NOTICEABLE_SHARE
     ]
-    if found:
-        yield f"Warning: in {experiment.name}, the real share of outliers is {listed(found)}."
+    more = [f"and so in {len(found) - MOST_SHARES} more cases"] if len(found) > MOST_SHARES else []
+    return f"A{'; '.join([*found[:MOST_SHARES], *more])[1:]}." if found else ""
 
 
 def left_out(experiment: Experiment) -> Iterator[str]:
     """Name the cells that cannot exist, apart from the one that the paper's Figure 3 lacks too."""
-    for sentence in experiment.left_out:
-        if not (experiment.name == "families" and sentence.startswith("cml has no cell")):
-            yield f"In {experiment.name}, {sentence}."
+    for each in experiment.left_out:
+        if (experiment.name, each.estimator) != ("families", "cml"):
+            own = "; it keeps the interval that it returns, if any" * each.keeps_own_interval
+            what = f"the {each.interval} interval on " * bool(each.interval) + each.population
+            text = f"{each.estimator} has no cell for {what}: {each.reason}{own}"
+            yield f"In {experiment.name}, {text}."
+
+
+def doubts(experiment: Experiment) -> Iterator[str]:
+    """Say what the trials of the user's populations have shown."""
+    for source in experiment.sources:
+        yield from source.doubts
+        if source.named_truths is None:
+            continue
+        for name in (each.name for each in experiment.estimands):
+            if name not in source.named_truths:
+                close = closest(name, source.named_truths)
+                guess = f" Its key {close!r} was perhaps meant to be {name!r}." if close else ""
+                keys = listed([repr(key) for key in source.named_truths] or ["none"], 9)
+                yield (
+                    f"The truth of {source.description} has no key {name!r}, so the errors of that "
+                    f"estimand are blank.{guess or f' Its keys are {keys}.'}"
+                )
 
 
 def two_solvers(experiments: Iterable[Experiment], config: Config) -> Iterator[str]:
@@ -59,7 +88,7 @@ def two_solvers(experiments: Iterable[Experiment], config: Config) -> Iterator[s
     found = {
         (each.name, name): None
         for each in experiments
-        if each.name not in PAPER_EXPERIMENTS
+        if claimed_origin(each.name, config) is not Origin.PAPER
         and "solver" not in config.experiments[each.name].model_fields_set
         for part in each.parts
         for name in part.estimators
@@ -76,7 +105,7 @@ def two_solvers(experiments: Iterable[Experiment], config: Config) -> Iterator[s
 def inherited(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> Iterator[str]:
     """Say which keys an experiment of the user's takes from the paper's of that name."""
     theirs, ours = (keys.get("experiments", {}).get(name) or {} for keys in (base, changes))
-    if ours and (keys := [key for key in theirs if key not in ours]):
+    if ours and (keys := [key for key in theirs if key not in (*ours, "title", "description")]):
         yield f"{name} inherits from the paper's config: {', '.join(keys)}"
 
 
@@ -107,7 +136,7 @@ def unused_scenarios(config: Config) -> Iterator[str]:
     for name in config.outliers:
         scenario = config.outliers[name]
         is_used = name.lower() in used or ("all" in used and not scenario.vary)
-        if not (is_used or name in PAPER_SCENARIOS or scenario.ours):
+        if not is_used and origin_of_scenario(name, config) is Origin.USER:
             yield (
                 f"Warning: no experiment of this run uses the scenario {name}. "
                 f"List it under an experiment's `outliers`."

@@ -1,203 +1,287 @@
 """Check what a plot asks for against its experiment, before any job starts."""
 
-from collections.abc import Mapping, Sequence
-from itertools import product
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from pydantic import Field
+
 from mmdcop._utils.names import choose
-from mmdcop.study.config.names import ESTIMATE_MEASURES, INTERVAL_MEASURES, MEASURES
-from mmdcop.study.config.schema import ESTIMATE, Plot
-from mmdcop.study.config.theory import CHECKS
-from mmdcop.study.fields import KeyFault, blaming, number
-from mmdcop.study.fitting.columns import FIT_KEYS, PAIR_KEYS, SAMPLE_KEYS
-from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study import settings
+from mmdcop.study.config.kinds import KINDS, Kind
+from mmdcop.study.config.origin import Origin
+from mmdcop.study.config.plot_keys import Axis, Comparing, Plot
+from mmdcop.study.config.selection import (
+    Comparison,
+    Quantity,
+    checked_where,
+    keep,
+    known_setting,
+    select,
+    values_of,
+)
+from mmdcop.study.fields import KeyFault, blaming
+from mmdcop.study.fitting.experiment import Cell, Experiment
+from mmdcop.study.measures.estimates import SingleEstimates
+from mmdcop.study.measures.intervals import OfIntervals
+from mmdcop.study.measures.measure import Best, Measure, Score
+from mmdcop.study.measures.registry import MEASURES
 from mmdcop.study.methods.estimands import TAU
 from mmdcop.study.populations.pairs import Pairs
 
-Cells = list[dict[str, Any]]
+OF_EVERY_KIND = {"name", "kind", "check", "where", "table", "title", "math", "width", "has_note"}
+OF_EVERY_KIND |= {"xlabel", "ylabel"}
 
 
-def checked_plot(plot: Plot, experiment: Experiment) -> Plot:
-    """Give the plot with its names, and its values under `where`, as the table holds them."""
-    plot = _with_known_columns(plot, experiment)
-    placed = plot.placed
-    optional = {*SAMPLE_KEYS, "fitted_family"} - {*PAIR_KEYS} | {"serial"}
-    for key in optional & {*placed} - {*experiment.added}:
-        raise ValueError(f"it shows {key}, but the experiment has no such key")
+class Drawing(Plot):
+    """A plot that has been checked, with its names and values as the table holds them."""
+
+    drawn_by: str = KINDS["curves"].drawn_by
+    quantities: Any = ()  # a `Quantity` for each measure under `y`
+    across: Any = None  # the `Quantity` under `x`, if that is a measure
+    by_exact: tuple[str, ...] = ()  # estimators drawn by `exact`, and not by their first solver
+    beside: dict[str, Any] = Field(default_factory=dict)  # of further cells that its kind reads
+    origin: Origin = Origin.USER
+
+    @property
+    def has_worst_case(self) -> bool:
+        return any(quantity.worst_over for quantity in self.quantities)
+
+
+def checked_plot(
+    plot: Plot, experiment: Experiment, by_exact: tuple[str, ...] = (), origin: Origin = Origin.USER
+) -> Drawing:
+    """Raise a ValueError for whatever the plot asks that the experiment cannot give."""
+    cells = list(experiment.cells())
+    kind = _kind_of(plot)
+    plot = _with_known_settings(plot, experiment, cells)
+    if kind.is_check:
+        with blaming("check"):
+            plot = _narrowed_to_check(plot, kind, experiment, cells)
+
+    checker = _Checker(plot, experiment, cells, by_exact)
+    axes: Sequence[Axis | None] = [Axis(measure=name) for name in kind.measures] or plot.y
+    axes = axes or [None]
+    quantities = tuple(
+        {repr(each): each for each in (checker.quantity(y, "y") for y in axes)}.values()
+    )
+    across = checker.quantity(plot.x, "x") if isinstance(plot.x, Axis) else None
+    if plot.limit:
+        _check_limit(plot, quantities, experiment)
+    return Drawing.model_construct(
+        **dict(plot),
+        drawn_by=kind.drawn_by,
+        quantities=quantities,
+        across=across,
+        by_exact=by_exact,
+        beside=dict(kind.beside),
+        origin=origin,
+    )
+
+
+def _kind_of(plot: Plot) -> Kind:
+    implied = "map" if plot.map else "trade_off" if isinstance(plot.x, Axis) else "curves"
+    name = plot.check or plot.kind or implied
+    kind = KINDS[name]
+    for key in Plot.model_fields:
+        if getattr(plot, key) and key not in (*OF_EVERY_KIND, *kind.keys):
+            if kind.is_check:
+                raise KeyFault("check", f"a check lays out its own figure, and takes no {key}")
+            hint = ", which needs a measure under x" if key == "along" else ""
+            raise KeyFault(key, f"a plot of the kind {name} has no {key}{hint}")
+    if kind.measures and plot.y and plot.y != tuple(Axis(measure=each) for each in kind.measures):
+        raise KeyFault("y", f"a plot of the kind {name} shows {' and '.join(kind.measures)} only")
+    if ("map" in kind.keys and not plot.map) or ("along" in kind.keys) != isinstance(plot.x, Axis):
+        raise KeyFault("kind", f"a {name} is chosen by its keys, map or a measure under x")
+    return kind
+
+
+def _with_known_settings(plot: Plot, experiment: Experiment, cells: Sequence[Cell]) -> Plot:
+    columns = experiment.columns
+    known: dict[str, Any] = {}
+    for place in ("x", "along", "dashes", "lines", "panels", "map"):
+        with blaming(place):
+            if isinstance(given := getattr(plot, place), str):
+                known[place] = known_setting(given, columns)
+            elif isinstance(given, tuple):
+                known[place] = tuple(known_setting(key, columns) for key in given)
+    with blaming("table"):
+        sides = {
+            side: tuple(known_setting(key, columns) for key in getattr(plot.table, side))
+            for side in ("rows", "columns")
+        }
+        _check_once_each([*sides["rows"], *sides["columns"]])
+    with blaming("where"):
+        known["where"] = checked_where(plot.where, columns, cells)
+    plot = plot.model_copy(update=known | {"table": plot.table.model_copy(update=sides)})
+    _check_once_each(plot.placed)
+    for place, key in {"x": plot.x, "along": plot.along}.items():
+        if isinstance(key, str) and not values_of(cells, key):
+            raise KeyFault(place, f"{place} is {key}, which no cell of the experiment has")
+    return plot
+
+
+def _check_once_each(placed: Sequence[str]) -> None:
     if len(set(placed)) < len(placed):
         raise ValueError(
             f"a column can have one place only, but these are given: {', '.join(placed)}"
         )
-    # A user's function may give an interval of its own.
-    has_own = any(each.method.function for part in experiment.parts for each in part.procedures)
-    needs_intervals = "interval" in placed or "standard_error" in plot.measures
-    needs_intervals |= bool({*plot.measures} & {*INTERVAL_MEASURES}) and not has_own
-    if needs_intervals and not experiment.interval:
-        raise ValueError("it shows intervals, but the experiment has no `intervals` key")
-    if plot.x and not experiment.has(plot.x):
-        raise ValueError(f"x is {plot.x}, which no cell of the experiment has")
-
-    with blaming("where"):
-        where = checked_where(plot.where, experiment)
-    cells = _cells_where(experiment, where)
-    if not cells:
-        raise ValueError(f"no cell has all the values under `where`: {where}")
-    plot = plot.model_copy(update={"where": where})
-    if plot.check:
-        with blaming("check"):
-            return _as_check(plot, experiment, cells)
-    if plot.relative_to or plot.worst_over:
-        usual = "divergence" if "d" in experiment.drawn_columns else "mse"
-        of_intervals = "length" if plot.relative_to else "coverage"
-        plot = plot.model_copy(
-            update={"y": plot.y or (of_intervals if experiment.interval else usual)}
-        )
-    if plot.relative_to:
-        _check_ratios(plot, experiment)
-    _check_scales(plot, cells)
-    _check_map_and_worst_case(plot, cells)
-    if plot.limit:
-        _check_limit(plot, experiment)
-    return plot
 
 
-def checked_where(where: Mapping[str, Sequence[str]], experiment: Experiment) -> dict[str, Any]:
-    """Give the values that were typed under `where`, as the table holds them."""
-    found = {}
-    for typed, wanted in where.items():
-        key = choose(typed, _columns(experiment), "column")
-        present = {cell[key]: None for cell in experiment.cells() if cell.get(key) is not None}
-        if not present:
-            kind = "`intervals`" if key == "interval" else "such"
-            raise ValueError(f"it names {key}, but the experiment has no {kind} key")
-        by_text = {str(x if isinstance(x, str) else float(x)): x for x in present}
-        found[key] = tuple(by_text[choose(_canonical(x, by_text), by_text, key)] for x in wanted)
-    return found
-
-
-def _as_check(plot: Plot, experiment: Experiment, cells: Cells) -> Plot:
-    """Give a check of the theory its measures, and narrow it to the cells that it can read."""
-    check = CHECKS[str(plot.check)]
-    if plot.placed or plot.y or plot.relative_to or plot.limit:
-        raise ValueError("a check lays out its own figure; give it only name, where and title")
-    if experiment.estimands != (TAU,) or {*experiment.drawn_columns} - {*experiment.varied}:
+def _narrowed_to_check(plot: Plot, kind: Kind, experiment: Experiment, cells: list[Cell]) -> Plot:
+    """Keep the cells that a check of the theory can read."""
+    columns = experiment.columns
+    others = (settings.SERIAL, settings.MARGINS)
+    if experiment.shows_estimates or any(map(columns.has, others)):
         raise ValueError("the theory is about τ in independent pairs from one of our families")
-    if "fitted_family" in experiment.typed:
+    if columns.has(settings.FITTED_FAMILY):
         raise ValueError("a check needs the true family to be fitted, so remove fitted_family")
-    read = [cell for cell in cells if check.settings.items() <= cell.items()]
-    if not read or (
-        plot.check == "sgd" and "descent" not in _values([*experiment.cells()], "solver")
-    ):
-        raise ValueError(f"{plot.check} needs {check.needs}")
-    where = {key: (value,) for key, value in check.settings.items()}
-    where["estimator"] = tuple(_values(read, "estimator"))
-    return plot.model_copy(update={"y": check.measures, "where": plot.where | where})
+    kept = (cells[number] for number in keep(cells, range(len(cells)), plot.where))
+    read = [cell for cell in kept if kind.cells.items() <= cell.items()]
+    if not read or not any(kind.beside.items() <= cell.items() for cell in cells):
+        raise ValueError(f"{plot.check} needs {kind.needs}")
+    where = {key: (value,) for key, value in kind.cells.items()}
+    where["estimator"] = tuple(values_of(read, "estimator"))
+    return plot.model_copy(update={"where": plot.where | where})
 
 
-def _check_ratios(plot: Plot, experiment: Experiment) -> None:
-    """Check that each cell has a single cell of the reference to be divided by."""
-    for y in plot.measures:
-        if y in ("coverage", ESTIMATE) or y.endswith("bias"):
-            raise ValueError(f"a ratio of {y} says little; with relative_to, choose y such as mse")
-    cells = _cells_where(
-        experiment, {key: x for key, x in plot.where.items() if key != "estimator"}
-    )
-    # Unless a plot names the solver, it shows only one of each estimator.
-    keys = [key for key in (*FIT_KEYS, *experiment.options) if key != "solver"]
-    keys += ["solver"] if "solver" in (*plot.placed, *plot.where) else []
-    by_sample: dict[tuple[Any, ...], Cells] = {}
-    for cell in cells:
-        sample = tuple(x for key, x in cell.items() if key not in (*FIT_KEYS, *experiment.options))
-        by_sample.setdefault(sample, []).append(cell)
-    for alike, key in product(by_sample.values(), keys):
-        theirs = [cell for cell in alike if cell["estimator"] == plot.relative_to]
-        lacking = [cell["estimator"] for cell in alike if cell.get(key) is None]
-        if lacking and len(_values(theirs, key)) > 1:
-            problem = f"{plot.relative_to} has several values of {key}, and {lacking[0]} none"
-            raise KeyFault("relative_to", f"{problem}; choose one under the plot's `where`")
+class _Checker:
+    """This turns each measure of a plot into a `Quantity`."""
 
+    def __init__(
+        self, plot: Plot, experiment: Experiment, cells: list[Cell], by_exact: tuple[str, ...]
+    ) -> None:
+        self.plot = plot
+        self.experiment = experiment
+        self.columns = experiment.columns
+        self.cells = cells
+        self.by_exact = by_exact
 
-def _check_scales(plot: Plot, cells: Cells) -> None:
-    if plot.yscale == "log" and any(y.endswith("bias") for y in plot.measures):
-        raise ValueError("a bias may be negative, so it cannot have yscale: log")
-    if plot.xscale == "log":
-        if not plot.x:
-            raise ValueError("with xscale: log, name x too")
-        if bad := [x for x in _values(cells, plot.x) if isinstance(x, str) or x <= 0]:
-            raise ValueError(f"xscale: log needs positive numbers, but {plot.x} takes {bad[0]}")
-
-
-def _check_map_and_worst_case(plot: Plot, cells: Cells) -> None:
-    for place, settings in {"map": plot.map or (), "worst_over": plot.worst_over}.items():
-        if settings and ESTIMATE in plot.measures:
-            raise KeyFault(place, "it needs a measure for y, and not the single estimates")
-        for key in settings:
-            if (count := len(_values(cells, key))) < 2 and (place == "map" or not count):
-                values = "only one value" if count else "no value"
-                raise KeyFault(place, f"{key} has {values} in the cells that are shown")
-    if plot.map and (plot.x or plot.lines or plot.dashes):
-        raise KeyFault("map", "a map has no x, lines or dashes; other settings go under panels")
-    if "estimator" in plot.worst_over:
-        raise KeyFault(
-            "worst_over", "the worst case is found for each estimator, and not over them"
+    def quantity(self, axis: Axis | None, place: str) -> Quantity:
+        plot = self.plot
+        keys = axis or Comparing()
+        with blaming(place):
+            own = checked_where(keys.where, self.columns, self.cells)
+        with blaming("worst_over"):
+            over = [known_setting(key, self.columns) for key in keys.worst_over or plot.worst_over]
+        comparison = self._comparison(keys if keys.relative_to or keys.minus else plot)
+        with blaming(place):
+            measure = self._measure(axis, bool(over), comparison)
+        quantity = Quantity(
+            measure.name if measure else None,
+            plot.where | own,
+            tuple(over),
+            comparison,
+            plot.text(axis.label) if axis else None,
+            fixes=tuple(key for key, values in own.items() if len(values) == 1),
+            placed=(*plot.placed, *plot.table.rows, *plot.table.columns),
+            by_exact=self.by_exact,
+            is_of_estimates=self.columns.has(settings.INTERVAL)
+            and not (measure is None or isinstance(measure, OfIntervals | Score)),
         )
+        kept = [self.cells[k] for k in keep(self.cells, range(len(self.cells)), quantity.where)]
+        if not kept:
+            raise ValueError(f"no cell has all the values under `where`: {quantity.where}")
+        if measure:
+            self._check_measure(measure, quantity, place)
+        self._check_settings(quantity, kept)
+        if comparison:
+            with blaming(comparison.key):
+                self._check_comparison(quantity, comparison)
+        return quantity
+
+    def _comparison(self, keys: Comparing) -> Comparison | None:
+        if not (typed := keys.relative_to or keys.minus):
+            return None
+        comparison = Comparison({}, is_ratio=bool(keys.relative_to))
+        with blaming(comparison.key):
+            found = checked_where({key: [x] for key, x in typed.items()}, self.columns, self.cells)
+        return replace(comparison, settings={key: value for key, (value,) in found.items()})
+
+    def _measure(
+        self, axis: Axis | None, is_worst: bool, comparison: Comparison | None
+    ) -> Measure | None:
+        """Find the measure. With nothing to work out from it, the table may choose one later."""
+        known = {each.name: each for each in (*self.columns.measures, SingleEstimates())}
+        if axis:
+            of_intervals = [kind.name for kind in MEASURES if issubclass(kind, OfIntervals)]
+            name = choose(axis.measure, dict.fromkeys([*known, *of_intervals]), "measure")
+            if name not in known:
+                raise ValueError("it shows intervals, but the experiment has no `intervals` key")
+            return known[name]
+        if not (is_worst or comparison or self.plot.table.best):
+            return None
+        if self.columns.has(settings.INTERVAL):
+            return known["length" if comparison and comparison.is_ratio else "coverage"]
+        return known["divergence" if "d" in self.columns.names(settings.Role.SAMPLE) else "mse"]
+
+    def _check_measure(self, measure: Measure, quantity: Quantity, place: str) -> None:
+        plot = self.plot
+        comparison = quantity.comparison
+        if isinstance(measure, SingleEstimates):
+            keys: dict[str, Any] = {"map": plot.map, "worst_over": quantity.worst_over}
+            keys |= {"kind": plot.kind, "x": isinstance(plot.x, Axis)}
+            keys |= {comparison.key: True} if comparison else {}
+            for key in filter(keys.get, keys):
+                raise KeyFault(key, "it needs a measure for y, and not the single estimates")
+        if comparison and comparison.is_ratio and not measure.has_ratio:
+            problem = f"a ratio of {measure.name} says little"
+            raise KeyFault("relative_to", f"{problem}; take a difference with minus, or choose mse")
+        is_signed = measure.best is Best.ZERO or (comparison and not comparison.is_ratio)
+        if getattr(plot, f"{place}scale") == "log" and is_signed:
+            what = "a difference" if comparison else "a bias"
+            raise ValueError(f"{what} may be negative, so it cannot have {place}scale: log")
+        limits = getattr(plot, f"{place}lim") or ()
+        if getattr(plot, f"{place}scale") == "log" and any(
+            x is not None and x <= 0 for x in limits
+        ):
+            raise KeyFault(f"{place}lim", "the limits of a log scale must be positive")
+
+    def _check_settings(self, quantity: Quantity, kept: list[Cell]) -> None:
+        plot = self.plot
+        _check_once_each([*plot.placed, *quantity.worst_over])
+        if plot.xscale == "log" and not isinstance(plot.x, Axis):
+            if not plot.x:
+                raise ValueError("with xscale: log, name x too")
+            if bad := [x for x in values_of(kept, plot.x) if isinstance(x, str) or x <= 0]:
+                raise ValueError(f"xscale: log needs positive numbers, but {plot.x} takes {bad[0]}")
+        for place, keys in {"map": plot.map or (), "worst_over": quantity.worst_over}.items():
+            for key in keys:
+                if (count := len(values_of(kept, key))) < 2 and (place == "map" or not count):
+                    values = "only one value" if count else "no value"
+                    raise KeyFault(place, f"{key} has {values} in the cells that are shown")
+        if "estimator" in quantity.worst_over:
+            problem = "the worst case is found for each estimator, and not over them"
+            raise KeyFault("worst_over", problem)
+
+    def _check_comparison(self, quantity: Quantity, comparison: Comparison) -> None:
+        for key in comparison.settings:
+            if key in quantity.worst_over:
+                raise ValueError(f"the worst is taken over {key}, so no value of it is left")
+            if self.columns.setting(key).role is settings.Role.ESTIMAND:
+                raise ValueError("two estimands have scales of their own, and do not compare")
+        selection = select(self.cells, self.columns, quantity)
+        if not selection.groups:
+            raise ValueError("no cell has these settings and is otherwise like one that is shown")
+        if selection.groups == selection.references and not (
+            comparison.is_ratio and list(comparison.settings) == ["estimator"]
+        ):
+            raise ValueError("every cell that is shown would be compared with itself")
 
 
-def _check_limit(plot: Plot, experiment: Experiment) -> None:
-    if "bias" not in plot.measures or plot.x != "epsilon" or experiment.estimands != (TAU,):
+def _check_limit(plot: Plot, quantities: Sequence[Quantity], experiment: Experiment) -> None:
+    of_bias = [each for each in quantities if is_bias(each)]
+    if not of_bias or plot.x != "epsilon" or experiment.estimands != (TAU,):
         raise KeyFault(
             "limit", "it is a limit on the bias of τ, so it needs y: bias and x: epsilon"
         )
-    for source in {each.source for part in experiment.parts for each in part.populations}:
+    for source in experiment.sources:
         family = source.truth.family if isinstance(source, Pairs) else None
         if not (family and family.has_density and family.parameter_count == 1):
-            raise KeyFault(
-                "limit", "it needs two columns, from a family with a density and one parameter"
-            )
+            problem = "it needs two columns, from a family with a density and one parameter"
+            raise KeyFault("limit", problem)
 
 
-def _with_known_columns(plot: Plot, experiment: Experiment) -> Plot:
-    columns = _columns(experiment)
-    known: dict[str, Any] = {}
-    for place in ("x", "dashes", "lines", "panels", "map", "worst_over"):
-        with blaming(place):
-            if isinstance(given := getattr(plot, place), str):
-                known[place] = choose(given, columns, "column")
-            elif given:
-                known[place] = tuple(choose(key, columns, "column") for key in given)
-    with blaming("y"):
-        if measures := tuple(_known_measure(name, experiment) for name in plot.measures):
-            known["y"] = measures if len(measures) > 1 else measures[0]
-    if plot.relative_to:
-        names = dict.fromkeys(name for part in experiment.parts for name in part.estimators)
-        known["relative_to"] = choose(plot.relative_to, names, "estimator of the experiment")
-    return plot.model_copy(update=known)
-
-
-def _known_measure(name: str, experiment: Experiment) -> str:
-    own = [*experiment.measures, *(ESTIMATE_MEASURES if experiment.shows_estimates else ())]
-    name = choose(name, [*MEASURES, ESTIMATE, *own], "measure")
-    if name in experiment.options:
-        raise ValueError(f"{name!r} is also an option of an estimator; rename that")
-    return name
-
-
-def _columns(experiment: Experiment) -> list[str]:
-    return [*dict.fromkeys([*SAMPLE_KEYS, *FIT_KEYS, *experiment.added])]
-
-
-def _cells_where(experiment: Experiment, where: Mapping[str, Any]) -> Cells:
-    """List the cells with these values, and those to which a setting does not apply."""
-    cells = experiment.cells()
-    return [cell for cell in cells if all(cell[key] in (*where[key], None) for key in where)]
-
-
-def _values(cells: Cells, key: str) -> list[Any]:
-    return list({cell[key]: None for cell in cells if cell.get(key) is not None})
-
-
-def _canonical(text: str, allowed: dict[str, object]) -> str:
-    try:
-        return text if text in allowed else str(number(text))
-    except ValueError:
-        return text
+def is_bias(quantity: Quantity) -> bool:
+    """Say whether the lower limit on the bias applies to this."""
+    return quantity.measure in ("bias", "abs_bias") and not quantity.comparison

@@ -15,17 +15,19 @@ from mmdcop.inference.intervals.subsampling import default_subsample_size
 from mmdcop.inference.uncertainty import check_options
 from mmdcop.study.config.errors import at
 from mmdcop.study.config.schema import SAME_FAMILY, Config, EstimatorBlock
+from mmdcop.study.fitting.experiment import LeftOut
 from mmdcop.study.fitting.procedure import Procedure
-from mmdcop.study.measures.registry import OUTCOMES
-from mmdcop.study.measures.user_measure import UserMeasure
+from mmdcop.study.measures.registry import SCORES
 from mmdcop.study.methods.method import IntervalOptions, Method, Request
 from mmdcop.study.methods.one_family import OneFamily
 from mmdcop.study.methods.user_estimator import UserEstimator
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.source import Source
+from mmdcop.study.settings import OWN
 from mmdcop.study.user_code.function import UserFunction
 
 NO_FAMILY = "it needs a family to fit; give the experiment a `fitted_family`"
+NO_OWN_INTERVAL = "only a function of yours returns an interval of its own"
 
 
 class Procedures:
@@ -48,11 +50,11 @@ class Procedures:
         self._measures = []
         for each, keys in self.block.measures.items():
             with at(*self.path, "measures", each):
-                self._measures.append(UserMeasure(each, keys.only_function()))
+                self._measures.append(keys.measure(each))
         with at(*self.path, "intervals"):
             self.requests = list(self._requests())
         self.obstacles: dict[str, set[str]] = {each: set() for each in self.estimators}
-        self.left_out: dict[str, None] = {}  # sentences, in order
+        self.left_out: dict[LeftOut, None] = {}  # in order
 
     @property
     def most(self) -> int:
@@ -68,7 +70,7 @@ class Procedures:
         found = []
         for family, name in product(dict.fromkeys(fitted), self.estimators):
             for method in self._methods(name, family):
-                measures = [kind.chosen(self.block, source, method) for kind in OUTCOMES]
+                measures = [kind.chosen(self.block, source, method) for kind in SCORES]
                 chosen = (*filter(None, measures), *self._measures)
                 requests = self._possible(name, method, source)
                 found += [(name, Procedure(method, request, chosen)) for request in requests]
@@ -86,21 +88,23 @@ class Procedures:
 
     def _possible(self, name: str, method: Method, source: Source) -> list[Request]:
         """List the requests that a method can meet, and note those that it cannot."""
-        possible = []
-        for request in self.requests:
-            if reason := method.obstacle(source.d, request):
-                interval = f"the {request.interval.method} interval on " if request.interval else ""
-                self._leave_out(name, f"{interval}{source.description}", reason)
-            else:
-                possible.append(request)
-        if method.function and not possible:
-            self.left_out[f"{name} keeps the interval that it returns itself, if it does"] = None
-            return [replace(self.requests[0], interval=None)]
-        return possible
+        reasons = {request: self._obstacle(method, request, source) for request in self.requests}
+        possible = [request for request, reason in reasons.items() if not reason]
+        keeps_own = bool(method.function) and not any(each.interval for each in possible)
+        for request, reason in reasons.items():
+            interval = request.interval.method if request.interval else self.block.intervals and OWN
+            if reason:
+                self._leave_out(LeftOut(name, source.description, reason, interval, keeps_own))
+        return [replace(self.requests[0], interval=None)] if keeps_own else possible
 
-    def _leave_out(self, name: str, what: str, reason: str) -> None:
-        self.obstacles[name].add(reason)
-        self.left_out[f"{name} has no cell for {what}: {reason}"] = None
+    def _obstacle(self, method: Method, request: Request, source: Source) -> str | None:
+        if self.block.intervals and not (request.interval or method.function):
+            return NO_OWN_INTERVAL
+        return method.obstacle(source.d, request)
+
+    def _leave_out(self, cells: LeftOut) -> None:
+        self.obstacles[cells.estimator].add(cells.reason)
+        self.left_out[cells] = None
 
     def _methods(self, name: str, family: str | None) -> Iterator[Method]:
         estimator = self.estimators[name]
@@ -111,21 +115,21 @@ class Procedures:
         elif estimator.method not in METHODS:
             yield from estimator.library_methods()
         elif family is None:
-            self._leave_out(name, "a population with no family", NO_FAMILY)
+            self._leave_out(LeftOut(name, "a population with no family", NO_FAMILY))
         else:
             grids = self._grids(estimator)
             for values in product(*grids.values()):
                 options = dict(zip(grids, values, strict=True))
                 kind = AutoGamma if options.get("gamma") == "auto" else METHODS[estimator.method]
                 if reason := kind.obstacle(FAMILIES[family], options.get("solver", "exact")):
-                    self._leave_out(name, family, reason)
+                    self._leave_out(LeftOut(name, family, reason))
                 else:
                     yield OneFamily(make_estimator(family, method=estimator.method, **options))
 
     def _grids(self, estimator: EstimatorBlock) -> dict[str, tuple[Any, ...]]:
         """Give the values that each option of `make_estimator` takes."""
         if not estimator.takes_kernel:
-            return {}
+            return estimator.own_grids()
         options = {key: getattr(estimator, key) for key in MMD_OPTIONS}
         options |= self.block.typed_options()
         if estimator.gamma == ("auto",):  # it stays, to stand beside the experiment's grid
@@ -145,6 +149,9 @@ class Procedures:
         subsample_size = given.subsample_size or default_subsample_size(n)
         check_options(n, level, count, subsample_size, given.block_length)
         for method in given.method:
+            if method == OWN:
+                yield Request(block.estimand, None, test_resamples)
+                continue
             interval = IntervalOptions(
                 method=method,
                 confidence_level=level,

@@ -20,7 +20,7 @@ from mmdcop.study.storage.files import File
 
 TEXT = "tag:yaml.org,2002:str"
 MERGE_KEY = "tag:yaml.org,2002:merge"
-REMOVABLE = ("output", "only", "skip", "refit", "timing")  # of the top-level keys
+REMOVABLE = ("output", "only", "skip", "refit", "timing", "title", "style")  # of the top-level keys
 ONE_VALUE = ("correlation", "margins")  # of an experiment; these look like blocks, but do not merge
 
 

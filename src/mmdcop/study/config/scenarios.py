@@ -2,33 +2,31 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 from itertools import product
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationError, model_validator
 
 from mmdcop.study.config.labels import Labelled
 from mmdcop.study.config.names import free_column
-from mmdcop.study.fields import KeyFault, Name, Sweep, blaming, expand_grid
+from mmdcop.study.fields import KeyFault, Name, blaming
 from mmdcop.study.populations.outliers import Outliers, Shape
-from mmdcop.study.user_code.blocks import CallKeys, OptionValue, checked_snapshot
+from mmdcop.study.user_code.blocks import CallKeys, OptionGrid, checked_snapshot, first_of
+from mmdcop.study.user_code.options import as_argument
 from mmdcop.study.user_code.snapshot import Snapshot
 
 MAX_COMBINATIONS = 40_000  # a map of 200 by 200 places
 # The keys of a shape that hold a word, which is never a varied name.
 WORDS = ("family", "function", "edit", "reflect", "shuffle", "missing")
 
-
-def _setting_name(name: str) -> str:
-    return name if name == "u" else free_column(name, "a varied name")
+VariedName: TypeAlias = Annotated[Name, AfterValidator(partial(free_column, what="a varied name"))]
 
 
 class Scenario(Labelled, CallKeys, Shape):
     """A shape of outliers under a name. With `vary`, its own shape is that of the first values."""
 
-    vary: dict[Annotated[Name, AfterValidator(_setting_name)], Sweep[OptionValue]] = Field(
-        default_factory=dict
-    )
+    vary: dict[VariedName, OptionGrid] = Field(default_factory=dict)
     ours: bool = False
 
     _typed: dict[str, Any] = PrivateAttr()  # the keys of its shape, with the varied names in them
@@ -44,7 +42,7 @@ class Scenario(Labelled, CallKeys, Shape):
         with blaming("vary"):
             if not isinstance(grids, dict):
                 raise ValueError("expected a grid under each name, as in {u: [0.1, 0.5]}")
-            firsts = {name: expand_grid(grid)[0] for name, grid in grids.items()}
+            firsts = {name: first_of(grid) for name, grid in grids.items()}
         scenario = validate(given | _filled_in(typed, firsts))
         scenario._typed = typed
         scenario._prepare()
@@ -118,7 +116,7 @@ def _filled_in(typed: Any, values: Mapping[str, Any]) -> Any:
         }
     if isinstance(typed, list | tuple):
         return type(typed)(_filled_in(each, values) for each in typed)
-    return values.get(typed, typed) if isinstance(typed, str) else typed
+    return as_argument(values.get(typed, typed)) if isinstance(typed, str) else typed
 
 
 def _takes(code: Snapshot, name: str) -> bool:

@@ -8,12 +8,11 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
-    WithJsonSchema,
     create_model,
     model_validator,
 )
 
-from mmdcop._utils.names import choose
+from mmdcop._utils.names import choose, unknown
 from mmdcop.copulas import FAMILIES
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.estimators.options import DEFAULT, MMD_OPTIONS
@@ -22,10 +21,11 @@ from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.uncertainty import MOST_CONTAMINATION
 from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
 from mmdcop.mmd.solvers import POINT_SETS, SOLVERS
-from mmdcop.study.config.labels import Labelled, check_mathematics
-from mmdcop.study.config.names import MEASURES, TAKEN_NAMES, free_column
+from mmdcop.study.config.labels import Labelled
+from mmdcop.study.config.names import free_column, is_taken_for_option
+from mmdcop.study.config.plot_keys import Plot, Where
 from mmdcop.study.config.scenarios import Scenario
-from mmdcop.study.config.theory import CHECKS
+from mmdcop.study.config.style import StyleFile
 from mmdcop.study.fields import (
     Block,
     Checked,
@@ -40,23 +40,24 @@ from mmdcop.study.fields import (
     among,
     as_list,
     expand_grid,
-    number,
     whole,
     word_or_number,
 )
-from mmdcop.study.fitting.columns import FIT_KEYS, SAMPLE_KEYS
+from mmdcop.study.measures.measure import Best
 from mmdcop.study.measures.rejection import USUAL_LEVEL
+from mmdcop.study.measures.user_measure import UserMeasure
 from mmdcop.study.methods.estimands import BUILT_IN, PARAMETERS, TAU, Estimand
 from mmdcop.study.methods.method import DEFAULT_INTERVAL, Method
 from mmdcop.study.methods.registry import LIBRARY_METHODS
 from mmdcop.study.populations.margins import Margins
 from mmdcop.study.populations.registry import SOURCE_KEYS
+from mmdcop.study.settings import OWN, Scale
 from mmdcop.study.user_code.blocks import (
     FunctionBlock,
     FunctionKeys,
     function_among_names,
-    option_value,
 )
+from mmdcop.study.user_code.options import option_value
 
 # Beyond these, a number is far more likely a slip of the finger than a wish.
 MAX_N = 1_000_000
@@ -64,26 +65,13 @@ MAX_REPLICATIONS = 1_000_000
 MAX_CELLS = 500_000
 MAX_SAMPLE_CELLS = 10_000_000  # n·d, as for `fit_elliptical`
 
-PAPER_SCENARIOS = (
-    *("uniform", "top_left", "bottom_left", "diagonal"),
-    *("gaussian_weak", "gaussian_neg", "frank_neg", "clayton", "student"),
-)
 SAME_FAMILY = "same"
-ESTIMATE = "estimate"  # as a plot's `y`, the single estimates
+LINESTYLES = {"-": "solid", "--": "dashed", ":": "dotted", "-.": "dashdot"}
 SHARED_OPTIONS = ("gamma", "exponent")  # a function's numbers may go in the columns of MMD's
 GAMMA_WORDS = {"default": None, "auto": "auto"}
 
 SampleSize: TypeAlias = Annotated[int, whole(MIN_ROWS, MAX_N)]
-Scale: TypeAlias = Annotated[str, among(("linear", "log"), "scale")]
-NUMBER_OR_TEXT: Any = {"type": ["number", "string"]}
-# Checked with the experiment, whose estimators may add columns.
-Column: TypeAlias = Annotated[
-    str, WithJsonSchema({"anyOf": [{"enum": [*SAMPLE_KEYS, *FIT_KEYS]}, {"type": "string"}]})
-]
-ONE_MEASURE = {"anyOf": [{"enum": [*MEASURES, ESTIMATE]}, {"type": "string"}]}
-ONE_OR_MORE_MEASURES = {"anyOf": [ONE_MEASURE, {"type": "array", "items": ONE_MEASURE}]}
 Replications: TypeAlias = Annotated[int, whole(1, MAX_REPLICATIONS)]
-Where: TypeAlias = dict[Column, Sweep[Annotated[Any, BeforeValidator(str)]]]
 
 
 def _colour(text: str) -> str:
@@ -105,15 +93,19 @@ def _folder(text: str) -> str:
     return str(Path(text).expanduser())
 
 
-def _inches(value: Any) -> float:
-    per_inch = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
-    text = str(value).strip()
-    inches = (
-        number(text[:-2].strip()) / per_inch[text[-2:]] if text[-2:] in per_inch else number(text)
+def _linestyle(text: Any) -> str:
+    return (
+        LINESTYLES[text]
+        if text in [*LINESTYLES]
+        else choose(text, LINESTYLES.values(), "linestyle")
     )
-    if not 2 <= inches <= 20:
-        raise ValueError(f"{value} is not from 2 to 20 inches; write a unit, as in 85mm")
-    return inches
+
+
+def _marker(text: str) -> str:
+    from matplotlib.markers import MarkerStyle  # slow to import
+
+    names = {name: key for key, name in MarkerStyle.markers.items() if isinstance(key, str)}
+    return text if text in MarkerStyle.markers else names[choose(text, names, "marker")]
 
 
 class MmdKeys(Block):
@@ -148,11 +140,19 @@ class EstimatorBlock(Labelled, MmdKeys, FunctionKeys):
     method: Annotated[str, among([*METHODS, *LIBRARY_METHODS], "method")] = "mmd"
     ours: bool = False
     color: Annotated[str, AfterValidator(_colour)] | None = None
+    linestyle: (
+        Annotated[str, Checked(_linestyle, {"enum": [*LINESTYLES, *LINESTYLES.values()]})] | None
+    ) = None
+    marker: Annotated[Text, AfterValidator(_marker)] | None = None
     families: Sweep[Annotated[str, among([*FAMILIES, "independence"], "family")]] | None = None
 
     @property
     def takes_kernel(self) -> bool:
         return not self.function and self.method in METHODS and METHODS[self.method].takes_kernel
+
+    def own_grids(self) -> dict[str, tuple[Any, ...]]:
+        """Give the grid of each option of one of the library's estimators."""
+        return {} if self.function or self.method not in METHODS else self.options
 
     def library_methods(self) -> list[Method]:
         """Make one method for each combination of its options, which quotes do not make text."""
@@ -171,11 +171,16 @@ class EstimatorBlock(Labelled, MmdKeys, FunctionKeys):
             self.library_methods()
         elif self.families:
             raise ValueError("families is for the methods select and vine")
-        elif self.options and not self.function:
-            raise ValueError("options are for a function of your own, and for elliptical and vine")
-        for name in filter(TAKEN_NAMES.fullmatch, self.options if self.function else ()):
+        for name in self.own_grids():
+            if not (known := METHODS[self.method].option_names()):
+                raise ValueError(
+                    "options are for a function of your own, and for elliptical and vine"
+                )
+            if name not in known:
+                raise ValueError(unknown(name, known, "option"))
+        for name in filter(is_taken_for_option, self.options if self.function else ()):
             if name not in SHARED_OPTIONS or any(
-                isinstance(x, str | None) for x in self.options[name]
+                not isinstance(x, int | float) for x in self.options[name]
             ):
                 problem = f"an option becomes a column, and {name!r} is taken"
                 raise ValueError(f"{problem}; call it my_{name}, say, here and in your function")
@@ -196,7 +201,9 @@ class Test(Block):
 
 
 class Intervals(Block):
-    method: Sweep[Annotated[str, among([*INTERVAL_METHODS, DEFAULT_INTERVAL], "interval method")]]
+    method: Sweep[
+        Annotated[str, among([*INTERVAL_METHODS, DEFAULT_INTERVAL, OWN], "interval method")]
+    ]
     confidence_level: Annotated[Share, Field(gt=0)] = 0.95
     n_resamples: Annotated[int, whole(2, 100_000)] = 100
     subsample_size: Annotated[int, whole(3, MAX_N)] | None = None
@@ -204,72 +211,21 @@ class Intervals(Block):
     contamination: Annotated[Share, Field(le=MOST_CONTAMINATION)] | None = None
 
 
-def _measure_names(given: Any) -> str | tuple[str, ...] | None:
-    names = tuple(dict.fromkeys(map(str, expand_grid(given)))) if given is not None else (None,)
-    return names[0] if len(names) == 1 else names
-
-
-def _two_settings(given: Any) -> Any:
-    if len(as_list(given)) != 2:
-        raise ValueError(f"a map is over two settings, as in [u, v], not {given!r:.60}")
-    return given
-
-
 class TopUp(Block):
     where: Where
     replications: Replications
 
 
-class Plot(Block):
-    """A plot gives settings their places in a figure, and any other that varies is given one."""
+class MeasureBlock(FunctionBlock):
+    """A measure of the user's, with what a figure and a table should know about it."""
 
-    name: Name | None = None
-    x: Column | None = None
-    y: Annotated[Any, Checked(_measure_names, ONE_OR_MORE_MEASURES)] = None
-    map: Annotated[tuple[Column, Column], BeforeValidator(_two_settings)] | None = None
-    worst_over: Sweep[Column] = ()
-    limit: bool = False
-    check: Annotated[str, among(CHECKS, "check")] | None = None
-    lines: Sweep[Column] = ()
-    dashes: Column | None = None
-    panels: Sweep[Column] = ()
-    where: Where = Field(default_factory=dict)
-    title: Text | None = None
-    math: bool = False
-    relative_to: str | None = None
-    scales: Annotated[str, among(("shared", "free"), "choice of scales")] | None = None
-    xscale: Scale | None = None
-    yscale: Scale | None = None
-    width: Annotated[float, BeforeValidator(_inches), WithJsonSchema(NUMBER_OR_TEXT)] | None = None
-    note: bool = True
+    label: Text | None = None
+    best: Annotated[str, among(("least", "most", "zero"), "choice for best")] | None = None
+    scale: Annotated[str, among(("linear", "log", "share", "yes_or_no"), "scale")] = "linear"
 
-    @model_validator(mode="after")
-    def _can_be_drawn(self) -> Self:
-        if self.math:
-            check_mathematics(self.title)
-        return self
-
-    @property
-    def placed(self) -> list[str]:
-        """The settings that this plot gives a place."""
-        drawn = (self.x, *(self.map or ()), *self.lines, self.dashes, *self.panels)
-        return [key for key in (*drawn, *self.worst_over) if key]
-
-    @property
-    def measures(self) -> tuple[str, ...]:
-        """List the measures under `y`, which are none if the table is to decide."""
-        return tuple(as_list(self.y)) if self.y else ()
-
-    def by_measure(self) -> list[Self]:
-        """Split it into plots of one measure each."""
-        return [self.model_copy(update={"y": y}) for y in self.measures] or [self]
-
-
-class Drawing(Plot):
-    """A plot, with what the rest of the config decides about it."""
-
-    by_exact: tuple[str, ...] = ()  # estimators drawn by `exact`, and not by their first solver
-    is_ours: bool = False  # whether it is part of the default run, and not of the paper
+    def measure(self, name: str) -> UserMeasure:
+        best = Best[self.best.upper()] if self.best else Best.UNKNOWN
+        return UserMeasure(name, self.only_function(), self.label or "", best, Scale(self.scale))
 
 
 def _estimands(given: Any) -> tuple[Estimand, ...]:
@@ -297,7 +253,7 @@ class ExperimentBlock(create_model("Sources", __base__=MmdKeys, **_SOURCE_KEYS))
     fitted_family: Sweep[Annotated[str, among([*FAMILIES, SAME_FAMILY], "family")]] = (SAME_FAMILY,)
     estimand: Annotated[Any, Checked(_estimands, {"type": ["string", "object", "array"]})] = (TAU,)
     measures: dict[
-        Annotated[Name, AfterValidator(partial(free_column, what="a measure"))], FunctionBlock
+        Annotated[Name, AfterValidator(partial(free_column, what="a measure"))], MeasureBlock
     ] = Field(default_factory=dict)
     test: Test | None = None
     minima: bool = False
@@ -309,6 +265,8 @@ class ExperimentBlock(create_model("Sources", __base__=MmdKeys, **_SOURCE_KEYS))
     top_up: OneOrMore[TopUp] = ()
     intervals: Intervals | None = None
     plot: OneOrMore[Plot] = ()
+    title: Text | None = None
+    description: Text | None = None
     ours: bool = False
 
 
@@ -326,6 +284,8 @@ class Timing(Block):
 
 class Config(Block):
     seed: Annotated[int, whole(0, 2**63)]
+    title: Text | None = None
+    style: StyleFile | None = None
     output: Annotated[Text, AfterValidator(_folder)] = "."
     only: Sweep[str] | None = None
     skip: Annotated[Sweep[str] | None, BeforeValidator(lambda names: names or None)] = None

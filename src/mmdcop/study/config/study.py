@@ -1,7 +1,7 @@
 """A whole config, checked and expanded."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,18 +12,23 @@ from mmdcop.copulas import copula
 from mmdcop.study.config import additions, notices, reading, trials
 from mmdcop.study.config.errors import ConfigError, at, item
 from mmdcop.study.config.expansion import expand
-from mmdcop.study.config.figures import PAPER_EXPERIMENTS, PAPER_FIGURES
-from mmdcop.study.config.plots import checked_plot
+from mmdcop.study.config.figures import PAPER_FIGURES
+from mmdcop.study.config.origin import Origin, claimed_origin
+from mmdcop.study.config.plot_keys import Plot
+from mmdcop.study.config.plots import Drawing, checked_plot
 from mmdcop.study.config.scenarios import Scenario
-from mmdcop.study.config.schema import Config, Drawing, ExperimentBlock, Plot
-from mmdcop.study.fitting.experiment import NO_OUTLIERS, Experiment
+from mmdcop.study.config.schema import Config, ExperimentBlock
+from mmdcop.study.fitting.experiment import Experiment
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Replicates
+from mmdcop.study.settings import NO_OUTLIERS
 from mmdcop.study.storage.files import File
 from mmdcop.study.user_code.snapshot import Snapshot
 from mmdcop.study.user_code.watcher import sharing_a_worker
 
 OTHER_OUTPUTS = ("timing", "sgd_vs_descent", "best_gamma", "outlier_gallery", *PAPER_FIGURES)
+
+PAPERS_CONFIG = Path("config", "config.yaml")
 
 TryOut: TypeAlias = Callable[[Experiment, Config], Experiment]
 
@@ -37,7 +42,7 @@ class Study:
     base: dict[str, Any]  # the first file alone
     experiments: dict[str, Experiment]  # those that run
     sources: dict[str, list[str]]  # by figure, the experiments that it is drawn from
-    plots: dict[str, Plot]  # by figure, for all but the paper's
+    plots: dict[str, Drawing]  # by figure, for all but the paper's
     timed: bool
     notices: tuple[str, ...]  # what the user should hear before the run
 
@@ -64,46 +69,61 @@ class Study:
         return {part.outliers: part.populations[0].source.d for part in parts}
 
     @property
-    def looks(self) -> list[tuple[Any, ...]]:
-        """The labels and colours, which decide figures and nothing else."""
-        named: list[tuple[str, Any]] = [
-            *self.config.outliers.items(),
-            *self.config.estimators.items(),
-        ]
-        return [(name, each.label, each.math, getattr(each, "color", None)) for name, each in named]
+    def looks(self) -> tuple[Any, ...]:
+        """All that decides how figures look, and nothing else."""
+        return self.looks_of(list(self.experiments))
+
+    def looks_of(self, names: Sequence[str]) -> tuple[Any, ...]:
+        """Give the labels, colours and style of all that these experiments show."""
+        experiments = [self.experiments[name] for name in names]
+        estimators, scenarios = self.config.estimators, self.config.outliers
+        shown = {name for experiment in experiments for name in experiment.estimators}
+        used = {name for experiment in experiments for name in experiment.scenarios}
+        own = (each for experiment in experiments for each in experiment.scores if each.is_users)
+        return (
+            # An estimator that states no look takes one by its place, among those that are free.
+            [
+                (place, name, each.label, each.math, each.linestyle)
+                for place, (name, each) in enumerate(estimators.items())
+                if name in shown
+            ],
+            [
+                (name, each.color, each.marker)
+                for name, each in estimators.items()
+                if each.color or each.marker
+            ],
+            [
+                (name, each.label, each.math, each.typed_shape)
+                for name, each in scenarios.items()
+                if name in used
+            ],
+            [(each.label, each.best, each.scale) for each in own],
+            self.config.style,
+        )
 
     @property
     def gallery(self) -> tuple[Any, ...]:
-        """All that decides the samples in the gallery of outliers."""
+        """All that decides the gallery of outliers."""
         scenarios = self.scenarios or self.config.outliers
-        shapes = [(name, each.example) for name, each in scenarios.items()]
-        return self.config.seed, shapes, self.widths
+        shapes = [
+            (name, each.label, each.math, each.ours, each.example)
+            for name, each in scenarios.items()
+        ]
+        return self.config.seed, shapes, self.widths, self.config.style
 
     @property
     def plot_tables(self) -> dict[str, str]:
         """The CSV tables that plots add to those of the experiments, each with its figure."""
         named = {name: name for name, plot in self.plots.items() if plot.name}
         own = {name: plot for name, plot in self.plots.items() if not plot.name}
-        worst = {f"{name}.worst": name for name, plot in own.items() if plot.worst_over}
+        worst = {f"{name}.worst": name for name, plot in own.items() if plot.has_worst_case}
         return named | worst | {f"{name}.check": name for name, plot in own.items() if plot.check}
 
-    def added_by_plots(self, name: str) -> tuple[Any, ...]:
-        """Give all that an experiment's plots add to its table: ratios, and `empirical_se`."""
-        plot = self.plots.get(name)
-        ratios = None
-        if plot and plot.relative_to:
-            ratios = (
-                plot.relative_to,
-                plot.y,
-                plot.where,
-                plot.placed,
-                getattr(plot, "by_exact", ()),
-            )
-        return ratios, self.wants_empirical_se(name)
-
-    def wants_empirical_se(self, name: str) -> bool:
-        plots = (plot for figure, plot in self.plots.items() if self.sources[figure] == [name])
-        return any("empirical_se" in plot.measures for plot in plots)
+    def added_by_plots(self, name: str) -> Any:
+        """Give the ratio that an experiment's own plot adds to its table, if there is one."""
+        quantity = self.plots[name].quantities[0] if name in self.plots else None
+        is_ratio = quantity and quantity.comparison and quantity.comparison.is_ratio
+        return replace(quantity, label=None) if quantity and is_ratio else None
 
     @property
     def code(self) -> list[Snapshot]:
@@ -200,7 +220,8 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
     Parameters
     ----------
     *files : str or Path
-        Later ones change earlier ones. If they are no whole study, they change the paper's.
+        As in a run, they are laid over the paper's config, and later ones change earlier ones.
+        If the first is a `config/config.yaml`, it stands for the paper's.
     overrides : mapping, optional
         Changes them all.
 
@@ -214,12 +235,7 @@ def load(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
     >>> list(load("config/config.yaml", overrides={"only": "families"}).experiments)
     ['families']
     """
-    try:
-        return _load(files, overrides, trials.tried)
-    except ConfigError:
-        if not files or Path(files[0]).name == "config.yaml":
-            raise
-    return _load((home() / "config" / "config.yaml", *files), overrides, trials.tried)
+    return _load(files, overrides, trials.tried)
 
 
 def load_untried(*files: File, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -228,6 +244,8 @@ def load_untried(*files: File, overrides: Mapping[str, Any] | None = None) -> St
 
 
 def _load(files: Sequence[File], overrides: Mapping[str, Any] | None, try_out: TryOut) -> Study:
+    if files and Path(files[0]).absolute().parts[-2:] != PAPERS_CONFIG.parts:
+        files = [home() / PAPERS_CONFIG, *files]
     documents = [*map(reading.read, files), reading.Document(dict(overrides or {}), {})]
     try:
         with sharing_a_worker():
@@ -239,13 +257,14 @@ def _load(files: Sequence[File], overrides: Mapping[str, Any] | None, try_out: T
 def _checked(documents: list[reading.Document], try_out: TryOut) -> Study:
     base, *later = (document.keys for document in documents)
     changes = reading.lay_over(later)
-    base = additions.making_way(base, changes)
+    base = additions.with_ours_renamed(base, changes)
     as_typed = reading.lay_over([base, *later])
     with at():
         config = Config.model_validate(as_typed)
     _check_names(config)
     selected = _selected(config)
-    if not config.only and not selected & PAPER_EXPERIMENTS:  # ours come with the paper's alone
+    with_figures = {name for figure in PAPER_FIGURES.values() for name in figure.experiments}
+    if not config.only and not selected & with_figures:  # ours come with the paper's alone
         selected -= additions.untouched(base, changes)
     if config.timing and "timing" in selected:
         with at("timing", "tau"):
@@ -272,29 +291,28 @@ def _checked(documents: list[reading.Document], try_out: TryOut) -> Study:
     )
 
 
-def _checked_plots(experiment: Experiment, config: Config, changes: dict[str, Any]) -> list[Plot]:
+def _checked_plots(
+    experiment: Experiment, config: Config, changes: dict[str, Any]
+) -> list[Drawing]:
     block = config.experiments[experiment.name]
-    added: dict[str, Any] = {
-        "by_exact": _drawn_by_exact(block, config, changes),
-        "is_ours": block.ours,
-    }
-    is_of_the_paper = any(
-        each.sources({experiment.name: experiment}) for each in PAPER_FIGURES.values()
-    )
-    found: list[Plot] = []
-    for index, plot in enumerate(block.plot or ([] if is_of_the_paper else [Plot()])):
+    by_exact = _drawn_by_exact(block, config, changes)
+    is_ours = claimed_origin(experiment.name, config) is Origin.OURS
+    has_figure = any(each.sources({experiment.name: experiment}) for each in PAPER_FIGURES.values())
+    found = []
+    for index, plot in enumerate(block.plot or ([] if has_figure else [Plot()])):
         with at("experiments", experiment.name, item("plot", index)):
-            found.append(Drawing.model_construct(**dict(checked_plot(plot, experiment)), **added))
+            origin = Origin.OURS if is_ours else Origin.USER
+            found.append(checked_plot(plot, experiment, by_exact, origin))
     return found
 
 
 def _figures(
-    experiments: dict[str, Experiment], own_plots: dict[str, list[Plot]], config: Config
-) -> tuple[dict[str, list[str]], dict[str, Plot]]:
+    experiments: dict[str, Experiment], own_plots: dict[str, list[Drawing]], config: Config
+) -> tuple[dict[str, list[str]], dict[str, Drawing]]:
     """Give the experiments behind each figure, and the plot of each that is not the paper's."""
     sources = {name: figure.sources(experiments) for name, figure in PAPER_FIGURES.items()}
     sources = {name: names for name, names in sources.items() if names}
-    plots: dict[str, Plot] = {}
+    plots: dict[str, Drawing] = {}
     for experiment, its_plots in own_plots.items():
         taken = {name.lower() for name in (*config.experiments, *OTHER_OUTPUTS)} - {
             experiment.lower()

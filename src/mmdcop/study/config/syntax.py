@@ -93,6 +93,6 @@ def _check_keys(block: yaml.MappingNode, path: tuple[str, ...], text: str, sourc
         heading = name if is_empty and not block.flow_style else None
 
         comment = re.match(r"[ \t]*(#\S.*)", text[value.start_mark.index :]) if is_empty else None
-        if comment and name in ("color", "label", "title"):
+        if comment and name in ("color", "label", "title", "description"):
             cure = f'a # starts a comment, so put quotes around it: "{comment[1].strip()}"'
             raise ConfigError(f"{dotted}: {cure} ({source}, line {line})")

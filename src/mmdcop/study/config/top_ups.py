@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mmdcop.study.config.errors import at, item
-from mmdcop.study.config.plots import checked_where
 from mmdcop.study.config.schema import TopUp
+from mmdcop.study.config.selection import checked_where
 from mmdcop.study.fitting.experiment import Experiment
 
 
@@ -17,7 +17,7 @@ def topped_up(experiment: Experiment, top_ups: Sequence[TopUp]) -> Experiment:
     counts = [experiment.replications] * len(cells)
     for number, top_up in enumerate(top_ups):
         with at("experiments", experiment.name, item("top_up", number), "where"):
-            where = checked_where(top_up.where, experiment)
+            where = checked_where(top_up.where, experiment.columns, cells)
             found = [
                 k for k, cell in enumerate(cells) if all(cell[key] in where[key] for key in where)
             ]

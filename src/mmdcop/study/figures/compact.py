@@ -1,211 +1,250 @@
-"""An experiment as a table for a paper: estimators in columns, Monte Carlo errors in brackets."""
+"""Lay out the numbers of a plot as a table for a reader."""
 
 import math
-import textwrap
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import groupby
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mmdcop.study.analysis.selection import PLACE, sample_keys
-from mmdcop.study.analysis.tables import missing_from
-from mmdcop.study.config.schema import ESTIMATE, Plot
-from mmdcop.study.figures import layout, notes
+from mmdcop.study import settings
+from mmdcop.study.analysis import layout
+from mmdcop.study.analysis import rows as r
+from mmdcop.study.analysis.ranking import BEHIND, ranking
+from mmdcop.study.analysis.view import Shown, View
+from mmdcop.study.figures import captions, typesetting
+from mmdcop.study.figures.exhibit import Compact, Entry, Heading, Row
 from mmdcop.study.figures.labels import Labels
-from mmdcop.study.figures.markup import latex, markdown
+from mmdcop.study.measures.measure import Best
 
-MAX_COLUMNS = 8
-ROWS_PER_PAGE = 18
-LATEX_MARKS = str.maketrans({"†": r"\dag", "‡": r"\ddag", "§": r"\S"})
-HEADER_WIDTH = 9  # characters over one column, beyond which a header takes another line
+MOST_COLUMNS = 7  # of numbers, where the config does not choose them
+ROWS_ON_A_PAGE = 44
+ROWS_ON_A_SCREEN = 1000
+CLEARLY = 2  # standard errors of the paired difference
+BOLD = (
+    "Among the values for the same data, the best is bold, and so is any that is within two "
+    "standard errors of it, by their paired difference."
+)
 
-
-class Entry(NamedTuple):
-    value: str = ""
-    error: str = ""
-    marks: str = ""
-    place: str = ""  # of a worst cell
-
-    def __str__(self) -> str:
-        text = " ".join(filter(None, [self.value, self.error])) + self.marks
-        return f"{text} at {self.place}" if self.place else text
+Part = dict[str, list[Any]]  # the values that are shown, of each setting that has more
 
 
-@dataclass(frozen=True)
-class Compact:
-    caption: str
-    keys: list[str]  # the headers of the first columns, which say what a row is
-    columns: list[tuple[str, str]]  # of the others: the estimator, and what else sets it apart
-    rows: list[tuple[list[str], list[Entry]]]
+class Tabulation:
+    """The tables of one plot. `numbers` may have more than its view, such as a lower limit."""
 
-    def as_markdown(self) -> str:
-        header = [*self.keys, *(", ".join(filter(None, column)) for column in self.columns)]
-        rule = ["---"] * len(self.keys) + ["---:"] * len(self.columns)
-        body = ([markdown(str(each)) for each in (*keys, *entries)] for keys, entries in self.rows)
-        lines = (f"| {' | '.join(row)} |" for row in [[*map(markdown, header)], rule, *body])
-        return "\n".join([markdown(self.caption), "", *lines, ""])
+    def __init__(self, view: View, numbers: Sequence[Shown], labels: Labels) -> None:
+        self.view = view
+        self.numbers = numbers
+        self.labels = labels
+        self.rows = [layout.without_clean_copies(view, each) for each in numbers]
+        self.down, self.across = next(
+            (each for each in self._arrangements() if self._is_narrow(*each)),
+            [*self._arrangements()][-1],
+        )
 
-    def as_latex(self) -> str:
-        """Write a table to `\\input` in a document that uses booktabs.
+    def for_a_paper(self) -> Compact:
+        """Make a table that fits on one page, unless the config has chosen its rows or columns."""
+        keys = self.view.plot.table
+        if keys.rows or keys.columns:
+            return self._table({})
+        most = ROWS_ON_A_PAGE
+        while not typesetting.fits_on_a_page(table := self._table(self._part(most))) and most > 1:
+            most = min(most, len(table.rows)) * 6 // 7
+        return table
 
-        A long one comes a page at a time.
-        """
-        lines = [f"\\noindent {latex(self.caption)}"]
-        columns = "l" * len(self.keys) + "r" * len(self.columns)
-        is_wide = len(self.columns) + 2 * len(self.keys) > 9
-        size = r"\scriptsize\tabcolsep=3pt" if is_wide else r"\small\tabcolsep=4pt"
-        for first in range(0, len(self.rows), ROWS_PER_PAGE):
-            lines += ["", rf"\medskip\noindent{{{size}%"]
-            lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *self._header(), r"\midrule"]
-            for keys, entries in self.rows[first : first + ROWS_PER_PAGE]:
-                lines.append(_line([*map(latex, keys), *map(_value, entries)]))
-                if any(entry.error for entry in entries):  # beneath, which halves the width
-                    lines.append(
-                        _line([""] * len(keys) + [latex(e.error) for e in entries]) + "[2pt]"
-                    )
-                if any(entry.place for entry in entries):
-                    places = [rf"\tiny {_stacked(e.place, HEADER_WIDTH + 3, 'r')}" for e in entries]
-                    lines.append(_line([""] * len(keys) + places) + "[2pt]")
-            lines += [r"\bottomrule", r"\end{tabular}}"]
-        return "\n".join([*lines, ""])
+    def for_a_screen(self) -> Compact:
+        return self._table(self._part(ROWS_ON_A_SCREEN))
 
-    def _header(self) -> list[str]:
-        keys = [_stacked(key, HEADER_WIDTH + 3, "l") for key in self.keys]
-        if not any(variant for _, variant in self.columns):
-            return [_line(keys + [_stacked(name, HEADER_WIDTH, "r") for name, _ in self.columns])]
-        groups = []
-        rules = ""
-        first = len(keys) + 1
-        for name, columns in groupby(name for name, _ in self.columns):
-            count = len([*columns])
-            groups.append(
-                rf"\multicolumn{{{count}}}{{c}}{{{_stacked(name, count * HEADER_WIDTH, 'c')}}}"
+    def _arrangements(self) -> Iterator[tuple[list[str], list[str]]]:
+        """Give the settings of the rows and of the columns, with the most wanted way first."""
+        columns, keys = self.view.columns, self.view.plot.table
+        given = [*keys.rows, *keys.columns]
+        found = {key for rows in self.rows for key in layout.varying(rows, columns, given)}
+        of_data = [key for key in columns.names(*settings.OF_DATA) if key in found]
+        of_fits = [key for key in columns.names(*settings.OF_FITS) if key in found]
+        if "estimator" not in (*given, *of_fits) and not (given and of_data + of_fits):
+            of_fits.insert(0, "estimator")
+
+        if keys.columns:
+            wide = [list(keys.columns)]
+        elif keys.rows:
+            wide = [of_data + of_fits, of_fits, of_data, *([key] for key in reversed(of_data)), []]
+        else:
+            wide = [of_fits, of_fits[:1]] if of_data else []
+            wide += [*([key] for key in reversed(of_data)), []]
+        for across in wide:
+            down = [key for key in (*of_data, *keys.rows, *of_fits) if key not in across]
+            yield down or ["n"], across
+
+    def _is_narrow(self, down: list[str], across: list[str]) -> bool:
+        count = sum(len(layout.combinations(rows, across)) for rows in self.rows)
+        if count > MOST_COLUMNS:
+            return False
+        self.down, self.across = down, across
+        return typesetting.fits_across(self._table(self._part(ROWS_ON_A_PAGE), is_trial=True))
+
+    def _part(self, most: int) -> Part:
+        """Thin out the setting with the most values, until at most so many rows are left."""
+        rows = pd.concat(self.rows).drop_duplicates(self.down)
+        values = {key: layout.values_of(rows, key) for key in self.down}
+        counts = {key: len(each) for key, each in values.items()}
+
+        def part() -> Part:
+            return {key: _some(values[key], n) for key, n in counts.items() if n < len(values[key])}
+
+        def keenness(key: str) -> tuple[bool, bool, int]:
+            """A grid of numbers loses least by being thinned, and the estimators most."""
+            is_grid = self.view.columns.setting(key).holds is not str and counts[key] > 3
+            return counts[key] > 1 and key != "estimator", is_grid, counts[key]
+
+        while len(layout.combinations(_within(rows, part()), self.down)) > most:
+            key = max(counts, key=keenness)
+            if counts[key] == 1:
+                break
+            counts[key] -= max(1, counts[key] // 6)
+        return part()
+
+    def _table(self, part: Part, is_trial: bool = False) -> Compact:
+        labels = self.labels
+        shown_rows = [_within(rows, part) for rows in self.rows]
+        places = layout.combinations(pd.concat(shown_rows, ignore_index=True), self.down)
+        places = layout.in_order(places, self.down)
+        has_best = self.view.plot.table.best and not is_trial
+
+        headings: list[Heading] = []
+        body: list[list[Entry]] = [[] for _ in range(len(places))]
+        names = []
+        factors = {}  # by estimand, where those have powers of ten of their own
+        for shown, rows in zip(self.numbers, shown_rows, strict=True):
+            scales = _scales(rows, shown, labels)
+            name = labels.quantity(shown)
+            if scales["power"].nunique() == 1:
+                name += _times(scales["power"].iloc[0])
+            elif len(scales):
+                factors = dict(zip(rows["estimand"], scales["power"], strict=True))
+            names.append(name)
+            entries = list(self._entries(shown, rows, scales, has_best))
+            for _, column in layout.in_order(
+                layout.combinations(rows, self.across), self.across
+            ).iterrows():
+                headings.append(self._heading(name, column, factors))
+                wanted = places.assign(**{key: column[key] for key in self.across})
+                for row, found in zip(
+                    body, layout.find(rows, wanted, self.down + self.across), strict=True
+                ):
+                    row.append(entries[found] if found >= 0 else Entry())
+
+        down = [key for key in self.down if not self._is_in_every_label(key, places)]
+        keys = [[self._key(row, key, factors) for key in down] for row in places.to_dict("records")]
+        caption = "" if is_trial else self._caption(names, part)
+        return Compact(
+            caption, [*map(labels.axis, down)], headings, [*map(Row, keys, body)], bool(part)
+        )
+
+    def _is_in_every_label(self, key: str, places: pd.DataFrame) -> bool:
+        names = places.dropna(subset=key)["estimator"].unique()
+        has_labels = "estimator" in self.down and len(names)
+        return bool(has_labels) and all(key in self.labels.options[name] for name in names)
+
+    def _key(self, row: dict[str, Any], key: str, factors: dict[str, int]) -> str:
+        if key == "estimator":
+            return self.labels.estimator(
+                row[key], {k: row[k] for k in self.down if pd.notna(row[k])}
             )
-            rules = rules + rf"\cmidrule(lr){{{first}-{first + count - 1}}}"
-            first = first + count
-        variants = [_stacked(variant, HEADER_WIDTH, "r") for _, variant in self.columns]
-        return [_line([""] * len(keys) + groups), rules, _line(keys + variants)]
+        if key == "outliers" and pd.isna(row[key]) and row["epsilon"] == 0:
+            return self.labels.scenarios[settings.NO_OUTLIERS]
+        factor = _times(factors.get(row[key], 0)) if key == "estimand" else ""
+        return self.labels.plain(key, row[key]) + factor
+
+    def _heading(self, name: str, column: pd.Series, factors: dict[str, int]) -> Heading:
+        labels, across = self.labels, self.across
+        factor = (
+            _times(factors.get(column["estimand"], 0)) if "estimand" in across and factors else ""
+        )
+        if len(self.numbers) > 1 or not across:
+            return Heading(name, labels.row(column, across) + factor)
+        in_label = labels.options[column["estimator"]] if across[0] == "estimator" else {}
+        first = [key for key in across if key == across[0] or key in in_label]
+        others = [key for key in across if key not in first]
+        return Heading(labels.row(column, first) + factor, labels.row(column, others))
+
+    def _entries(
+        self, shown: Shown, rows: pd.DataFrame, scales: pd.DataFrame, has_best: bool
+    ) -> Iterator[Entry]:
+        best = pd.Index([])
+        if has_best and any(shown is each for each in self.view.everything):
+            ranked = ranking(self.view, shown, rows.index).rows
+            best = ranked.index[ranked[BEHIND] <= CLEARLY]
+        keys = (r.LOW, r.HIGH) if shown.is_boxes else (r.ERROR,)
+        records = zip(
+            rows.index, rows.to_dict("records"), scales["power"], scales["digits"], strict=True
+        )
+        for cell, row, power, digits in records:
+            value, *spread = (row[key] * 10.0**power for key in (r.VALUE, *keys))
+            is_known = np.isfinite(spread).all() and (shown.is_boxes or spread[0] > 0)
+            texts = [_fixed(each, digits) for each in spread]
+            marks = (mark for mark, key in zip("†‡§", r.TROUBLES, strict=True) if row[key] > 0)
+            place = row.get(r.WORST_AT, "") if row.get(r.WORST_OF, 0) > 1 else ""
+            error = f"({', '.join(texts)})" if is_known else ""
+            yield Entry(_fixed(value, digits), error, "".join(marks), place, cell in best)
+
+    def _caption(self, names: list[str], part: Part) -> str:
+        view, labels = self.view, self.labels
+        sentences = [captions.as_sentence("; ".join(names))]
+        if any(each.rows[r.ERROR].notna().any() for each in self.numbers):
+            sentences.append("Brackets hold Monte Carlo standard errors.")
+        if any(each.is_boxes for each in self.numbers):
+            sentences.append("An estimate is given by its median, with its quartiles in brackets.")
+        if view.plot.table.best:
+            sentences.append(BOLD)
+            unranked = [each for each in view.everything if each.measure.best is Best.UNKNOWN]
+            sentences += [
+                f"No value of {labels.measure(each.measure)} counts as best." for each in unranked
+            ]
+        if part:
+            values = (
+                f"{labels.symbol(key)} = {captions.every([labels.plain(key, x) for x in shown])}"
+                for key, shown in part.items()
+            )
+            sentences.append(f"It shows only {'; '.join(values)}, and the CSV file has the rest.")
+        sentences += captions.about_cells(view, labels, [*self.down, *self.across])
+        sentences += captions.footing(view, labels, captions.IN_TABLES)
+        if any(each[r.VALUE].isna().any() for each in self.rows):
+            sentences.append("A dash stands for a cell with no value.")
+        return captions.joined([*sentences, captions.BY_ORIGIN.get(view.plot.origin, "")])
 
 
-def compact(table: pd.DataFrame, plot: Plot | None, labels: Labels) -> Compact:
-    """Lay out the rows that a figure shows, with a group of columns for each of its measures."""
-    views = [layout.shown(table, each) for each in (plot or Plot()).by_measure()]
-    first, plot = views[0]
-    labels = labels.about(first)
-    across = ["estimator"]
-    for key in layout.varying(first, [*sample_keys(first), "estimator"]):
-        if len(views) * len(first.drop_duplicates([*across, key])) <= MAX_COLUMNS:
-            across.append(key)
-    down = layout.varying(first, across) or ["n"]
-    groups = [_of_measure(*view, labels, across, down) for view in views]
-
-    columns = groups[0].columns
-    if len(groups) > 1:
-        columns = [
-            (each.caption, ", ".join(filter(None, own))) for each in groups for own in each.columns
-        ]
-    by_row = zip(*(each.rows for each in groups), strict=True)
-    rows = [(parts[0][0], [entry for _, entries in parts for entry in entries]) for parts in by_row]
-    if plot.limit:
-        limits = (rows["lower_limit"].min() for rows in layout.groups(first, down))
-        rows = [
-            (keys, [*entries, Entry(f"{limit:.3f}")])
-            for (keys, entries), limit in zip(rows, limits, strict=True)
-        ]
-        columns = [*columns, ("Lower limit, in size", "")]
-
-    stated = plot.model_copy(
-        update={"x": None, "map": None, "dashes": None, "lines": across, "panels": down}
-    )
-    parts = ["; ".join(each.caption for each in groups), notes.subject(first, stated, labels)]
-    return Compact(
-        ". ".join([*filter(None, parts), _small_print(views, labels)]),
-        groups[0].keys,
-        columns,
-        rows,
-    )
+def _within(rows: pd.DataFrame, part: Part) -> pd.DataFrame:
+    for key, values in part.items():
+        rows = rows[rows[key].isin(values) | rows[key].isna()]
+    return rows
 
 
-def _of_measure(
-    table: pd.DataFrame, plot: Plot, labels: Labels, across: list[str], down: list[str]
-) -> Compact:
-    """Lay out one measure, with only its name for a caption."""
-    y = str(plot.y)
-    scales = _scales(table, y)
-    is_one_power = scales["power"].nunique() <= 1
-    powers = scales["power"].tolist()
-    by_estimator = pd.concat(layout.groups(table, ["estimator"]))
-    columns = dict(
-        zip(by_estimator.index, layout.value_numbers(by_estimator, across, False), strict=True)
-    )
-    places = layout.value_numbers(table, down, False)
-    width = len({*columns.values()})
-    settings = {key: table[key].tolist() for key in down}
-    header = {}
-    body = {}
-    for number, (cell, entry) in enumerate(
-        zip(table.index, _entries(table, y, scales), strict=True)
-    ):
-        place = places[number]
-        column = columns[cell]
-        if column not in header:
-            row = table.iloc[number]
-            header[column] = labels.row(row, across[:1]), labels.row(row, across[1:])
-        if place not in body:
-            keys = [labels.plain(key, settings[key][number]) for key in down]
-            if not is_one_power:
-                keys[down.index("estimand")] += _times(powers[number])
-            body[place] = keys, [Entry()] * width
-        body[place][1][column] = entry
-    measure = labels.measure(plot) + (_times(powers[0]) if is_one_power and powers else "")
-    return Compact(
-        measure, [*map(labels.axis, down)], [header[k] for k in sorted(header)], [*body.values()]
-    )
+def _some(values: list[Any], count: int) -> list[Any]:
+    """Choose the first names, or numbers that span the grid and are as round as can be."""
+    if isinstance(values[0], str) or count == 1:
+        return values[:count]
+    step = (len(values) - 1) / (count - 1)
+    chosen = [values[0]]
+    for centre in step * np.arange(1, count - 1):
+        near = [k for k in range(len(values)) if abs(k - centre) < step / 2] or [round(centre)]
+        chosen.append(values[min(near, key=lambda k: (len(f"{values[k]:.9g}"), abs(k - centre)))])
+    return list(dict.fromkeys([*chosen, values[-1]]))
 
 
-def _entries(table: pd.DataFrame, y: str, scales: pd.DataFrame) -> Iterator[Entry]:
-    blank = table[y] * math.nan
-    keys = ("lower_quartile", "upper_quartile") if y == ESTIMATE else (f"{y}_se",)
-    values, *errors = (10.0 ** scales["power"] * table.get(key, blank) for key in (y, *keys))
-    troubles = (table["failures"], table["boundary"], missing_from(table, y))
-    marks = zip(
-        *(np.where(n > 0, mark, "") for n, mark in zip(troubles, notes.IN_TABLES, strict=True)),
-        strict=True,
-    )
-    places = table.get(PLACE, [""] * len(table))
-    for value, digits, own, place, *spread in zip(
-        values, scales["digits"], marks, places, *errors, strict=True
-    ):
-        shown = "–" if math.isnan(value) else f"{value:.{digits}f}"
-        is_known = spread[0] > 0 or (y == ESTIMATE and not math.isnan(value))
-        bracket = f"({', '.join(f'{each:.{digits}f}' for each in spread)})" if is_known else ""
-        yield Entry(shown.replace("-", "−"), bracket.replace("-", "−"), "".join(own), place)
-
-
-def _small_print(views: list[tuple[pd.DataFrame, Plot]], labels: Labels) -> str:
-    sentences = []
-    for table, plot in views:
-        kind = "paired Monte Carlo" if plot.relative_to else "Monte Carlo"
-        if plot.y == ESTIMATE:
-            sentences.append("An estimate is the median, with its quartiles in brackets.")
-        elif f"{plot.y}_se" in table:
-            sentences.append(f"In brackets: {kind} standard errors.")
-        sentences.append(notes.worst_case(table, plot, labels))
-    return notes.footing_of(views, sentences, notes.IN_TABLES)
-
-
-def _scales(table: pd.DataFrame, y: str) -> pd.DataFrame:
+def _scales(rows: pd.DataFrame, shown: Shown, labels: Labels) -> pd.DataFrame:
     """Give each row its power of ten and its decimals, which go by estimand."""
-    scales = pd.DataFrame(0, table.index, ["power", "digits"])
-    for rows in layout.groups(table, ["estimand"] if "estimand" in sample_keys(table) else []):
-        typical = rows[y].abs().median()
-        is_small = 0 < typical < 0.01 and y not in layout.SHARES
-        power = 3 * math.ceil(-math.log10(typical) / 3) if is_small else 0
-        values, errors = (10**power * rows.get(key, rows[y] * math.nan) for key in (y, f"{y}_se"))
-        scales.loc[rows.index] = power, _digits(values, errors)
+    scales = pd.DataFrame(0, rows.index, ["power", "digits"])
+    is_share = shown.measure.scale in (settings.Scale.SHARE, settings.Scale.YES_OR_NO)
+    for some in layout.groups(rows, labels.columns.names(settings.Role.ESTIMAND)):
+        values, errors = (some[key][np.isfinite(some[key])].abs() for key in (r.VALUE, r.ERROR))
+        typical = values[values > 0].median()
+        power = (
+            3 * math.ceil(-math.log10(typical) / 3)
+            if 1e-12 < typical < 0.01 and not is_share
+            else 0
+        )
+        scales.loc[some.index] = power, _digits(values * 10**power, errors * 10**power)
     return scales
 
 
@@ -215,31 +254,12 @@ def _times(power: int) -> str:
 
 def _digits(values: pd.Series, errors: pd.Series) -> int:
     """Choose decimals that show two digits of a typical error, and one of the least."""
-    positive = errors[errors > 0]
-    size = (
-        min(positive.median() / 10, positive.min())
-        if len(positive)
-        else values.abs().median() / 1e3
-    )
+    positive = errors[errors > 1e-6 * values.median()]  # anything less is rounding
+    size = min(positive.median() / 10, positive.min()) if len(positive) else values.median() / 1e3
     return min(6, max(0, -math.floor(math.log10(size)))) if size > 0 else 3
 
 
-def _value(entry: Entry) -> str:
-    """Set a value in LaTeX. A phantom bracket puts its decimal point above that of its error."""
-    marks = entry.marks.translate(LATEX_MARKS)
-    return latex(entry.value) + (rf"\rlap{{$^{{{marks}}}$}}" if marks else "") + r"\phantom{)}"
-
-
-def _stacked(text: str, width: int, side: str) -> str:
-    lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
-    if len(lines) < 2:
-        return latex(text)
-    return (
-        rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}"
-        + r"\\".join(map(latex, lines))
-        + r"\end{tabular}"
-    )
-
-
-def _line(fields: list[str]) -> str:
-    return " & ".join(fields) + r" \\"
+def _fixed(value: float, digits: int) -> str:
+    if math.isnan(value):
+        return "–"
+    return captions.number(value) if abs(value) >= 1e7 else f"{value:z.{digits}f}".replace("-", "−")

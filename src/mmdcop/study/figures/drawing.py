@@ -1,84 +1,72 @@
-"""Draw any figure of the study, by name."""
+"""Draw a plot in the study's style, and save it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
 import matplotlib
-import pandas as pd
 from matplotlib.figure import Figure
 
-from mmdcop._utils.text import GLUE, MATH
-from mmdcop.plots.style import save
-from mmdcop.study.analysis.selection import first_solver, surface_rows
-from mmdcop.study.analysis.tables import read_table
-from mmdcop.study.config.figures import PAPER_FIGURES
-from mmdcop.study.config.schema import Plot
-from mmdcop.study.figures import intervals, paper
-from mmdcop.study.figures.curves import curves_caption, draw_curves
-from mmdcop.study.figures.from_above import draw_from_above
+from mmdcop.plots.style import STYLE
+from mmdcop.study.analysis.view import View
+from mmdcop.study.config.schema import Config
+from mmdcop.study.figures import panels
 from mmdcop.study.figures.labels import Labels
-from mmdcop.study.figures.maps import draw_maps, map_caption
-from mmdcop.study.figures.notes import Marks, constants, footing
-from mmdcop.study.figures.theory import draw_bound, draw_normality, theory_caption
+from mmdcop.study.figures.picture import Picture
 from mmdcop.study.storage.files import File, atomic
 
-# For the checks of the theory that are not curves of a measure.
-THEORY = {"bound": draw_bound, "normality": draw_normality}
+# Every size follows `font.size`, so that a user's style need change only that.
+STUDY_STYLE: dict[Any, Any] = STYLE | {
+    **dict.fromkeys(("axes.titlesize", "figure.titlesize", "figure.labelsize"), "medium"),
+    "lines.markersize": 3.8,
+    "legend.handlelength": 3,
+    "legend.columnspacing": 1.4,
+    "hatch.linewidth": 0.5,
+}
 
 
-def draw(
-    name: str, table: pd.DataFrame, estimates: File, plot: Plot | None, labels: Labels
-) -> Figure:
-    if plot:
-        usual = draw_maps if plot.map else draw_curves
-        return THEORY.get(str(plot.check), usual)(table, plot, labels)
-    if name in paper.OVER_CELLS | paper.OVER_GAMMA:
-        return paper.draw_mse_figure(name, table, labels)
-    if name == "surfaces_from_above":
-        return draw_from_above(table, labels)
-    if name == "fig5_interval_length":
-        return intervals.draw_lengths(table, estimates, labels)
-    if name == "fig6_interval_coverage":
-        return intervals.draw_coverage(table, labels)
-    return intervals.draw_methods(table, labels)
-
-
-def caption(table: pd.DataFrame, plot: Plot, labels: Labels) -> str:
-    """Write all that the picture would say above its panels."""
-    usual = map_caption if plot.map else curves_caption
-    return _joined((theory_caption if plot.check in THEORY else usual)(table, plot, labels)) + "\n"
-
-
-def paper_caption(name: str, table: pd.DataFrame, labels: Labels) -> str:
-    """Write a caption that stands alone, for one of the `PAPER_FIGURES`."""
-    if name in paper.OVER_CELLS | paper.OVER_GAMMA:
-        parts = curves_caption(*paper.as_plot(name, table), labels, paper.y_label(name, table))
-    else:
-        rows = surface_rows(table) if name.startswith("surfaces") else first_solver(table)
-        shown = ["gamma"] if name.startswith("surfaces") else []
-        parts = [constants(rows, labels, shown), footing(rows, marks=Marks("See the table", ""))]
-    return f"{PAPER_FIGURES[name].caption} {_joined(parts)}"
-
-
-def _joined(parts: Sequence[str]) -> str:
-    return ". ".join(filter(None, parts)).replace(MATH, "$").replace(GLUE, " ")
-
-
-def read_tables(paths: Sequence[File]) -> pd.DataFrame:
-    return pd.concat(map(read_table, paths), ignore_index=True)
+def picture_of(view: View, config: Config) -> Picture:
+    kind = resolve_name(f"mmdcop.study.figures.kinds.{view.plot.drawn_by}")
+    return kind(view, Labels.of(config, view.table))
 
 
 @contextmanager
-def without_matplotlibrc() -> Iterator[None]:
-    """Draw a study's figures alike everywhere, whatever the user's own settings of Matplotlib."""
+def styled(config: Config) -> Iterator[None]:
+    """Draw a study's figures alike everywhere, whatever the user's own `matplotlibrc`."""
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
+        matplotlib.rcParams.update(STUDY_STYLE | (config.style.settings if config.style else {}))
         yield
 
 
-def write_figure(figure: Figure, *paths: File) -> None:
+def drawn(picture: Picture, has_note: bool = False) -> Figure:
+    """Draw a picture with its title and its legend, and with `has_note`, with its caption."""
+    figure = picture.draw()
+    plot = picture.plot
+    if text := picture.caption() if has_note else plot.text(plot.title):
+        size = panels.small_text() if has_note else None
+        title = figure.suptitle(panels.wrapped(text, figure.get_figwidth() - 0.2), size=size)
+        figure.set_figheight(figure.get_figheight() + title.get_window_extent().height / figure.dpi)
+    picture.legend.put_below(figure)
+    settle(figure)
+    picture.finish(figure)
+    return figure
+
+
+def settle(figure: Figure) -> None:
+    """Lay a figure out once, so that each of its files need not."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine("none")
+
+
+def save(figure: Figure, *paths: File) -> None:
+    """Save a figure with no date inside, so that equal results give equal files."""
     for path in paths:
+        kind = Path(path).suffix.lstrip(".")
         with atomic(path) as scratch:
-            save(figure, scratch, Path(path).suffix.lstrip("."))
-        figure.set_layout_engine("none")  # the first file has settled it
+            figure.savefig(
+                scratch, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None
+            )

@@ -1,6 +1,6 @@
 """A sample from each outlier scenario, in the ranks that the estimators see."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,9 +10,12 @@ from matplotlib.figure import Figure
 from mmdcop._utils.palette import OTHER_COLOURS
 from mmdcop._utils.types import Array
 from mmdcop.copulas import copula
-from mmdcop.plots.style import legend_below, literal, panel_grid, styled
-from mmdcop.study.config.scenarios import Scenario
-from mmdcop.study.figures.labels import Labels
+from mmdcop.study.config.origin import Origin, origin_of_scenario
+from mmdcop.study.config.schema import Config
+from mmdcop.study.figures import panels
+from mmdcop.study.figures.captions import every, joined
+from mmdcop.study.figures.legend import Legend
+from mmdcop.study.figures.looks import label_of
 from mmdcop.study.populations.matrices import Matrices
 from mmdcop.study.populations.outliers import Outliers
 from mmdcop.study.populations.pairs import Pairs
@@ -26,41 +29,52 @@ EPSILON = 0.2
 N = 1000
 
 
-@styled()
-def draw_gallery(
-    scenarios: Mapping[str, Scenario],
-    seed: int,
-    labels: Labels,
-    widths: Mapping[str, int] | None = None,
-) -> Figure:
+def draw_gallery(config: Config, names: Sequence[str], widths: Mapping[str, int]) -> Figure:
     """Draw a sample from each scenario.
 
     `widths` gives the number of columns of any scenario that has more than two.
     """
-    figure, axes = panel_grid(len(scenarios), 2.3, most=len(scenarios), sharex=True, sharey=True)
-    for ax, (name, shape) in zip(axes, scenarios.items(), strict=True):
-        example = shape.example
+    figure, (block,) = panels.panel_blocks(len(names), [True], None, shape=1)
+    titles = []
+    for ax, name in zip(block.axes, names, strict=False):
+        example = config.outliers[name].example
         varied = "".join(f", {key} = {value}" for key, value in example.varied)
-        points, is_spoilt = _shown(example, seed, (widths or {}).get(name, 2))
+        is_ours = origin_of_scenario(name, config) is Origin.OURS
+        titles.append(label_of(name, config.outliers[name]) + " (ours)" * is_ours + varied)
+        points, is_spoilt = _shown(example, config.seed, widths.get(name, 2))
         u, v = points.T
         clean = ax.scatter(u[~is_spoilt], v[~is_spoilt], s=3, color="0.7", linewidth=0)
         outliers = ax.scatter(
             u[is_spoilt], v[is_spoilt], s=14, color=OTHER_COLOURS[0], marker="x", linewidth=0.7
         )
         ax.set(xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
-        ax.set(
-            title=literal(labels.value("outliers", name) + varied, 28),
-            aspect="equal",
-            xlabel="Rank of u",
-            ylabel="Rank of v",
-        )
-        ax.label_outer()
-    texts = [
-        f"Draws from a Gaussian copula, τ = {TAU}, n = {N}",
-        f"Outliers, ε = {EPSILON}",
-    ]
-    legend_below(figure, [clean, outliers], texts)
+        ax.set_box_aspect(1)
+    block.set_titles(titles)
+    block.set_xlabel("Rank of u")
+    block.set_ylabel("Rank of v")
+    legend = Legend()
+    legend.add_mark(clean, "Clean points")
+    legend.add_mark(outliers, "Outliers")
+    legend.put_below(figure)
     return figure
+
+
+def caption_of_gallery(config: Config, names: Sequence[str]) -> str:
+    shown = panels.shown_panels(len(names))
+    ours = [
+        f"“{label_of(name, config.outliers[name])}”"
+        for name in names
+        if origin_of_scenario(name, config) is Origin.OURS
+    ]
+    return joined(
+        [
+            "The ranks of one sample from each outlier scenario, which is all that an estimator "
+            f"based on ranks sees. The clean points are from the Gaussian copula with τ = {TAU}, "
+            f"and n = {N}. The share of outliers is ε = {EPSILON}, which makes their shape plain.",
+            f"Our addition to the paper's scenarios: {every(ours)}." if ours else "",
+            f"Only {shown} of {len(names)} scenarios are drawn." * (shown < len(names)),
+        ]
+    )
 
 
 def _shown(outliers: Outliers, seed: int, d: int) -> tuple[Array, Array]:

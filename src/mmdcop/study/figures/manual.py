@@ -9,19 +9,22 @@ a comment, which may hold the keys of a `plot`; all up to the closing comment is
 
 import re
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 
 import yaml
 
-from mmdcop.study.analysis.views import read_view
+from mmdcop.study.analysis.single_fits import SingleFits
+from mmdcop.study.analysis.view import View
 from mmdcop.study.config import Study
 from mmdcop.study.config.errors import at
+from mmdcop.study.config.plot_keys import Plot
 from mmdcop.study.config.plots import checked_plot
 from mmdcop.study.config.reading import TextLoader
-from mmdcop.study.config.schema import Plot
-from mmdcop.study.figures.compact import compact
-from mmdcop.study.figures.labels import Labels
-from mmdcop.study.storage.files import write_text
+from mmdcop.study.figures.compact import Tabulation
+from mmdcop.study.figures.drawing import picture_of
+from mmdcop.study.figures.typesetting import as_markdown
+from mmdcop.study.storage.files import File, write_text
 
 TABLE = re.compile(
     r"^(<!-- table (\S+) *(.*?) *-->\n).*?^(<!-- end -->)$", re.MULTILINE | re.DOTALL
@@ -29,7 +32,9 @@ TABLE = re.compile(
 FIGURE = re.compile(r"\]\((figures/\w+/([^/)]+)\.png)\)")
 
 
-def refresh_pages(study: Study, docs: Path) -> None:
+def refresh_pages(
+    study: Study, fits: Mapping[str, SingleFits], pictures: Mapping[str, File], docs: Path
+) -> None:
     """Refresh the manual's tables and figures from a run.
 
     What belongs to an experiment that this study lacks is left as it is.
@@ -39,7 +44,7 @@ def refresh_pages(study: Study, docs: Path) -> None:
         opening, name, keys, closing = found.groups()
         if name not in study.experiments and name not in study.plots:
             return found[0]
-        return f"{opening}\n{_table(study, name, keys)}\n{closing}"
+        return f"{opening}\n{_table(study, fits, name, keys)}\n{closing}"
 
     for page in sorted(docs.glob("*.md")):
         text = page.read_text(encoding="utf-8")
@@ -48,14 +53,15 @@ def refresh_pages(study: Study, docs: Path) -> None:
         for link, name in FIGURE.findall(text):
             if name in study.plots:
                 (docs / link).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copy(study.figures / f"{name}.png", docs / link)
+                shutil.copy(pictures[name], docs / link)
 
 
-def _table(study: Study, name: str, keys: str) -> str:
+def _table(study: Study, fits: Mapping[str, SingleFits], name: str, keys: str) -> str:
     plot = study.plots.get(name)
     experiment = study.sources[name][0] if plot else name
-    if keys:
+    if keys or not plot:
         with at("experiments", experiment, "plot"):
-            typed = Plot.model_validate(yaml.load(keys, TextLoader))
+            typed = Plot.model_validate(yaml.load(keys, TextLoader) or {})
             plot = checked_plot(typed, study.experiments[experiment])
-    return compact(read_view(study, experiment, plot), plot, Labels.of(study.config)).as_markdown()
+    picture = picture_of(View.of(plot, fits[experiment]), study.config)
+    return as_markdown(Tabulation(picture.view, picture.numbers, picture.labels).for_a_screen())

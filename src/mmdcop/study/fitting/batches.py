@@ -75,7 +75,7 @@ class BatchJob(Job):
         sizes = (task.population.n for task in self.tasks)
         return {
             n: int(min(batch_size(n), math.ceil(BATCH_SECONDS / seconds), most))
-            for n, seconds in zip(sizes, self.replicate_seconds(as_seen=False), strict=True)
+            for n, seconds in zip(sizes, self.replicate_seconds(with_trials=False), strict=True)
         }
 
     def _batches(self) -> Iterator[list[Draw]]:

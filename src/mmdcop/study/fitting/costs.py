@@ -19,17 +19,17 @@ FAR_SLOWER = 3  # times what was assumed; a cluster's job has this much time in 
 
 
 def replicate_seconds(
-    procedures: Sequence[Procedure], population: Population, as_seen: bool
+    procedures: Sequence[Procedure], population: Population, with_trials: bool
 ) -> float:
     """Estimate the seconds that it takes to draw one sample, and to apply every procedure to it.
 
-    They follow from the config alone, or `as_seen` also from calls that were seen to take longer.
+    They follow from the config alone, or `with_trials` also from trial calls that took longer.
     """
 
     def at_least(seconds: float, function: UserFunction | None) -> float:
         if not function:
             return seconds
-        return max(seconds, function.seconds or 0.0, function.measured if as_seen else 0.0)
+        return max(seconds, function.seconds or 0.0, function.measured if with_trials else 0.0)
 
     n, d = population.n, population.source.d
     drawing = drawing_seconds(population)
@@ -48,13 +48,13 @@ def replicate_seconds(
 def by_population(
     procedures: Sequence[Procedure],
     populations: Sequence[Population],
-    as_seen: bool,
+    with_trials: bool,
 ) -> list[float]:
     """Estimate the seconds that one replicate takes, for each population."""
     kinds = [(each.n, *each.source.functions, each.margin) for each in populations]
     one_of_each = dict(zip(kinds, populations, strict=True))
     seconds = {
-        kind: replicate_seconds(procedures, population, as_seen)
+        kind: replicate_seconds(procedures, population, with_trials)
         for kind, population in one_of_each.items()
     }
     return [seconds[kind] for kind in kinds]

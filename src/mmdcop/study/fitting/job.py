@@ -13,7 +13,15 @@ from threadpoolctl import threadpool_limits
 from mmdcop._utils.blocks import keep_freed_memory
 from mmdcop.study.fitting import costs
 from mmdcop.study.fitting.procedure import Procedure
-from mmdcop.study.fitting.rows import FIRST_FAILURE, MEASURE, OF_EVERY_FIT, OF_INTERVALS, Rows
+from mmdcop.study.fitting.rows import (
+    FIRST_FAILURE,
+    INTERVAL_USED,
+    MEASURE,
+    OF_EVERY_FIT,
+    OF_INTERVALS,
+    Rows,
+)
+from mmdcop.study.methods.method import DEFAULT_INTERVAL
 from mmdcop.study.populations.replicates import Population, Replicates
 from mmdcop.study.storage.files import File
 from mmdcop.study.storage.store import Store
@@ -49,14 +57,17 @@ class Job(ABC):
     generation: int = field(default=0, repr=False)
     refits_failures: bool = field(default=False, repr=False)
 
-    def run(self, path: File, threads: int = 1, replay: Replay | None = None) -> None:
-        """Write a row for each task, replicate and procedure, whatever the number of threads."""
+    def run(self, path: File, threads: int = 1, replay: Replay | None = None, **facts: Any) -> None:
+        """Write a row for each task, replicate and procedure, whatever the number of threads.
+
+        The file keeps the `facts` in its metadata.
+        """
         from mmdcop.study.storage.parquet import table_of, write_parquet  # a worker needs neither
 
         keep_freed_memory()
         with threadpool_limits(1):
             parts = self._logged(self.results(self.store(Path(path).parent), threads), replay)
-            write_parquet((table_of(rows.columns) for rows in parts), path)
+            write_parquet((table_of(rows.columns) for rows in parts), path, **facts)
 
     def store(self, fits: Path) -> Store:
         return Store.within(fits, self.generation, self.refits_failures)
@@ -71,7 +82,7 @@ class Job(ABC):
         """The number of workers that the job could keep busy."""
 
     @property
-    def owners(self) -> list[str]:
+    def store_keys(self) -> list[str]:
         """The keys under which the job stores calls or fits."""
         return [function.key for function in self.functions]
 
@@ -84,9 +95,12 @@ class Job(ABC):
     @property
     def columns(self) -> list[str]:
         """The columns of the job's file, beside those that say which fit a row is."""
-        has_intervals = any(procedure.request.interval for procedure in self.procedures)
-        measures = {MEASURE + each.column: None for p in self.procedures for each in p.measures}
-        return [*OF_EVERY_FIT, *(OF_INTERVALS if has_intervals else ()), *measures]
+        methods = {
+            each.request.interval.method for each in self.procedures if each.request.interval
+        }
+        used = [INTERVAL_USED] if DEFAULT_INTERVAL in methods else []
+        measures = {MEASURE + each.name: None for p in self.procedures for each in p.measures}
+        return [*OF_EVERY_FIT, *(OF_INTERVALS if methods else ()), *measures, *used]
 
     @property
     def sample_count(self) -> int:
@@ -95,14 +109,14 @@ class Job(ABC):
     def replicates_of(self, task: Task) -> Replicates:
         return Replicates(self.seed, task.population)
 
-    def replicate_seconds(self, as_seen: bool) -> list[float]:
+    def replicate_seconds(self, with_trials: bool) -> list[float]:
         """Estimate the seconds that one replicate takes, for each task."""
         populations = [task.population for task in self.tasks]
-        return costs.by_population(self.procedures, populations, as_seen)
+        return costs.by_population(self.procedures, populations, with_trials)
 
-    def seconds(self, as_seen: bool) -> float:
+    def seconds(self, with_trials: bool) -> float:
         """Estimate its time on one core."""
-        by_task = zip(self.tasks, self.replicate_seconds(as_seen), strict=True)
+        by_task = zip(self.tasks, self.replicate_seconds(with_trials), strict=True)
         fitting = sum(len(task.replicates) * seconds for task, seconds in by_task)
         return fitting + costs.building_seconds(self.procedures)
 

@@ -9,7 +9,14 @@ import numpy as np
 
 from mmdcop.study.fitting.job import Draw, Job, by_clean_points
 from mmdcop.study.fitting.procedure import Procedure
-from mmdcop.study.fitting.rows import MEASURE, OF_ANSWERS, OF_ESTIMANDS, OF_OUTCOMES, Rows
+from mmdcop.study.fitting.rows import (
+    MEASURE,
+    OF_ANSWERS,
+    OF_ESTIMANDS,
+    OF_OUTCOMES,
+    OF_OWN_INTERVALS,
+    Rows,
+)
 from mmdcop.study.populations.replicates import Replicates
 from mmdcop.study.storage.store import Store
 
@@ -27,13 +34,13 @@ class OneByOneJob(Job):
         return self.sample_count
 
     @property
-    def owners(self) -> list[str]:
-        return [*super().owners, *(procedure.owner for procedure in self.procedures)]
+    def store_keys(self) -> list[str]:
+        return [*super().store_keys, *(procedure.store_key for procedure in self.procedures)]
 
     @property
     def columns(self) -> list[str]:
         # A user's function may give an interval of its own.
-        own = ("low", "high") if any(each.method.function for each in self.procedures) else ()
+        own = OF_OWN_INTERVALS if any(each.method.function for each in self.procedures) else ()
         answers = OF_ANSWERS if any(p.method.may_choose_family for p in self.procedures) else ()
         measures = [name for name in super().columns if name.startswith(MEASURE)]
         others = [name for name in super().columns if name not in measures]
@@ -47,7 +54,7 @@ class OneByOneJob(Job):
             return 1.0
         names = [self.replicates_of(task).name for task in self.tasks]
         stored = sum(
-            store.count(procedure.owner, name, task.replicates)
+            store.count(procedure.store_key, name, task.replicates)
             for procedure in self.procedures
             for name, task in zip(names, self.tasks, strict=True)
         )
@@ -62,7 +69,7 @@ class OneByOneJob(Job):
         most = math.ceil(self.sample_count / (PIECES_PER_WORKER * threads))
         piece: list[Draw] = []
         seconds = 0.0
-        costs = self.replicate_seconds(as_seen=True)
+        costs = self.replicate_seconds(with_trials=True)
         for task, number in by_clean_points(enumerate(self.tasks)):
             piece.append((task, number))
             seconds += costs[task]

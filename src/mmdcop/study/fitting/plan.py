@@ -6,10 +6,12 @@ scenarios, so a new scenario leaves the other jobs as they are.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from mmdcop.copulas import Family
 from mmdcop.mmd.kernels import Kernel
@@ -41,10 +43,40 @@ class PlannedJob:
 
     job: Job
     experiment: str
-    first_cells: tuple[int, ...]  # by task, the cell of the part's first procedure
+    # By task, the cell of the part's first procedure. Clean samples serve several such cells.
+    first_cells: tuple[tuple[int, ...], ...]
     cell_offsets: tuple[int, ...]  # by procedure, and within that by estimand
-    description: str
+    outliers: str
     estimators: tuple[str, ...]
+
+    @property
+    def description(self) -> str:
+        source = self.job.tasks[0].population.source.description
+        return f"{self.experiment}, {source}, {self.outliers}, by {', '.join(self.estimators)}"
+
+    @cached_property
+    def grid(self) -> dict[str, list[Any]]:
+        """The values that each setting takes within the job, by the name of its column."""
+        found: dict[str, dict[Any, None]] = {}
+        settings = [task.population.settings() for task in self.job.tasks]
+        settings += [procedure.method.settings() for procedure in self.job.procedures]
+        intervals = (procedure.request.interval for procedure in self.job.procedures)
+        settings += [{"interval": each.method} for each in intervals if each]
+        for name, value in (pair for each in settings for pair in each.items()):
+            if value is not None:
+                found.setdefault(name, {})[value if isinstance(value, Real) else str(value)] = None
+        named = {"outliers": [self.outliers], "estimator": list(self.estimators)}
+        return {name: list(values) for name, values in found.items()} | named
+
+    @property
+    def replicates(self) -> range:
+        """The span of the replicates that the job draws, for any of its populations."""
+        spans = [task.replicates for task in self.job.tasks]
+        return range(min(each.start for each in spans), max(each.stop for each in spans))
+
+    @property
+    def fits(self) -> int:
+        return self.job.sample_count * len(self.job.procedures)
 
     @cached_property
     def key(self) -> str:
@@ -65,7 +97,7 @@ class PlannedJob:
     @cached_property
     def seconds(self) -> float:
         """Estimate its time on one core."""
-        return self.job.seconds(as_seen=True)
+        return self.job.seconds(with_trials=True)
 
     def seconds_left(self, results: Path) -> float:
         """Estimate its time without the fits that earlier runs have stored."""
@@ -94,22 +126,39 @@ def plan(experiment: Experiment) -> list[PlannedJob]:
     first_cell = 0
     count = len(experiment.estimands)
     for part in experiment.parts:
-        about = f"{experiment.name}, {part.populations[0].source.description}, {part.outliers}"
         width = count * len(part.procedures)  # cells of one population
         last_cell = first_cell + len(part.populations) * width
         wanted = experiment.replications_by_cell[first_cell:last_cell:count]
         for offsets, places, replicates in _blocks(part, wanted, experiment.replications):
             procedures = tuple(part.procedures[k] for k in offsets)
             names = tuple(dict.fromkeys(part.estimators[k] for k in offsets))
-            description = f"{about}, by {', '.join(names)}"
             cells = tuple(count * k + estimand for k in offsets for estimand in range(count))
-            populations = {place: part.populations[place] for place in places}
+            copies = _copies(part, places)
+            populations = {place: part.populations[place] for place in copies}
             for numbered in _task_groups(populations, procedures, replicates):
                 job = _job(experiment, tuple(task for _, task in numbered), procedures)
-                firsts = tuple(first_cell + place * width for place, _ in numbered)
-                planned.append(PlannedJob(job, experiment.name, firsts, cells, description, names))
+                firsts = tuple(
+                    tuple(first_cell + each * width for each in copies[place])
+                    for place, _ in numbered
+                )
+                planned.append(
+                    PlannedJob(job, experiment.name, firsts, cells, part.outliers, names)
+                )
         first_cell = last_cell
     return planned
+
+
+def _copies(part: Part, places: Sequence[int]) -> dict[int, list[int]]:
+    """Give the places of the populations that are to be fitted, each with those that it serves.
+
+    With no outliers, it makes no difference where they would have been.
+    """
+    found: dict[object, list[int]] = {}
+    for place in places:
+        population = part.populations[place]
+        same = place if population.outlier_count else replace(population, outliers=None)
+        found.setdefault(same, []).append(place)
+    return {alike[0]: alike for alike in found.values()}
 
 
 def _job(experiment: Experiment, tasks: tuple[Task, ...], procedures: tuple[Procedure, ...]) -> Job:
@@ -151,9 +200,9 @@ def _procedure_groups(part: Part) -> Iterator[list[int]]:
     for name, own in sorted(by_name.items(), key=lambda item: repr(part.procedures[item[1][0]])):
         for index in own:
             procedure = part.procedures[index]
-            owner = name if not isinstance(procedure.method, OneFamily) else ""
+            apart = name if not isinstance(procedure.method, OneFamily) else ""
             is_batched = procedure.is_batched(part.populations[0])
-            kinds.setdefault((is_batched, owner), []).append(index)
+            kinds.setdefault((is_batched, apart), []).append(index)
     for indices in kinds.values():
         yield from _within_memory(part, indices)
 
@@ -179,7 +228,7 @@ def _task_groups(
     populations: Mapping[int, Population], procedures: tuple[Procedure, ...], replicates: range
 ) -> Iterator[list[tuple[int, Task]]]:
     """Lay all replicates end to end, and cut them into shares of equal cost."""
-    each = costs.by_population(procedures, [*populations.values()], as_seen=False)
+    each = costs.by_population(procedures, [*populations.values()], with_trials=False)
     total = len(replicates) * sum(each)
     # Every job builds the tables again, so each must have as much else to do.
     longest = max(JOB_SECONDS, 2 * costs.building_seconds(procedures))

@@ -11,14 +11,21 @@ from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.estimators.estimates import STATUSES
 from mmdcop.mmd.kernels import Kernel
-from mmdcop.study.fitting.rows import MEASURE, estimate_columns, kind_of, returned_columns
-from mmdcop.study.measures.measure import Measure
+from mmdcop.study.fitting.rows import (
+    INTERVAL_USED,
+    MEASURE,
+    estimate_columns,
+    kind_of,
+    returned_columns,
+)
+from mmdcop.study.measures.measure import Score
 from mmdcop.study.methods.estimands import TAU, UNKNOWN, Estimand
 from mmdcop.study.methods.method import Method, Request
 from mmdcop.study.methods.one_family import OneFamily
 from mmdcop.study.methods.result import Result
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Population, Sample
+from mmdcop.study.settings import OWN
 from mmdcop.study.storage.files import digest
 from mmdcop.study.storage.outcome import Failed, Failure, Outcome, attempt, counting_failure
 from mmdcop.study.storage.store import remember
@@ -33,7 +40,7 @@ class Procedure:
 
     method: Method
     request: Request = Request()  # noqa: RUF009
-    measures: tuple[Measure, ...] = ()
+    measures: tuple[Score, ...] = ()
 
     @property
     def functions(self) -> list[UserFunction]:
@@ -48,7 +55,7 @@ class Procedure:
         return version_of_classes(type(self.method), *map(type, self.measures)), *packages
 
     @cached_property
-    def owner(self) -> str:
+    def store_key(self) -> str:
         """The key under which the store keeps the procedure's fits, or its function's calls."""
         method = self.method
         if method.function:
@@ -57,6 +64,11 @@ class Procedure:
         # The estimands matter to a fit only if it makes an interval for each.
         request = self.request if self.request.interval else replace(self.request, estimands=())
         return key_of("fits", method, code, request)
+
+    def settings(self) -> dict[str, Any]:
+        """Give the columns that describe the procedure in a table."""
+        interval = self.request.interval
+        return self.method.settings() | {"interval": interval.method if interval else OWN}
 
     def is_batched(self, population: Population) -> bool:
         """Say whether its fits are of the paper's kind, which are made a thousand at a time."""
@@ -77,7 +89,7 @@ class Procedure:
         if self.method.function:  # each of its calls is stored, and outlives a change to our code
             return make()
         key = digest(content_of([sample.values, sample.is_raw, sample.seeds]))
-        return remember(self.owner, key, make)
+        return remember(self.store_key, key, make)
 
     def judge(self, drawn: Outcome, fitted: Outcome) -> Outcome:
         """Compare a fit with the truth. The outcome sums up all three steps, and holds the rows."""
@@ -104,14 +116,14 @@ class Procedure:
         shared |= {"failed_resamples": result.failed_resamples, **returned_columns(result)}
         for measure in self.measures:
             with counting_failure():
-                shared[MEASURE + measure.column] = float(measure.of(result, sample))
+                shared[MEASURE + measure.name] = float(measure.of(result, sample))
         rows: list[dict[str, Any]] = [{} for _ in self.request.estimands]
         for row, estimand in zip(rows, self.request.estimands, strict=True):
             with counting_failure():
                 row |= shared | self._about(estimand, result, sample)
         return rows
 
-    def _about(self, estimand: Estimand, result: Result, sample: Sample) -> dict[str, float]:
+    def _about(self, estimand: Estimand, result: Result, sample: Sample) -> dict[str, Any]:
         """Give the columns of one estimand. With many columns, each is a mean over their pairs."""
         is_comparable = estimand.is_comparable(result, sample.truth)
         # Under a wrong family that is always the same, the mean estimate still has a meaning.
@@ -122,15 +134,17 @@ class Procedure:
         truths = estimand.true_values(sample.truth)
         if estimates.size > 1 and truths.size not in (1, estimates.size):
             raise Failed(Failure(f"it gave {estimates.size} values for {truths.size} pairs"))
-        row = {"estimate": _mean(estimates), "truth": _mean(truths)}
+        row: dict[str, Any] = {"estimate": _mean(estimates), "truth": _mean(truths)}
         row["square_error"] = _mean((estimates - truths) ** 2) if is_comparable else math.nan
 
         if self.request.interval and not math.isnan(row["estimate"]):
             row["low"], row["high"] = result.intervals.get(estimand.name, (math.nan, math.nan))
             row["standard_error"] = result.standard_error if estimand == TAU else math.nan
-        elif "low" in result.extras and estimand == self.request.estimands[0]:
-            row["low"] = result.low
-            row["high"] = result.high
+            row[INTERVAL_USED] = result.interval_method
+        elif estimand == self.request.estimands[0]:
+            row["low"] = result.extras.get("low", math.nan)
+            row["high"] = result.extras.get("high", math.nan)
+            row["standard_error"] = result.standard_error
         return row
 
 

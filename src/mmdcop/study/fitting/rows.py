@@ -16,14 +16,17 @@ from mmdcop.study.storage.outcome import Outcome
 
 FIRST_FAILURE = "The first failure of its kind"
 FIRST_WARNING = "The first warning of its kind"
+LONGEST_MESSAGE = 300  # characters
 NO_CONVERGENCE = "no convergence"  # the cause of a failure that raised no error
 
 # A file has the first group of columns always, and the others where they apply.
 OF_EVERY_FIT = ("status", "estimate", "estimate_parameter", "estimate_parameter2", "seconds")
 OF_INTERVALS = ("low", "high", "failed_resamples", "standard_error")
+OF_OWN_INTERVALS = ("low", "high", "standard_error")
+INTERVAL_USED = "interval_used"  # where the method of the interval is left to each fit
 OF_ESTIMANDS = ("truth", "square_error")
 OF_ANSWERS = ("chosen_family", "returned")  # the second holds any other numbers, as JSON
-OF_OUTCOMES = ("cause", "warning", "attempts")
+OF_OUTCOMES = ("cause", "warning", "attempts", "message")
 MEASURE = "measure_"  # before the name of a measure
 
 # What a column holds for a failed fit, which also fixes its type. Any other holds NaN.
@@ -31,7 +34,9 @@ BLANKS: dict[str, Any] = {
     "status": np.int8(STATUSES.index("failed")),
     "seconds": np.float32(0),
     "failed_resamples": np.int32(0),
-    **dict.fromkeys(["cause", "warning", *OF_ANSWERS], np.array("", dtype=object)),
+    **dict.fromkeys(
+        ["cause", "message", "warning", INTERVAL_USED, *OF_ANSWERS], np.array("", dtype=object)
+    ),
     "attempts": np.int32(1),
 }
 
@@ -63,6 +68,7 @@ class Rows:
         failure = outcome.failure
         shared = {
             "cause": failure.cause if failure else "",
+            "message": failure.summary[:LONGEST_MESSAGE] if failure else "",
             "warning": outcome.warnings[0] if outcome.warnings else "",
             "attempts": outcome.attempts,
             "seconds": outcome.seconds,

@@ -1,1 +1,1 @@
-"""Compare one result with the truth. A table holds the mean of each measure over the replicates."""
+"""The measures of a table, which compare the fits of a cell with the truth."""

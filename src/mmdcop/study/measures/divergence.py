@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from mmdcop.study.measures.measure import Measure
+from mmdcop.study.measures.measure import Best, Score
 from mmdcop.study.methods.method import Method
 from mmdcop.study.methods.result import Result
 from mmdcop.study.models import model_of
 from mmdcop.study.populations.pairs import Pairs
 from mmdcop.study.populations.replicates import Sample
 from mmdcop.study.populations.source import Source
+from mmdcop.study.settings import Scale
 from mmdcop.study.storage.outcome import Failed, Failure
 
 # Drawn where there is no closed form. Each replicate has its own, so the noise that they add is in
@@ -20,9 +21,11 @@ CELLS = 20_000
 LEAST_ROWS = 1000
 
 
-class Divergence(Measure):
+class Divergence(Score):
     name = "divergence"
     label = "Kullback–Leibler divergence"
+    best = Best.LEAST
+    scale = Scale.LOG
 
     def of(self, result: Result, sample: Sample) -> float:
         truth = model_of(sample.truth)
@@ -41,7 +44,7 @@ class Divergence(Measure):
         return value
 
     @classmethod
-    def chosen(cls, block: Any, source: Source, method: Method) -> Measure | None:
+    def chosen(cls, block: Any, source: Source, method: Method) -> Score | None:
         """Choose this measure where it applies.
 
         One family fitted to the paper's kind of population has `distance` instead.

@@ -10,22 +10,24 @@ from mmdcop._utils.types import Array
 from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
 from mmdcop.estimators.mmd import Mmd
-from mmdcop.study.measures.measure import Measure
+from mmdcop.study.measures.measure import Score
 from mmdcop.study.methods.method import Method
 from mmdcop.study.methods.one_family import OneFamily
 from mmdcop.study.methods.result import Result
 from mmdcop.study.populations.replicates import Sample
 from mmdcop.study.populations.source import Source
+from mmdcop.study.settings import Scale
 
 POINTS = 401  # at which the criterion is read, evenly over the range of τ
 
 
 @dataclass(frozen=True)
-class SeveralMinima(Measure):
+class SeveralMinima(Score):
     estimator: Mmd
 
     name = "several_minima"
     label = "Share with several minima"
+    scale = Scale.YES_OR_NO
 
     def of(self, result: Result, sample: Sample) -> float:
         if np.isnan(sample.values).any():
@@ -37,7 +39,7 @@ class SeveralMinima(Measure):
         return has_several_minima(criterion, 2 * curves.error(only)[0])
 
     @classmethod
-    def chosen(cls, block: Any, source: Source, method: Method) -> Measure | None:
+    def chosen(cls, block: Any, source: Source, method: Method) -> Score | None:
         if not (block.minima and isinstance(method, OneFamily)):
             return None
         estimator = method.estimator

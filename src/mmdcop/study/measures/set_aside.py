@@ -9,14 +9,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mmdcop.study.measures.measure import Measure
+from mmdcop.study.measures.measure import Best, Score
 from mmdcop.study.methods.method import Method
 from mmdcop.study.methods.result import Result
 from mmdcop.study.populations.replicates import Sample
 from mmdcop.study.populations.source import Source
+from mmdcop.study.settings import Scale
 
 
-class ShareSetAside(Measure):
+class ShareSetAside(Score):
+    scale = Scale.SHARE
     among_the_spoilt: ClassVar[bool]
 
     def of(self, result: Result, sample: Sample) -> float:
@@ -35,17 +37,19 @@ class ShareSetAside(Measure):
         return is_aside[counted].mean() if counted.any() else math.nan
 
     @classmethod
-    def chosen(cls, block: Any, source: Source, method: Method) -> Measure | None:
+    def chosen(cls, block: Any, source: Source, method: Method) -> Score | None:
         return cls() if method.may_set_aside else None
 
 
 class Found(ShareSetAside):
     name = "found"
-    label = "Share of the spoilt data set aside"
+    label = "Share of the outliers set aside"
+    best = Best.MOST
     among_the_spoilt = True
 
 
 class FalseAlarms(ShareSetAside):
     name = "false_alarms"
     label = "Share of the clean data set aside"
+    best = Best.LEAST
     among_the_spoilt = False

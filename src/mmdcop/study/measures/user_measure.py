@@ -1,22 +1,27 @@
 """A measure that a config names: function(result, truth) returns a number."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from mmdcop.study.measures.measure import Measure
+from mmdcop.study.measures.measure import Best, Score
 from mmdcop.study.methods.estimands import RETURNED_NAN
 from mmdcop.study.methods.result import Result
 from mmdcop.study.populations.replicates import Sample
+from mmdcop.study.settings import Scale
 from mmdcop.study.storage.outcome import Failed, Failure
 from mmdcop.study.user_code.function import UserFunction
 
 
 @dataclass(frozen=True)
-class UserMeasure(Measure):
-    own_name: str
+class UserMeasure(Score):
+    name: str
     own: UserFunction
+    # How it is shown decides no fit, so these are in no key.
+    label: str = field(default="", repr=False, compare=False)
+    best: Best = field(default=Best.UNKNOWN, repr=False, compare=False)
+    scale: Scale = field(default=Scale.LINEAR, repr=False, compare=False)
 
     def of(self, result: Result, sample: Sample) -> float:
         rng = np.random.default_rng(sample.seeds["measures"])
@@ -27,13 +32,13 @@ class UserMeasure(Measure):
             rng=rng,
             read=_read,
             offers={"data": sample.values},
-            part=self.own_name,
+            part=self.name,
             is_always_kept=True,
         )
 
     @property
-    def column(self) -> str:
-        return self.own_name
+    def is_users(self) -> bool:
+        return True
 
     @property
     def function(self) -> UserFunction:

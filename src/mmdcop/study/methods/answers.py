@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,9 @@ def read_answer(answer: Any, family: Family | None, shape: tuple[int, ...]) -> R
         "high", -np.inf
     ):
         raise ValueError("an interval needs both low and high, with low ≤ high")
+
+    if isinstance(given.get("standard_error"), Real):
+        result.standard_error = float(given["standard_error"])
 
     # A τ or a parameter that stands for a member of the family has been moved into its range.
     is_moved = is_pair and family and not {"copula", "correlation"} & given.keys()

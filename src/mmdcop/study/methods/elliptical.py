@@ -17,6 +17,7 @@ class EllipticalMethod(LibraryMethod):
     defaults = {"family": None, "method": "reweighted", "df": None, "penalty": None}
     defaults |= {"missing": "keep"}
     takes_families = False
+    does = "fits a Gaussian or Student copula to all the columns"
 
     def check(self) -> None:
         choose(self.given["missing"], ("keep", "drop"), "choice for missing")

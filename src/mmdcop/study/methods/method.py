@@ -57,6 +57,11 @@ class Method(ABC):
         return {}
 
     @property
+    def does(self) -> str:
+        """What follows the method's label in a sentence of the methods."""
+        return "is one of mmdcop's methods"
+
+    @property
     def family(self) -> Family | None:
         """The family of pairs that the method fits, if that is fixed beforehand."""
         return None

@@ -42,7 +42,7 @@ class OneFamily(Method):
     def settings(self) -> dict[str, Any]:
         estimator = self.estimator
         if not isinstance(estimator, Mmd):
-            return {"fitted_family": self.family.name}
+            return {"fitted_family": self.family.name} | estimator.own_options
         kernel = estimator.kernel
         return {
             "fitted_family": self.family.name,
@@ -53,6 +53,10 @@ class OneFamily(Method):
             "solver": estimator.solver,
             "start": str(estimator.start),
         }
+
+    @property
+    def does(self) -> str:
+        return self.estimator.does or f"is the estimator “{self.estimator.description}”"
 
     @property
     def family(self) -> Family:

@@ -69,6 +69,7 @@ def add_interval(
     with suppress(TooFewResamples):
         found = uncertainty(**options.as_arguments(), rng=sample.seeds["intervals"])
         result.intervals = found.intervals
+        result.interval_method = found.method
         result.standard_error = found.standard_error
         result.failed_resamples = found.failed_resamples
 

@@ -30,6 +30,7 @@ class Result:
     failed_resamples: int = 0
     notes: list[str] = field(default_factory=list)  # what it would have warned of
     extras: dict[str, Any] = field(default_factory=dict)
+    interval_method: str = field(default="", repr=False)  # as it was used
 
     def __getattr__(self, name: str) -> Any:
         if name in vars(self).get("extras", {}):

@@ -13,6 +13,7 @@ MILLISECONDS_PER_FAMILY = 15  # roughly; it serves only to plan jobs
 
 class SelectMethod(LibraryMethod):
     defaults = {}
+    does = "chooses a family for each sample, and fits it to the rows that it does not set aside"
     may_choose_family = may_set_aside = True
 
     def check(self) -> None:

@@ -16,6 +16,7 @@ MILLISECONDS_PER_COLUMN = 400  # roughly; it serves only to plan jobs
 class VineMethod(LibraryMethod):
     defaults = {"method": "reweighted", "truncation": None, "ties": "auto"}
     packages = ("pyvinecopulib",)
+    does = "fits a vine copula to all the columns"
 
     def check(self) -> None:
         from mmdcop.multivariate.vines.fit import VINE_METHODS, vine_candidates

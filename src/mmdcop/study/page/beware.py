@@ -5,107 +5,135 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from mmdcop._utils.text import listed
-from mmdcop.study.analysis.estimates import free_name
-from mmdcop.study.analysis.selection import chosen_rows, fit_keys, sample_keys
-from mmdcop.study.config.schema import Plot
-from mmdcop.study.figures import layout
-from mmdcop.study.figures.labels import Labels
-from mmdcop.study.figures.notes import real_shares
-from mmdcop.study.fitting.experiment import Experiment
+from mmdcop.study.analysis import layout
+from mmdcop.study.analysis.counts import one_row_for_each_fit
+from mmdcop.study.analysis.single_fits import SingleFits
+from mmdcop.study.analysis.summary import causes_of
+from mmdcop.study.config.notices import doubts, rounding
+from mmdcop.study.config.schema import Config
+from mmdcop.study.figures.captions import as_sentence, every
+from mmdcop.study.figures.exhibit import Compact, Entry, Heading, Row
+from mmdcop.study.figures.labels import Labels, within_sentence
+from mmdcop.study.fitting.experiment import Experiment, LeftOut
+from mmdcop.study.measures.measure import Score
+from mmdcop.study.page.words import in_words
+from mmdcop.study.settings import OWN
 
 FEW_REPLICATES = 20  # with fewer, a standard error is itself unsure
+MOST_CELLS = 20  # in the table of failed fits
 
 
-def things_to_beware_of(
-    experiment: Experiment, table: pd.DataFrame, plot: Plot, labels: Labels
-) -> list[str]:
-    """List what a reader of an experiment should beware of.
-
-    `plot` is the experiment's first, whose rows and measure the reader will compare.
-    """
+def cautions(config: Config, experiment: Experiment, fits: SingleFits, labels: Labels) -> list[str]:
     found = [
-        *_troubled_fits(table, labels),
-        *(f"Left out: {reason}." for reason in experiment.left_out),
+        *_troubled_fits(fits, labels),
+        *_lacking_values(fits, labels),
+        *(_left_out(each, config, labels) for each in experiment.left_out),
+        *doubts(experiment),
         *(
-            f"{labels.value('estimator', name)} gave two answers for one sample and one seed, so "
-            "its numbers may differ in a rerun."
+            f"{labels.estimator(name)} gave two answers for one sample and one seed, so its "
+            "numbers may differ in a rerun."
             for name in experiment.erratic
-            if name in labels.estimators
         ),
-        real_shares(table),
-        _several_solvers(table, plot),
-        _too_noisy(table, plot, labels),
+        rounding(experiment.populations),
     ]
-    if (fewest := table["replications"].min()) < FEW_REPLICATES:
+    if (fewest := min(experiment.replications_by_cell)) < FEW_REPLICATES:
         found.append(f"With as few as {fewest} replicates, the standard errors are unsure too.")
-    return [each for each in found if each]
+    return list(dict.fromkeys(filter(None, found)))
 
 
-def _troubled_fits(table: pd.DataFrame, labels: Labels) -> Iterator[str]:
-    if "estimand" in sample_keys(table):  # one fit serves them all
-        each_fit = table.groupby(table.index // table["estimand"].nunique())
-        fits = table.loc[each_fit["failures"].idxmax()]
-    else:
-        fits = table
-    for key, sentence in {
-        "failures": "Fits failed: {}. The measures leave those samples out, which may flatter an "
-        "estimator. The CSV table gives the causes.",
-        "boundary": "Fits ended on a boundary, or were clipped to it: {}. They are counted in.",
-        free_name("warnings", table): "Fits gave a warning: {}. They are counted in.",
-        "failed_resamples": "Resamples failed, and their intervals lack them: {}.",
-    }.items():
-        if counts := _by_estimator(fits, key, labels):
-            yield sentence.format(counts)
-    for key in (key for key in table if key.endswith("_missing")):
-        measure = key.removesuffix("_missing")
-        lacking = "interval" if measure in ("coverage", "length") else "value"
-        if counts := _by_estimator(table, key, labels):
-            yield f"The {measure} leaves out fits that gave no {lacking}: {counts}."
+def failed_cells(fits: SingleFits, labels: Labels) -> Compact | None:
+    """Make a table of the cells with failed fits, or of those with most."""
+    frame = fits.table.frame
+    failed = frame[frame["failures"] > 0]
+    if failed.empty:
+        return None
+    keys = [*dict.fromkeys(["estimator", *layout.varying(frame, fits.table.columns)])]
+    keys = [key for key in keys if failed[key].notna().any()]
+    shown = failed.nlargest(MOST_CELLS, "failures").sort_index()
+    rows = [
+        Row(
+            [
+                labels.estimator(row["estimator"], row),
+                *(labels.plain(key, row[key]) for key in keys[1:]),
+                row["failure_causes"],
+            ],
+            [Entry(f"{row['failures']:,} of {row['replications']:,}")],
+        )
+        for row in shown.to_dict("records")
+    ]
+    which = f"The {len(shown)} cells with most failed fits, of {len(failed):,} that have any"
+    caption = f"{which if len(shown) < len(failed) else 'The cells with failed fits'}."
+    return Compact(caption, [*map(labels.axis, keys), "Cause"], [Heading("Failed")], rows)
 
 
-def _by_estimator(table: pd.DataFrame, key: str, labels: Labels) -> str:
-    if key not in table:
-        return ""
-    parts = []
-    for name, rows in table.groupby("estimator", sort=False):
-        if count := rows[key].sum():
-            among = "" if key == "failed_resamples" else f" of {rows['replications'].sum():,}"
-            parts.append(f"{count:,.0f}{among} for {labels.value('estimator', name)}")
-    return listed(parts, len(parts)) if parts else ""
+def _troubled_fits(fits: SingleFits, labels: Labels) -> Iterator[str]:
+    table = fits.table
+    rows = one_row_for_each_fit(table)
+    for name, own in rows.groupby("estimator", sort=False):
+        label, total = labels.estimator(str(name)), own["replications"].sum()
+        failed, clipped = own["failures"].sum(), own["boundary"].sum()
+        warned, resamples = (
+            table.ours(key, 0)[own.index].sum() for key in ("warnings", "failed_resamples")
+        )
+        if failed:
+            yield (
+                f"{label} failed in {failed:,} of its {total:,} fits. Its measures leave those "
+                "samples out, which may flatter it. The first message was "
+                f"“{_first_failure(fits, own.index)}”."
+            )
+        if clipped:
+            yield (
+                f"{label} ended on a boundary, or was clipped to it, in {clipped:,} of its "
+                f"{total:,} fits. They are counted in."
+            )
+        if warned:
+            first = _first_text(fits, own.index, "warning")
+            yield (
+                f"{label} warned in {warned:,} of its {total:,} fits, which are counted in. The "
+                f"first warning was “{first}”."
+            )
+        if resamples:
+            yield f"The intervals of {label} lack {resamples:,} resamples, whose fits failed."
 
 
-def _several_solvers(table: pd.DataFrame, plot: Plot) -> str:
-    shown = chosen_rows(table, plot)["solver"].dropna().unique()
-    others = [each for each in table["solver"].dropna().unique() if each not in shown]
-    if not (others and len(shown)) or plot.check:
-        return ""
-    return (
-        f"The figure shows MMD by the solver {listed([*shown])}. The CSV table also holds "
-        f"{listed(others)}, so do not average over its rows."
-    )
+def _lacking_values(fits: SingleFits, labels: Labels) -> Iterator[str]:
+    table = fits.table
+    for measure in table.columns.measures:
+        missing = table.missing(measure)
+        if (isinstance(measure, Score) or measure.name in ("bias", "coverage")) and missing.any():
+            by_estimator = missing.groupby(table.frame["estimator"], sort=False).sum()
+            counts = [f"{n:,} of {labels.estimator(name)}" for name, n in by_estimator.items() if n]
+            name = labels.measure(measure)
+            name = f"measure “{name}”" if measure.is_users else within_sentence(name)
+            yield f"The {name} leaves out fits that gave no {measure.lacking}: {every(counts)}."
+            if message := _first_text(
+                fits, missing.index[missing > 0], "message", f"{measure.name}: "
+            ):
+                yield f"Its first message was “{message}”."
 
 
-def _too_noisy(table: pd.DataFrame, plot: Plot, labels: Labels) -> str:
-    """Count the settings in which two estimators that are neighbours in rank cannot be ordered."""
-    rows = chosen_rows(table, plot)
-    y = next(iter(plot.measures), None) or layout.usual_measure(rows)
-    if f"{y}_se" not in rows or rows["estimator"].nunique() < 2:
-        return ""
-    # Such as a grid of γ: the estimators are compared at each of its values.
-    of_fits = layout.varying(rows, [*sample_keys(rows), "estimator"])
-    keys = [*sample_keys(rows), *(key for key in of_fits if key in fit_keys(rows))]
-    rows = rows.dropna(subset=y).assign(size_=rows[y].abs()).sort_values("size_")
-    setting = rows.groupby(keys, dropna=False).ngroup()
-    following = rows.groupby(setting)[["size_", f"{y}_se"]].shift(-1)
-    margin = 2 * np.hypot(rows[f"{y}_se"], following[f"{y}_se"])
-    is_close = (following["size_"] - rows["size_"] < margin).groupby(setting).any()
-    if not is_close.any():
-        return ""
-    compared = (setting.value_counts() > 1).sum()
-    return (
-        f"In {is_close.sum():,} of {compared:,} settings, the results are too noisy to order all "
-        f"the estimators by “{labels.about(rows).axis(y)}”: two of them differ by less than two "
-        "standard errors. This takes their errors as independent; a plot with relative_to pairs "
-        "them, and may tell more."
+def _first_failure(fits: SingleFits, cells: pd.Index) -> str:
+    for piece in fits.pieces(cells.to_numpy()):
+        for place in np.flatnonzero(piece.has_failed)[:1]:
+            return piece.texts("message")[place] or causes_of(piece)[place]
+    return ""
+
+
+def _first_text(fits: SingleFits, cells: pd.Index, column: str, start: str = "") -> str:
+    texts = (text for piece in fits.pieces(cells.to_numpy()) for text in piece.texts(column))
+    return next((text for text in texts if text and text.startswith(start)), "")
+
+
+def _left_out(cells: LeftOut, config: Config, labels: Labels) -> str:
+    label = labels.estimator(cells.estimator)
+    if cells.interval == OWN:
+        return f"{label} returns no interval of its own."
+    if cells.interval:
+        instead = ", so it is shown with its own interval" if cells.keeps_own_interval else ""
+        return (
+            f"The {labels.plain('interval', cells.interval)} interval does not exist for "
+            f"{label}{instead}."
+        )
+    return as_sentence(
+        f"{label} has no result for {in_words(f'{cells.population}: {cells.reason}', config)}"
     )

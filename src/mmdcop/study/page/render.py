@@ -1,72 +1,123 @@
-"""Fill the page's templates. They escape all that they are given, so a label stays text."""
+"""Fill the templates of the page and of the report. They escape all that they are given."""
 
-import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
-from mmdcop._utils.text import GLUE, MATH, printable
-from mmdcop.study.analysis import reference
-from mmdcop.study.analysis.claims import checks, report
-from mmdcop.study.analysis.tables import read_table
-from mmdcop.study.config.figures import PAPER_FIGURES
-from mmdcop.study.page.sections import GALLERY_CAPTION, Picture, Results
-from mmdcop.study.storage.provenance import describe
+from mmdcop.study.config.origin import Origin
+from mmdcop.study.figures import typesetting
+from mmdcop.study.figures.exhibit import Exhibit
+from mmdcop.study.figures.markup import CODE_POINT, as_typed, latex
+from mmdcop.study.page.overview import Overview, Section
 
-
-def render(results: Results, verdicts: pd.DataFrame, beside_theirs: pd.DataFrame) -> str:
-    study = results.study
-    sections = [results.section(name) for name in study.experiments]
-    pictures = results.paper_pictures()
-    is_ours = {name for name, figure in PAPER_FIGURES.items() if figure.is_ours}
-    timing = study.results / "tables" / "timing.csv"
-    context: dict[str, Any] = {
-        "study": study,
-        "run": describe(),
-        "labels": results.labels,
-        "sections": sections,
-        "tables": results.tables,
-        "changed": [
-            each.name
-            for each in sections
-            if each.owner == "paper" and each.name not in results.unchanged
-        ],
-        "paper_pictures": [each for each in pictures if each.name not in is_ours],
-        "our_pictures": [each for each in pictures if each.name in is_ours],
-        "gallery": Picture("outlier_gallery", GALLERY_CAPTION, []) if study.scenarios else None,
-        "claims": [rows.to_dict("records") for _, rows in verdicts.groupby("claim")],
-        "how_claims_are_judged": report.METHOD,
-        "meanings": report.MEANINGS,
-        "not_tested": checks.NOT_TESTED,
-        "beside_theirs": beside_theirs.to_dict("records"),
-        "origin": reference.ORIGIN,
-        "times": read_table(timing).fillna({"solver": ""}).to_dict("records")
-        if study.timed
-        else [],
-    }
-    return _environment().get_template("index.html").render(context)
+LEADING_FIGURE = "fig2_outlier_types"
 
 
-def _environment() -> Environment:
-    environment = Environment(
+@dataclass(frozen=True)
+class Results:
+    """A run's overview with its figures, each in its place."""
+
+    overview: Overview
+    exhibits: Sequence[Exhibit]
+
+    def sections(self, *origins: str) -> list[Section]:
+        return [each for each in self.overview.sections if each.origin in origins]
+
+    def figures(self, section: Section) -> list[Exhibit]:
+        """List a section's figures. One that has several experiments stands with the last."""
+        own = (each for each in self.exhibits if each.experiments[-1:] == [section.name])
+        return [each for each in own if each not in self.further]
+
+    @cached_property
+    def further(self) -> list[Exhibit]:
+        """Our own figures of the paper's experiments, which stand apart from the paper's."""
+        theirs = {each.name for each in self.sections(Origin.PAPER, Origin.CHANGED)}
+        ours = (each for each in self.exhibits if each.origin is Origin.OURS)
+        return [each for each in ours if theirs & {*each.experiments}]
+
+    @property
+    def gallery(self) -> Exhibit | None:
+        return next((each for each in self.exhibits if not each.experiments), None)
+
+    @property
+    def leading_figure(self) -> Exhibit | None:
+        return next((each for each in self.exhibits if each.name == LEADING_FIGURE), None)
+
+    @property
+    def names(self) -> set[str]:
+        return {each.name for each in self.exhibits}
+
+
+def as_page(results: Results, report: str | None = None) -> str:
+    """Write the page, with a link to the `report` if the run writes one."""
+    environment = _environment(autoescape=True, finalize=_as_text)
+    context = {"results": results, "overview": results.overview, "report": report}
+    return environment.get_template("index.html").render(context)
+
+
+class Report:
+    """The LaTeX files of a run. Each finds the others from where it lies itself."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        environment = _environment(
+            finalize=_as_latex,
+            block_start_string="<%",
+            block_end_string="%>",
+            variable_start_string="<<",
+            variable_end_string=">>",
+            comment_start_string="<#",
+            comment_end_string="#>",
+        )
+        environment.filters |= {"label": _label, "plain": as_typed, "tabulars": _tabulars}
+        environment.tests["on_one_page"] = lambda table: table and typesetting.fits_on_a_page(table)
+        self._parts: Any = environment.get_template("report.tex").make_module({"results": results})
+
+    def document(self, others: Mapping[Any, str]) -> str:
+        """Write the whole document. `others` holds the text of the files that it takes in."""
+        lacks_letters = any(
+            CODE_POINT in text for text in (*others.values(), self._parts.document(False))
+        )
+        return str(self._parts.document(lacks_letters))
+
+    def section(self, section: Section) -> str:
+        return str(self._parts.section(section))
+
+    def figure(self, exhibit: Exhibit) -> str:
+        return str(self._parts.figure(exhibit))
+
+    def table(self, exhibit: Exhibit) -> str:
+        return str(self._parts.table(exhibit.table, exhibit.name))
+
+
+def _environment(**options: Any) -> Environment:
+    return Environment(
         loader=PackageLoader("mmdcop.study.page"),
-        autoescape=True,
         undefined=StrictUndefined,
-        finalize=_as_text,
         trim_blocks=True,
         lstrip_blocks=True,
+        **options,
     )
-    environment.filters["number"] = _number
-    return environment
 
 
 def _as_text(value: Any) -> Any:
     """Show a label's mathematics as it was typed. What a macro gives is markup, and stays so."""
-    if type(value) is not str:
-        return value
-    return printable(value.replace(MATH, "$").replace(GLUE, " "))
+    return as_typed(value) if type(value) is str else value
 
 
-def _number(value: float, spec: str = ".3f") -> str:
-    return "–" if math.isnan(value) else format(value, spec).replace("-", "−")
+def _as_latex(value: Any) -> Any:
+    return latex(value) if type(value) is str else value
+
+
+def _tabulars(table: Any) -> list[Markup]:
+    return [Markup(each) for each in typesetting.tabulars(table)]
+
+
+def _label(name: str) -> Markup:
+    """Spell a name in the letters that any label of LaTeX's may have."""
+    return Markup(re.sub(r"[^A-Za-z0-9_.+-]", lambda found: f":{ord(found[0]):x}", name))

@@ -12,6 +12,7 @@ from mmdcop._utils.types import Array
 from mmdcop.study.fields import Checked, KeyFault, Sweep, blaming, expand_grid, number, whole
 from mmdcop.study.models import from_correlation
 from mmdcop.study.populations.source import Source
+from mmdcop.study.settings import Role, Setting
 from mmdcop.study.storage.files import digest
 
 MAX_D = 500  # a fit by `elliptical` then takes half a minute, and its stored matrix 2 MB
@@ -42,6 +43,11 @@ def factors(d: int, k: float) -> Array:
 
 
 PATTERNS = {"banded": banded, "equal": equal, "factors": factors}
+EXPLANATIONS = {
+    "banded": "In the matrix “banded r”, the entry (i, j) is r to the power |i − j|.",
+    "equal": "In the matrix “equal r”, every pair of columns has the correlation r.",
+    "factors": "In the matrix “factors k”, the columns depend through k common factors.",
+}
 
 
 def _correlations(given: Any) -> tuple[tuple[str, Any], ...]:
@@ -84,6 +90,18 @@ class Matrices(Source):
         ),
     }
     also_reads = ("family", "tau", "params")
+    declares = (
+        Setting("d", Role.SAMPLE, "Number of columns, d", holds=int),
+        Setting(
+            "correlation",
+            Role.SAMPLE,
+            "Correlation matrix",
+            "correlation matrix",
+            str,
+            phrase="{value}",
+            in_sentence="the correlation matrix “{value}”",
+        ),
+    )
 
     @classmethod
     def expand(cls, block: Any) -> list[Source]:
@@ -115,6 +133,10 @@ class Matrices(Source):
     @property
     def d(self) -> int:
         return self.width
+
+    @property
+    def explanation(self) -> str:
+        return EXPLANATIONS.get(self.pattern, "")
 
     @cached_property
     def truth(self) -> Any:

@@ -1,12 +1,13 @@
 """The shapes of outliers. Each is a block of the config, which replaces or edits clean points.
 
-A shape that is given for u and v takes them in turn for any further columns.
+A shape that is given for u and v takes them in turn for any further columns. Its `words` end the
+sentence "The outliers were …" of the methods, and are filled with the values under its key.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field, PrivateAttr, RootModel, create_model, model_validator
@@ -29,6 +30,8 @@ class Box(Block):
     u: Pair[Coordinate]
     v: Pair[Coordinate]
 
+    words: ClassVar[str] = "drawn uniformly from the box with u in {u} and v in {v}"
+
     @model_validator(mode="after")
     def _runs_upwards(self) -> Self:
         for name, (low, high) in self:
@@ -45,18 +48,24 @@ class Segment(Block):
     start: Pair[Coordinate] = Field(alias="from")
     end: Pair[Coordinate] = Field(alias="to")
 
+    words: ClassVar[str] = "drawn uniformly along the segment from {from} to {to}"
+
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         start, end = (np.resize(each, points.shape[1]) for each in (self.start, self.end))
         return start + rng.random((len(points), 1)) * (end - start)
 
 
 class Point(RootModel[Pair[Coordinate]]):
+    words: ClassVar[str] = "all placed at the point ({0}, {1})"
+
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         return np.tile(np.resize(self.root, points.shape[1]), (len(points), 1))
 
 
 class Near(RootModel[Pair[Coordinate]]):
     """Outliers are uniform in a tiny box about this point, so that none are tied."""
+
+    words: ClassVar[str] = "drawn uniformly from a square of side 0.001 about ({0}, {1})"
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         centre = np.resize(self.root, points.shape[1])
@@ -94,6 +103,8 @@ class FromCopula(create_model("Parameters", __base__=_FromCopula, **_PARAMETERS)
 class Function(RootModel[str]):
     """Outliers come from `module:function`, which is called as function(n, rng)."""
 
+    words: ClassVar[str] = "drawn by the function {0}"
+
     _function: UserFunction = PrivateAttr()
 
     @property
@@ -126,6 +137,8 @@ class Function(RootModel[str]):
 class Edit(Function):
     """Clean points are spoilt by `module:function`, which is called as function(points, rng)."""
 
+    words: ClassVar[str] = "made from clean points by the function {0}"
+
     def _given(self, points: Array) -> Any:
         return points
 
@@ -140,11 +153,15 @@ def _is_column(axis: str, points: Array) -> Array:
 
 
 class Reflect(RootModel[Axis]):
+    words: ClassVar[str] = "made from clean points by reflecting {0} about one half"
+
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         return np.where(_is_column(self.root, points), 1 - points, points)
 
 
 class Shuffle(RootModel[Axis]):
+    words: ClassVar[str] = "made from clean points by swapping their values of {0} at random"
+
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         return np.where(_is_column(self.root, points), rng.permutation(points), points)
 
@@ -170,6 +187,10 @@ class Push(Block):
 class SingleValues(RootModel[Pair[Coordinate]]):
     """Single values move into this range of their margin."""
 
+    words: ClassVar[str] = (
+        "single values, moved to between the quantiles {0} and {1} of their column"
+    )
+
     @model_validator(mode="after")
     def _runs_upwards(self) -> Self:
         if self.root[0] > self.root[1]:
@@ -183,11 +204,15 @@ class SingleValues(RootModel[Pair[Coordinate]]):
 class MissingCode(RootModel[Number]):
     """Values become this number, as if it stood for a missing one."""
 
+    words: ClassVar[str] = "rows that hold the code {0}"
+
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         return np.full(points.shape, self.root)
 
 
 class Scale(RootModel[Number]):
+    words: ClassVar[str] = "rows that are multiplied by {0}"
+
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
         return points * self.root
 

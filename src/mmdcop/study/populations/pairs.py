@@ -56,6 +56,10 @@ class Pairs(Source):
         return 2
 
     @property
+    def explanation(self) -> str:
+        return "Where that is not 0, the rows are a time series." if self.serial else ""
+
+    @property
     def truth(self) -> Copula:
         return self.copula
 

@@ -62,6 +62,12 @@ class Population:
             *(self.outliers.functions if self.outliers else ()),
         ]
 
+    def settings(self) -> dict[str, Any]:
+        """Give the columns that describe the population in a table, but for its scenario's name."""
+        found = self.source.settings() | {"epsilon": self.epsilon, "n": self.n}
+        found |= {"margins": str(self.margin)} if self.margin else {}
+        return found | dict(self.outliers.varied if self.outliers else ())
+
     @property
     def kind(self) -> str:
         """Name its family and its number of columns, on which a user's estimator is tried once."""

@@ -1,7 +1,7 @@
 """Rows from a function of the user's: function(n, rng) returns them, perhaps with their truth."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -13,6 +13,7 @@ from mmdcop.study.fields import as_list, blaming
 from mmdcop.study.models import as_model
 from mmdcop.study.populations.matrices import MAX_D
 from mmdcop.study.populations.source import Source
+from mmdcop.study.settings import Role, Setting
 from mmdcop.study.storage.outcome import attempt
 from mmdcop.study.user_code.blocks import FunctionBlock
 from mmdcop.study.user_code.function import UserFunction, until_one_succeeds
@@ -24,9 +25,23 @@ SCHEMA = WithJsonSchema({"type": ["string", "object", "array"]})
 @dataclass(frozen=True)
 class Sampler(Source):
     function: UserFunction
-    width: int  # as its trial showed
+    # These are as its trial showed.
+    width: int
+    is_constant: bool = field(default=False, repr=False)  # whether two seeds gave the same rows
+    truth_keys: tuple[str, ...] | None = field(default=None, repr=False)
 
     keys = {"sample": (Annotated[tuple[FunctionBlock, ...], BeforeValidator(as_list), SCHEMA], ())}
+    declares = (
+        Setting(
+            "sample",
+            Role.SAMPLE,
+            "Population",
+            "population",
+            str,
+            phrase="{value}",
+            in_sentence="the population “{value}”",
+        ),
+    )
     is_raw = True
 
     @classmethod
@@ -54,19 +69,44 @@ class Sampler(Source):
     def functions(self) -> list[UserFunction]:
         return [self.function]
 
+    @property
+    def explanation(self) -> str:
+        code = self.function.code
+        summary = code.summary or f"its rows are drawn by the function {code.reference}."
+        return f"{self.function.name}: {summary}"
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        doubt = (
+            f"The function {self.function.code.reference} drew the same rows from two seeds, so "
+            "its samples are all alike, and the standard errors mean nothing. It may set a seed of "
+            "its own, as np.random.seed(1) does; it should draw from its argument rng."
+        )
+        return (doubt,) if self.is_constant else ()
+
+    @property
+    def named_truths(self) -> tuple[str, ...] | None:
+        return self.truth_keys
+
 
 def _tried(function: UserFunction, n: int) -> Sampler:
     """Find the number of columns that a function draws, and the time that it takes."""
     reference = function.code.reference
     try:
-        seed, (rows, _) = until_one_succeeds(lambda seed: (seed, _call(function, n, seed)))
+        seed, (rows, truth) = until_one_succeeds(lambda seed: (seed, _call(function, n, seed)))
     except ValueError as error:
         raise ValueError(f"{reference!r} failed: {error}") from None
     again = attempt(partial(_call, function, n, seed))
     # Estimators that run in different jobs would otherwise be compared on different samples.
     if not (again.failure or np.array_equal(rows, again.value[0], equal_nan=True)):
         raise ValueError(f"{reference!r} must take all its random numbers from `rng`")
-    return Sampler(replace(function, measured=again.seconds), rows.shape[1])
+    other = attempt(partial(_call, function, n, seed + 1))
+    return Sampler(
+        replace(function, measured=again.seconds),
+        rows.shape[1],
+        is_constant=not other.failure and np.array_equal(rows, other.value[0], equal_nan=True),
+        truth_keys=tuple(truth) if isinstance(truth, Mapping) else None,
+    )
 
 
 def _call(

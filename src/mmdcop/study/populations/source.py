@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from mmdcop._utils.types import Array
+from mmdcop.study.settings import Setting
 from mmdcop.study.user_code.function import UserFunction
 
 
@@ -15,6 +16,8 @@ class Source(ABC):
     # The keys of an experiment that choose this source, each with its type and its default.
     keys: ClassVar[dict[str, tuple[Any, Any]]]
     also_reads: ClassVar[tuple[str, ...]] = ()  # keys of other sources
+    # Those of its settings that not every table has. One that is not here is shown by its name.
+    declares: ClassVar[tuple[Setting, ...]] = ()
     is_raw: ClassVar[bool] = False  # whether its rows are data, and not points of the unit cube
 
     @classmethod
@@ -41,6 +44,21 @@ class Source(ABC):
         settings = self.settings()
         name = settings.get("family") or settings.get("sample") or "it"
         return name if self.d == 2 else f"{name} with {self.d} columns"
+
+    @property
+    def explanation(self) -> str:
+        """A sentence for the methods, if a reader could not tell what its settings mean."""
+        return ""
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """What its trial has shown that its author may not expect."""
+        return ()
+
+    @property
+    def named_truths(self) -> tuple[str, ...] | None:
+        """The estimands whose true values it gives by name, if that is how it gives its truth."""
+        return None
 
     @property
     def truth(self) -> Any:

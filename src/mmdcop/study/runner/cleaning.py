@@ -22,9 +22,11 @@ def unneeded(study: Study) -> dict[str, list[Path]]:
             keys.add(planned.key)
             job = replace(planned.job, generation=generations.of(name))
             store = job.store(results / "fits")
-            for owner in job.owners:
+            for store_key in job.store_keys:
                 for task in job.tasks:
-                    shelves |= store.shelves(owner, job.replicates_of(task).name, task.replicates)
+                    shelves |= store.shelves(
+                        store_key, job.replicates_of(task).name, task.replicates
+                    )
 
     # A copy of the user's code is also the record of what made the estimates that are still there.
     copies = {code.key for code in study.code}

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mmdcop.study.config import Study
-from mmdcop.study.config.figures import PAPER_EXPERIMENTS
+from mmdcop.study.config.origin import claimed_origin
 from mmdcop.study.fitting.plan import PlannedJob
 from mmdcop.study.fitting.rows import FIRST_FAILURE, FIRST_WARNING
 
@@ -38,38 +38,49 @@ def closing_lines(
     study: Study, plans: Mapping[str, Sequence[PlannedJob]], page: Path | None
 ) -> Iterator[str]:
     """Sum up the experiments that `plans` names, whose tables are current."""
-    from mmdcop.study.analysis.tables import failure_summary, refit_summary  # pandas is slow
+    # These import pandas, which is slow.
+    from mmdcop.study.analysis.counts import failure_lines, refit_lines
+    from mmdcop.study.analysis.single_fits import SingleFits
+    from mmdcop.study.analysis.table import Table
 
     results = study.results
-    tables = {name: results / "tables" / f"{name}.csv" for name in plans}
-    yield from failure_summary(tables).splitlines()
-    for name in plans:
+    tables = {
+        name: Table.read(study.experiments[name], results / "tables" / f"{name}.csv")
+        for name in plans
+    }
+    yield from (line for name, table in tables.items() for line in failure_lines(name, table))
+    for name, table in tables.items():
         if (estimates := results / "estimates" / f"{name}.parquet").exists():
-            yield from refit_summary(study.experiments[name], estimates)
+            yield from refit_lines(name, SingleFits(estimates, table))
 
-    jobs = [job for jobs in plans.values() for job in jobs if job.job.owners]
+    jobs = [job for jobs in plans.values() for job in jobs if job.job.store_keys]
     failed = _logs_with(FIRST_FAILURE, jobs, results)
-    yield from (f"Why {estimator} failed: {log}" for estimator, log in failed.items())
+    yield from (f"Why {culprit} failed: {log}" for culprit, log in failed.items())
     if failed:
         yield REFIT
     warned = _logs_with(FIRST_WARNING, jobs, results)
-    yield from (f"Why {estimator} warned: {log}" for estimator, log in warned.items())
+    yield from (f"Why {culprit} warned: {log}" for culprit, log in warned.items())
 
     files = dict.fromkeys((code.reference.partition(":")[0], code.path) for code in study.code)
     yield from (f"The module {module} was read from {path}" for module, path in files if path)
     places = {"Figures:": study.figures, "Tables:": results / "tables"}
-    if PAPER_EXPERIMENTS & plans.keys() - {"interval_methods"}:
+    if any(claimed_origin(name, study.config).is_from_paper for name in plans):
         places["Verdicts:"] = results / "claims.md"
     if page:
-        places["Page:"] = page
+        places |= {"Report:": page.with_name("report.tex"), "Page:": page}
     yield from (f"{what:10}{path}" for what, path in places.items() if path.exists())
 
 
 def _logs_with(words: str, jobs: Sequence[PlannedJob], results: Path) -> dict[str, Path]:
-    """Find, for each estimator, the log of one job that has these words."""
-    logs = {job.key: results / "logs" / "fit" / f"{job.key}.log" for job in jobs}
-    return {
-        job.estimators[0]: logs[job.key]
-        for job in jobs
-        if logs[job.key].exists() and words in logs[job.key].read_text(errors="replace")
-    }
+    """Find, for each estimator and each measure, the log of one job that says this of it."""
+    found = {}
+    for job in jobs:
+        log = results / "logs" / "fit" / f"{job.key}.log"
+        lines = log.read_text(errors="replace").splitlines() if log.exists() else []
+        measures = [each.name for each in job.job.procedures[0].measures]
+        for line in (line for line in lines if line.startswith(words)):
+            named = (
+                f"the measure {name}" for name in measures if line.startswith(f"{words}: {name}: ")
+            )
+            found[next(named, job.estimators[0])] = log
+    return found

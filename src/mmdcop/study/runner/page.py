@@ -1,6 +1,6 @@
 """Keep the page of results from outliving what it shows.
 
-A job writes the page as a draft, and a last rule copies that into place once the figures are made.
+The rules of release 0.5 write the page as a draft, and move it into place once the figures exist.
 """
 
 import os
@@ -13,6 +13,7 @@ from mmdcop.study.storage.files import fingerprint
 class Page:
     def __init__(self, results: Path) -> None:
         self.path = results / "index.html"
+        self.report = results / "report.tex"
         self.draft = results / "keys" / "page.html"
 
     @property
@@ -20,8 +21,9 @@ class Page:
         return fingerprint(self.path) == fingerprint(self.draft)
 
     def withdraw(self) -> None:
-        """Remove it as a run starts to change the results, in case that run does not remake it."""
-        self.path.unlink(missing_ok=True)
+        """Remove it and the report when a run starts, since that run may not remake them."""
+        for path in (self.path, self.report):
+            path.unlink(missing_ok=True)
 
     def date_after(self, folders: Iterable[Path]) -> None:
         """Date the page after the files of these folders, as it was before any copying."""

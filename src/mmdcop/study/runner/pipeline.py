@@ -43,7 +43,7 @@ class Pipeline:
     jobs : dict
         All those jobs, by key.
     page : Page
-        It has the `path` of the page of results, and that of its `draft`.
+        It has the `path` of the page of results, and that of the `report`.
     """
 
     def __init__(
@@ -79,7 +79,7 @@ class Pipeline:
         """Let the ledger follow a rule, whose script in `workflow/scripts/` has the same name.
 
         `settings` takes a job's wildcard, and gives all that decides its outputs but for its input
-        files and its code. `stage` names that code: fits, timing, tables or figures.
+        files and its code. `stage` names that code: fits, timing, tables, figures or page.
         """
         self._settings[rule] = stage, settings
 
@@ -100,7 +100,7 @@ class Pipeline:
         return path
 
     def page_signal(self, wildcards: Any) -> str:
-        """Give the input `signal` of the rule that copies the page into place."""
+        """Give the input `signal` of the rule that copies the page into place, in release 0.5."""
         from snakemake.io import ancient
 
         return ancient(self._signal) if self.page.is_as_drafted else self._signal
@@ -110,7 +110,7 @@ class Pipeline:
             return True
         if planned := self.jobs.get(step.name):
             path = self.study.results / planned.file
-            if planned.job.refits_failures and planned.job.owners:
+            if planned.job.refits_failures and planned.job.store_keys:
                 from mmdcop.study.storage.parquet import has_failed_calls  # slow to import
 
                 if not path.exists() or has_failed_calls(path):
@@ -158,7 +158,8 @@ class Pipeline:
     def _signal(self) -> str:
         if self.invocation.is_main_process:
             results = self.study.results
-            folders = [results / name for name in ("", "fits", "times", "estimates", "tables")]
+            names = ("", "fits", "times", "estimates", "tables", "parts", "figures", "sections")
+            folders = [results / name for name in (*names, "floats/figures", "floats/tables")]
             self._ledger.renew_signal([*folders, self.study.figures], self._scripts)
             self.page.date_after([results / "tables", self.study.figures])
         return str(SIGNAL)
@@ -210,7 +211,7 @@ class Pipeline:
         with_stored_calls = {
             name: keys
             for name, jobs in self.plans.items()
-            if (keys := {planned.key for planned in jobs if planned.job.owners})
+            if (keys := {planned.key for planned in jobs if planned.job.store_keys})
         }
         renewed = [name for name, keys in with_stored_calls.items() if keys & forced]
         self._generations.begin(with_stored_calls, renewed)
@@ -224,7 +225,7 @@ class Pipeline:
         """Give each job the generation of its experiment, or the latest if several share it."""
         for name, jobs in self.plans.items():
             generation = self._generations.of(name)
-            for key in (planned.key for planned in jobs if generation and planned.job.owners):
+            for key in (planned.key for planned in jobs if generation and planned.job.store_keys):
                 planned = self.jobs[key]
                 job = replace(planned.job, generation=max(generation, planned.job.generation))
                 self.jobs[key] = replace(planned, job=job)
@@ -232,9 +233,9 @@ class Pipeline:
     @property
     def _current_page(self) -> Path | None:
         """Give the page, unless it is of another config, as when only some files were asked for."""
-        if not (self.page.path.exists() and "summaries" in self._settings):
-            return None
-        return self.page.path if self._finished.is_current(self._step("summaries", "")) else None
+        rules = [rule for rule in ("summaries", "page") if rule in self._settings]
+        is_current = all(self._finished.is_current(self._step(rule, "")) for rule in rules)
+        return self.page.path if rules and is_current and self.page.path.exists() else None
 
     def _has_table(self, name: str) -> bool:
         """Say whether an experiment has a table of this config, and not one that another left."""

@@ -89,7 +89,7 @@ class StudyReader:
 
 def replay_command(job: PlannedJob, task: int, procedure: int, replicate: int) -> str:
     """Write the command that makes one fit of a job again."""
-    cell = job.first_cells[task] + job.cell_offsets[procedure]
+    cell = job.first_cells[task][0] + job.cell_offsets[procedure]
     entries = os.environ.get(TYPED_ENTRIES)
     words = ["mmdcop replay", os.environ.get(TYPED_FILES), f"{job.experiment} {cell} {replicate}"]
     return " ".join(filter(None, [*words, entries and f"--config {entries}"]))

@@ -8,9 +8,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-# Version 4 has no `chosen_family` or returned numbers, version 3 no `warning` or `attempts`,
-# version 2 no `cause`, and version 1 no `standard_error`, `serial`, `fitted_family` or options.
-FORMAT_VERSION = 5
+# Version 5 has no `interval_used` or `message`, version 4 no `chosen_family` or returned numbers,
+# version 3 no `warning` or `attempts`, version 2 no `cause`, and version 1 no `standard_error`,
+# `serial`, `fitted_family` or options.
+FORMAT_VERSION = 6
 PARTIAL = ".partial"  # ends the name of a file that is still being written
 
 File: TypeAlias = str | Path

@@ -52,15 +52,22 @@ def write_parquet(tables: Iterable[pa.Table], path: File, **facts: Any) -> None:
         out.write_table(waiting)
 
 
+def open_parquet(path: File) -> pq.ParquetFile:
+    """Open a file of ours, unless a later release has written it."""
+    file = pq.ParquetFile(path)
+    version = _about(file.schema_arrow).get("format_version")
+    if version not in range(1, FORMAT_VERSION + 1):
+        file.close()
+        raise ValueError(
+            f"{path} has format version {version}; "
+            f"this release of mmdcop reads versions 1 to {FORMAT_VERSION}"
+        )
+    return file
+
+
 def read_parquet(path: File, columns: list[str] | None = None) -> Iterator[pa.RecordBatch]:
     """Read those of the `columns` that the file has, since an older format lacks some."""
-    with pq.ParquetFile(path) as file:
-        version = _about(file.schema_arrow).get("format_version")
-        if version not in range(1, FORMAT_VERSION + 1):
-            raise ValueError(
-                f"{path} has format version {version}; "
-                f"this release of mmdcop reads versions 1 to {FORMAT_VERSION}"
-            )
+    with open_parquet(path) as file:
         present = columns and [name for name in columns if name in file.schema_arrow.names]
         yield from file.iter_batches(2**18, columns=present, use_threads=False)
 

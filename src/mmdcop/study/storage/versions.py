@@ -28,21 +28,28 @@ class Stage(NamedTuple):
 
 _NUMERICAL = ("numpy", "scipy")
 _TABULAR = (*_NUMERICAL, "pandas")
+# The kinds of plot are imported by name, so no import leads to them.
+_KINDS = [
+    f"study.figures.kinds.{path.stem}" for path in sorted(PACKAGE.glob("study/figures/kinds/*.py"))
+]
 STAGES = {
     "fits": Stage(("study.fitting.batches", "study.fitting.one_by_one"), _NUMERICAL),
     "timing": Stage(("study.analysis.timing",), _NUMERICAL),
-    "tables": Stage(("study.analysis.ratios", "study.config.extract"), _TABULAR),
-    "page": Stage(
-        ("study.page.summaries",),
-        (*_TABULAR, "statsmodels", "jinja2"),
-        ("study/page/templates/*", "study/analysis/reference/*.csv"),
+    "tables": Stage(
+        (
+            *(f"study.analysis.{name}" for name in ("gathering", "summary", "bandwidths")),
+            "study.config.extract",
+        ),
+        _TABULAR,
     ),
     "figures": Stage(
-        (
-            *(f"study.figures.{name}" for name in ("drawing", "compact", "gallery", "surfaces")),
-            *(f"study.analysis.{name}" for name in ("views", "record")),
-        ),
+        ("study.figures.outputs", "study.page.overview", *_KINDS),
         (*_TABULAR, "matplotlib", "plotly", "statsmodels"),
+    ),
+    "page": Stage(
+        ("study.page.summaries", "study.page.render"),
+        (*_TABULAR, "statsmodels", "jinja2"),
+        ("study/page/templates/*", "study/analysis/reference/*.csv"),
     ),
 }
 

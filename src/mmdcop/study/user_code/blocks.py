@@ -1,32 +1,36 @@
 """The keys with which a config names a function of the user's, whatever its role."""
 
-import re
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
-from mmdcop.study.fields import Block, Name, Number, Quoted, Sweep, as_list, number
+from mmdcop.study.fields import RANGE_KEYS, Block, Name, Number, Sweep, as_list, expand_grid
 from mmdcop.study.user_code.attachments import attach
 from mmdcop.study.user_code.function import Options, UserFunction
+from mmdcop.study.user_code.options import all_different, read_option
 from mmdcop.study.user_code.snapshot import Snapshot
 
 MAX_SECONDS = 1_000_000  # of one call
 
 
-def option_value(value: Any) -> Any:
-    """Read text as what it looks like: a whole number, a number, true or false, or else text."""
-    if not isinstance(value, str):
-        return value
-    with suppress(ValueError):
-        return int(value) if re.fullmatch(r"[-+]?\d+", value) else number(value)
-    return {"true": True, "false": False}.get(value.lower(), str(value))
+def with_mappings_read(grid: Any) -> Any:
+    """Tell a mapping that is one value from one that is a range, which is left to expand."""
+
+    def is_value(item: Any) -> bool:
+        if not isinstance(item, dict):
+            return False
+        return len(item.keys() & RANGE_KEYS) < min(2, len(item)) or not item
+
+    if grid is None:
+        return grid
+    return [read_option(item) if is_value(item) else item for item in as_list(grid)]
 
 
-def _unless_quoted(value: Any) -> Any:
-    return str(value) if isinstance(value, Quoted) else option_value(value)
+def first_of(grid: Any) -> Any:
+    """Give the first value of an option's grid, as it was typed."""
+    return expand_grid(with_mappings_read(grid))[0]
 
 
 def _version(value: Any) -> str:
@@ -46,7 +50,11 @@ Files: TypeAlias = Annotated[
     AfterValidator(_existing),
     WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}}),
 ]
-OptionValue: TypeAlias = Annotated[Any, BeforeValidator(_unless_quoted)]
+OptionGrid: TypeAlias = Annotated[
+    Sweep[Annotated[Any, BeforeValidator(read_option)]],
+    BeforeValidator(with_mappings_read),
+    AfterValidator(all_different),
+]
 Version: TypeAlias = Annotated[
     str, BeforeValidator(_version), WithJsonSchema({"type": ["string", "number"]})
 ]
@@ -74,7 +82,7 @@ class FunctionKeys(CallKeys):
     """A function with a grid for each of its options."""
 
     function: str | None = None
-    options: dict[Name, Sweep[OptionValue]] = Field(default_factory=dict)
+    options: dict[Name, OptionGrid] = Field(default_factory=dict)
 
     def combinations(self) -> list[Options]:
         """List every combination of the values of the options."""

@@ -20,6 +20,7 @@ from mmdcop.study.storage.outcome import Failed, Failure, JobMustStop, Outcome, 
 from mmdcop.study.storage.store import remember
 from mmdcop.study.user_code import worker
 from mmdcop.study.user_code.generators import restoring_globals, seed_others
+from mmdcop.study.user_code.options import as_argument
 from mmdcop.study.user_code.snapshot import Snapshot
 from mmdcop.study.user_code.values import content_of, plain
 
@@ -102,6 +103,7 @@ class UserFunction:
         function = _loaded(self.code, folder)
         # The function may change what it is given, but only in a copy.
         arguments, keywords = deepcopy((arguments, keywords), {id(rng): rng})
+        options = {name: as_argument(value) for name, value in self.options}
         value = failure = None
         with (
             chdir(folder or os.curdir),  # which also undoes a change of folder by the function
@@ -113,7 +115,7 @@ class UserFunction:
             seed_others(rng)
             started = time.perf_counter()
             try:
-                call = partial(function, *arguments, **keywords, **dict(self.options))
+                call = partial(function, *arguments, **keywords, **options)
                 answer = _caller.get()(call)
                 value = plain(answer), rng.bit_generator.state
             except BaseException as error:  # the user's own code may raise anything

@@ -6,9 +6,10 @@ code that its key and the provenance name, whenever the files are edited.
 
 import importlib
 import inspect
+import re
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -29,6 +30,7 @@ class Snapshot:
     arguments: tuple[str, ...] = ()  # the names of the function's arguments
     takes_any: bool = False  # whether it has `**keywords`
     files: tuple[Attachment, ...] = ()
+    summary: str = field(default="", compare=False)  # the first sentence of its docstring
 
     @classmethod
     def of(cls, reference: str) -> Self:
@@ -44,7 +46,8 @@ class Snapshot:
         except ValueError:  # it is compiled
             arguments = []
         takes_any = any(each.kind is each.VAR_KEYWORD for each in arguments)
-        return cls(reference, *find(module), tuple(each.name for each in arguments), takes_any)
+        names = tuple(each.name for each in arguments)
+        return cls(reference, *find(module), names, takes_any, summary=_summary(function))
 
     @cached_property
     def key(self) -> str:
@@ -90,3 +93,9 @@ def _write(text: bytes, path: Path) -> None:
     if not (path.exists() and path.read_bytes() == text):
         with atomic(path) as scratch:
             scratch.write_bytes(text)
+
+
+def _summary(function: Callable[..., Any]) -> str:
+    docstring = inspect.getdoc(function) if inspect.isroutine(function) else ""
+    paragraph = " ".join((docstring or "").split("\n\n")[0].split())
+    return re.split(r"(?<=[.!?]) (?=[A-Z])", paragraph)[0]

@@ -23,7 +23,7 @@ def content_of(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [content_of(each) for each in value]
     if is_dataclass(value):
-        return [content_of(getattr(value, field.name)) for field in fields(value)]
+        return [content_of(getattr(value, field.name)) for field in fields(value) if field.repr]
     return value.to_json() if hasattr(value, "to_json") else value
 
 

@@ -9,11 +9,12 @@ from typing import TypeAlias
 import pandas as pd
 
 from mmdcop._utils.text import listed
-from mmdcop.study.analysis.claims import paper
-from mmdcop.study.analysis.claims.design import paper_cells
-from mmdcop.study.analysis.selection import prefer, worst_case
+from mmdcop.study.analysis.bandwidths import worst_over_truth
+from mmdcop.study.analysis.claims.evidence import paper_cells
+from mmdcop.study.analysis.table import Table
+from mmdcop.study.config import paper
 
-Tables: TypeAlias = Mapping[str, pd.DataFrame]
+Tables: TypeAlias = Mapping[str, Table]
 Caveat: TypeAlias = Callable[[Tables], str]
 
 WORST_CASE = "worst_case"  # the experiment
@@ -26,11 +27,11 @@ def saying(text: str) -> Caveat:
 
 def kernels_by_exact(tables: Tables) -> str:
     text = "This compares the kernels under the paper's 200 steps, which stop short of the minimum."
-    rows = prefer(tables["gamma_gaussian"], epsilon=0.05, start="random")
+    rows = worst_over_truth(tables["gamma_gaussian"], epsilon=0.05, start="random")
     rows = rows[(rows["solver"] == "exact") & rows["estimator"].isin(paper.MMD)]
     if rows.empty:
         return text
-    best = worst_case(rows).pivot_table("mse", "transform", "kernel", "min")
+    best = rows.pivot_table("mse", "transform", "kernel", "min")
     ratios = best.drop(columns="gaussian").div(best["gaussian"], axis=0).stack()
     span = f"{ratios.min():.2f} to {ratios.max():.2f}"
     return f"{text} With the exact minimiser, the same ratios are {span}."
@@ -46,7 +47,9 @@ def sample_sizes_read(tables: Tables) -> str:
 
 
 def where_mmd_loses(tables: Tables) -> str:
-    cells = paper_cells(tables["outlier_types"]).query("epsilon == 0.05").set_index("outliers")
+    cells = (
+        paper_cells(tables["outlier_types"].frame).query("epsilon == 0.05").set_index("outliers")
+    )
     classical = cells[cells["estimator"].isin(paper.CLASSICAL)].sort_values("mse")
     rival = classical.groupby("outliers").first()
     sentences = []
@@ -59,12 +62,12 @@ def where_mmd_loses(tables: Tables) -> str:
                 f"At ε = 0.05, {estimator} loses to the better of CML and itau, by over two "
                 f"standard errors, in {len(lost)} of {len(own)} scenarios: {listed(lost, 9)}."
             )
-    return " ".join([*sentences, worst_place(tables)])
+    return " ".join(sentences)
 
 
 def worst_place(tables: Tables) -> str:
     """Set the bias under the paper's outliers against that at the worst place for them."""
-    table = tables.get(WORST_CASE, pd.DataFrame())
+    table = tables[WORST_CASE].frame if WORST_CASE in tables else pd.DataFrame()
     if not {"u", "v"} <= {*table} or (table := table.query("epsilon == 0.05")).empty:
         return f"Other outliers may do more harm; {WORST_CASE}, which looks for them, did not run."
     theirs = table[table["outliers"] == "top_left"].groupby("estimator")["bias"].first().abs()
@@ -81,7 +84,7 @@ def worst_place(tables: Tables) -> str:
 
 
 def solver_and_worst_place(tables: Tables) -> str:
-    rows = tables["sample_size"].query("n == 5000 and epsilon == 0.1")
+    rows = tables["sample_size"].frame.query("n == 5000 and epsilon == 0.1")
     mse = rows[rows["estimator"] == "mmd_probit"].set_index("solver")["mse"]
     if "exact" not in mse:
         return worst_place(tables)

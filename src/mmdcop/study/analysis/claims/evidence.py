@@ -9,13 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mmdcop.study.analysis.claims.design import paper_cells
-from mmdcop.study.analysis.estimates import cell_table, errors
-from mmdcop.study.fitting.experiment import Experiment
-from mmdcop.study.storage.files import File
+from mmdcop.study import settings
+from mmdcop.study.analysis.single_fits import SingleFits
+from mmdcop.study.analysis.worst import resampled
+from mmdcop.study.config import paper
 
 COPIES = 400  # bootstrap copies of a table; they give a standard error to within 4 %
-GROUPS = 100  # replicates are resampled in groups, so that memory does not grow with them
 
 
 @dataclass(frozen=True)
@@ -32,29 +31,25 @@ class Evidence:
     is_slice: bool = False  # see `paper.SLICE`
 
 
-def collect(experiment: Experiment, estimates: File) -> Evidence:
-    cells = cell_table(experiment)
-    groups = min(GROUPS, experiment.replications)
-    sums = np.zeros((3, len(cells) * groups))
-    counts = pd.DataFrame(0.0, cells.index, ["computed", "covered"])
-    for fits in errors(estimates, cells):
-        if fits["failures"].any():
-            fits = fits[~fits["failures"]]
-        slot = (fits["cell"] * groups + fits["replicate"] % groups).to_numpy()
-        error = fits["error"].to_numpy()
-        for total, terms in zip(sums, (None, error, error**2), strict=True):
-            total += np.bincount(slot, terms, len(total))
-        if "covered" in fits:
-            counts["computed"] += np.bincount(fits["cell"], minlength=len(cells))
-            counts["covered"] += np.bincount(fits["cell"], fits["covered"], len(cells))
+def paper_cells(cells: pd.DataFrame) -> pd.DataFrame:
+    """Keep the cells of the paper's estimators, solver and scenarios."""
+    by_schedule = cells["solver"].isna() | (cells["solver"] == paper.SOLVER)
+    is_theirs = cells["outliers"].isin([settings.NO_OUTLIERS, *paper.OUTLIERS])
+    return cells[is_theirs & cells["estimator"].isin(paper.ESTIMATORS) & by_schedule]
 
-    kept = paper_cells(cells)
-    copies = np.random.default_rng(0).multinomial(groups, np.full(groups, 1 / groups), COPIES)
-    weights = np.vstack([np.ones(groups), copies]).T
+
+def collect(fits: SingleFits) -> Evidence:
+    table = fits.table
+    kept = paper_cells(table.settings)
+    cells = kept.index.to_numpy()
     index = pd.MultiIndex.from_frame(kept)
-    count, total, squares = (
-        pd.DataFrame(by_group[kept.index] @ weights, index)
-        for by_group in sums.reshape(3, len(cells), groups)
-    )
-    counts = counts.loc[kept.index].set_index(index)
-    return Evidence(experiment.replications, total / count, squares / count, counts)
+
+    def with_copies(name: str) -> pd.DataFrame:
+        return pd.DataFrame(resampled(fits, table.columns.measure(name), cells, COPIES), index)
+
+    counts = pd.DataFrame(0.0, index, ["computed", "covered"])
+    if table.columns.has(settings.INTERVAL):
+        covered = fits.by_replicate(table.columns.measure("coverage"), cells)
+        counts[:] = np.column_stack([np.sum(~np.isnan(covered), 1), np.nansum(covered, 1)])
+    fewest = int(table.frame["replications"].min())
+    return Evidence(fewest, with_copies("bias"), with_copies("mse"), counts)

@@ -17,8 +17,8 @@ from mmdcop.study.analysis.claims import caveats
 from mmdcop.study.analysis.claims.caveats import Caveat, saying
 from mmdcop.study.analysis.claims.checks import Check, measured, proportion
 from mmdcop.study.analysis.claims.evidence import Evidence
-from mmdcop.study.analysis.claims.paper import CLASSICAL, FAR_FROM_THE_MODEL, MMD, OUTLIERS
-from mmdcop.study.analysis.selection import within_worst_case
+from mmdcop.study.config.figures import within_worst_case
+from mmdcop.study.config.paper import CLASSICAL, FAR_FROM_THE_MODEL, MMD, OUTLIERS
 
 Rule: TypeAlias = Callable[..., Iterator[Check]]
 
@@ -33,6 +33,7 @@ class Claim:
     rule: Rule  # takes the evidence of each experiment
     caveat: Caveat
     optional: tuple[str, ...]  # experiments whose evidence it takes by name, if they ran
+    in_short: Caveat  # what a file says before the caveat, where the page has a table
 
     @property
     def takes_slices(self) -> bool:
@@ -41,13 +42,19 @@ class Claim:
 
 
 CLAIMS: list[Claim] = []
+NOTHING = saying("")
 
 
 def claim(
-    text: str, figure: str, *experiments: str, caveat: Caveat, optional: tuple[str, ...] = ()
+    text: str,
+    figure: str,
+    *experiments: str,
+    caveat: Caveat,
+    optional: tuple[str, ...] = (),
+    in_short: Caveat = NOTHING,
 ) -> Callable[[Rule], Rule]:
     def register(rule: Rule) -> Rule:
-        CLAIMS.append(Claim(text, figure, experiments, rule, caveat, optional))
+        CLAIMS.append(Claim(text, figure, experiments, rule, caveat, optional, in_short))
         return rule
 
     return register
@@ -136,17 +143,18 @@ def cml_is_best_when_clean(types: Evidence) -> Iterator[Check]:
     "model.",
     "fig2_outlier_types",
     "outlier_types",
-    caveat=caveats.where_mmd_loses,
+    caveat=caveats.worst_place,
+    in_short=caveats.where_mmd_loses,
 )
 def mmd_wins_under_outliers(types: Evidence) -> Iterator[Check]:
     """Outliers differ much from the model if their total variation distance from it is a half or
     more. In each such scenario, at every ε from 0.03 on, the better of CML and itau has a higher
     MSE than each MMD estimator. The other scenarios are reported, and not judged."""
     for scenario, estimator in product(OUTLIERS, MMD):
-        gain = _gain(_pick(types.mse, outliers=scenario), estimator)
+        gains = gain(_pick(types.mse, outliers=scenario), estimator)
         what = f"{scenario}: least classical ÷ {estimator}"
         least = 1 if scenario in FAR_FROM_THE_MODEL else -np.inf
-        yield measured(what, gain[gain.index >= 0.03].min(), least=least)
+        yield measured(what, gains[gains.index >= 0.03].min(), least=least)
 
 
 @claim(
@@ -175,7 +183,7 @@ def mmd_is_far_more_robust(types: Evidence, families: Evidence) -> Iterator[Chec
     both = _pick(pd.concat([types.mse, families.mse]), outliers="top_left")
     for (family, mse), estimator in product(both.groupby("family", sort=False), MMD):
         yield measured(
-            f"{family}: classical ÷ {estimator}", _gain(mse, estimator).loc[0.05], least=3
+            f"{family}: classical ÷ {estimator}", gain(mse, estimator).loc[0.05], least=3
         )
 
 
@@ -291,8 +299,9 @@ def _by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
 
 def _worst(mse: pd.DataFrame, *keys: str) -> pd.DataFrame:
     """Give the largest MSE over the true parameter, by these keys and γ."""
-    inside = within_worst_case(mse.index.to_frame(index=False)).index
-    return mse.iloc[inside].groupby([*keys, "gamma"]).max()
+    truths = mse.index.to_frame(index=False)[["family", "tau"]].drop_duplicates()
+    inside = within_worst_case(truths.to_dict("records"))
+    return mse[mse.index.get_level_values("tau").isin(inside)].groupby([*keys, "gamma"]).max()
 
 
 def _surfaces(experiments: tuple[Evidence, ...]) -> Iterator[tuple[str, str, pd.DataFrame]]:
@@ -302,7 +311,7 @@ def _surfaces(experiments: tuple[Evidence, ...]) -> Iterator[tuple[str, str, pd.
         yield family, transform, rows
 
 
-def _gain(mse: pd.DataFrame, estimator: str) -> pd.DataFrame:
+def gain(mse: pd.DataFrame, estimator: str) -> pd.DataFrame:
     """Give, by ε, the MSE of the better classical estimator over this one's."""
     classical = mse[mse.index.get_level_values("estimator").isin(CLASSICAL)]
     return classical.groupby("epsilon").min() / _by(_pick(mse, estimator=estimator), "epsilon")

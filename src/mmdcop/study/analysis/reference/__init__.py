@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mmdcop.study.analysis.claims.design import paper_cells
+from mmdcop.study.analysis.claims.evidence import paper_cells
+from mmdcop.study.analysis.table import Table
 
 THEIRS = Path(__file__).with_name("mse.csv")
 ORIGIN = (
@@ -21,9 +22,9 @@ CELL = ["family", "epsilon", "estimator"]
 NUMBERS = ["replications", "mse", "mse_se"]
 
 
-def beside_theirs(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def beside_theirs(tables: Mapping[str, Table]) -> pd.DataFrame:
     """Give a row for each cell that both have, from the tables of the paper's own experiments."""
-    unchanged = [paper_cells(tables[name]) for name in EXPERIMENTS if name in tables]
+    unchanged = [paper_cells(tables[name].frame) for name in EXPERIMENTS if name in tables]
     if not unchanged:
         return pd.DataFrame(columns=[*CELL, *NUMBERS, *(f"their_{key}" for key in NUMBERS), "z"])
     ours = pd.concat(unchanged).query("outliers == 'top_left'")[[*CELL, *NUMBERS]]
