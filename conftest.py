@@ -5,6 +5,7 @@ import pytest
 # These start Snakemake or workers many times, or simulate at length.
 SLOW = (
     "tests/released",
+    "tests/test_recipes.py",
     "tests/multivariate",
     "tests/estimators/test_reference.py",
     "tests/files/test_random_layouts.py",
@@ -15,7 +16,8 @@ SLOW = (
         for name in (
             *("console", "figures", "keys", "nothing_hidden", "outcomes", "page", "parallel"),
             *("profiles", "slow_estimators", "snakemake_flags", "user_code", "workflow"),
-            *("simulation", "worst_case"),
+            *("simulation", "worst_case", "columns", "common", "compact", "comparisons"),
+            "findings",
         )
     ),
 )

@@ -7,8 +7,8 @@ from scipy import stats
 import mmdcop
 from mmdcop.examples import populations
 from mmdcop.screening.clusters import CORNERS
-from mmdcop.study.analysis.estimates import gather
-from mmdcop.study.analysis.tables import summarise
+from mmdcop.study.analysis.gathering import gather
+from mmdcop.study.analysis.summary import summarise
 from mmdcop.study.config import load
 from mmdcop.study.fitting.plan import plan
 
@@ -86,13 +86,12 @@ def study_with(folder, text):
 
 def run_experiment(experiment, folder, threads=1):
     """Without Snakemake. Returns the table, and the path of the estimates."""
-    files = []
-    for planned in plan(experiment):
-        files.append(folder / f"{planned.key}.parquet")
-        planned.job.run(files[-1], threads)
+    jobs = [(planned, folder / f"{planned.key}.parquet") for planned in plan(experiment)]
+    for planned, file in jobs:
+        planned.job.run(file, threads)
     estimates = folder / f"{experiment.name}.parquet"
-    gather(experiment, files, estimates)
-    return summarise(experiment, estimates), estimates
+    gather(experiment, jobs, estimates)
+    return summarise(experiment, estimates).frame, estimates
 
 
 def banded(d):

@@ -7,7 +7,6 @@ import tarfile
 import pandas as pd
 import pytest
 import scipy
-
 from mmdcop.study.analysis.tables import read_table
 
 ACCURACY = 1e-4  # of an estimate, as the manual states it

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from mmdcop.study.analysis.estimates import errors
+from mmdcop.study.analysis.tables import read_table
 
 import mmdcop
 from mmdcop.cli.main import main
 from mmdcop.plots import plot_fit, plot_vine
-from mmdcop.study.analysis.estimates import errors
-from mmdcop.study.analysis.tables import read_table
 from mmdcop.study.config import load
 from tests.helpers import CONFIG, ROOT
 from tests.released import v0_2 as released

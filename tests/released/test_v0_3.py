@@ -6,13 +6,13 @@ import re
 
 import pandas as pd
 import pytest
+from mmdcop.study.analysis.estimates import errors
+from mmdcop.study.analysis.tables import read_table
 
 import mmdcop
 from mmdcop.cli.main import main
 from mmdcop.plots import plot_elliptical, plot_fit, plot_vine
 from mmdcop.study import workflow
-from mmdcop.study.analysis.estimates import errors
-from mmdcop.study.analysis.tables import read_table
 from mmdcop.study.config import load
 from tests.helpers import CONFIG, ROOT
 from tests.released import v0_3 as released

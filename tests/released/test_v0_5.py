@@ -9,12 +9,12 @@ import tarfile
 
 import pandas as pd
 import pytest
+from mmdcop.study.analysis.estimates import errors
+from mmdcop.study.analysis.tables import read_table
 
 import mmdcop
 from mmdcop.cli.main import main
 from mmdcop.study import workflow
-from mmdcop.study.analysis.estimates import errors
-from mmdcop.study.analysis.tables import read_table
 from mmdcop.study.config import load, load_untried
 from tests.helpers import CONFIG, ROOT
 from tests.released import v0_5 as released

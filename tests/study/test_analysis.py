@@ -7,10 +7,10 @@ import pytest
 from statsmodels.stats.proportion import proportion_confint
 
 import mmdcop
-from mmdcop.study.analysis.selection import best_gamma
-from mmdcop.study.analysis.tables import wilson
+from mmdcop.study.analysis.bandwidths import best_gamma
+from mmdcop.study.measures.statistics import wilson
 from tests.helpers import member
-from tests.study.helpers import run
+from tests.study.helpers import run, show
 
 
 def test_the_table_summarises_the_estimates(tmp_path):
@@ -29,10 +29,10 @@ def test_the_table_summarises_the_estimates(tmp_path):
 
 
 def test_best_gamma_is_the_minimax(tmp_path):
-    _, table, _ = run(tmp_path, tau=[0.2, 0.7, 0.9], gamma=[0.1, 0.3, 1], estimators="mmd_identity")
-    rows = table.query("epsilon == 0.05 and solver == 'exact' and tau < 0.85")
+    shown = show(tmp_path, tau=[0.2, 0.7, 0.9], gamma=[0.1, 0.3, 1], estimators="mmd_identity")
+    rows = shown.table.query("epsilon == 0.05 and solver == 'exact' and tau < 0.85")
     worst = rows.groupby("gamma")["mse"].max()
-    best = best_gamma([table]).set_index("solver").loc["exact"]
+    best = best_gamma([shown.read["x"].table]).set_index("solver").loc["exact"]
     assert (best["best_gamma"], best["mse"], best["mse_at_paper_gamma"]) == (
         worst.idxmin(),
         worst.min(),

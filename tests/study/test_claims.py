@@ -1,5 +1,6 @@
 """Each rule passes in a made-up world where the paper is right, and fails where it is wrong."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,13 +8,15 @@ import pandas as pd
 import pytest
 
 import mmdcop
-from mmdcop.study.analysis.claims import caveats, design
-from mmdcop.study.analysis.claims.evidence import Evidence, collect
-from mmdcop.study.analysis.claims.paper import EXPERIMENTS, FAR_FROM_THE_MODEL, OUTLIERS, SURFACES
-from mmdcop.study.analysis.claims.report import as_markdown, judge
-from mmdcop.study.analysis.estimates import cell_table
+from mmdcop.study.analysis.claims import caveats
+from mmdcop.study.analysis.claims.evidence import Evidence, collect, paper_cells
+from mmdcop.study.analysis.claims.judging import as_markdown, judge
+from mmdcop.study.analysis.table import Table
 from mmdcop.study.config import load
-from tests.helpers import CONFIG, run_experiment, study_with
+from mmdcop.study.config.origin import has_design_of_claims, is_slice_of_claims
+from mmdcop.study.config.paper import EXPERIMENTS, FAR_FROM_THE_MODEL, OUTLIERS, SURFACES
+from tests.helpers import CONFIG, study_with
+from tests.study.helpers import show
 
 FLOOR = {"cml": 1.0, "itau": 1.2, "mmd_identity": 1.4, "mmd_probit": 1.35}
 BIAS = {"cml": 5.0, "itau": 3.0, "mmd_identity": 0.3, "mmd_probit": 0.29}
@@ -21,7 +24,7 @@ BIAS = {"cml": 5.0, "itau": 3.0, "mmd_identity": 0.3, "mmd_probit": 0.29}
 
 @cache
 def cells_of(name):
-    cells = design.paper_cells(cell_table(load(CONFIG).experiments[name]))
+    cells = paper_cells(Table.of_settings(load(CONFIG).experiments[name]))
     pairs = zip(cells["family"], cells["transform"], strict=True)
     paper = [mmdcop.FAMILIES[family].default_gamma.get(transform, 1) for family, transform in pairs]
     return cells, np.abs(np.log(cells["gamma"].fillna(1) / paper))
@@ -134,13 +137,14 @@ def test_a_caveat_quotes_the_worst_case_only_if_it_ran():
     table = pd.DataFrame(
         {"outliers": ["anywhere", "anywhere", "top_left"], "u": [0.1, 0.2, None], "v": 0.9}
     ).assign(estimator="mmd_probit", epsilon=0.05, bias=[0.02, -0.07, 0.01])
+    table = replace(Table.of_settings(load(CONFIG).experiments["worst_case"]), frame=table)
     assert "0.070 for mmd_probit (0.010)" in caveats.worst_place({"worst_case": table})
     assert "did not run" in caveats.worst_place({})
 
 
 def test_the_shipped_config_is_the_papers():
     experiments = load(CONFIG).experiments
-    assert {design.relation_to_paper(experiments[name]) for name in EXPERIMENTS} == {"whole"}
+    assert all(has_design_of_claims(experiments[name]) for name in EXPERIMENTS)
 
 
 @pytest.mark.parametrize(
@@ -150,29 +154,38 @@ def test_the_shipped_config_is_the_papers():
         ("experiments: {outlier_types: {replications: 50}}", True),
         ("outliers: {top_left: {box: {u: [0, 0.1], v: [0.9, 1]}}}", False),
         ("estimators: {mmd_probit: {gamma: 0.5}}", False),
+        ("estimators: {mmd_probit: {cap: true}}", False),
+        ("estimators: {mmd_probit: {label: Mine, color: red}}", True),
         ("experiments: {outlier_types: {tau: 0.4}}", False),
         ("experiments: {outlier_types: {start_range: [0, 0.5]}}", False),
     ],
 )
 def test_a_changed_experiment_is_not_the_papers(tmp_path, text, same):
     experiment = study_with(tmp_path, text).experiments["outlier_types"]
-    assert (design.relation_to_paper(experiment) == "whole") == same
+    assert has_design_of_claims(experiment) == same
+
+
+def test_an_option_of_the_intervals_changes_the_papers_experiment(tmp_path):
+    study = study_with(tmp_path, "experiments: {intervals: {intervals: {contamination: 0.05}}}")
+    assert not has_design_of_claims(study.experiments["intervals"])
 
 
 def test_bootstrap_copies_carry_the_tables_errors(tmp_path):
     block = {"family": "gaussian", "tau": 0.5, "n": 50, "solver": "descent", "replications": 100}
-    experiment = study_with(tmp_path, {"experiments": {"x": block}}).experiments["x"]
-    table, estimates = run_experiment(experiment, tmp_path)
-    mse = collect(experiment, estimates).mse.to_numpy()
+    shown = show(tmp_path, epsilon=0, **block)
+    table = shown.table
+    mse = collect(shown.read["x"]).mse.to_numpy()
     assert mse[:, 0] == pytest.approx(table["mse"].to_numpy())
     assert mse[:, 1:].std(axis=1) == pytest.approx(table["mse_se"].to_numpy(), rel=0.15)
 
 
 def test_the_thorough_study_has_the_papers_cells_for_its_claims():
     paper, thorough = load(CONFIG), load(CONFIG, CONFIG.with_name("thorough.yaml"))
-    assert design.relation_to_paper(thorough.experiments["intervals"]) == "whole"
+    assert has_design_of_claims(thorough.experiments["intervals"])
     for name in SURFACES:
-        assert design.relation_to_paper(thorough.experiments[name]) == "slice"
-        whole = design.paper_cells(cell_table(paper.experiments[name]))
+        assert is_slice_of_claims(thorough.experiments[name])
+        whole = paper_cells(Table.of_settings(paper.experiments[name]))
         wanted = whole.query("epsilon == 0.05 and start == 'random' and kernel == 'gaussian'")
-        assert wanted.reset_index(drop=True).equals(cell_table(thorough.experiments[name]))
+        assert wanted.reset_index(drop=True).equals(
+            Table.of_settings(thorough.experiments[name]).settings
+        )

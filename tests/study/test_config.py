@@ -5,7 +5,7 @@ import jsonschema
 import pytest
 import yaml
 
-from mmdcop.study.analysis.estimates import cell_table
+from mmdcop.study.analysis.table import Table
 from mmdcop.study.config import ConfigError, json_schema, load, reading, schema
 from mmdcop.study.fitting.plan import plan
 from mmdcop.study.populations import outliers
@@ -31,7 +31,7 @@ def keys_of(study):
 def test_the_default_is_the_whole_study():
     counts = {}
     for name, each in list(load(CONFIG).experiments.items())[:7]:
-        solvers = cell_table(each)["solver"]
+        solvers = Table.of_settings(each).frame["solver"]
         counts[name] = (solvers == "descent").sum() * each.replications
         assert (solvers == "exact").sum() == (solvers == "descent").sum()
     assert list(counts.values()) == [378_000, 168_000, 48_000, 2_006_400, 950_400, 140_800, 800]

@@ -1,22 +1,20 @@
 """The study's figures."""
 
 import pytest
+from matplotlib.colors import to_hex
 
-from mmdcop.study.analysis.selection import best_gamma
+from mmdcop.study.analysis.bandwidths import best_gamma
+from mmdcop.study.config import ConfigError
 from mmdcop.study.config.figures import SURFACES
-from mmdcop.study.config.schema import Plot
-from mmdcop.study.figures import surfaces
-from mmdcop.study.figures.curves import draw_curves
-from mmdcop.study.figures.drawing import draw
-from mmdcop.study.figures.labels import Labels
-from tests.helpers import run_experiment, study_with
-from tests.study.helpers import drawn_texts, run
+from mmdcop.study.figures.kinds import surfaces
+from mmdcop.study.fitting.plan import plan
+from tests.helpers import study_with
+from tests.study.helpers import Shown, drawn_texts, show
 
 
 def figure_of(folder, **keys):
-    study, table, _ = run(folder, replications=4, **keys)
-    figure = draw_curves(table, study.plots["x"], Labels.of(study.config))
-    return table, figure, " ".join(drawn_texts(figure))
+    shown = show(folder, replications=4, **keys)
+    return shown.table, shown.figure, shown.caption
 
 
 @pytest.mark.parametrize(
@@ -42,8 +40,7 @@ def figure_of(folder, **keys):
     ],
 )
 def test_figures_follow_what_varies(tmp_path, keys, x_label, panels, lines):
-    study, table, _ = run(tmp_path, replications=3, **keys)
-    axes = draw_curves(table, study.plots["x"], Labels.of(study.config)).axes
+    axes = show(tmp_path, replications=3, **keys).figure.axes
     assert (axes[-1].get_xlabel(), len(axes), len(axes[0].lines)) == (x_label, panels, lines)
 
 
@@ -52,8 +49,8 @@ def test_labels_are_drawn_as_typed(tmp_path):
         "estimators": {"cml": {"label": r"_$\bad{$ 5% é"}},
         "outliers": {"top_left": {"label": "$1 < $2"}},
     }
-    study, table, _ = run(tmp_path, top=top, outliers=["top_left", "uniform"], replications=3)
-    texts = drawn_texts(draw_curves(table, study.plots["x"], Labels.of(study.config)))
+    shown = show(tmp_path, top=top, outliers=["top_left", "uniform"], replications=3)
+    texts = drawn_texts(shown.figure)
     assert {r"_$\bad{$ 5% é", "$1 &lt; $2"} <= set(texts)
 
 
@@ -79,7 +76,7 @@ def test_a_figure_says_what_it_shows(tmp_path):
         tmp_path, estimators="mmd_probit", epsilon=[0, 0.1, 0.25], **keys
     )
     on_boundary = table.query("solver == 'exact'")["boundary"].sum()
-    for phrase in ("df = 4", "4 replicates", "2 Monte Carlo standard", f"({on_boundary} in all)"):
+    for phrase in ("df = 4", "4 replicates", "two Monte Carlo standard", f"({on_boundary} in all)"):
         assert phrase in text
     assert figure.axes[-1].get_title().startswith("τ = 0.5\noutliers: Gaussian")
     assert sorted(set(table["outlier_count"])) == [0, 10, 25]
@@ -110,26 +107,77 @@ def test_the_papers_figures_survive_a_users_changes(tmp_path, name, change):
     study = study_with(
         tmp_path, {"only": name, "experiments": {name: change | {"replications": 2}}}
     )
-    table, estimates = run_experiment(study.experiments[name], tmp_path)
-    labels = Labels.of(study.config)
-    assert study.sources
+    first = Shown(study, next(iter(study.sources)), tmp_path)
     for figure in study.sources:
+        shown = first.other(figure)
+        assert shown.drawn and shown.caption and shown.compact.rows and len(shown.numbers)
         if figure in SURFACES:
-            found = surfaces.select(table, SURFACES[figure], labels)
-            assert "Plotly.newPlot" in surfaces.as_page(found)
-            assert drawn_texts(surfaces.draw_still(found))
-            assert len(best_gamma([table])) >= 2
-        else:
-            assert drawn_texts(draw(figure, table, estimates, study.plots.get(figure), labels))
+            assert "Plotly.newPlot" in surfaces.as_page(shown.outputs.picture)
+            assert len(best_gamma([shown.read[name].table])) >= 2
 
 
 def test_scales_and_width_follow_the_config(tmp_path):
-    study, table, _ = run(tmp_path, fitted_family=["same", "frank"], estimators="cml")
-    labels, plot = Labels.of(study.config), Plot(y="distance", panels=("fitted_family",))
-    first, second = draw_curves(table, plot, labels).axes
+    plot = {"y": "distance", "panels": "fitted_family"}
+    keys = {"name": "free", "scales": "free", "yscale": "linear", "width": "85mm", "note": False}
+    plots = [plot, plot | keys]
+    shown = show(tmp_path, fitted_family=["same", "frank"], estimators="cml", plot=plots)
+    first, second = shown.figure.axes
     assert first.get_ylim() == second.get_ylim() and first.get_yscale() == "log"
-    keys = {"scales": "free", "yscale": "linear", "width": "85mm", "note": False}
-    figure = draw_curves(table, Plot(y="distance", panels=("fitted_family",), **keys), labels)
+    figure = shown.other("x_free").figure
     first, second = figure.axes
     assert first.get_ylim() != second.get_ylim() and first.get_yscale() == "linear"
     assert figure.get_figwidth() == pytest.approx(85 / 25.4) and not figure.get_suptitle()
+
+
+def test_a_user_sets_the_look(tmp_path):
+    (tmp_path / "journal.mplstyle").write_text('font.size: 11 # big\naxes.edgecolor: "#102030"')
+    look = {"color": "#112233", "linestyle": "dotted", "marker": "s", "label": "γ is {gamma} {x}"}
+    top = {"style": str(tmp_path / "journal.mplstyle"), "estimators": {"mmd_probit": look}}
+    plot = {"xlabel": "Across", "ylabel": "Up", "ylim": [0.001, 0.008], "dashes": "estimator"}
+    shown = show(tmp_path, top=top, estimators=["mmd_probit", "cml"], plot=plot)
+    (ax,) = shown.figure.axes
+    line = ax.lines[0]
+    assert (line.get_color(), line.get_linestyle(), line.get_marker()) == ("#112233", ":", "s")
+    assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_ylim()) == ("Across", "Up", (0.001, 0.008))
+    assert ax.xaxis.label.get_fontsize() == 11
+    assert to_hex(ax.spines["left"].get_edgecolor()) == "#102030"
+    assert shown.legend == ["γ is 0.4 {x}", "CML", "Beyond the axis"]
+
+
+def test_a_bad_style_file_is_refused_with_its_line(tmp_path):
+    (tmp_path / "a.mplstyle").write_text("font.size: 9\nfont.sise: 9")
+    with pytest.raises(ConfigError, match=r"a\.mplstyle, line 2: Matplotlib has no setting"):
+        show(tmp_path, top={"style": str(tmp_path / "a.mplstyle")})
+
+
+def test_lines_differ_in_grey(tmp_path):
+    picture = show(tmp_path, gamma=[0.2, 0.5, 1], plot={"x": "epsilon"}).outputs.picture
+    looks = [look for _, _, look in picture.each_line(picture.lines)]
+    assert len({(look["marker"], look["linestyle"]) for look in looks}) == len(looks) == 8
+
+
+def test_the_small_print_is_in_the_picture_only_if_asked_for(tmp_path):
+    shown = show(tmp_path, plot=[{"y": "mse"}, {"name": "noted", "y": "mse", "note": True}])
+    assert "replicates" not in shown.drawn and "replicates" in shown.other("x_noted").drawn
+    assert "standard errors of the value's logarithm" in shown.caption
+
+
+def test_the_legend_has_only_what_is_drawn(tmp_path):
+    shown = show(tmp_path, epsilon=0.05, plot={"x": "estimator"})
+    assert shown.legend == [] and "CML" in shown.drawn and shown.caption.count("bars") <= 2
+
+
+def test_the_limit_is_drawn_only_where_the_worst_is_over_places(tmp_path):
+    changes = {"replications": 2, "epsilon": [0.01, 0.05], "n": 100, "estimators": "itau"}
+    study = study_with(tmp_path, {"only": "worst_case", "experiments": {"worst_case": changes}})
+    shown = Shown(study, "worst_case_bias", tmp_path)
+    fills = {ax.get_title(): len(ax.collections) for ax in shown.figure.axes}
+    assert fills["Anywhere"] == fills["Top-left"] + 1 and shown.numbers["value"].min() > 0
+
+
+def test_clean_samples_are_fitted_once_for_all_places(tmp_path):
+    top = {"outliers": {"spot": {"near": ["u", 0.9], "vary": {"u": [0.1, 0.3, 0.5]}}}}
+    shown = show(tmp_path, top=top, outliers="spot", estimators="cml", replications=5)
+    assert sum(job.fits for job in plan(shown.study.experiments["x"])) == 5 + 3 * 5
+    assert shown.failures.startswith("x: 20 fits") and len(shown.table) == 6
+    assert sum(bool(entry.value) for row in shown.compact.rows for entry in row.entries) == 4

@@ -4,9 +4,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-
 from mmdcop.study.analysis.estimates import errors
 from mmdcop.study.analysis.tables import read_table
+
 from mmdcop.study.storage import parquet
 from tests.helpers import ROOT
 

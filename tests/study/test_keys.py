@@ -10,10 +10,10 @@ import grimp
 import pytest
 import yaml
 
-from mmdcop.study.analysis.tables import write_table
 from mmdcop.study.config import load
 from mmdcop.study.storage import versions as keys
-from tests.helpers import ROOT, run_experiment
+from tests.helpers import ROOT
+from tests.study.helpers import Shown
 from tests.study.project import Project
 
 # For a longer search:  MMDCOP_HISTORIES=20 pytest tests/study/test_keys.py
@@ -191,8 +191,8 @@ def test_after_any_history_the_table_is_that_of_a_fresh_run(tmp_path, monkeypatc
         monkeypatch.chdir(history.folder)
         (fresh := tmp_path / f"fresh{number}").mkdir()
         study = load(ROOT / "config" / "config.yaml", "mine.yaml", overrides={"output": fresh.name})
-        write_table(run_experiment(study.experiments["x"], fresh)[0], fresh / "x.csv")
-        assert history.project.read(TABLE) == (fresh / "x.csv").read_text(), done
+        table = Shown(study, folder=fresh).files.table
+        assert history.project.read(TABLE) == table.read_text(), done
     assert "Nothing to be done" in history.project.run(TABLE)
 
 

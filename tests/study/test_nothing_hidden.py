@@ -7,7 +7,6 @@ import pytest
 import yaml
 
 from mmdcop.study.analysis.record import record_of_run
-from mmdcop.study.analysis.tables import failure_summary
 from mmdcop.study.config import ConfigError, load, load_untried
 from tests.helpers import CONFIG, study_with
 from tests.study.helpers import Shown
@@ -70,7 +69,7 @@ def test_missing_intervals_are_counted_and_marked(folder):
     shown = Shown(study_of(folder, "estimators: shy"))
     count = shown.fits["low"].isna().sum()
     assert 0 < count == shown.table["coverage_missing"].item() < 20
-    assert "§ |" in shown.markdown and f"no interval ({count} in all)" in shown.drawn
+    assert "§ |" in shown.markdown and f"no interval ({count} in all)" in shown.caption
 
 
 def test_real_shares_of_outliers_get_a_notice_and_a_caption(folder):
@@ -78,7 +77,7 @@ def test_real_shares_of_outliers_get_a_notice_and_a_caption(folder):
         folder, "outliers: top_left, epsilon: 0.05, n: [30, 50, 70, 100], estimators: cml"
     )
     shown = Shown(study)
-    for text in ("\n".join(study.notices), shown.drawn, shown.markdown):
+    for text in ("\n".join(study.notices), shown.caption, shown.markdown):
         assert all(share in text for share in ("6.67 %", "4 %", "5.71 %"))
     assert not load(CONFIG).notices
 
@@ -87,7 +86,7 @@ def test_clipped_fits_are_marked_in_the_table_for_a_paper(folder):
     shown = Shown(study_of(folder, "tau: 0.05, estimators: kendall, plot: {y: bias}"))
     count = shown.table["boundary"].item()
     assert count and "‡ |" in shown.markdown and f"or clipped ({count} in all)" in shown.markdown
-    assert r"\ddag" in shown.latex
+    assert r"\ddagger" in shown.latex
 
 
 def test_each_table_can_be_traced_to_what_made_it(folder):
@@ -95,8 +94,7 @@ def test_each_table_can_be_traced_to_what_made_it(folder):
     config = {"experiments": {"x": block, "b": block}}
     first = Shown(study_with(folder, config | {"only": "x"}))
     study = study_with(folder, config | {"only": "b", "seed": 7})
-    Shown(study, "b")
-    tables = record_of_run(study)["tables"]
+    tables = record_of_run(study, Shown(study, "b").read)["tables"]
     assert [(tables[name]["seed"], tables[name]["of_this_run"]) for name in "xb"] == [
         (2022, False),
         (7, True),
@@ -112,14 +110,14 @@ def test_a_measure_that_fails_costs_only_its_own_value(folder):
     assert (
         shown.table["bias"].item() == pytest.approx(plain["bias"].item()) and "§" in shown.markdown
     )
-    assert f"m leaves out {count} fits" in failure_summary({"x": "results/tables/x.csv"})
+    assert f"m leaves out {count} fits" in shown.failures
 
 
 def test_an_estimand_that_fails_costs_only_its_own_row(folder):
     shown = Shown(study_of(folder, "estimators: itau, estimand: [tau, 'given:fragile']"))
     count = (shown.fits.query("estimand == 'tau'")["estimate"] > 0.5001).sum()
     assert shown.table["failures"].tolist() == [0, count]
-    assert f"20 fits, {count} failed" in failure_summary({"x": "results/tables/x.csv"})
+    assert f"20 fits, {count} failed" in shown.failures
 
 
 def test_a_function_keeps_its_own_interval_where_ours_cannot_be_made(folder):
@@ -140,12 +138,12 @@ def test_a_reference_with_a_grid_is_refused_or_its_value_is_stated(folder):
     shown = Shown(
         study_of(folder, "estimators: [grid, cml], plot: {relative_to: grid, where: {alpha: 0.5}}")
     )
-    assert "alpha = 0.5" in shown.drawn and "alpha = 0.5" in shown.markdown
+    assert "alpha = 0.5" in shown.caption and "alpha = 0.5" in shown.markdown
 
 
 def test_captions_state_a_gamma_that_follows_the_estimator_and_the_family(folder):
     shown = Shown(study_of(folder, "family: [clayton, frank], estimators: [mmd_identity, cml]"))
-    assert "γ = 0.1 (Clayton) and γ = 0.25 (Frank) for MMD identity" in shown.markdown
+    assert "γ = 0.1 (Clayton) or γ = 0.25 (Frank)" in shown.markdown
 
 
 def test_a_parameter_of_the_wrong_family_has_its_mean_and_no_error(folder):
@@ -153,8 +151,8 @@ def test_a_parameter_of_the_wrong_family_has_its_mean_and_no_error(folder):
     shown = Shown(study_of(folder, f"{keys}, plot: {{y: bias, lines: fitted_family}}"))
     assert shown.table.query("n == 500")["mean"].tolist() == pytest.approx([2, 2], abs=0.15)
     assert shown.table["bias"].isna().tolist() == [False, True] * 2
-    assert [text.get_text() for text in shown.figure.legends[0].texts] == ["fitting Clayton"]
-    assert "Not drawn: 2 cells that have no bias" in shown.drawn
+    assert shown.legend == ["fitting Clayton"]
+    assert "Not drawn: 2 cells with no bias" in shown.caption
 
 
 def test_a_notice_says_that_the_files_hold_two_solvers(folder):
@@ -182,8 +180,8 @@ def test_an_option_may_be_called_gamma_and_another_clash_says_what_to_type(folde
 
 def test_the_legend_says_whose_fits_failed(folder):
     shown = Shown(study_of(folder, "estimators: [cml, flaky], n: [50, 60]"))
-    texts = [text.get_text() for text in shown.figure.legends[0].texts]
-    assert texts == ["CML", f"flaky ({shown.table['failures'].sum()} failed)"]
+    texts = shown.legend
+    assert texts == ["CML", f"flaky ({shown.table['failures'].sum()} failed)", "Failed fits"]
 
 
 def test_the_evidence_runs_by_itself_and_a_report_works_outside_a_clone(folder):

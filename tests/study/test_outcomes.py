@@ -1,8 +1,5 @@
 """Estimands, measures, populations and named estimators, against closed forms where possible."""
 
-import os
-import shutil
-import subprocess
 import sys
 
 import numpy as np
@@ -11,19 +8,13 @@ import pytest
 from scipy import stats
 
 import mmdcop
-from mmdcop.study import models, workflow
-from mmdcop.study.analysis.ratios import paired_ratios
-from mmdcop.study.analysis.tables import failure_summary, read_table, write_table
+from mmdcop.study import models
 from mmdcop.study.config import ConfigError
-from mmdcop.study.figures.compact import compact
-from mmdcop.study.figures.curves import draw_curves
 from mmdcop.study.figures.gallery import draw_gallery
-from mmdcop.study.figures.labels import Labels
 from mmdcop.study.figures.manual import refresh_pages
-from mmdcop.study.fitting.plan import plan
 from mmdcop.study.populations.matrices import banded
-from tests.helpers import ROOT, random_vine, run_experiment, study_with
-from tests.study.helpers import drawn_texts
+from tests.helpers import random_vine, run_experiment, study_with
+from tests.study.helpers import Shown, drawn_texts
 
 MODULE = """
 import os, sys
@@ -120,20 +111,21 @@ def study_of(folder, keys, top=TOP):
     return study_with(folder, f"experiments:\n  x: {{{keys}}}\n{top}")
 
 
+def show(folder, keys, top=TOP):
+    """Run an experiment, and see that its figure, its table and its methods can be made."""
+    shown = Shown(study_of(folder, keys, top))
+    assert shown.drawn and shown.latex and shown.findings and shown.section.methods
+    return shown
+
+
 def run(folder, keys, top=TOP):
-    """The table as it is read back, once its figure and its table for a paper have been made."""
-    study = study_of(folder, keys, top)
-    (fits := folder / "results" / "fits").mkdir(parents=True, exist_ok=True)
-    write_table(run_experiment(study.experiments["x"], fits)[0], folder / "x.csv")
-    about = read_table(folder / "x.csv"), study.plots["x"], Labels.of(study.config)
-    if not study.plots["x"].relative_to:
-        assert drawn_texts(draw_curves(*about)) and compact(*about).as_latex()
-    return about[0]
+    return show(folder, keys, top).table
 
 
 def test_the_error_of_tail_dependence_follows_the_delta_method(folder):
     keys = "family: clayton, tau: 0.5, estimand: [tau, lower_tail, theta, spearman_rho]"
-    table = run(folder, f"{keys}, estimators: cml, replications: 150").set_index("estimand")
+    shown = show(folder, f"{keys}, estimators: cml, replications: 150")
+    table = shown.table.set_index("estimand")
     # With θ = 2τ/(1 − τ) = 2 and λ = 2^(−1/θ): dθ/dτ = 8, and dλ/dθ = λ·ln 2/θ².
     slopes = {"theta": 8, "lower_tail": 8 * 2**-0.5 * np.log(2) / 4}
     for name, slope in slopes.items():
@@ -141,7 +133,7 @@ def test_the_error_of_tail_dependence_follows_the_delta_method(folder):
             slope**2 * table["variance"]["tau"], rel=0.04
         )
     assert table["truth"].tolist() == pytest.approx([0.5, 2**-0.5, 2, 0.6822], abs=1e-4)
-    assert "x: 150 fits" in failure_summary({"x": folder / "x.csv"})
+    assert "x: 150 fits" in shown.failures
 
 
 def test_a_lone_fit_gives_the_table_of_a_batch(folder):
@@ -278,7 +270,7 @@ def test_each_shape_spoils_what_it_says(folder):
     assert np.isnan(gaps).sum(axis=0).tolist() == [20] * 4
     assert ((clean[:, 0] > np.quantile(clean[:, 0], 0.9)) == np.isnan(censored[:, 1:]).T).all()
     assert ((corner[(corner != clean).all(axis=1)] > 3) == [False, True, False, True]).all()
-    gallery = draw_gallery(study.scenarios, 0, Labels.of(study.config), study.widths)
+    gallery = draw_gallery(study.config, list(study.scenarios), study.widths)
     assert "censored" in drawn_texts(gallery)
 
 
@@ -306,15 +298,11 @@ def test_a_sampler_or_a_measure_that_fails_costs_one_fit(folder, capsys):
 def test_any_measure_can_be_a_paired_ratio_and_times_are_kept_apart(folder):
     keys = "family: gaussian, d: 4, tau: 0.3, n: 100, estimators: [scores, matrix], replications: 8"
     keys += ", plot: {relative_to: scores}"
-    table, study = run(folder, keys), study_of(folder, keys)
-    experiment, fits = study.experiments["x"], folder / "results" / "fits"
-    ratios = paired_ratios(experiment, table, fits / "x.parquet", study.plots["x"])
-    assert ratios["ratio"].tolist() == pytest.approx(table["divergence"] / table["divergence"][0])
-    workflow.write_fit_times(
-        study, "x", [fits / f"{job.key}.parquet" for job in plan(experiment)], "t"
-    )
-    assert (read_table("t")["seconds"] > 0).all() and "seconds" not in table
-    assert "seconds" not in pd.read_parquet(fits / "x.parquet")
+    shown = show(folder, keys)
+    table = shown.table
+    assert table["ratio"].tolist() == pytest.approx(table["divergence"] / table["divergence"][0])
+    assert (pd.read_csv(shown.files.times)["seconds"] > 0).all()
+    assert "seconds" not in table and "seconds" not in shown.fits
 
 
 @pytest.mark.parametrize(
@@ -380,8 +368,8 @@ def test_bad_options_of_a_named_method_are_refused(folder, block, message):
 
 def test_a_page_of_the_manual_gets_its_table_and_figure(folder):
     keys = "family: frank, tau: 0.5, n: 50, estimators: itau, replications: 9"
-    table, study = run(folder, keys), study_of(folder, keys)
-    write_table(table, study.results / "tables" / "x.csv")
+    shown = show(folder, keys)
+    table = shown.table
     for name in ("docs", "figures"):
         (folder / name).mkdir()
     (folder / "figures" / "x.png").write_text("picture")
@@ -389,87 +377,17 @@ def test_a_page_of_the_manual_gets_its_table_and_figure(folder):
     (folder / "docs" / "a.md").write_text(
         f"<!-- table x {{y: rmse}} -->\nold\n<!-- end -->\n{other}"
     )
-    refresh_pages(study, folder / "docs")
+    refresh_pages(shown.study, shown.read, {"x": "figures/x.png"}, folder / "docs")
     page = (folder / "docs" / "a.md").read_text()
     assert f"{table['rmse'][0]:.3f}" in page and "old" not in page and page.endswith(other)
     assert (folder / "docs" / "figures" / "ours" / "x.png").read_text() == "picture"
-
-
-NEW_MEASURE = """
-from mmdcop.study.measures.measure import Measure
-
-class TooHigh(Measure):
-    name, label = "too_high", "Share of estimates above the truth"
-
-    def of(self, result, sample):
-        return result.tau > sample.truth.tau
-"""
-NEW_SOURCE = """
-from dataclasses import dataclass
-import mmdcop
-from mmdcop.study.fields import Number, Sweep
-from mmdcop.study.populations.source import Source
-
-@dataclass(frozen=True)
-class Tilted(Source):
-    tilt: float
-    keys, d = {"tilt": (Sweep[Number], ())}, 2
-
-    @classmethod
-    def expand(cls, block):
-        return [cls(tilt) for tilt in block.tilt]
-
-    def draw(self, n, seed):
-        truth = mmdcop.copula("frank", tau=self.tilt)
-        return truth.rvs(n, rng=seed), truth
-
-    def settings(self):
-        return {"tilt": self.tilt}
-"""
-
-
-def test_a_measure_or_a_population_is_one_file_and_one_entry(tmp_path):
-    """As `docs/architecture.md` says."""
-    study = shutil.copytree(ROOT / "src", tmp_path / "src") / "mmdcop" / "study"
-    for package, text, name, listed in [
-        ("measures", NEW_MEASURE, "TooHigh", "    Rejection,\n"),
-        ("populations", NEW_SOURCE, "Tilted", "    Sampler,\n"),
-    ]:
-        (study / package / "new.py").write_text(text)
-        registry = (study / package / "registry.py").read_text()
-        entry = f"from mmdcop.study.{package}.new import {name}\n"
-        (study / package / "registry.py").write_text(
-            entry + registry.replace(listed, f"    {name},\n{listed}")
-        )
-    keys = "tilt: [0.2, 0.6], fitted_family: frank, estimators: itau, n: 100, replications: 40"
-    (tmp_path / "mine.yaml").write_text(
-        f"only: x\nexperiments: {{x: {{{keys}, plot: {{y: too_high}}}}}}"
-    )
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "figures/x.png",
-        "-c",
-        "2",
-        "-s",
-        ROOT / "Snakefile",
-    ]
-    env = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
-    done = subprocess.run(
-        [*command, "--configfile", "mine.yaml"], cwd=tmp_path, env=env, capture_output=True
-    )
-    assert done.returncode == 0, done.stderr.decode()
-    table = read_table(tmp_path / "results" / "tables" / "x.csv")
-    assert table["truth"].tolist() == pytest.approx(table["tilt"].tolist())
-    assert table["too_high"].tolist() == pytest.approx([0.5, 0.5], abs=0.25)
 
 
 def test_each_estimand_has_its_own_scale_in_a_table_for_a_paper(folder):
     keys = (
         "family: gumbel, tau: 0.5, n: 200, estimand: [theta, 'things:joint_risk'], estimators: cml"
     )
-    table, study = run(folder, f"{keys}, replications: 30"), study_of(folder, keys)
-    theta, risk = compact(table, study.plots["x"], Labels.of(study.config)).rows
+    shown = show(folder, f"{keys}, replications: 30")
+    table, (theta, risk) = shown.table, shown.compact.rows
     assert (theta[0], risk[0]) == (["θ"], ["joint_risk × 1,000,000"])
     assert float(risk[1][0].value) == pytest.approx(1e6 * table["mse"][1], rel=0.01)

@@ -11,30 +11,33 @@ from urllib.parse import unquote
 
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 
 from mmdcop.estimators.registry import METHODS
-from mmdcop.study.analysis.estimates import cell_table
+from mmdcop.study.analysis.table import Table
 from mmdcop.study.config import load, load_untried
 from mmdcop.study.config.extract import config_of
 from mmdcop.study.figures.labels import Labels
+from mmdcop.study.figures.looks import scenario_descriptions
 from mmdcop.study.fitting.plan import plan
 from mmdcop.study.methods.registry import LIBRARY_METHODS
-from mmdcop.study.page import methods, scenarios
-from mmdcop.study.page.beware import things_to_beware_of
-from mmdcop.study.populations.outliers import SHAPES
+from mmdcop.study.page.methods import Methods
 from tests.helpers import CONFIG, ROOT, study_with
-from tests.study.helpers import Shown
+from tests.study.helpers import compiled, needs_latex, show
 
-LABEL = "<b>5 % & co</b>"
+LABEL = r"<b>5 % & co_#1</b> \input{x}"
 MINE = f"""
+title: 'Moods & 100% of $1 {{x}} ~^ 漢'
 only: [mine, other]
 output: my out
 outliers:
-  spot: {{label: "{LABEL}", near: [u, 0.9], vary: {{u: [0.1, 0.5]}}}}
+  spot: {{label: '{LABEL}', near: [u, 0.9], vary: {{u: [0.1, 0.5]}}, description: Typing slips}}
 estimators:
+  cml: {{label: '{LABEL}'}}
   moody: {{function: "moody:estimate", label: "<script>alert(1)</script>"}}
 experiments:
   mine:
+    description: We try a moody estimator.
     family: frank
     tau: 0.4
     outliers: spot
@@ -45,18 +48,24 @@ experiments:
     plot: {{title: "<i>{{{{ 7 * 7 }}}}</i>"}}
   other: {{family: clayton, tau: 0.3, n: 60, estimators: itau, replications: 5}}
 """
+DOI = "https://doi.org/10.1080/01621459.2021.2024836"
 MOODY = """
 def estimate(u, family, rng):
+    \"""Guess the answer. This second sentence is left out.\"""
     if rng.random() < 0.3:
-        raise ValueError("no")
+        raise ValueError("not_now: 5% of $x")
     return 0.4
 """
 # It reports on the page from outside, as that holds no script.
-PROBE = """<iframe src="index.html" width="360" height="800" onload="
+PROBE = """<iframe src="index.html" width="WIDTH" height="800" onload="
   const page = this.contentDocument;
+  page.querySelectorAll('details').forEach(each => each.open = true);
   document.title = JSON.stringify({
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     pictures: [...page.images].map(each => each.naturalWidth),
+    hidden: [...page.querySelectorAll('.scrolls')]
+      .filter(each => each.scrollWidth > each.clientWidth).length,
+    first: page.querySelector('section p').getBoundingClientRect().bottom,
     injected: page.querySelectorAll('b, script').length,
     text: page.body.innerText,
   });"></iframe>"""
@@ -102,23 +111,28 @@ def test_a_users_study_has_its_methods_and_cautions_and_no_verdicts(own):
     text = text_of(folder / "my out" / "results")
     assert re.search(r"Page: +my out/results/index.html", said) and "Verdicts" not in said
     assert "erdict" not in text.split("<body>")[1] and "{{ 7 * 7 }}" in text
-    failures = pd.read_csv(folder / "my out/results/tables/mine.csv")["failures"].sum()
+    failed = pd.read_csv(folder / "my out/results/tables/mine.csv")["failures"].max()
     for words in (
-        "n = 50 rows from the Frank copula with Kendall's τ = 0.4",
-        "about [u, 0.9], where u = 0.1 or 0.5",
-        "is the function moody:estimate",
-        f"Fits failed: {failures} of 48",
-        "real share of outliers 4 %",
-        "too noisy to order",
+        "We drew samples of n = 50 rows from the Frank copula with Kendall's τ = 0.4.",
+        "a square of side 0.001 about (u, 0.9), with u = 0.1 or 0.5. Typing slips.",
+        "</script>: Guess the answer.",
+        f"{failed} of 12",
+        "The first message was “ValueError: not_now: 5% of $x”",
+        "ε = 5 % gives 2 outliers, which is 4 %",
+        "We try a moody estimator.",
     ):
         assert words in text
+    assert "second sentence" not in text and "descent solver, it" not in text
+    places = [text.index(each) for each in ("What was found", "<figure", "Methods</", "The seed")]
+    assert places == sorted(places)
 
 
 def test_the_papers_study_has_verdicts_times_and_the_authors_results(paper):
     results, said = paper
     text = text_of(results)
     assert "Verdicts:" in said and text.count("not tested</strong>") == 12
-    assert "Figure 3." in text and "Figure 2." not in text and "5,220.0 (177.0)" in text
+    assert "Figure 3." in text and "Figure 2." not in text and "5,220 <span>(180)" in text
+    assert "MMD, exact (ours)" in text and "and none for Frank" in text
     both = pd.read_csv(results / "reference.csv")
     row = both.query("family == 'clayton' and epsilon == 0.05 and estimator == 'cml'").iloc[0]
     assert len(both) == 16 and row["their_mse"] == 0.04651
@@ -128,9 +142,11 @@ def test_the_papers_study_has_verdicts_times_and_the_authors_results(paper):
 
 
 def test_every_link_is_relative_and_survives_a_move(copy, paper):
-    for results in (copy / "my out" / "results", paper[0]):
+    sent = shutil.ignore_patterns("fits", "estimates", "logs", "parts")
+    for number, whole in enumerate((copy / "my out" / "results", paper[0])):
+        results = shutil.copytree(whole, copy / f"sent{number}" / "results", ignore=sent)
         page = (results / "index.html").read_text(encoding="utf-8")
-        links = {*re.findall(r'(?:href|src)="([^"]*)"', page)} - {"data:,"}
+        links = {*re.findall(r'(?:href|src)="([^"]*)"', page)} - {"data:,", DOI}
         assert len(links) > 10
         for link in links:
             assert not re.match(r"/|\w+:", link)
@@ -143,7 +159,7 @@ def test_the_config_of_a_run_gives_the_same_outputs(copy):
     first = copy / "my out"
     snakemake(copy, "--configfile", first / "results/config.yaml", "--config", "output=again")
     tables = sorted(first.glob("results/tables/*"))
-    assert len(tables) == 6 and "sample_size" not in (first / "results/config.yaml").read_text()
+    assert len(tables) == 8 and "sample_size" not in (first / "results/config.yaml").read_text()
     for path in tables:
         assert path.read_bytes() == (copy / "again/results/tables" / path.name).read_bytes()
 
@@ -170,13 +186,16 @@ def test_the_page_shows_nothing_stale(copy):
     assert "Page:" not in snakemake(copy, "my out/results/tables/other.csv", *other)
     assert not (results / "index.html").exists()
     snakemake(copy, *other)
-    assert "The seed was 1." in text_of(results) and "mine" not in text_of(results)
+    assert "The seed was 1." in text_of(results) and "experiment-mine" not in text_of(results)
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="it needs Chromium")
-def test_it_fits_a_phone_and_prints_and_keeps_labels_as_text(copy, tmp_path):
+@pytest.mark.parametrize("width", [360, 1200])
+def test_it_fits_the_window_and_prints_and_keeps_labels_as_text(copy, tmp_path, width):
     results = copy / "my out" / "results"
-    (results / "probe.html").write_text(f'<meta charset="utf-8">{PROBE}')
+    (results / "probe.html").write_text(
+        f'<meta charset="utf-8">{PROBE.replace("WIDTH", str(width))}'
+    )
     browser = ["chromium", "--headless", f"--user-data-dir={tmp_path / 'profile'}"]
     browser += ["--no-sandbox"] if os.geteuid() == 0 else []  # it refuses root otherwise
 
@@ -186,36 +205,55 @@ def test_it_fits_a_phone_and_prints_and_keeps_labels_as_text(copy, tmp_path):
 
     shown = show("probe.html", "--allow-file-access-from-files", "--dump-dom")
     seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", shown, re.DOTALL)[1]))
-    assert seen["overflow"] == 0 and seen["injected"] == 0 and LABEL in seen["text"]
+    assert seen["overflow"] == seen["hidden"] == seen["injected"] == 0 and seen["first"] < 800
+    assert LABEL in seen["text"]
     assert len(seen["pictures"]) == 3 and min(seen["pictures"]) > 0
     show("index.html", f"--print-to-pdf={tmp_path / 'page.pdf'}")
     assert (tmp_path / "page.pdf").read_bytes().count(b"/Subtype /Image") >= 3
 
 
-def test_every_shape_and_method_has_its_words(tmp_path):
-    assert {*scenarios.WORDS} == {*SHAPES} and {*methods.METHODS} == {*METHODS, *LIBRARY_METHODS}
+@needs_latex
+def test_the_report_compiles_and_keeps_labels_as_text(copy, paper):
+    compiled(paper[0] / "report.tex")
+    results = copy / "my out" / "results"
+    compiled(results / "report.tex")
+    text = " ".join(page.extract_text() for page in PdfReader(results / "report.pdf").pages)
+    for words in (LABEL, "Moods & 100% of $1 {x} ~^ [U+6F22]", "not_now: 5% of $x", "XeLATEX"):
+        assert "".join(words.split()).lower() in "".join(text.split()).lower()
+
+
+@needs_latex
+def test_a_section_goes_into_an_article_in_another_folder(copy):
+    (example,) = re.findall(
+        r"```latex\n(.*?)```", (ROOT / "docs/outputs.md").read_text(), re.DOTALL
+    )
+    (copy / "my out").rename(copy / "study")
+    (article := copy / "paper" / "article.tex").parent.mkdir()
+    article.write_text(example)
+    assert "figures/mine.pdf" in compiled(article).replace("\n", "")
+
+
+def test_every_method_and_a_mixture_have_their_words(tmp_path):
+    assert all(each.does or each.takes_kernel for each in METHODS.values())
+    assert all(each.does for each in LIBRARY_METHODS.values())
     mixture = "[{weight: 3, push: {v: [0.9, 1]}}, {copula: {family: Clayton, theta: 2}}]"
     study = study_with(tmp_path, f"outliers: {{x: {{mixture: {mixture}}}}}")
-    assert scenarios.described(study.config.outliers["x"]).endswith(
-        "(weight 3) each spoilt point is moved so that it has v in [0.9, 1]; or (weight 1) the "
-        "spoilt points are drawn from the Clayton copula with θ = 2"
-    )
+    words = scenario_descriptions(study.config)["x"]
+    assert "[0.9, 1]" in words and "the Clayton copula with θ = 2" in words
 
 
 @pytest.mark.parametrize("name", ["beyond", "evidence"])
 def test_methods_can_be_written_for_every_shipped_experiment(name):
     study = load_untried(CONFIG, CONFIG.with_name(f"{name}.yaml"))
     for experiment in study.experiments.values():
-        table = cell_table(experiment).assign(replications=experiment.replications_by_cell)
-        text = " ".join(methods.methods_of(study, experiment.name, table, Labels.of(study.config)))
-        assert not re.search(r"\b(nan|None)\b", text) and f"{experiment.seed}" in text
+        table = Table.of_settings(experiment)
+        about = table.frame, [table.columns.measure("bias")], Labels.of(study.config, table)
+        text = " ".join(Methods(study.config, experiment, *about).paragraphs())
+        assert not re.search(r"\b(nan|None)\b|[`{}]", text) and "outliers" in text
 
 
-@pytest.mark.parametrize(("epsilon", "is_noisy"), [(0, True), (0.1, False)])
-def test_only_close_results_are_called_too_noisy(tmp_path, monkeypatch, epsilon, is_noisy):
-    monkeypatch.chdir(tmp_path)
-    block = {"family": "gaussian", "tau": 0.5, "outliers": "top_left", "epsilon": epsilon}
-    block |= {"n": 200, "estimators": ["cml", "itau"], "replications": 30}
-    study = study_with(tmp_path, {"only": "x", "experiments": {"x": block}})
-    about = study.experiments["x"], Shown(study).table, study.plots["x"], Labels.of(study.config)
-    assert any("too noisy" in each for each in things_to_beware_of(*about)) == is_noisy
+def test_methods_describe_only_what_is_shown_and_call_only_an_even_grid_even(tmp_path):
+    keys = {"estimators": ["cml", "mmd_probit"], "replications": 2}
+    uneven = [0, 0.01, 0.02, 0.03, 0.05, 0.08, 0.1, 0.15, 0.2, 0.3, 0.4]
+    text = " ".join(show(tmp_path, epsilon=uneven, **keys).section.methods)
+    assert "global minimiser" in text and "steps" not in text and "even" not in text

@@ -8,7 +8,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.analysis.csv_files import read_csv
 from mmdcop.study.config import ConfigError, load
 from mmdcop.study.config.reading import as_yaml, from_command_line
 from mmdcop.study.fitting import parallel
@@ -231,7 +231,7 @@ def test_a_quoted_option_stays_text_however_the_config_is_passed_on(folder):
     (folder / "mine.yaml").write_text(OPTIONS)
     command = "from mmdcop.cli.main import main; main(['run', 'mine.yaml', 'results/tables/x.md'])"
     assert os.spawnl(os.P_WAIT, sys.executable, sys.executable, "-c", command) == 0
-    assert read_table("results/tables/x.csv")["text"].tolist() == [1] * 6 + [0] * 3
+    assert read_csv("results/tables/x.csv")["text"].tolist() == [1] * 6 + [0] * 3
     assert "| 007 |" in (folder / "results" / "tables" / "x.md").read_text()
 
 

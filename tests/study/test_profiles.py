@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from mmdcop.cli.main import main
-from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.analysis.csv_files import read_csv
 from tests.helpers import ROOT
 
 RUNNING = (ROOT / "docs" / "running.md").read_text()
@@ -271,4 +271,4 @@ def bad(n, rng):
     flags = ["--profile", "profiles/slurm", "--slurm-status-command", "squeue"]
     folder, said = snakemake("results/tables/x.csv", *flags, files=files)
     assert (folder / "slurm_jobs.txt").read_text().count("JobState=FAILED") == 1, said
-    assert read_table(folder / "results/tables/x.csv")["bias"].tolist() == [-0.25, -0.25]
+    assert read_csv(folder / "results/tables/x.csv")["bias"].tolist() == [-0.25, -0.25]

@@ -8,14 +8,12 @@ import numpy as np
 import pytest
 
 import mmdcop
-from mmdcop.study.analysis.tables import failure_summary
-from mmdcop.study.figures.compact import compact
-from mmdcop.study.figures.curves import draw_curves
+from mmdcop.study.config.origin import Origin
 from mmdcop.study.figures.gallery import draw_gallery
-from mmdcop.study.figures.labels import Labels
+from mmdcop.study.figures.looks import scenario_labels
 from mmdcop.study.fitting import plan as planning
 from tests.helpers import CONFIG_MANUAL, study_with
-from tests.study.helpers import Shown, drawn_texts, run
+from tests.study.helpers import Shown, drawn_texts, run, show
 
 
 def test_any_replicate_can_be_rebuilt(tmp_path):
@@ -61,15 +59,12 @@ def test_a_replicate_does_not_depend_on_its_surroundings(tmp_path, monkeypatch):
 def test_failed_fits_are_kept_and_counted(tmp_path):
     # All 20 points are the same one.
     top = {"outliers": {"NA": {"point": [0.5, 0.5]}}}
-    study, table, estimates = run(tmp_path, top=top, outliers="NA", epsilon=[0, 0.99], n=20)
+    shown = show(tmp_path, top=top, outliers="NA", epsilon=[0, 0.99], n=20)
+    table, estimates = shown.table, shown.fits
     assert table.groupby("epsilon")["failures"].sum().to_dict() == {0: 0, 0.99: 180}
     assert (estimates["status"] == "failed").sum() == estimates["estimate"].isna().sum() == 180
-    assert failure_summary({"x": tmp_path / "x.csv"}).startswith(
-        "x: 360 fits, 180 failed, in 6 of 12 cells; "
-    )
-    assert "failed fits (120 in all)" in " ".join(
-        drawn_texts(draw_curves(table, study.plots["x"], Labels.of(study.config)))
-    )
+    assert shown.failures.startswith("x: 360 fits, 180 failed, in 6 of 12 cells; ")
+    assert "failed fits (120 in all)" in shown.caption
 
 
 def test_shapes_draw_what_they_say(tmp_path):
@@ -98,16 +93,15 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, example):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.chdir(tmp_path)
     study = study_with(tmp_path, example)
-    labels = Labels.of(study.config)
-    gallery = drawn_texts(draw_gallery(study.config.outliers, 0, labels))
-    titles = {re.sub(r", (in ranks|[tu] = .*)", "", text) for text in gallery}
-    assert set(labels.scenarios.values()) - {"No outliers"} <= titles
+    gallery = " ".join(drawn_texts(draw_gallery(study.config, list(study.config.outliers), {})))
+    assert all(
+        each in gallery for each in {*scenario_labels(study.config).values()} - {"No outliers"}
+    )
     for name, plot in study.plots.items():
-        if not plot.is_ours:
+        if plot.origin is Origin.USER:
             shown = Shown(study, name)
             assert shown.table["failures"].sum() == 0
-            assert shown.figure.axes[0].lines or shown.figure.axes[0].images
-            assert "" not in compact(shown.rows, plot, labels).rows[-1]
+            assert shown.figure.axes[0].has_data() and shown.compact.rows[-1].entries[-1].value
 
 
 def test_slips_spoil_the_clean_points(tmp_path):

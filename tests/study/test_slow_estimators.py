@@ -12,11 +12,10 @@ import pytest
 import mmdcop
 from mmdcop.cli.main import main
 from mmdcop.mmd import solvers
-from mmdcop.study.analysis.tables import failure_summary
 from mmdcop.study.config import ConfigError
 from mmdcop.study.fitting.plan import plan
 from tests.helpers import run_experiment, study_with
-from tests.study.helpers import BLOCK, run, threads_of
+from tests.study.helpers import BLOCK, run, show, threads_of
 from tests.study.project import is_alive
 
 MODULE = """
@@ -232,11 +231,12 @@ def test_generators_made_at_import_give_the_same_tables_on_any_cores(folder):
 @pytest.mark.parametrize(("options", "column"), [({}, "warnings"), ({"warnings": 7}, "warnings_")])
 def test_warnings_are_counted_and_the_first_of_a_kind_is_logged(folder, capsys, options, column):
     top = own("doubts", options=options)
-    _, table, fits = run(folder, top=top, estimators=["cml", "mine"], epsilon=0)
+    shown = show(folder, top=top, estimators=["cml", "mine"], epsilon=0)
+    table, fits = shown.table, shown.fits
     count = (fits["warning"] != "").sum()
     assert table[column].tolist() == [0, count] and 5 < count < 25
     assert capsys.readouterr().out.count("UserWarning: no convergence") == 1
-    assert f"; {count} warned" in failure_summary({"x": folder / "x.csv"})
+    assert f"; {count} warned" in shown.failures
 
 
 def test_a_busy_machine_causes_no_timeouts(folder):

@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from mmdcop.cli.main import main
-from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.analysis.csv_files import read_csv
 from tests.helpers import ROOT
 from tests.study.project import Project
 
@@ -196,7 +196,7 @@ def test_ctrl_c_stores_no_failure_and_leaves_no_worker_or_folder(project, monkey
         process.communicate()
     monkeypatch.delenv("NAP")
     project.run(*flags)
-    assert not read_table(project.folder / B)["failures"].any()
+    assert not read_csv(project.folder / B)["failures"].any()
     assert not list(scratch.glob("mmdcop-*"))
 
 

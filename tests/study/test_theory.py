@@ -36,7 +36,7 @@ def test_the_bound_is_set_against_the_distances_of_the_fits(shown):
     assert row["farthest"] == pytest.approx(distance(-0.999), rel=1e-2)
     at_first = 0.2 + mmdcop.error_bound(row["informs_from_n"], gamma=0.25)
     assert at_first == pytest.approx(row["farthest"], rel=1e-4)
-    assert "ε = 0.2: the bound never informs" in found.drawn
+    assert "never informs" in found.caption + found.findings
 
 
 def test_the_normal_limit_agrees_with_scipy_and_numpy(shown):

@@ -5,16 +5,12 @@ import sys
 
 import pytest
 
-from mmdcop.study.analysis.claims.design import relation_to_paper
-from mmdcop.study.analysis.tables import failure_summary
 from mmdcop.study.config import ConfigError
-from mmdcop.study.figures.compact import compact
-from mmdcop.study.figures.curves import draw_curves
-from mmdcop.study.figures.labels import Labels
+from mmdcop.study.config.origin import has_design_of_claims
 from mmdcop.study.fitting.batches import BatchJob
 from mmdcop.study.fitting.plan import plan
 from tests.helpers import run_experiment, study_with
-from tests.study.helpers import BLOCK, drawn_texts, run, threads_of
+from tests.study.helpers import BLOCK, run, show, threads_of
 
 MODULE = """
 import os, random, sys, time
@@ -67,13 +63,14 @@ def own(function, **options):
 def test_a_function_sees_the_same_samples_and_resamples(folder):
     keys = {"intervals": {"method": ["bootstrap", "block", "multiplier"], "n_resamples": 8}}
     top = own("kendall", shift=[0, 0.1], how="fast")
-    study, table, fits = run(folder, top=top, estimators=["itau", "mine"], replications=4, **keys)
+    keys |= {"estimators": ["itau", "mine"], "plot": {"x": "shift", "y": "bias"}}
+    shown = show(folder, top=top, replications=4, **keys)
+    table, fits = shown.table, shown.fits
     fits = fits.query("interval != 'multiplier'").sort_values(["epsilon", "interval", "replicate"])
     itau, mine = (fits.query(q)[["estimate", "low"]] for q in ("estimator == 'itau'", "shift == 0"))
     assert mine.to_numpy() == pytest.approx(itau.to_numpy())
     assert "multiplier" not in set(table.query("how == 'fast'")["interval"])
-    plot = study.plots["x"].model_copy(update={"x": "shift", "y": "bias"})
-    assert "Shift" in drawn_texts(draw_curves(table, plot, Labels.of(study.config)))
+    assert "Shift" in shown.drawn
 
 
 def test_parameters_come_back_in_a_dict(folder):
@@ -131,7 +128,7 @@ def test_adding_or_editing_a_function_fits_only_it(folder):
     assert (
         before.keys() == {key for key in added if added[key]} == added.keys() & jobs("mine").keys()
     )
-    assert relation_to_paper(experiment("mine")) == "whole"
+    assert has_design_of_claims(experiment("mine"))
 
 
 @pytest.mark.parametrize(
@@ -141,14 +138,14 @@ def test_a_fit_that_exits_crashes_or_hangs_is_a_marked_failure(folder, how, caus
     top = own("unruly", how=how)
     top["estimators"]["mine"]["timeout"] = 0.5
     keys = {"estimators": ["cml", "mine"], "epsilon": 0, "replications": 12}
-    study, table, fits = run(folder, threads=2, top=top, **keys)
+    shown = show(folder, threads=2, top=top, **keys)
+    table, fits = shown.table, shown.fits
     failed = fits.query("status == 'failed'")
     assert table["failures"].tolist() == [0, len(failed)] and 0 < len(failed) < 9
     assert failed["cause"].str.contains(cause).all()
-    assert f"mine failed {len(failed)} times" in failure_summary({"x": folder / "x.csv"})
-    about = table, study.plots["x"], Labels.of(study.config)
-    assert ["†" in entry.marks for entry in compact(*about).rows[0][1]] == [False, True]
-    assert "Red crosses" in "".join(drawn_texts(draw_curves(*about)))
+    assert f"mine failed {len(failed)} times" in shown.failures
+    assert ["†" in entry.marks for entry in shown.compact.rows[0][1]] == [False, True]
+    assert "Failed fits" in shown.legend
 
 
 def test_global_random_numbers_follow_the_seed(folder):

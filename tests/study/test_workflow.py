@@ -15,7 +15,7 @@ import pytest
 import yaml
 
 from mmdcop.cli.main import main
-from mmdcop.study.analysis.tables import read_table
+from mmdcop.study.analysis.csv_files import read_csv
 from mmdcop.study.runner import lock
 from tests.helpers import ROOT
 from tests.study.project import SHAPES, Project, is_alive
@@ -247,7 +247,7 @@ def test_an_edit_during_a_run_in_an_awkward_setting(tmp_path, monkeypatch):
     for name in ("random.py", "copy.py"):
         (tmp_path / name).write_text("raise ImportError('mine')")
     project.run()
-    assert read_table(tmp_path / "results/tables/x.csv")["bias"][1] == pytest.approx(-0.25)
+    assert read_csv(tmp_path / "results/tables/x.csv")["bias"][1] == pytest.approx(-0.25)
     copy = yaml.safe_load(project.read("results/provenance.yaml"))["own_code"]["mine:f"]
     assert project.read(f"results/{copy}/helper.py") == "TAU = 0.25"
     assert "paired ratio" in project.read("figures/x.txt")
@@ -345,7 +345,7 @@ def test_the_working_folders_module_wins_over_one_beside_the_snakefile(tmp_path)
     (here / "mine.yaml").write_text(OWN)
     project.folder = here
     output = project.run("results/tables/x.csv", "--snakefile", "../workflow/Snakefile")
-    assert read_table(here / "results/tables/x.csv")["bias"][1] == pytest.approx(-0.1)
+    assert read_csv(here / "results/tables/x.csv")["bias"][1] == pytest.approx(-0.1)
     assert f"The module mine was read from {here / 'mine.py'}" in output
 
 
@@ -358,13 +358,13 @@ def test_failed_calls_are_made_again_on_request_and_all_calls_when_forced(tmp_pa
     project, table = with_function(tmp_path, body), "results/tables/x.csv"
     (tmp_path / "offline").touch()
     assert "add: --config refit=failures" in project.run(table)
-    failures = read_table(tmp_path / table)["failures"][1]
+    failures = read_csv(tmp_path / table)["failures"][1]
     assert 0 < failures < 20 == len(project.read("calls"))
 
     (tmp_path / "offline").unlink()
     output = project.run(table, "--config", "refit=failures")
     assert f"{failures} fits failed at first and were made again; {failures} then succ" in output
-    assert read_table(tmp_path / table)["failures"][1] == 0
+    assert read_csv(tmp_path / table)["failures"][1] == 0
     assert len(project.read("calls")) == 20 + failures
 
     project.run(table, "--forcerun", "fit")

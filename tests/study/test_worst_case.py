@@ -143,9 +143,11 @@ def test_the_worst_cell_is_found_with_its_sign_and_its_place(folder, y, pick):
     shown = Shown(study_of(folder, f"{keys}, plot: {{name: w, y: {y}, worst_over: [u, v]}}"), "x_w")
     wanted = shown.table.loc[shown.table.groupby(["epsilon", "estimator"])[y].agg(pick)]
     columns = ["epsilon", "estimator", "u", "v", y]
-    assert shown.rows[columns].equals(wanted[columns]) and set(shown.rows["worst_of"]) == {9}
+    assert shown.rows[columns].equals(wanted[columns].reset_index(drop=True)) and set(
+        shown.rows["worst_of"]
+    ) == {9}
     assert f"at u = {wanted['u'].iloc[0]:g}, v = " in shown.markdown
-    assert "worst of up to 9 cells over u and v" in shown.drawn
+    assert "over u and v, among 9 cells" in shown.caption
 
 
 def test_the_worst_case_over_tau_takes_the_parameter_with_it(folder):
@@ -196,7 +198,7 @@ def test_the_keys_work_with_many_columns_and_several_measures(folder):
     assert boxes.rows["estimate"].tolist() == fits.median().tolist()
     assert boxes.rows["empirical_se"].tolist() == pytest.approx(fits.std().tolist())
     assert boxes.rows["true_value"].tolist() == pytest.approx([0.4] * 9)
-    assert "Estimate of τ, matrix" in boxes.markdown and "Black lines: the truth" in boxes.drawn
+    assert "Estimate of τ, matrix" in boxes.markdown and "True value" in boxes.legend
 
 
 @pytest.mark.parametrize(
@@ -257,7 +259,7 @@ def test_a_users_block_with_one_of_our_names_is_the_users_own(folder):
         text += f"experiments: {{{experiment}: {block}}}"
         study = study_with(folder, text)
         assert any(plot.map for plot in study.plots.values())
-        assert study.plots[experiment].y is None
+        assert not study.plots[experiment].y
         return [job.key for job in plan(study.experiments[experiment])]
 
     plain = cells("other", "mine")
