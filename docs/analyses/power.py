@@ -12,6 +12,8 @@ from scipy.special import ndtri
 
 from mmdcop.study.analysis.claims import checks, rules
 from mmdcop.study.analysis.claims.evidence import Evidence, collect
+from mmdcop.study.analysis.single_fits import SingleFits
+from mmdcop.study.analysis.table import Table
 from mmdcop.study.config import load
 
 POWER = 0.8
@@ -50,7 +52,12 @@ def _rerun(pilot: Evidence, replications: int, trial: int) -> Evidence:
 if __name__ == "__main__":
     study = load("config/config.yaml")
     evidence = {
-        name: collect(study.experiments[name], study.results / "estimates" / f"{name}.parquet")
+        name: collect(
+            SingleFits(
+                study.results / "estimates" / f"{name}.parquet",
+                Table.of_settings(study.experiments[name]),
+            )
+        )
         for name in (*rules.GAMMA_EXPERIMENTS, "intervals")
     }
     print(f"Claim 10 needs {for_coverage(evidence.pop('intervals'))} replicates.")
