@@ -77,7 +77,9 @@ class Shown:
         (self.name,) = study.sources[figure]
         self._folder = folder or study.results
         jobs = plan(study.experiments[self.name])
-        paths = [self._folder / job.file for job in jobs]
+        paths = [
+            folder / f"{job.key}.parquet" if folder else study.results / job.file for job in jobs
+        ]
         for job, path in zip(jobs, paths, strict=True):
             job.job.run(path, threads)
         self.files = SimpleNamespace(

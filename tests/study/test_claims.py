@@ -24,7 +24,7 @@ BIAS = {"cml": 5.0, "itau": 3.0, "mmd_identity": 0.3, "mmd_probit": 0.29}
 
 @cache
 def cells_of(name):
-    cells = paper_cells(Table.of_settings(load(CONFIG).experiments[name]))
+    cells = paper_cells(Table.of_settings(load(CONFIG).experiments[name]).settings)
     pairs = zip(cells["family"], cells["transform"], strict=True)
     paper = [mmdcop.FAMILIES[family].default_gamma.get(transform, 1) for family, transform in pairs]
     return cells, np.abs(np.log(cells["gamma"].fillna(1) / paper))
@@ -184,7 +184,7 @@ def test_the_thorough_study_has_the_papers_cells_for_its_claims():
     assert has_design_of_claims(thorough.experiments["intervals"])
     for name in SURFACES:
         assert is_slice_of_claims(thorough.experiments[name])
-        whole = paper_cells(Table.of_settings(paper.experiments[name]))
+        whole = paper_cells(Table.of_settings(paper.experiments[name]).settings)
         wanted = whole.query("epsilon == 0.05 and start == 'random' and kernel == 'gaussian'")
         assert wanted.reset_index(drop=True).equals(
             Table.of_settings(thorough.experiments[name]).settings

@@ -7,6 +7,7 @@ import yaml
 
 from mmdcop.study.analysis.table import Table
 from mmdcop.study.config import ConfigError, json_schema, load, reading, schema
+from mmdcop.study.config.plot_keys import TableKeys
 from mmdcop.study.fitting.plan import plan
 from mmdcop.study.populations import outliers
 from tests.helpers import CONFIG, CONFIG_MANUAL, ROOT, study_with
@@ -219,11 +220,16 @@ def test_every_key_is_documented():
     blocks += [
         schema.Intervals,
         schema.Plot,
+        schema.MeasureBlock,
+        TableKeys,
         schema.Timing,
         schema.Test,
         outliers.Component,
         outliers.FromCopula,
     ]
     assert [
-        key for block in blocks for key in block.model_fields if f"`{key}`" not in CONFIG_MANUAL
+        key
+        for block in blocks
+        for name, field in block.model_fields.items()
+        if f"`{(key := field.alias or name)}`" not in CONFIG_MANUAL
     ] == []

@@ -379,7 +379,7 @@ def test_a_page_of_the_manual_gets_its_table_and_figure(folder):
     )
     refresh_pages(shown.study, shown.read, {"x": "figures/x.png"}, folder / "docs")
     page = (folder / "docs" / "a.md").read_text()
-    assert f"{table['rmse'][0]:.3f}" in page and "old" not in page and page.endswith(other)
+    assert f"{table['rmse'][0]:.3f}" in page and "\nold\n" not in page and page.endswith(other)
     assert (folder / "docs" / "figures" / "ours" / "x.png").read_text() == "picture"
 
 

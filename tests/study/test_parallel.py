@@ -216,17 +216,20 @@ experiments:
 """  # noqa: E501
 
 
+def codes_of(study):
+    return [
+        dict(each.method.function.options)["code"] for each in study.experiments["x"].procedures
+    ]
+
+
 def test_a_quoted_option_stays_text_however_the_config_is_passed_on(folder):
     study = study_with(folder, OPTIONS)
     wanted = ["007", "1.10", "1e3", "5%", "true", "a, b", 0.001, 7, True]
     for each in (study, study_with(folder, as_yaml(study.as_typed))):
-        given = each.experiments["x"].options["code"]
+        given = codes_of(each)
         assert [(type(x), x) for x in given] == [(type(x), x) for x in wanted]
     entry = from_command_line(["estimators={own: {options: {code: [0.5, '0.5']}}}"])
-    assert load(CONFIG, "mine.yaml", overrides=entry).experiments["x"].options["code"] == [
-        0.5,
-        "0.5",
-    ]
+    assert codes_of(load(CONFIG, "mine.yaml", overrides=entry)) == [0.5, "0.5"]
 
     (folder / "mine.yaml").write_text(OPTIONS)
     command = "from mmdcop.cli.main import main; main(['run', 'mine.yaml', 'results/tables/x.md'])"

@@ -144,7 +144,7 @@ def test_a_fit_that_exits_crashes_or_hangs_is_a_marked_failure(folder, how, caus
     assert table["failures"].tolist() == [0, len(failed)] and 0 < len(failed) < 9
     assert failed["cause"].str.contains(cause).all()
     assert f"mine failed {len(failed)} times" in shown.failures
-    assert ["†" in entry.marks for entry in shown.compact.rows[0][1]] == [False, True]
+    assert ["†" in row.entries[0].marks for row in shown.compact.rows] == [False, True]
     assert "Failed fits" in shown.legend
 
 

@@ -43,10 +43,7 @@ def done(tmp_path_factory):
 def test_a_small_file_gives_every_output(done):
     out = done.folder / "my $out; dir"
     assert {path.name for path in (out / "figures").iterdir()} == {
-        "x.pdf",
-        "x.png",
-        "outlier_gallery.pdf",
-        "outlier_gallery.png",
+        f"{name}.{kind}" for name in ("x", "outlier_gallery") for kind in ("pdf", "png", "txt")
     }
     assert "x: 26,400 fits, 0 failed" in done.output
     assert (out / "results" / "claims.csv").read_text().count("not tested") == 12
@@ -115,8 +112,8 @@ def test_the_run_says_little_and_ends_with_its_outputs(done):
     lines = done.output.splitlines()
     assert len(lines) < 20
     assert lines[-1].split(":")[0] == "Page"
-    assert lines[-4] == f"The module shapes was read from {done.folder / 'shapes.py'}"
-    assert "on a boundary" in lines[-5]
+    assert lines[-5] == f"The module shapes was read from {done.folder / 'shapes.py'}"
+    assert "on a boundary" in lines[-6]
 
 
 def test_a_script_reruns_by_its_content_and_not_its_date(done):
@@ -250,7 +247,7 @@ def test_an_edit_during_a_run_in_an_awkward_setting(tmp_path, monkeypatch):
     assert read_csv(tmp_path / "results/tables/x.csv")["bias"][1] == pytest.approx(-0.25)
     copy = yaml.safe_load(project.read("results/provenance.yaml"))["own_code"]["mine:f"]
     assert project.read(f"results/{copy}/helper.py") == "TAU = 0.25"
-    assert "paired ratio" in project.read("figures/x.txt")
+    assert "its error is paired" in project.read("figures/x.txt")
     assert not any("Traceback" in log.read_text() for log in tmp_path.glob("results/**/*.log"))
     assert project.pending()["fit"] == 1
     (tmp_path / "helper.py").write_text("TAU = 0.25")
@@ -315,7 +312,7 @@ def test_run_takes_a_caption_for_a_target(tmp_path):
     project = with_function(tmp_path, "return 0.25")
     command = [sys.executable, "-c", "from mmdcop.cli.main import main; main()", "run"]
     subprocess.run([*command, "mine.yaml", "figures/x.txt"], cwd=tmp_path, check=True)
-    assert "paired ratio" in project.read("figures/x.txt")
+    assert "its error is paired" in project.read("figures/x.txt")
 
 
 @pytest.mark.parametrize("source", ["{0!r}", "gitfile({1!r}, path='Snakefile', tag='v1')"])

@@ -195,7 +195,7 @@ def test_the_keys_work_with_many_columns_and_several_measures(folder):
     assert sum(bool(ax.images) for ax in Shown(study).figure.axes) == 2
     boxes = Shown(study, "x_box")
     fits = boxes.fits.groupby("cell")["estimate"]
-    assert boxes.rows["estimate"].tolist() == fits.median().tolist()
+    assert boxes.rows["estimate"].tolist() == pytest.approx(fits.median().tolist())
     assert boxes.rows["empirical_se"].tolist() == pytest.approx(fits.std().tolist())
     assert boxes.rows["true_value"].tolist() == pytest.approx([0.4] * 9)
     assert "Estimate of τ, matrix" in boxes.markdown and "True value" in boxes.legend

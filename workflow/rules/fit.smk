@@ -43,6 +43,6 @@ rule fit:
         gamma=values_in_job("gamma"),
         step=this_run.step("fit"),
     message:
-        "Fitting {params.job.description}; ε {params.epsilon}; n {params.n}; γ {params.gamma}"
+        "Fitting ε {params.epsilon}; n {params.n}; γ {params.gamma}: {params.job.description}"
     script:
         "../scripts/fit.py"

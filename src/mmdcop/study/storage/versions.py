@@ -30,7 +30,8 @@ _NUMERICAL = ("numpy", "scipy")
 _TABULAR = (*_NUMERICAL, "pandas")
 # The kinds of plot are imported by name, so no import leads to them.
 _KINDS = [
-    f"study.figures.kinds.{path.stem}" for path in sorted(PACKAGE.glob("study/figures/kinds/*.py"))
+    f"study.figures.kinds.{path.stem}"
+    for path in sorted(PACKAGE.glob("study/figures/kinds/[a-z]*.py"))
 ]
 STAGES = {
     "fits": Stage(("study.fitting.batches", "study.fitting.one_by_one"), _NUMERICAL),
