@@ -17,7 +17,7 @@ SLOW = (
             *("console", "figures", "keys", "nothing_hidden", "outcomes", "page", "parallel"),
             *("profiles", "slow_estimators", "snakemake_flags", "user_code", "workflow"),
             *("simulation", "worst_case", "columns", "common", "compact", "comparisons"),
-            "findings",
+            *("findings", "answers"),
         )
     ),
 )

@@ -27,6 +27,7 @@ cluster-generic-cancel-cmd: qdel
 # cluster-generic-status-cmd: sh "$MMDCOP_HOME"profiles/cluster/status.sh slurm
 # cluster-generic-cancel-cmd: scancel
 
+default-resources: [mem_mb=2000, runtime=60]  # for a rule of your own that states none
 jobs: 100  # in the queue or running at one time
 max-threads: 2  # the most cores for one job; it asks for memory to match
 latency-wait: 60  # seconds for a new file to show on the shared disk

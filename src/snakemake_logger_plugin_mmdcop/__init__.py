@@ -8,6 +8,7 @@ nothing that Snakemake might lack.
 """
 
 import logging
+import re
 import shutil
 import signal
 import sys
@@ -79,10 +80,8 @@ class LogHandler(LogHandlerBase):
                 self._advance(f"{facts['done']} of {facts['total']} jobs")
             case LogEvent.JOB_ERROR if facts["jobid"] not in self.failed:
                 self._explain(facts)
-            case LogEvent.ERROR if not (self.seconds and facts.get("exception") == "RuleException"):
-                self._say(
-                    text
-                )  # a rule's exception only repeats its command; the job's log says why
+            case LogEvent.ERROR if not _only_repeats_our_command(text):
+                self._say(text)
             case None if "is_waiting" in facts:
                 self._say(f"{text}\n{self._awaited()}")
             case None if "seconds" in facts:
@@ -179,6 +178,11 @@ class LogHandler(LogHandlerBase):
         if outcome == "stopped":
             text = f"{'Interrupted' if self.is_interrupted else 'Stopped'}. {text}"
         self._say(text)
+
+
+def _only_repeats_our_command(error: str) -> bool:
+    """Say whether a script of ours has failed, for which the job's own error quotes its log."""
+    return bool(re.search(r"CalledProcessError in file \S.*workflow/rules/\w+\.smk", error))
 
 
 def _ending(log: str) -> list[str]:

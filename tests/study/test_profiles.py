@@ -152,6 +152,27 @@ def test_a_module_runs_on_a_cluster_from_another_directory(pbs, tmp_path):
     assert "gallery" not in (tmp_path / "queue" / "asked").read_text()
 
 
+def test_the_manuals_rule_runs_on_a_cluster(pbs, tmp_path):
+    (tmp_path / "queue" / "go").touch()
+    (rule,) = re.findall(r"```snakemake\n(rule .*?)```", RUNNING, re.DOTALL)
+    with Path("Snakefile").open("a") as snakefile:
+        snakefile.write(f"\n\n{rule.replace('families', 'x')}")
+    done = subprocess.run([*pbs, "medians.csv", "--configfile", "mine.yaml"], capture_output=True)
+    assert done.returncode == 0 and Path("medians.csv").exists(), done.stderr.decode()
+
+
+@pytest.mark.parametrize(("flags", "threads"), [([], 4), (["--max-threads", "9"], 9)])
+def test_a_sites_own_profile_gets_a_modest_cap_on_threads(pbs, flags, threads):
+    Path("slow.py").write_text("def f(u, family):\n    return 0.5\n")
+    own = {"estimators": {"own": {"function": "slow:f", "seconds": 1}}}
+    block = TINY["experiments"]["x"] | {"estimators": "own", "replications": 50_000}
+    Path("mine.yaml").write_text(yaml.safe_dump(TINY | own | {"experiments": {"x": block}}))
+    Path("profiles/cluster/config.yaml").write_text(re.sub("max-threads.*", "", GENERIC))
+    command = [*pbs, "-n", *flags, "--configfile", "mine.yaml"]
+    said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert max(map(int, re.findall(r"threads: (\d+)", said))) == threads
+
+
 def test_after_a_lost_login_the_run_takes_up_its_jobs(pbs, tmp_path):
     command = [*pbs, "results/tables/x.csv", "--configfile", "mine.yaml"]
     first = subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True)

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -103,6 +104,50 @@ def test_a_dry_run_changes_nothing_even_if_it_is_forced(project):
     before = files_of(project)
     assert project.pending("--forcerun", "fit").keys() >= {"fit", "aggregate", "figure"}
     assert files_of(project) == before and not project.pending()
+
+
+def test_a_dry_run_leaves_the_dates_as_they_were(project):
+    for path in project.folder.glob("results/fits/*.parquet"):
+        path.touch()
+    before = {path: path.stat().st_mtime_ns for path in files_of(project)}
+    assert not project.pending()
+    assert {path: path.stat().st_mtime_ns for path in before} == before
+
+
+def test_a_table_that_was_touched_after_a_change_says_so(project):
+    (project.folder / "mine.yaml").write_text(CONFIG.replace("tau: 0.4", "tau: 0.3"))
+    project.run("--touch")
+    project.run()
+    tables = yaml.safe_load(project.read("results/provenance.yaml"))["tables"]
+    assert tables["b"]["touched"] and "touched" not in tables["a"]
+    assert "tau: '0.4'" in yaml.safe_dump(tables["b"]).replace("0.4\n", "'0.4'\n")
+    page = project.read("results/index.html")
+    assert page.count("--touch") == 1 and "τ = 0.4" in page and "τ = 0.3" not in page
+
+
+def test_a_run_says_what_has_changed(project):
+    with (project.folder / "workflow/scripts/gallery.py").open("a") as script:
+        script.write("# edited\n")
+    (project.folder / "figures/a.png").write_text("damaged")
+    said = project.run("--dry-run", "--rerun-triggers", "mtime")
+    assert "gallery: the code of 1 job" in said and "figure: the files of 1 job" in said
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [('shell: "echo {params.nope} > {output}"', "nope"), ("run: 1 / 0", "ZeroDivisionError")],
+)
+def test_no_error_of_a_users_rule_is_hidden(project, body, message):
+    with (project.folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(f'\nrule own:\n    output: "own.txt"\n    {body}\n')
+    assert message in project.run("own.txt", code=1)
+
+
+def test_clean_names_the_experiments_that_would_lose_fits(project, monkeypatch, capsys):
+    monkeypatch.chdir(project.folder)
+    Path("a.yaml").write_text(CONFIG.replace("[a, b]", "a").partition("  b:")[0])
+    main(["clean", "a.yaml"])
+    assert "present tables of b are" in capsys.readouterr().out
 
 
 def test_forcing_reaches_only_the_jobs_that_it_runs(project):

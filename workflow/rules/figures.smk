@@ -29,7 +29,7 @@ rule figure:
     conda:
         own_environment
     params:
-        study=this_study,
+        study=lambda wildcards, output: study.narrowed_to(SOURCES[wildcards.name]),
         experiments=lambda wildcards, output: SOURCES[wildcards.name],
         caption=figure_caption,
         step=this_run.step("figure"),

@@ -28,7 +28,7 @@ rule aggregate:
             study.experiments[wildcards.name].fits / 1e6, attempt
         ),
     params:
-        study=this_study,
+        study=lambda wildcards, output: study.narrowed_to([wildcards.name]),
         jobs=lambda wildcards, output: PLANS[wildcards.name],
         step=this_run.step("aggregate"),
     script:

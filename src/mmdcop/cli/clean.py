@@ -38,10 +38,11 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError(f"there is no folder {study.results}; give the config of the run")
     with lock.holding(study.results, logging.getLogger(__name__)):
         found = {kind: paths for kind, paths in cleaning.unneeded(study).items() if paths}
-        _list_and_remove(found, args.yes)
+        losers = cleaning.losing_fits(study, [path for each in found.values() for path in each])
+        _list_and_remove(found, losers, args.yes)
 
 
-def _list_and_remove(found: dict[str, list[Path]], is_confirmed: bool) -> None:
+def _list_and_remove(found: dict[str, list[Path]], losers: list[str], is_confirmed: bool) -> None:
     for kind, paths in found.items():
         print(f"{kind}: {len(paths):,}, of {sum(map(_bytes, paths)) / 1e6:,.1f} MB")
         for path in paths[:LISTED]:
@@ -49,6 +50,9 @@ def _list_and_remove(found: dict[str, list[Path]], is_confirmed: bool) -> None:
         if len(paths) > LISTED:
             print(f"  and {len(paths) - LISTED:,} more")
 
+    if losers:
+        print(f"The fits behind the present tables of {', '.join(losers)} are among these.")
+        print("If another config has those experiments, give it too, and their fits are kept.")
     if not found:
         print("This config needs all that is stored.")
     elif is_confirmed or (

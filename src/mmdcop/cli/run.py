@@ -28,6 +28,7 @@ Any other flag or target goes to Snakemake.
 FIGURE_SECONDS = 4  # roughly, with its table
 
 SETS_CORES = re.compile(r"-[cj](\d*|all)|--(cores|jobs|profile|executor)(=.*)?|-e")
+TAKES_A_FILE = re.compile(r"--.*profile|--report-metadata|--wait-for-files-file|--export-cwl")
 # The outputs whose names end as a config's may.
 OUTPUT = re.compile(r"(.*/)?(provenance\.yaml|figures/[^/]+\.txt|results/.+\.json)")
 
@@ -79,37 +80,48 @@ def run(args: argparse.Namespace) -> None:
 def _files_and_others(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
     """Tell the configs from Snakemake's arguments.
 
-    A config is a YAML or JSON file that is neither the value of a profile flag nor a target.
+    A config is a YAML or JSON file that is neither the value of one of its flags nor a target.
     """
     files: list[str] = []
     others: list[str] = []
     for before, argument in zip(["", *arguments], arguments, strict=False):
         is_yaml = re.fullmatch(r"(?!-).*\.(ya?ml|json|txt)", argument, re.I)
-        is_config = is_yaml and not (before.endswith("profile") or OUTPUT.fullmatch(argument))
+        is_config = is_yaml and not (TAKES_A_FILE.fullmatch(before) or OUTPUT.fullmatch(argument))
         (files if is_config else others).append(argument)
     return files, others
 
 
 def _cores(arguments: Sequence[str]) -> int:
+    from snakemake.utils import available_cpu_count
+
     given = re.search(r"(?:^| )(?:-[cj]|--cores|--jobs)[ =]?(\d+)", " ".join(arguments))
-    return int(given[1]) if given else os.cpu_count() or 1
+    return int(given[1]) if given else available_cpu_count()
 
 
 def _describe(study: "Study", cores: int) -> str:
-    from mmdcop.study.fitting.plan import JOB_START_SECONDS, PlannedJob, plan
+    from mmdcop.study.fitting.plan import JOB_START_SECONDS, plan
     from mmdcop.study.runner.cores import share_cores
 
-    width = max(map(len, ["experiment", *study.experiments]))
-    lines = [f"{'experiment':{width}}  {'fits':>13}  estimators"]
-    jobs: dict[str, PlannedJob] = {}
-    for name, experiment in study.experiments.items():
-        estimators = dict.fromkeys(e for part in experiment.parts for e in part.estimators)
-        lines.append(f"{name:{width}}  {experiment.fits:13,}  {', '.join(estimators)}")
-        jobs |= {
-            job.key: job for job in plan(experiment) if not (study.results / job.file).exists()
-        }
+    plans = {
+        name: {job.key: job for job in plan(each) if not (study.results / job.file).exists()}
+        for name, each in study.experiments.items()
+    }
+    jobs = {key: job for each in plans.values() for key, job in each.items()}
     left = {key: job.seconds_left(study.results) for key, job in jobs.items()}
     threads = share_cores(jobs, left, cores)
+
+    width = max(map(len, ["experiment", *study.experiments]))
+    headings = f"{'fits':>11}  {'new':>11}  jobs  threads  memory  estimators"
+    lines = [f"{'experiment':{width}}  {headings}"]
+    for name, own in plans.items():
+        experiment = study.experiments[name]
+        # The rest of a job's fits are stored already.
+        new = round(sum(job.fits * left[key] / job.seconds for key, job in own.items()))
+        most = max((threads[key] for key in own), default=0)
+        megabytes = max((job.megabytes(threads[key]) for key, job in own.items()), default=0)
+        counts = f"{experiment.fits:11,}  {new:11,}  {len(own):4}  {most:7}"
+        memory = f"{megabytes / 1000:3.1f} GB"
+        lines.append(f"{name:{width}}  {counts}  {memory}  {', '.join(experiment.estimators)}")
     seconds = [JOB_START_SECONDS + each for each in left.values()]
     longest = max((JOB_START_SECONDS + left[key] / threads[key] for key in jobs), default=0.0)
     if study.timed and (timing := study.config.timing):

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy
-from scipy import fft
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
@@ -74,11 +73,11 @@ class Convolution:
         values = kernel(gaps[:, None], gaps)
         for axis in (0, 0, 1, 1):  # both arguments of the kernel are spread, in both coordinates
             values = scipy.ndimage.convolve1d(values, SHARPEN, axis=axis)
-        self.by_gap = fft.ifftshift(values[2:-2, 2:-2])
-        self.spectrum = fft.rfft2(self.by_gap).real
+        self.by_gap = scipy.fft.ifftshift(values[2:-2, 2:-2])
+        self.spectrum = scipy.fft.rfft2(self.by_gap).real
 
     def __call__(self, masses: Array) -> Array:
         # One axis at a time, to skip the rows that are only padding.
         size = self.size
-        spectrum = fft.fft(fft.rfft(masses, 2 * size), 2 * size, axis=0) * self.spectrum
-        return fft.irfft(fft.ifft(spectrum, axis=0, overwrite_x=True)[:size])[:, :size]
+        spectrum = scipy.fft.fft(scipy.fft.rfft(masses, 2 * size), 2 * size, axis=0) * self.spectrum
+        return scipy.fft.irfft(scipy.fft.ifft(spectrum, axis=0, overwrite_x=True)[:size])[:, :size]

@@ -7,7 +7,7 @@ small matrix M = E f(U₁) f(U₂)ᵀ, and L = ‖M_model‖² − 2⟨M_model, 
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import svd
+import scipy
 
 from mmdcop._utils.blocks import LONE_THREAD, row_blocks
 from mmdcop._utils.types import Array
@@ -43,7 +43,7 @@ class Features:
         u, weights = uniform_rule(kernel)
         bumps = self._bumps(kernel.transform.forward(u)) * np.sqrt(weights)[:, None]
         # At the default γ, this driver alone starts no threads, which would wait on a busy core.
-        _, sizes, components = svd(bumps, full_matrices=False, lapack_driver="gesvd")
+        _, sizes, components = scipy.linalg.svd(bumps, full_matrices=False, lapack_driver="gesvd")
         self.components = components[sizes**2 > least_variance * sizes[1] ** 2].T.copy()
         self.count = self.components.shape[1]
         values = bumps @ self.components

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.sparse import coo_array
+import scipy
 
 from mmdcop._utils.blocks import one_row_if_alike, row_blocks
 from mmdcop._utils.numerics import ROUNDING
@@ -77,7 +77,9 @@ class GridWeights:
         self.count = count
         self.grid = grid
         shape = (count * segments, grid.size**2)
-        self.matrix = coo_array((weights.ravel(), (rows.ravel(), nodes.ravel())), shape)
+        self.matrix = scipy.sparse.coo_array(
+            (weights.ravel(), (rows.ravel(), nodes.ravel())), shape
+        )
 
     def mean(self, functions: Array) -> Array:
         """Give the mean over each sample of functions on the grid, given as (size², functions)."""

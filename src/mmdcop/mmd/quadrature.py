@@ -1,7 +1,7 @@
 """The matrix M = E f(U₁) f(U₂)ᵀ of a copula, for the features f of the Gaussian kernel."""
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from mmdcop._utils.blocks import row_blocks, small_product
 from mmdcop._utils.types import Array
@@ -57,7 +57,9 @@ def _in_polar_coordinates(family: Elliptical, members: Array, features: Features
         half = family.margin(np.outer(cosines[: angles // 2], family.radius(w, *shape)), *shape)
         u = inside(np.vstack([half, 1 - half[::-1]]))
         on_circles = features(features.kernel.transform.forward(u.ravel())).reshape(*u.shape, -1)
-        series = fft.dct(on_circles, axis=0, norm="ortho") * np.sqrt(weights / angles)[:, None]
+        series = (
+            scipy.fft.dct(on_circles, axis=0, norm="ortho") * np.sqrt(weights / angles)[:, None]
+        )
         by_order = (series.transpose(0, 2, 1) @ series).reshape(angles, -1)
         alike = (members[:, 1:] == shape).all(axis=1)
         turns = np.cos(np.outer(np.arccos(members[alike, 0]), np.arange(angles)))

@@ -17,11 +17,14 @@ from typing import TYPE_CHECKING, Any
 
 from mmdcop.study.config import Study
 from mmdcop.study.config.extract import config_of
+from mmdcop.study.config.figures import PAPER_FIGURES, SURFACES
 from mmdcop.study.config.reading import as_yaml
 from mmdcop.study.fitting.plan import PlannedJob
 from mmdcop.study.runner.logs import start_job as log_to
+from mmdcop.study.runner.pipeline import Pipeline
 from mmdcop.study.runner.reading import replay_command
 from mmdcop.study.storage.files import FORMAT_VERSION, File, write_text
+from mmdcop.study.storage.versions import code_version
 
 if TYPE_CHECKING:
     from mmdcop.study.analysis.single_fits import SingleFits
@@ -33,12 +36,10 @@ EARLIER = (
     *("summaries", "time_estimators", "write_best_gamma", "write_claims", "write_fit_times"),
     "write_summaries",
 )
-__all__ = [
-    *("PAPER_FIGURES", "SURFACES", "Pipeline", "choose_gamma", "code_version", "fit", "gather"),
-    *("log_to", "publish", "read_fits", "recorded", "refresh_docs", "refresh_manual", "sum_up"),
-    *("time_family", "write_figure", "write_gallery", "write_overview", "write_times"),
-    *EARLIER,
-]
+__all__ = ["PAPER_FIGURES", "SURFACES", "Pipeline", "code_version", "log_to"]
+__all__ += ["choose_gamma", "fit", "gather", "publish", "read_fits", "recorded", "refresh_docs"]
+__all__ += ["refresh_manual", "sum_up", "time_family", "write_figure", "write_gallery"]
+__all__ += ["write_overview", "write_times", *EARLIER]
 
 
 def __getattr__(name: str) -> Any:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+import scipy
 from scipy.special import ndtri, stdtrit
 
 from mmdcop._utils.numerics import NEAR_ZERO
@@ -52,7 +52,9 @@ def block_length(u: Array) -> int:
     n = len(u)
     series = np.prod(u - 0.5, axis=1)
     longest = int(min(3 * np.sqrt(n), n / 3))
-    covariances = fft.irfft(np.abs(fft.rfft(series - series.mean(), 2 * n)) ** 2)[: longest + 1]
+    covariances = scipy.fft.irfft(np.abs(scipy.fft.rfft(series - series.mean(), 2 * n)) ** 2)[
+        : longest + 1
+    ]
     if covariances[0] < NEAR_ZERO:
         return 1
     correlations = covariances[1:] / covariances[0]

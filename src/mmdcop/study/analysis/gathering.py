@@ -64,6 +64,7 @@ def gather(experiment: Experiment, jobs: JobFiles, path: File, config: str = "")
 
     own = {function.code.reference: function.code.key for function in experiment.functions}
     about = {"seed": experiment.seed, "own_code": own, "config": config, **provenance.describe()}
+    about["jobs"] = [planned.key for planned, _ in jobs]
     write_parquet(rows(), path, **about)
 
 

@@ -100,8 +100,8 @@ def combinations(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     if not keys:
         return rows[:1]
     firsts = rows.drop_duplicates(list(keys))
-    values = [_values(row) for row in firsts[list(keys)].to_numpy(object)]
-    patterns = {tuple(value is None for value in each) for each in values}
+    values = _values(firsts, keys)
+    patterns = _patterns_of_blanks(firsts, keys) - {(False,) * len(keys)}
     covered = {less for each in values for p in patterns if (less := _blanked(each, p)) != each}
     return firsts[[each not in covered for each in values]]
 
@@ -115,11 +115,11 @@ def matching(rows: pd.DataFrame, place: pd.Series, keys: Sequence[str]) -> pd.Da
 
 def find(rows: pd.DataFrame, places: pd.DataFrame, keys: Sequence[str]) -> list[int]:
     """Give the position of the row that belongs in each place, or −1 where none does."""
-    values = [_values(row) for row in rows[list(keys)].to_numpy(object)]
+    values = _values(rows, keys)
     positions = {each: position for position, each in enumerate(values)}
-    patterns = sorted({tuple(value is None for value in each) for each in values}, key=sum)
+    patterns = sorted(_patterns_of_blanks(rows, keys), key=lambda each: (sum(each), each))
     found = []
-    for place in map(_values, places[list(keys)].to_numpy(object)):
+    for place in _values(places, keys):
         blanked = (_blanked(place, blanks) for blanks in patterns)
         found.append(next((positions[each] for each in blanked if each in positions), -1))
     return found
@@ -149,14 +149,20 @@ def value_numbers(rows: pd.DataFrame, keys: Sequence[str], skip_blank: bool = Tr
 
     A blank row may share the first.
     """
-    values = [_values(row) for row in rows[list(keys)].to_numpy(object)]
+    values = _values(rows, keys)
     distinct = [each for each in dict.fromkeys(values) if not (skip_blank and set(each) <= {None})]
     numbers = {each: number for number, each in enumerate(distinct)}
     return [numbers.get(each, 0) for each in values]
 
 
-def _values(row: Array) -> tuple[Any, ...]:
-    return tuple(None if pd.isna(value) else value for value in row)
+def _values(rows: pd.DataFrame, keys: Sequence[str]) -> list[tuple[Any, ...]]:
+    """Give these settings of each row, with None for a blank."""
+    values = rows[list(keys)].to_numpy(object)
+    return list(map(tuple, np.where(pd.isna(values), np.array(None), values).tolist()))
+
+
+def _patterns_of_blanks(rows: pd.DataFrame, keys: Sequence[str]) -> set[tuple[bool, ...]]:
+    return set(map(tuple, rows[list(keys)].isna().to_numpy().tolist()))
 
 
 def _blanked(values: tuple[Any, ...], blanks: tuple[bool, ...]) -> tuple[Any, ...]:

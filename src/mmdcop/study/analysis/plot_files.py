@@ -41,7 +41,8 @@ def whole_rows(view: View, further: pd.DataFrame, plotted: Collection[str]) -> p
     experiment's plots.
     """
     columns, table = view.columns, view.table
-    wanted = {*columns.names(), *released_headers(columns, table.frame.columns)}
+    released = {*columns.names(), *released_headers(columns, table.frame.columns)}
+    wanted = set(released)
     for measure in (each for each in columns.measures if each.name in plotted):
         wanted |= {columns.value_header(measure), columns.error_header(measure)}
     wanted -= {*map(columns.header, RATIO)}  # those are of the experiment's own plot
@@ -68,7 +69,9 @@ def whole_rows(view: View, further: pd.DataFrame, plotted: Collection[str]) -> p
         )
     for name, values in further.reindex(rows.index).items():
         rows[columns.header(name)] = values.to_numpy()
-    return rows
+    # The order of the columns that earlier releases wrote stays as it was.
+    later = [header for header in frame if header not in released]
+    return rows[[*rows.columns.drop(later), *later]]
 
 
 def _is_plain(shown: Shown) -> bool:

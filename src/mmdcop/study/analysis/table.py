@@ -39,13 +39,21 @@ class Table:
     def read(cls, experiment: Experiment, path: File) -> Self:
         table = cls.of_settings(experiment)
         settings = table.settings
-        results = read_csv(path, usecols=lambda header: header not in settings)
+        numeric = list(settings.select_dtypes("number"))
+        results = read_csv(path, usecols=lambda header: header not in settings or header in numeric)
         if len(results) != len(settings):
             raise ValueError(
                 f"{path} has {len(results)} rows, but the experiment has {len(settings)} cells; "
                 "make it again with --forcerun aggregate"
             )
-        return replace(table, frame=settings.join(results))
+        # After `--touch` the file may be of other settings, and those are then the true ones.
+        others = {
+            key: results[key]
+            for key in results.select_dtypes("number")
+            if key in numeric and not np.allclose(results[key], settings[key], 1e-8, 0, True)
+        }
+        results = results.drop(columns=numeric, errors="ignore")
+        return replace(table, frame=settings.assign(**others).join(results))
 
     def write(self, path: File) -> None:
         write_csv(self.frame, path, in_full=self.columns.names())

@@ -1,6 +1,7 @@
 """What a valid config does that its author may not expect."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from mmdcop._utils.names import closest
@@ -11,6 +12,7 @@ from mmdcop.study.fitting import costs
 from mmdcop.study.fitting.experiment import Experiment
 from mmdcop.study.fitting.plan import JOB_SECONDS
 from mmdcop.study.populations.replicates import Population
+from mmdcop.study.user_code.sources import unfound
 
 MOST_SHARES = 6  # that one sentence lists
 NOTICEABLE_SHARE = 0.001  # a gap between ε and the real share; the paper's own are half of this
@@ -164,7 +166,7 @@ def shared_labels(config: Config, experiments: Iterable[Experiment]) -> list[str
 
 
 def about_functions(experiments: Iterable[Experiment]) -> list[str]:
-    """Say what the trial calls of the user's estimators have shown."""
+    """Say what the trials of the user's functions have shown, and what they could not."""
     found = {}
     for experiment in experiments:
         for name in experiment.erratic:
@@ -172,6 +174,20 @@ def about_functions(experiments: Iterable[Experiment]) -> list[str]:
                 f"Warning: {name} gave two different answers for one sample, so its tables cannot "
                 "be repeated. It should keep nothing between calls, and draw only from `rng`."
             )
+        for name, tried, count in experiment.partly_tried:
+            found[name, "tried"] = (
+                f"{name} is slow, so only {tried} of its {count} settings of the options were "
+                "checked to give one answer for one sample."
+            )
+        for code in (function.code for function in experiment.functions):
+            listed_files = {
+                part for file in code.files for part in Path(file.name).with_suffix("").parts
+            }
+            for module in (each for each in unfound(code.sources) if each not in listed_files):
+                found[module, "unseen"] = (
+                    f"Warning: the run cannot find {module}, which {code.reference} imports, so it "
+                    "will not see an edit to that module. List its file under `files`."
+                )
         for part in experiment.parts:
             samples = experiment.replications * len(part.populations)
             for name, procedure in zip(part.estimators, part.procedures, strict=True):

@@ -28,6 +28,7 @@ from mmdcop.study.user_code.watcher import sharing_a_worker
 
 OTHER_OUTPUTS = ("timing", "sgd_vs_descent", "best_gamma", "outlier_gallery", *PAPER_FIGURES)
 
+THE_PAPERS = "paper"  # under `only`
 PAPERS_CONFIG = Path("config", "config.yaml")
 
 TryOut: TypeAlias = Callable[[Experiment, Config], Experiment]
@@ -118,6 +119,10 @@ class Study:
         own = {name: plot for name, plot in self.plots.items() if not plot.name}
         worst = {f"{name}.worst": name for name, plot in own.items() if plot.has_worst_case}
         return named | worst | {f"{name}.check": name for name, plot in own.items() if plot.check}
+
+    def narrowed_to(self, names: Sequence[str]) -> "Study":
+        """Keep only these experiments, for a job that need not be sent the others."""
+        return replace(self, experiments={name: self.experiments[name] for name in names})
 
     def added_by_plots(self, name: str) -> Any:
         """Give the ratio that an experiment's own plot adds to its table, if there is one."""
@@ -262,6 +267,7 @@ def _checked(documents: list[reading.Document], try_out: TryOut) -> Study:
     with at():
         config = Config.model_validate(as_typed)
     _check_names(config)
+    config = config.model_copy(update={"only": _with_papers_named(config)})
     selected = _selected(config)
     with_figures = {name for figure in PAPER_FIGURES.values() for name in figure.experiments}
     if not config.only and not selected & with_figures:  # ours come with the paper's alone
@@ -345,6 +351,19 @@ def _drawn_by_exact(
         if name in config.estimators
         and config.estimators[name].solver == ("descent", "exact")
         and "solver" not in (changes.get("estimators", {}).get(name) or {})
+    )
+
+
+def _with_papers_named(config: Config) -> tuple[str, ...] | None:
+    """Spell out `only: paper`, unless an experiment has that name."""
+    if not config.only or THE_PAPERS in map(str.lower, config.experiments):
+        return config.only
+    theirs = [name for name in config.experiments if claimed_origin(name, config) is Origin.PAPER]
+    theirs += ["timing"] if config.timing else []
+    return tuple(
+        name
+        for typed in config.only
+        for name in (theirs if typed.lower() == THE_PAPERS else [typed])
     )
 
 

@@ -4,6 +4,7 @@ They run in a watched worker, as they will in a job. To fail on some samples is 
 """
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -32,6 +33,7 @@ from mmdcop.study.user_code.function import TRIAL_SAMPLES, until_one_succeeds
 from mmdcop.study.user_code.watcher import run_watched
 
 LONGEST_REPEAT = 1  # seconds; a slower call is not made twice
+OPTIONS_SECONDS = 2  # for which an estimator's other options are tried
 MOST_ROWS = 300  # on which one of our methods is fitted, only to give a measure something to read
 MOST_OUTLIERS = 1000  # in a trial
 
@@ -50,7 +52,12 @@ def tried(experiment: Experiment, config: Config) -> Experiment:
         _try_scenario(part, experiment.name)
         found = list(zip(part.estimators, part.procedures, strict=True))
         parts.append(replace(part, procedures=trials.timed(found, part.populations[0])))
-    return replace(experiment, parts=tuple(parts), erratic=tuple(sorted(trials.erratic)))
+    return replace(
+        experiment,
+        parts=tuple(parts),
+        erratic=tuple(sorted(trials.erratic)),
+        partly_tried=tuple(trials.partly_tried.values()),
+    )
 
 
 def _try_estimands(experiment: Experiment) -> None:
@@ -121,6 +128,7 @@ class Trial:
     fitting_problem: str = ""
     judging_problem: str = ""  # of a measure or an estimand
     is_repeatable: bool = True
+    untried: int = 0  # settings of its options, that were not checked to be repeatable
 
 
 class Trials:
@@ -130,6 +138,7 @@ class Trials:
         self.config = config
         self.experiment = experiment
         self.erratic: set[str] = set()  # estimators that gave two answers for one sample
+        self.partly_tried: dict[str, tuple[str, int, int]] = {}
         self._seconds: dict[tuple[str, Family | None, int], float] = {}
 
     def timed(
@@ -164,29 +173,58 @@ class Trials:
             raise ConfigError(f"{path}.{key}: it failed for {name}: {trial.judging_problem}")
         if not trial.is_repeatable:
             self.erratic.add(name)
+        count = len({each.method for each in procedures})
+        if trial.untried and count > 1:
+            self.partly_tried[name] = name, count - trial.untried, count
         return trial.seconds
 
 
 def _try_functions(
     procedures: list[Procedure], seed: int, population: Population, fits: Path
 ) -> Trial:
-    """Try one of some procedures that differ only in their options, unless calls are stored."""
+    """Try some procedures that differ only in their options, apart from any with stored calls."""
     store = Store.within(fits)
-    for procedure in procedures:
-        known = [store.typical_seconds(each.key, population.kind) for each in procedure.functions]
-        if None not in known:
-            return Trial(known[0] or 0.0)
-    procedure = procedures[-1]
+    known = {
+        each: [store.typical_seconds(function.key, population.kind) for function in each.functions]
+        for each in procedures
+    }
+    new = tuple({each.method: each for each in procedures if None in known[each]}.values())
+    stored = [seconds[0] or 0.0 for seconds in known.values() if None not in seconds]
+    if not new:
+        return Trial(stored[0])
     population = replace(population, epsilon=0.0, outliers=None)
-    if not procedure.method.function:
+    if not new[0].method.function:
         rows = max(MOST_ROWS, 2 * population.source.d)
         population = replace(population, n=min(population.n, rows))
-    return _watched_trial(procedure, seed, population, Path.cwd())
+    if stored and stored[0] > LONGEST_REPEAT:
+        return Trial(stored[0], untried=len(new))
+    trial = _watched_trial(new, seed, population, Path.cwd())
+    # A function that has worked may fail under a new option, and those failures are then counted.
+    return Trial(stored[0], "", "", trial.is_repeatable, trial.untried) if stored else trial
 
 
 @lru_cache(maxsize=64)  # `mmdcop run` reads the config twice; the folder is only for this cache
-def _watched_trial(procedure: Procedure, seed: int, population: Population, folder: Path) -> Trial:
-    return run_watched(partial(_trial, procedure, Replicates(seed, population)))
+def _watched_trial(
+    procedures: tuple[Procedure, ...], seed: int, population: Population, folder: Path
+) -> Trial:
+    return run_watched(partial(_trial_of_all, procedures, Replicates(seed, population)))
+
+
+def _trial_of_all(procedures: tuple[Procedure, ...], replicates: Replicates) -> Trial:
+    """Try the last procedure in full, and see for a while whether the others can be repeated."""
+    *others, last = procedures
+    trial = _trial(last, replicates)
+    if not last.method.function or trial.fitting_problem or trial.judging_problem:
+        return trial
+    if trial.seconds > LONGEST_REPEAT:
+        return replace(trial, untried=len(procedures))
+    drawn = attempt(partial(replicates.sample, 0))
+    deadline = time.perf_counter() + OPTIONS_SECONDS
+    while others and trial.is_repeatable and time.perf_counter() < deadline:
+        plain = replace(others.pop(), request=Request())
+        first = plain.fit(drawn)
+        trial = replace(trial, is_repeatable=not first.value or _agree(first, plain.fit(drawn)))
+    return replace(trial, untried=len(others) * trial.is_repeatable)
 
 
 def _trial(procedure: Procedure, replicates: Replicates) -> Trial:

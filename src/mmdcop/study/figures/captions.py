@@ -123,8 +123,10 @@ def _about_estimators(rows: pd.DataFrame, labels: Labels, placed: Collection[str
         key for key in labels.columns.names(*settings.OF_FITS) if key not in (*placed, "estimator")
     ]
     users: dict[str, list[str]] = {}  # of each phrase
+    rows = rows[["family", *labels.columns.names(*settings.OF_FITS)]].drop_duplicates()
     for name, own in rows.groupby("estimator", sort=False):
-        for key in (key for key in keys if key not in labels.options[name]):
+        has_value = own.notna().any()
+        for key in (key for key in keys if has_value[key] and key not in labels.options[name]):
             if phrase := fixed_option(own, key, labels):
                 users.setdefault(phrase, []).append(labels.estimator(name))
     phrases: dict[tuple[str, ...], list[str]] = {}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ class Tabulation:
             return self._table({})
         most = ROWS_ON_A_PAGE
         while not typesetting.fits_on_a_page(table := self._table(self._part(most))) and most > 1:
-            most = min(most, len(table.rows)) * 6 // 7
+            most = min(len(table.rows) - 1, typesetting.rows_on_a_page(table), most - 1)
         return table
 
     def for_a_screen(self) -> Compact:
@@ -85,7 +86,7 @@ class Tabulation:
 
     def _part(self, most: int) -> Part:
         """Thin out the setting with the most values, until at most so many rows are left."""
-        rows = pd.concat(self.rows).drop_duplicates(self.down)
+        rows = pd.concat(each[self.down] for each in self.rows).drop_duplicates()
         values = {key: layout.values_of(rows, key) for key in self.down}
         counts = {key: len(each) for key, each in values.items()}
 
@@ -207,17 +208,21 @@ class Tabulation:
                 for key, shown in part.items()
             )
             sentences.append(f"It shows only {'; '.join(values)}, and the CSV file has the rest.")
-        sentences += captions.about_cells(view, labels, [*self.down, *self.across])
-        sentences += captions.footing(view, labels, captions.IN_TABLES)
+        sentences += self._about_cells
         if any(each[r.VALUE].isna().any() for each in self.rows):
             sentences.append("A dash stands for a cell with no value.")
         return captions.joined([*sentences, captions.BY_ORIGIN.get(view.plot.origin, "")])
 
+    @cached_property
+    def _about_cells(self) -> list[str]:
+        view, labels = self.view, self.labels
+        about = captions.about_cells(view, labels, [*self.down, *self.across])
+        return [*about, *captions.footing(view, labels, captions.IN_TABLES)]
+
 
 def _within(rows: pd.DataFrame, part: Part) -> pd.DataFrame:
-    for key, values in part.items():
-        rows = rows[rows[key].isin(values) | rows[key].isna()]
-    return rows
+    are_shown = [rows[key].isin(values) | rows[key].isna() for key, values in part.items()]
+    return rows[np.all(are_shown, axis=0)] if part else rows
 
 
 def _some(values: list[Any], count: int) -> list[Any]:

@@ -7,6 +7,7 @@ names any at all less than once in a hundred runs (Bonferroni's bound, with Stud
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,14 +30,16 @@ MOST_NAMED = 3  # settings that a sentence lists
 NAME = ":name"
 IS_BEATEN = ":is_beaten"
 
+Row = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class Contest:
     """The rivals on one setting of the data."""
 
-    data: pd.Series  # a row that has its settings
-    leader: pd.Series
-    runner_up: pd.Series
+    data: Row  # that has its settings
+    leader: Row
+    runner_up: Row
     winner: str | None  # the leader's name, if it is clearly ahead
     beaten: set[str]  # the names of those that are clearly behind it
 
@@ -91,19 +94,28 @@ class _Findings:
     def _contests(self, ranked: Ranking) -> Iterator[Contest]:
         rows = ranked.rows
         chance = FALSE_ALARMS / max(len(rows), 1) / len(self.view.everything)
-        names = [self._name(row, self.rivals) for row in rows.to_dict("records")]
+        name_of = cache(
+            lambda *values: self._name(dict(zip(self.rivals, values, strict=True)), self.rivals)
+        )
+        names = [name_of(*values) for values in rows[self.rivals].to_numpy(object)]
         replicates = np.minimum(rows[r.COUNTED], rows[r.COUNTED][rows[LEADER]].to_numpy())
         needed = -scipy.special.stdtrit(np.maximum(replicates - 1, 1), chance)
         is_beaten = (rows[BEHIND] > needed) & (replicates >= FEWEST_REPLICATES)
         rows = rows.assign(**{NAME: names, IS_BEATEN: is_beaten})
-        for cell, rivals in rows.groupby(LEADER, sort=False):
-            leader = rivals.loc[cell]
-            others = rivals[rivals[NAME] != leader[NAME]]
-            if len(others):
-                is_out = others.groupby(NAME)[IS_BEATEN].all()
-                nearest = others.loc[others[BADNESS].idxmin()]
-                winner = leader[NAME] if is_out.all() else None
-                yield Contest(self.rows.loc[cell], leader, nearest, winner, {*is_out.index[is_out]})
+        by_cell = rows.to_dict("index")
+        by_leader: dict[int, list[Row]] = {}
+        for row in by_cell.values():
+            by_leader.setdefault(row[LEADER], []).append(row)
+        data = self.rows.loc[list(by_leader), self.view.columns.names()].to_dict("index")
+        for cell, rivals in by_leader.items():
+            leader = by_cell[cell]
+            if others := [each for each in rivals if each[NAME] != leader[NAME]]:
+                standing = {each[NAME] for each in others if not each[IS_BEATEN]}
+                beaten = {each[NAME] for each in others} - standing
+                nearest = min(others, key=lambda each: each[BADNESS])
+                yield Contest(
+                    data[cell], leader, nearest, None if standing else leader[NAME], beaten
+                )
 
     def _where(self, some: list[Contest], contests: list[Contest], if_all: str) -> str:
         """Name some of the settings, as briefly as is true."""

@@ -58,6 +58,14 @@ def fits_on_a_page(table: Compact) -> bool:
     return sum(each.height(table.rows) for each in pieces) <= pieces[0].room
 
 
+def rows_on_a_page(table: Compact) -> int:
+    """Estimate how many of a table's rows would fit on one page."""
+    pieces = _pieces(table)
+    headers = sum(piece.height([]) for piece in pieces)
+    body = sum(piece.height(table.rows) for piece in pieces) - headers
+    return max(1, int(len(table.rows) * (pieces[0].room - headers) / body))
+
+
 def _in_markdown(entry: Entry) -> str:
     value = f"**{entry.value}**" if entry.is_best else entry.value
     text = " ".join(filter(None, [value, entry.error])) + entry.marks

@@ -57,6 +57,8 @@ class Experiment:
     left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
     refits_failures: bool = field(default=False, repr=False)
     erratic: tuple[str, ...] = field(default=(), repr=False)  # estimators that gave two answers
+    # Estimators with the number of their options' settings that were tried twice, and that of all.
+    partly_tried: tuple[tuple[str, int, int], ...] = field(default=(), repr=False)
 
     @property
     def fits(self) -> int:

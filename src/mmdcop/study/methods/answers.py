@@ -26,6 +26,7 @@ def read_answer(answer: Any, family: Family | None, shape: tuple[int, ...]) -> R
         raise ValueError(unknown(next(iter(given), ""), [*KEYS, *PARAMETERS], "key of its dict"))
     is_pair = shape[1] == 2
     numeric = {"low", "high", "pvalue", *PARAMETERS} | ({*BUILT_IN} if is_pair else set())
+    numeric |= {name for name in given.keys() & BUILT_IN if np.ndim(given[name]) == 0}
     given |= {name: _number(given[name], answer) for name in given.keys() & numeric}
     if any(np.isnan(given[name]).any() for name in given.keys() & {*numeric, *BUILT_IN}):
         raise Failed(Failure(RETURNED_NAN))
@@ -104,20 +105,23 @@ def _of_model(model: Model) -> Result:
 def _number(value: Any, answer: Any) -> float:
     if isinstance(value, float):
         return value
-    if value is None or np.size(value) != 1:
-        raise TypeError(f"it must return τ, or a dict of parameters, not {answer!r:.60}")
+    if value is None or np.size(value) != 1 or np.asarray(value).dtype.kind in "bc":
+        raise TypeError(f"it must return τ, or a dict of real numbers, not {answer!r:.60}")
     return float(np.ravel(value)[0])
 
 
 def _set_aside(given: Any, shape: tuple[int, ...]) -> tuple[Array, Array | None]:
     """Read the rows and cells that are set aside, from positions or from Booleans."""
     marks = np.asarray(given)
+    if marks.shape in (shape, shape[:1]) and np.isin(marks, (0, 1)).all():
+        marks = marks.astype(bool)  # as positions, so many would repeat the first two rows
     if marks.dtype == bool and marks.shape == shape:
         return np.array([], dtype=int), marks
     if marks.dtype == bool and marks.shape == shape[:1]:
         return np.flatnonzero(marks), None
     if marks.dtype == bool or marks.ndim > 1 or not np.isin(marks, np.arange(shape[0])).all():
         raise ValueError(
-            "its outliers must be positions of rows from 0, or a Boolean for each row or each cell"
+            f"its outliers are {given!r:.60}, and must be positions of rows from 0, or a Boolean "
+            f"for each of the {shape[0]} rows, or for each entry"
         )
     return np.unique(marks).astype(int), None

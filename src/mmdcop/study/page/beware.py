@@ -7,6 +7,7 @@ import pandas as pd
 
 from mmdcop.study.analysis import layout
 from mmdcop.study.analysis.counts import one_row_for_each_fit
+from mmdcop.study.analysis.record import was_touched
 from mmdcop.study.analysis.single_fits import SingleFits
 from mmdcop.study.analysis.summary import causes_of
 from mmdcop.study.config.notices import doubts, rounding
@@ -19,12 +20,17 @@ from mmdcop.study.measures.measure import Score
 from mmdcop.study.page.words import in_words
 from mmdcop.study.settings import OWN
 
+TOUCHED = (
+    "This table was made by other settings or other code than the run's, and was then marked as up "
+    "to date by --touch. The record of the run has the config that made it."
+)
 FEW_REPLICATES = 20  # with fewer, a standard error is itself unsure
 MOST_CELLS = 20  # in the table of failed fits
 
 
 def cautions(config: Config, experiment: Experiment, fits: SingleFits, labels: Labels) -> list[str]:
     found = [
+        TOUCHED * was_touched(experiment, fits.path),
         *_troubled_fits(fits, labels),
         *_lacking_values(fits, labels),
         *(_left_out(each, config, labels) for each in experiment.left_out),

@@ -26,6 +26,12 @@ NEAR_SIDE = 0.001  # as for the paper's outliers in a corner
 _copula = lru_cache(maxsize=64)(copula)  # every replicate asks for it
 
 
+@lru_cache(maxsize=64)
+def _in_turn(sides: tuple[Any, Any], d: int) -> Array:
+    """Give the lower and the upper ends of d columns, which take these two sides in turn."""
+    return np.resize(sides, (d, 2)).T
+
+
 class Box(Block):
     u: Pair[Coordinate]
     v: Pair[Coordinate]
@@ -40,7 +46,7 @@ class Box(Block):
         return self
 
     def spoil(self, points: Array, rng: np.random.Generator) -> Array:
-        low, high = np.resize([self.u, self.v], (points.shape[1], 2)).T
+        low, high = _in_turn((self.u, self.v), points.shape[1])
         return low + (high - low) * rng.random(points.shape)
 
 

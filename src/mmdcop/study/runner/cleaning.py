@@ -1,12 +1,14 @@
 """Find what a folder of results keeps for reruns, though a config no longer needs it."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from mmdcop.study.config import Study
 from mmdcop.study.fitting.plan import plan
 from mmdcop.study.runner.generations import Generations
+from mmdcop.study.runner.ledger import Ledger
 from mmdcop.study.storage.files import PARTIAL
 from mmdcop.study.storage.parquet import about
 
@@ -42,6 +44,15 @@ def unneeded(study: Study) -> dict[str, list[Path]]:
             path for folder in (results, study.figures) for path in folder.rglob(f".*{PARTIAL}")
         ],
     }
+
+
+def losing_fits(study: Study, removed: Iterable[Path]) -> list[str]:
+    """Name the experiments whose tables were made from any of these files."""
+    return Ledger(study.results.absolute()).readers("aggregate", {*map(_normal, removed)})
+
+
+def _normal(path: Path) -> Path:
+    return Path(os.path.normpath(path))
 
 
 def _apart_from(needed: set[Path], folder: Path) -> Iterator[Path]:

@@ -7,7 +7,9 @@ range of versions, and the tests of the workflow use each of them.
 
 import logging
 import os
+import shlex
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,11 +35,20 @@ class Invocation:
         self.is_module: bool = not workflow.modifier.is_main_snakefile()
         self.is_main_process: bool = workflow.is_main_process  # and not a job on a cluster
         self.is_quiet = bool(workflow.output_settings.quiet)
-        self.cores: int = workflow.resource_settings.cores or 1
+        self.max_threads: int | None = workflow.resource_settings.max_threads
         self.config_files: list[Path] = list(workflow.overwrite_configfiles)
         self.config_entries: list[str] = list(workflow.config_settings.config_args or [])
         self.config_values: Mapping[str, Any] = workflow.config_settings.config
         self.makes_report = any(word.partition("=")[0] == "--report" for word in sys.argv)
+
+    @property
+    def cores(self) -> int:
+        from snakemake.exceptions import WorkflowError
+
+        try:
+            return self._workflow.cores
+        except WorkflowError:  # none were given, as for a cluster
+            return 1
 
     @property
     def uses_conda(self) -> bool:
@@ -82,6 +93,20 @@ class StartListener(logging.Handler):
 
         if getattr(record, "event", None) == LogEvent.RUN_INFO and self._waiting:
             self._waiting.pop()()
+
+
+def call_python_by_name() -> None:
+    """Have Python found by PATH if its path holds a space, which Snakemake does not quote."""
+    if shlex.quote(sys.executable) != sys.executable:
+        folder, sys.executable = os.path.split(sys.executable)
+        os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ.get('PATH', '')}"
+
+
+def cancel_timers() -> None:
+    """Let Python exit, which else waits for the timers that would have woken the scheduler."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 def _anchor_in_repository(snakefile: Any) -> None:

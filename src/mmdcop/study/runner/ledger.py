@@ -8,11 +8,14 @@ That reason reaches Snakemake through an input of every such rule, the signal. I
 a job whose record does not hold, and is marked as ancient for any other.
 """
 
+import atexit
 import json
+import math
 import os
 import time
 import uuid
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -34,6 +37,7 @@ class Step:
     key: str
     stage: str  # of `versions.STAGES`
     code: str  # the version of that stage's code, when the key was made
+    code_key: str  # the part of the key that stands for that code, and for the rule's script
 
     @property
     def record(self) -> Path:
@@ -49,6 +53,7 @@ class Step:
 
     def write_record(self, inputs: Iterable[File], outputs: Iterable[File]) -> None:
         record: dict[str, Any] = {"format_version": FORMAT_VERSION, "key": self.key}
+        record["code_key"] = self.code_key
         for kind, files in {"inputs": inputs, "outputs": outputs}.items():
             paths = [Path(file) for file in files if Path(file).name != SIGNAL.name]
             record[kind] = {
@@ -59,12 +64,13 @@ class Step:
 
 @dataclass(frozen=True)
 class Record:
-    """A record is what a job wrote down.
+    """The key of a finished job, and the fingerprints of the files that it read and wrote.
 
-    Each file has its fingerprint, or None if it was missing.
+    A file that was missing has None.
     """
 
     key: str
+    code_key: str | None
     inputs: dict[Path, str | None]
     outputs: dict[Path, str | None]
 
@@ -80,19 +86,33 @@ class Ledger:
         record = self._records.get(step.record)
         return record is not None and record.key == step.key and self._is_intact(record)
 
+    def change(self, step: Step) -> tuple[str, str] | None:
+        """Give the rule of a job whose record no longer holds, with what has changed."""
+        record = self._records.get(step.record)
+        if record is None or self.is_current(step):
+            return None
+        if record.key == step.key:
+            return step.rule, "files"
+        return step.rule, "settings" if record.code_key == step.code_key else "code"
+
+    def readers(self, rule: str, files: Collection[Path]) -> list[str]:
+        """Name the jobs of a rule that last read any of these files."""
+        own = {path: each for path, each in self._records.items() if path.parent.name == rule}
+        return sorted(path.stem for path, each in own.items() if each.inputs.keys() & files)
+
     def renew_signal(self, folders: Iterable[Path], scripts: Path) -> None:
         """Make the signal newer than every output in these folders."""
         now = time.time()
         # A copy from another time zone, as in a zip file, may be dated in the future.
         for path in (path for folder in folders for path in folder.glob("*")):
             if path.is_file() and _date(path) > now:
-                os.utime(path, (now, now))
-        self._mend_dates(scripts, now)
+                os.utime(path)
+        self._mend_dates(scripts)
         time.sleep(0.01)  # the clock of a file system is coarse
         # Snakemake passes over an input whose content is as it was, however new its date.
         write_text(uuid.uuid4().hex, SIGNAL)
 
-    def _mend_dates(self, scripts: Path, now: float) -> None:
+    def _mend_dates(self, scripts: Path) -> None:
         """Date each intact output after what it was made from, as it was before any copying.
 
         Snakemake itself disregards the date of an input that is as it was, but only for a small
@@ -102,12 +122,12 @@ class Ledger:
         while disordered := [
             path
             for path, record in waiting.items()
-            if _has_older_output(record, scripts / f"{path.parent.name}.py", now)
+            if _has_older_output(record, scripts / f"{path.parent.name}.py")
         ]:
             for record in map(waiting.pop, disordered):
                 if self._is_intact(record):
                     for output in filter(Path.exists, record.outputs):
-                        os.utime(output, (now, now))
+                        os.utime(output)  # any date but the present would need its owner
 
     def _is_intact(self, record: Record) -> bool:
         """Say whether its files are as they were. A missing one counts as it was last written."""
@@ -133,17 +153,31 @@ class Ledger:
                 {Path(os.path.normpath(self.results / name)): then for name, then in files.items()}
                 for files in (fields["inputs"], fields["outputs"])
             )
-            return Record(fields["key"], inputs, outputs)
+            return Record(fields["key"], fields.get("code_key"), inputs, outputs)
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return None
 
 
-def _has_older_output(record: Record, script: Path, now: float) -> bool:
+def restore_dates_at_exit(folders: Iterable[Path]) -> None:
+    """Let a dry run leave the files' dates as it found them, though it mends them to plan."""
+    before = {path: path.stat() for each in folders for path in each.glob("*") if path.is_file()}
+
+    def restore() -> None:
+        for path, then in before.items():
+            with suppress(OSError):  # it is gone, or a colleague's
+                now = path.stat()
+                if now.st_ino == then.st_ino and now.st_mtime_ns != then.st_mtime_ns:
+                    os.utime(path, ns=(then.st_atime_ns, then.st_mtime_ns))
+
+    atexit.register(restore)
+
+
+def _has_older_output(record: Record, script: Path) -> bool:
     dates = [_date(path) for path in record.outputs if path.exists()]
     sources = [_date(path) for path in (script, *record.inputs) if path.exists()]
     # A script's date counts against an output of the very same date, and an input's does not.
     is_as_old_as_script = script.exists() and _date(script) in dates
-    return is_as_old_as_script or min(dates, default=now) < max(sources, default=0)
+    return is_as_old_as_script or min(dates, default=math.inf) < max(sources, default=0)
 
 
 def _date(path: Path) -> float:

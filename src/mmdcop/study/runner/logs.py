@@ -20,7 +20,7 @@ from mmdcop.study.storage.files import File
 
 RUN_ID = "MMDCOP_SNAKEMAKE_PID"  # in the environment of a job: the process that waits for it
 CLOSING = "The job has ended. Its time, and its peak memory with that of its workers:"
-MEMORY_PAUSE = 0.5  # seconds between two looks at the workers' memory
+MEMORY_PAUSE = 2  # seconds between two looks at the workers' memory
 
 
 def start_job(log: File) -> None:

@@ -2,6 +2,7 @@
 
 import signal
 import threading
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from logging import Logger
 from pathlib import Path
@@ -13,6 +14,16 @@ from mmdcop.study.fitting.plan import PlannedJob
 from mmdcop.study.fitting.rows import FIRST_FAILURE, FIRST_WARNING
 
 REFIT = "To make the failed calls again, on the same samples, add: --config refit=failures"
+
+
+def explain_changes(logger: Logger, changes: Sequence[tuple[str, str]]) -> None:
+    """Say what has changed for each rule, of which Snakemake knows only that its signal is new."""
+    parts = [
+        f"{rule}: the {what} of {count} job{'s' * (count > 1)}"
+        for (rule, what), count in sorted(Counter(changes).items())
+    ]
+    if parts:
+        logger.warning(f"Changed since the last run, and so out_of_date: {'; '.join(parts)}.")
 
 
 def announce_start(logger: Logger, study: Study, fits: Mapping[str, float]) -> None:

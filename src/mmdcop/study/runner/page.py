@@ -30,4 +30,4 @@ class Page:
         files = [self.draft, *(path for folder in folders for path in folder.glob("*"))]
         latest = max((path.stat().st_mtime_ns for path in files if path.exists()), default=0)
         if self.path.exists() and self.path.stat().st_mtime_ns < latest:
-            os.utime(self.path, ns=(latest, latest))
+            os.utime(self.path)

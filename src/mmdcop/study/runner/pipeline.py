@@ -4,9 +4,6 @@ import atexit
 import compileall
 import gc
 import os
-import shlex
-import sys
-import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
@@ -18,13 +15,21 @@ from mmdcop.study.runner import lock, messages
 from mmdcop.study.runner.checkout import check_out
 from mmdcop.study.runner.cores import share_cores
 from mmdcop.study.runner.generations import Generations
-from mmdcop.study.runner.invocation import ChosenJob, Invocation, StartListener
-from mmdcop.study.runner.ledger import SIGNAL, Ledger, Step
+from mmdcop.study.runner.invocation import (
+    ChosenJob,
+    Invocation,
+    StartListener,
+    call_python_by_name,
+    cancel_timers,
+)
+from mmdcop.study.runner.ledger import SIGNAL, Ledger, Step, restore_dates_at_exit
 from mmdcop.study.runner.logs import RUN_ID
 from mmdcop.study.runner.page import Page
 from mmdcop.study.runner.reading import StudyReader
 from mmdcop.study.storage.files import File, digest, fingerprint
 from mmdcop.study.storage.versions import PACKAGE, code_version, key_of
+
+MOST_THREADS_ON_A_CLUSTER = 4  # of one job, unless the profile says otherwise
 
 
 class Pipeline:
@@ -120,9 +125,10 @@ class Pipeline:
         return self._ledger.is_current(step)
 
     def threads(self, key: str) -> int:
-        """Give the threads of a fitting job. A cluster's profile caps them by `max-threads`."""
+        """Give the threads of a fitting job. A cluster's profile may cap them by `max-threads`."""
         if self.invocation.is_on_cluster:
-            return self.jobs[key].most_threads(self.jobs[key].seconds)
+            cap = self.invocation.max_threads or MOST_THREADS_ON_A_CLUSTER
+            return min(cap, self.jobs[key].most_threads(self.jobs[key].seconds))
         return self._threads.get(key, 1)
 
     @cached_property
@@ -142,7 +148,7 @@ class Pipeline:
 
     def succeed(self) -> None:
         """Count the failed fits and say where the outputs are. This is for `onsuccess`."""
-        _cancel_timers()
+        cancel_timers()
         if not self.invocation.only_touches:
             made = {name: jobs for name, jobs in self.plans.items() if self._has_table(name)}
             text = "\n".join(messages.closing_lines(self.study, made, self._current_page))
@@ -150,7 +156,7 @@ class Pipeline:
 
     def fail(self, logs: list[str]) -> None:
         """Say how to go on. This is for `onerror`, which Ctrl-C also reaches."""
-        _cancel_timers()
+        cancel_timers()
         text = "Finished jobs are kept, and the same command resumes the run."
         self.logger.info(f"{text} See also {', '.join(logs)}.", extra={"outcome": "stopped"})
 
@@ -160,8 +166,12 @@ class Pipeline:
             results = self.study.results
             names = ("", "fits", "times", "estimates", "tables", "parts", "figures", "sections")
             folders = [results / name for name in (*names, "floats/figures", "floats/tables")]
-            self._ledger.renew_signal([*folders, self.study.figures], self._scripts)
-            self.page.date_after([results / "tables", self.study.figures])
+            folders.append(self.study.figures)
+            if self.invocation.is_dry_run:
+                restore_dates_at_exit(folders)
+            self._ledger.renew_signal(folders, self._scripts)
+            if "page" not in self._settings:
+                self.page.date_after([results / "tables", self.study.figures])
         return str(SIGNAL)
 
     @property
@@ -174,8 +184,9 @@ class Pipeline:
         stage, settings = self._settings[rule]
         scripts = [self._scripts / f"{rule}.py"]
         scripts += [] if stage == "fits" else [PACKAGE / "study" / "workflow.py"]
-        key = key_of(stage, [*map(fingerprint, scripts)], settings(name))
-        return Step(self.study.results, rule, name, key, stage, code_version(stage))
+        code = key_of(stage, [*map(fingerprint, scripts)])
+        key = digest(code, settings(name))
+        return Step(self.study.results, rule, name, key, stage, code_version(stage), code)
 
     def _begin(self) -> None:
         """Act on Snakemake's choice of jobs, before any of them starts."""
@@ -184,6 +195,10 @@ class Pipeline:
         fits = {
             job.wildcards["key"]: job for job in chosen if job.wildcards.get("key") in self.jobs
         }
+        if not (given.only_touches or given.is_quiet):
+            steps = (job.params.get("step") for job in chosen)
+            reasons = (self._ledger.change(step) for step in steps if isinstance(step, Step))
+            messages.explain_changes(self.logger, [*filter(None, reasons)])
         if not given.is_dry_run:
             lock.hold(self.study.results, self.logger)
             if given.only_touches:
@@ -202,10 +217,19 @@ class Pipeline:
             messages.announce_start(self.logger, self.study, costs)
 
     def _accept(self, touched: list[ChosenJob]) -> None:
-        """Record the outputs that `--touch` marks as up to date."""
+        """Record the outputs that `--touch` marks as up to date.
+
+        If it keeps a table of another config, the next run writes that into the page.
+        """
+        from mmdcop.study.analysis.record import is_of_another_config  # slow to import
+
         for job in touched:
             if isinstance(step := job.params.get("step"), Step):
                 step.write_record(job.inputs, job.outputs)
+        if "summaries" in self._settings and any(
+            is_of_another_config(self.study, name) for name in self.plans
+        ):
+            self._step("summaries", "").record.unlink(missing_ok=True)
 
     def _begin_generations(self, forced: set[str]) -> None:
         with_stored_calls = {
@@ -253,15 +277,5 @@ def _prepare_environment(home: Path) -> None:
     os.environ[RUN_ID] = str(os.getpid())
     # With --directory, the scripts of the cluster's profile are not in the working folder.
     os.environ["MMDCOP_HOME"] = "" if Path("profiles/cluster").is_dir() else f"{home.absolute()}/"
-    # Snakemake puts Python's path into commands unquoted. If it holds a space, go by PATH.
-    if shlex.quote(sys.executable) != sys.executable:
-        folder, sys.executable = os.path.split(sys.executable)
-        os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ.get('PATH', '')}"
+    call_python_by_name()
     atexit.register(gc.freeze)  # a last collection frees nothing, and is a tenth of a short run
-
-
-def _cancel_timers() -> None:
-    """Let Python exit, which else waits for the timers that would have woken the scheduler."""
-    for thread in threading.enumerate():
-        if isinstance(thread, threading.Timer):
-            thread.cancel()

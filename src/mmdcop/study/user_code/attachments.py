@@ -58,9 +58,18 @@ def _files_at(name: str) -> Iterator[Path]:
     if Path.cwd().is_relative_to(path.resolve()):
         raise ValueError(f"{name!r} holds the whole working folder; list the files that are needed")
     if path.is_dir():
-        found = (each for each in path.rglob("*") if "__pycache__" not in each.parts)
-        yield from (each for each in found if each.is_file())
+        yield from _files_within(path, ())
     elif path.is_file():
         yield path
     else:
         raise ValueError(f"there is no file {name!r}; a path starts from {Path.cwd()}")
+
+
+def _files_within(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
+    """Follow links to other folders too, apart from one that leads back to a folder `above`."""
+    if folder.name != "__pycache__" and folder.resolve() not in above:
+        for path in folder.iterdir():
+            if path.is_dir():
+                yield from _files_within(path, (*above, folder.resolve()))
+            elif path.is_file():
+                yield path

@@ -20,6 +20,7 @@ from mmdcop.study.storage.outcome import Failed, Failure, JobMustStop, Outcome, 
 from mmdcop.study.storage.store import remember
 from mmdcop.study.user_code import worker
 from mmdcop.study.user_code.generators import restoring_globals, seed_others
+from mmdcop.study.user_code.importing import serve_to_children
 from mmdcop.study.user_code.options import as_argument
 from mmdcop.study.user_code.snapshot import Snapshot
 from mmdcop.study.user_code.values import content_of, plain
@@ -156,6 +157,8 @@ def _loaded(code: Snapshot, folder: Path | None) -> Callable[..., Any]:
     if folder:
         folder.mkdir(exist_ok=True)
         code = code.moved_to(folder, worker.kept_code())
+    if worker.is_watched():
+        serve_to_children(code.sources, worker.folder() / "modules")
     try:
         with chdir(folder or os.curdir):
             return code.load()

@@ -10,6 +10,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
+from mmdcop.study.storage.files import write_text
 from mmdcop.study.user_code.generators import noting_generators, restoring_globals, seed_globals
 
 
@@ -35,6 +36,22 @@ def import_from(sources: Sequence[ModuleFile], module: str) -> ModuleType:
             except SystemExit:
                 raise ValueError(f"{module} calls sys.exit() when it is imported") from None
     return sys.modules[module]
+
+
+def serve_to_children(sources: Sequence[ModuleFile], folder: Path) -> None:
+    """Let the processes that a function starts, as by joblib, import the same text.
+
+    They take over `sys.path`, and not our finder. So each module gets a stand-in on that path,
+    which runs the text as if it lay in its own file.
+    """
+    for source in (each for each in sources if not each.is_installed):
+        lines = [f"__file__ = {source.path!r}"]
+        if Path(source.path).stem == "__init__":
+            lines.append(f"__path__.append({str(Path(source.path).parent)!r})")
+        lines.append(f"exec(compile({source.text!r}, __file__, 'exec'))")
+        write_text("\n".join(lines), folder / source.relative_path)
+    if str(folder) not in sys.path:
+        sys.path.insert(0, str(folder))
 
 
 class _Loader(SourceFileLoader):

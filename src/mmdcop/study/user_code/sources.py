@@ -34,6 +34,16 @@ def find(root: str) -> tuple[tuple[ModuleFile, ...], tuple[str, ...]]:
     return tuple(sorted(filter(None, found.values()))), tuple(_versions(others))
 
 
+def unfound(sources: Sequence[ModuleFile]) -> list[str]:
+    """Name the modules that code which changes `sys.path` imports, and that are not on it now."""
+    own = [source for source in sources if not source.is_installed]
+    if not any(b"sys.path" in source.text for source in own):
+        return []
+    tops = {name.partition(".")[0] for source in own for name in _imports(source)}
+    tops -= {*sys.stdlib_module_names, *(source.module.partition(".")[0] for source in own)}
+    return sorted(top for top in tops if not (top in sys.modules or find_spec(top)))
+
+
 def _read(module: str, is_named: bool) -> ModuleFile | None:
     """Read a module from the working folder, or else from Python's path.
 

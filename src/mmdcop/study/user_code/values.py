@@ -33,7 +33,7 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, str):
         return str(value)
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) or _is_named_series(value):
         return {str(key): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple | set):
         items = [plain(each) for each in value]
@@ -45,3 +45,9 @@ def plain(value: Any) -> Any:
         except (TypeError, ValueError):
             raise TypeError(f"it must return numbers, text or copulas, not {value!r:.60}") from None
     return array if array.ndim else array.item()
+
+
+def _is_named_series(value: Any) -> bool:
+    """Say whether this is a pandas Series with names, which mean what a dict's keys would."""
+    is_series = hasattr(value, "keys") and np.ndim(value) == 1
+    return is_series and len(value) > 0 and all(isinstance(key, str) for key in value.index)

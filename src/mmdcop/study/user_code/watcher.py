@@ -28,7 +28,9 @@ from mmdcop.study.user_code.stopwatch import SHORTEST_PAUSE, Stopwatch
 
 PATIENCE = 30  # seconds, after which a call that has not returned is reported
 # Each worker has one core, whatever its libraries would take.
-ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
+ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in LIBRARIES}
+ONE_THREAD |= {"VECLIB_MAXIMUM_THREADS": "1", "LOKY_MAX_CPU_COUNT": "1"}
 # Its input closes when we end, however we end. It then kills the worker's group, and tidies up.
 WATCHDOG = 'exec 2>/dev/null; read line; kill -s KILL -- "-$(cat "$0/group")"; rm -rf "$0"'
 
