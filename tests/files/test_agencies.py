@@ -234,3 +234,12 @@ def test_a_comma_in_a_label_is_no_remark():
     for skipped in (7, 8):
         with pytest.raises(ValueError, match="has 5 fields, not 4"):
             read_columns(text.encode(), ["x", "y"], hints=Hints(skip_lines=[skipped]))
+
+
+def test_years_name_the_columns_under_a_narrower_preamble(tmp_path, capsys):
+    top = '"Source","Some indicators",\n\n"Last updated","2025-07-01",\n\n'
+    path = tmp_path / "a.csv"
+    path.write_text(top + '"Area","Code","2019","2020",\n' + lines('"A{k}","C{k}","{0}","{1}",'))
+    flags = ["--columns", "2019", "2020", "--family", "gumbel", "--method", "itau", "--json"]
+    assert main(["fit", str(path), *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["n"] == len(X)

@@ -133,6 +133,7 @@ def test_only_paper_chooses_the_papers_experiments_unless_one_has_that_name(fold
 def test_a_dry_run_counts_the_new_fits_and_the_cores_that_it_may_use(folder, capsys):
     Shown(study_in(folder, "estimators: cml, outliers: uniform, epsilon: 0.1"))
     study_in(folder, "estimators: cml, outliers: [uniform, diagonal], epsilon: 0.1")
+    capsys.readouterr()
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(allowed)})
     try:

@@ -181,3 +181,10 @@ def test_clean_samples_are_fitted_once_for_all_places(tmp_path):
     assert sum(job.fits for job in plan(shown.study.experiments["x"])) == 5 + 3 * 5
     assert shown.failures.startswith("x: 20 fits") and len(shown.table) == 6
     assert sum(bool(entry.value) for row in shown.compact.rows for entry in row.entries) == 4
+
+
+def test_lone_points_differ_without_their_dashes(tmp_path):
+    plot = {"x": "epsilon", "where": {"epsilon": 0}}
+    shown = show(tmp_path, estimators=["cml", "mmd_probit"], gamma=[0.2, 0.5, 1, 2], plot=plot)
+    lines = shown.figure.axes[0].lines
+    assert len({(line.get_marker(), line.get_markerfacecolor()) for line in lines}) == 5

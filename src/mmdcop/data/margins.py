@@ -32,22 +32,30 @@ class Scales:
             self.margins.append(margin)
 
     def number(self, k: int, value: Any) -> Any:
-        """Check a value of column k, and give an ordered level as its number from 0."""
-        if self.data.levels and value in self.data.levels[k]:
-            return self.data.levels[k].index(value)
+        """Check a value of column k, and put it on the scale on which the data hold that column.
+
+        An ordered level is its number from 0, and a number between two levels lies between theirs.
+        """
+        name = self.data.columns[k]
+        levels = self.data.levels[k] if self.data.levels else ()
+        if value in levels:
+            return levels.index(value)
         if not (isinstance(value, Real) and np.isfinite(float(value))):
-            name = self.data.columns[k]
             raise ValueError(
                 f"the given value of {name} must be a number or a level, not {value!r}"
             )
-        return value
+        if not (levels and all(isinstance(level, Real) for level in levels)):
+            return value
+        if list(levels) != sorted(levels):
+            raise ValueError(f"{value!r} is no level of {name}, whose levels do not rise")
+        return int(np.searchsorted(levels, float(value))) - 0.5
 
     def share_up_to(self, k: int, value: Any) -> tuple[float, str]:
         """Give the chance that column k is at most this value, and any note on that."""
         margin = self.margins[k]
-        number = float(self.number(k, value))
+        number = self._on_margin(k, value)
         if not isinstance(margin, np.ndarray):
-            return float(margin.cdf(number)), ""
+            return _cdf(margin, number), ""
         share = int(np.searchsorted(margin, number, "right")) / len(margin)
         if 0 < share < 1:
             return share, ""
@@ -60,16 +68,16 @@ class Scales:
         """
         margin = self.margins[k]
         name = self.data.columns[k]
-        value = self.number(k, value)
+        number = self._on_margin(k, value)
         if not isinstance(margin, np.ndarray):
-            high = float(margin.cdf(value))
-            mass = float(margin.pmf(value)) if hasattr(margin, "pmf") else 0.0
-            is_discrete = not hasattr(margin, "pdf")
+            high = _cdf(margin, number)
+            is_discrete = _is_discrete(margin)
+            mass = float(margin.pmf(number)) if hasattr(margin, "pmf") else 0.0
             if not mass and (is_discrete or not 0 < high < 1):
                 raise ValueError(f"{name} = {value} is impossible under its margin")
             return (max(high - mass, 0.0), high), ""
         n = len(margin)
-        below, up_to = (int(np.searchsorted(margin, float(value), s)) for s in ("left", "right"))
+        below, up_to = (int(np.searchsorted(margin, number, s)) for s in ("left", "right"))
         if up_to - below > max(1, LEAST_BLOCK * n):
             return (below / n, up_to / n), ""
         level = (below + up_to + 1) / (2 * n + 2)
@@ -91,6 +99,24 @@ class Scales:
     def numbers(self, u: Array) -> Array:
         """Give the `quantiles`, with ordered levels as their numbers from 0."""
         return np.column_stack([*map(_quantiles, self.margins, u.T)])
+
+    def _on_margin(self, k: int, value: Any) -> float:
+        """A distribution is on the scale of the levels themselves, if those are numbers."""
+        number = self.number(k, value)
+        is_own = isinstance(value, Real) and not isinstance(self.margins[k], np.ndarray)
+        return float(value if is_own else number)
+
+
+def _is_discrete(margin: Any) -> bool:
+    """SciPy's newer distributions have both a `pdf` and a `pmf`, of which one is 0."""
+    median = _quantiles(margin, np.array([0.5]))[0]
+    return not hasattr(margin, "pdf") or (hasattr(margin, "pmf") and margin.pmf(median) > 0)
+
+
+def _cdf(margin: Any, value: float) -> float:
+    """SciPy's newer distributions of counts interpolate between the whole numbers."""
+    is_of_counts = not hasattr(margin, "ppf") and _is_discrete(margin)
+    return float(margin.cdf(np.floor(value) if is_of_counts else value))
 
 
 def _check_distribution(margin: Any, column: str) -> None:

@@ -19,6 +19,7 @@ UNIT = re.compile(
     r"|pp[mb]|[kMGhcmµ]?(m[23]?|g|Pa|Wh?|Hz|[Ll]|bar)|m?s|sec|min|ft|in|lbs?|mph|psi|yyyy\S*"
     r"|YYYY\S*|\d+[sdn]"
 )
+YEAR = re.compile(r"(18|19|20)\d\d")
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ def lay_out(
         return _without_header(section, above, data)
 
     header = _header_among(above, data, shape, separator)
+    if header and len(_names(header, data, shape)) < shape.width and _names_years(data, shape):
+        header = data[0]
     guessed = _names(header, data, shape) if header else []
     if not all(can_find(name, guessed) for name in wanted):
         header = _line_with(wanted, above, data, shape) or header
@@ -172,6 +175,16 @@ def _are_units(entries: list[str], lines_above: list[list[str]]) -> bool:
         return True
     is_named_above = any(len(set(filter(None, names))) == len(entries) for names in lines_above)
     return len(set(given)) < len(given) and len(above) == len(entries) and is_named_above
+
+
+def _names_years(data: list[Row], shape: RowShape) -> bool:
+    """Say whether the first row has rising years over its numbers, as no row beneath it has."""
+
+    def has_years(row: Row) -> bool:
+        fields = [row.fields[k] for k in sorted(shape.numbers) if k < row.width]
+        return len(fields) > 1 and all(map(YEAR.fullmatch, fields)) and fields == sorted({*fields})
+
+    return has_years(data[0]) and not any(map(has_years, data[1:TYPICAL_ROWS]))
 
 
 def _first_row_names_columns(data: list[Row], shape: RowShape) -> bool:

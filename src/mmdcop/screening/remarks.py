@@ -99,9 +99,10 @@ def _described(data: Data, finding: Finding) -> str:
             "which scattered errors can mimic"
         )
     if isinstance(finding, OffCurve):
+        advice = ", but marshall_olkin_2 may, with method='mmd'" if finding.is_rising else ""
         return (
             f"{rare}, only because {finding.on_curve} rows lie exactly on one curve. No family "
-            "with a density describes that, but marshall_olkin_2 may, with method='mmd'"
+            f"with a density describes that{advice}"
         )
     if isinstance(finding, Unexplained):
         if finding.rival:

@@ -51,6 +51,7 @@ class OffCurve(Excused):
     """These rows are rare only because many others lie exactly on one curve."""
 
     on_curve: int
+    is_rising: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,7 +127,7 @@ def look_beside_curves(pilot: PairPilot) -> Doubts:
         if _has_dependence_to_judge(beside):
             beside.run()
         if len(rows := _bring_back(pilot, k, is_on | beside.is_kept[0])):
-            found[k] = OffCurve(rows=rows, on_curve=int(is_on.sum()))
+            found[k] = OffCurve(rows=rows, on_curve=int(is_on.sum()), is_rising=direction[1] > 0)
     return found
 
 

@@ -33,7 +33,10 @@ Part = dict[str, list[Any]]  # the values that are shown, of each setting that h
 class Tabulation:
     """The tables of one plot. `numbers` may have more than its view, such as a lower limit."""
 
-    def __init__(self, view: View, numbers: Sequence[Shown], labels: Labels) -> None:
+    def __init__(
+        self, view: View, numbers: Sequence[Shown], labels: Labels, hides_places: bool = False
+    ) -> None:
+        self.hides_places = hides_places  # of the worst cells, to make room for more rows
         self.view = view
         self.numbers = numbers
         self.labels = labels
@@ -51,6 +54,9 @@ class Tabulation:
         most = ROWS_ON_A_PAGE
         while not typesetting.fits_on_a_page(table := self._table(self._part(most))) and most > 1:
             most = min(len(table.rows) - 1, typesetting.rows_on_a_page(table), most - 1)
+        has_places = any(entry.place for row in table.rows for entry in row.entries)
+        if table.is_part and has_places:
+            return Tabulation(self.view, self.numbers, self.labels, hides_places=True).for_a_paper()
         return table
 
     def for_a_screen(self) -> Compact:
@@ -138,9 +144,9 @@ class Tabulation:
         down = [key for key in self.down if not self._is_in_every_label(key, places)]
         keys = [[self._key(row, key, factors) for key in down] for row in places.to_dict("records")]
         caption = "" if is_trial else self._caption(names, part)
-        return Compact(
-            caption, [*map(labels.axis, down)], headings, [*map(Row, keys, body)], bool(part)
-        )
+        lines = [*map(Row, keys, body)]
+        is_part = bool(part) or self.hides_places
+        return Compact(caption, [*map(labels.axis, down)], headings, lines, is_part)
 
     def _is_in_every_label(self, key: str, places: pd.DataFrame) -> bool:
         names = places.dropna(subset=key)["estimator"].unique()
@@ -185,7 +191,11 @@ class Tabulation:
             is_known = np.isfinite(spread).all() and (shown.is_boxes or spread[0] > 0)
             texts = [_fixed(each, digits) for each in spread]
             marks = (mark for mark, key in zip("†‡§", r.TROUBLES, strict=True) if row[key] > 0)
-            place = row.get(r.WORST_AT, "") if row.get(r.WORST_OF, 0) > 1 else ""
+            place = (
+                row.get(r.WORST_AT, "")
+                if row.get(r.WORST_OF, 0) > 1 and not self.hides_places
+                else ""
+            )
             error = f"({', '.join(texts)})" if is_known else ""
             yield Entry(_fixed(value, digits), error, "".join(marks), place, cell in best)
 
@@ -203,15 +213,21 @@ class Tabulation:
                 f"No value of {labels.measure(each.measure)} counts as best." for each in unranked
             ]
         if part:
-            values = (
-                f"{labels.symbol(key)} = {captions.every([labels.plain(key, x) for x in shown])}"
-                for key, shown in part.items()
-            )
-            sentences.append(f"It shows only {'; '.join(values)}, and the CSV file has the rest.")
+            shown = captions.every([self._part_in_words(*each) for each in part.items()])
+            sentences.append(f"It shows only {shown}, and the CSV file has the rest.")
+        if self.hides_places:
+            sentences.append("The CSV file says where each worst case lies.")
         sentences += self._about_cells
         if any(each[r.VALUE].isna().any() for each in self.rows):
             sentences.append("A dash stands for a cell with no value.")
         return captions.joined([*sentences, captions.BY_ORIGIN.get(view.plot.origin, "")])
+
+    def _part_in_words(self, key: str, values: list[Any]) -> str:
+        labels = self.labels
+        if labels.columns.setting(key).holds is str:
+            count = pd.concat(rows[key] for rows in self.rows).nunique()
+            return f"{len(values)} of the {count} values of {labels.noun(key)}"
+        return f"{labels.symbol(key)} = {captions.every([labels.plain(key, x) for x in values])}"
 
     @cached_property
     def _about_cells(self) -> list[str]:

@@ -31,6 +31,11 @@ def line_looks(firsts: pd.DataFrame, layout: Layout, labels: Labels) -> list[Loo
         dashes = variants if any(variants) else [each.place for each in estimators]
         dashes = dashes if len(firsts) > 1 else [0]
         is_open = [bool(variant % 2) for variant in variants]
+        # A lone point has no dash, so beyond a filled and an open one, the markers differ too.
+        for look, variant in zip(looks, variants, strict=True):
+            if variant > 1 and look["marker"] in MARKERS:
+                place = MARKERS.index(look["marker"]) + 3 * (variant // 2)
+                look["marker"] = MARKERS[place % len(MARKERS)]
     else:
         numbers = value_numbers(firsts, layout.lines, skip_blank=False)
         dashes = value_numbers(firsts, [layout.dashes]) if layout.dashes else numbers

@@ -83,9 +83,9 @@ class _Piece:
 
     @cached_property
     def width(self) -> float:
-        keys = zip(self.table.keys, *(row.keys for row in self.table.rows), strict=True)
-        lines = ([line for text in set(each) for line in self._key_lines(text)] for each in keys)
-        return sum(max(map(_points, each), default=0) + GAP for each in lines) + sum(self._widths)
+        keys = zip(self._key_widths, self._key_headings, strict=True)
+        widths = (max([body, *map(_points, heading)]) + GAP for body, heading in keys)
+        return sum(widths) + sum(self._widths) - GAP
 
     @property
     def room(self) -> float:
@@ -107,7 +107,7 @@ class _Piece:
         yield page
 
     def as_latex(self, rows: Sequence[Row]) -> str:
-        columns = "l" * len(self.table.keys) + "r" * len(self.places)
+        columns = "@{}" + "l" * len(self.table.keys) + "r" * len(self.places) + "@{}"
         lines = [f"{{{SIZE}%", rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *self._header()]
         lines.append(r"\midrule")
         for row in rows:
@@ -118,6 +118,19 @@ class _Piece:
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}"])
 
     @cached_property
+    def _key_widths(self) -> list[float]:
+        """The width of each of the first columns, without its heading."""
+        columns = ({row.keys[k] for row in self.table.rows} for k in range(len(self.table.keys)))
+        lines = ([line for text in each for line in self._key_lines(text)] for each in columns)
+        return [max(map(_points, each), default=0) for each in lines]
+
+    @cached_property
+    def _key_headings(self) -> list[list[str]]:
+        is_roomy = self.key_characters == KEY_CHARACTERS[0]
+        keys = zip(self.table.keys, self._key_widths, strict=True)
+        return [_wrapped(key, max(width, PAGE_WIDTH / 4 * is_roomy)) for key, width in keys]
+
+    @cached_property
     def _widths(self) -> list[float]:
         """The width of each column of numbers, with its gap."""
         widths = []
@@ -125,7 +138,8 @@ class _Piece:
             lines = (
                 line for row in self.table.rows for line in self._entry_lines(row.entries[place])
             )
-            widest = max(map(_points, lines), default=0) * 1.08  # which leaves room for bold
+            has_bold = any(row.entries[place].is_best for row in self.table.rows)
+            widest = max(map(_points, lines), default=0) * (1.08 if has_bold else 1)
             widths.append(max([widest, *map(_points, self._own_heading(place, widest))]) + GAP)
         for text, places in self._groups:
             spanned = [self.places.index(place) for place in places]
@@ -165,13 +179,13 @@ class _Piece:
     @property
     def _header_height(self) -> float:
         groups, own = self._headings
-        keys = map(self._key_lines, self.table.keys)
+        keys = self._key_headings
         lines = max(map(len, [*own, *keys])) + max((len(each) for each, _ in groups), default=0)
         return LINE * lines + 30  # with its rules
 
     def _header(self) -> list[str]:
         groups, own = self._headings
-        keys = [_stack(map(latex, self._key_lines(key)), "l", "b") for key in self.table.keys]
+        keys = [_stack(map(latex, lines), "l", "b") for lines in self._key_headings]
         last = _line(keys + [_stack(map(latex, lines), "r", "b") for lines in own])
         spans, rules = [], ""
         first = len(keys) + 1

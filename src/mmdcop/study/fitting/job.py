@@ -1,7 +1,8 @@
 """A fitting job: draw some replicates, and apply every procedure to each."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -65,8 +66,12 @@ class Job(ABC):
         from mmdcop.study.storage.parquet import table_of, write_parquet  # a worker needs neither
 
         keep_freed_memory()
-        with threadpool_limits(1):
-            parts = self._logged(self.results(self.store(Path(path).parent), threads), replay)
+        store = self.store(Path(path).parent)
+        # If a write fails, the workers must end at once, and not as Python shuts down.
+        with (
+            threadpool_limits(1),
+            closing(self._logged(self.results(store, threads), replay)) as parts,
+        ):
             write_parquet((table_of(rows.columns) for rows in parts), path, **facts)
 
     def store(self, fits: Path) -> Store:
@@ -128,7 +133,7 @@ class Job(ABC):
             return parallel.in_watched_workers(pieces, threads, store.folder.parents[1] / "code")
         return parallel.in_workers(pieces, threads)
 
-    def _logged(self, parts: Iterable[Rows], replay: Replay | None) -> Iterator[Rows]:
+    def _logged(self, parts: Iterable[Rows], replay: Replay | None) -> Generator[Rows, None, None]:
         """Log the progress, and the first failure and warning of each kind."""
         seen = set[str]()
         total = self.sample_count * sum(len(each.request.estimands) for each in self.procedures)

@@ -7,8 +7,8 @@ from mmdcop.study import settings
 from mmdcop.study.config.schema import Config
 from mmdcop.study.figures.looks import label_of
 
-SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-SMALL_NUMBERS += ("ten", "eleven", "twelve")
+SMALL_NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+SMALL_NUMBERS += ["ten", "eleven", "twelve"]
 
 
 def spelt(count: int) -> str:

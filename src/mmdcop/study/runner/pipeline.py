@@ -4,6 +4,7 @@ import atexit
 import compileall
 import gc
 import os
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
@@ -207,7 +208,13 @@ class Pipeline:
             self._begin_generations({key for key, job in fits.items() if job.is_forced})
             if any(isinstance(job.params.get("step"), Step) for job in chosen):
                 self.page.withdraw()
-            self._reader.freeze(self.study)
+            try:
+                self._reader.freeze(self.study)
+            except OSError as error:
+                self.logger.error(
+                    f"The run cannot write to {self.study.results}: {error.strerror}."
+                )
+                sys.exit(1)
             compileall.compile_dir(PACKAGE, quiet=2)  # as an install does; else every job may
 
         seconds = {key: self.jobs[key].seconds_left(self.study.results) for key in fits}

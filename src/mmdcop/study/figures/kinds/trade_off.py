@@ -29,14 +29,7 @@ CLEARANCE = 3  # points
 
 class TradeOff(Picture):
     def lay_out(self) -> Layout:
-        columns = self.view.columns
-        free = layout.free_settings(self.view, self.plot.placed)
-        tunings = [
-            key for key in columns.names(*settings.OF_FITS) if columns.setting(key).holds is float
-        ]
-        along = (
-            [self.plot.along] if self.plot.along else [key for key in tunings if key in free][:1]
-        )
+        along = [self.plot.along] if self.plot.along else self._usual_tunings()
         return layout.as_lines_and_panels(self.view, None, along)
 
     def draw(self) -> Figure:
@@ -77,13 +70,12 @@ class TradeOff(Picture):
             between = np.linspace(centres[:-1], centres[1:], 30).reshape(-1, 2)
             taken.setdefault(ax, []).extend(Bbox([c, c]).padded(0.8 * reach) for c in centres)
             taken[ax].extend(Bbox([c, c]).padded(0.1 * reach) for c in between)
-        for ax, rows, colour in self._to_write if self._along else ():
+        for ax, rows, colour in self._to_write:
             # The ends come first, since the others can be told from them.
-            for _, row in rows.iloc[
-                [*dict.fromkeys([0, len(rows) - 1, *range(len(rows))])]
-            ].iterrows():
-                if pd.notna(row[self._along]):
-                    text = literal(self.labels.plain(str(self._along), row[self._along]))
+            order = [*dict.fromkeys([0, len(rows) - 1, *range(len(rows))])]
+            for row in rows.iloc[order].to_dict("records"):
+                for key in (key for key in self.layout.others if pd.notna(row[key])):
+                    text = literal(self.labels.plain(key, row[key]))
                     _write_beside(ax, (row[r.X_VALUE], row[r.VALUE]), text, colour, taken[ax])
 
     def subject(self) -> str:
@@ -92,8 +84,8 @@ class TradeOff(Picture):
         )
 
     def remarks(self) -> Iterator[str]:
-        if self._along:
-            name = self.labels.symbol(self._along)
+        if self.layout.others:
+            name = " or ".join(map(self.labels.symbol, self.layout.others))
             yield (
                 f"A line joins the values of {name}, which stand beside its points where there is "
                 "room."
@@ -120,9 +112,16 @@ class TradeOff(Picture):
         assert self.view.across
         return self.view.across
 
-    @property
-    def _along(self) -> str | None:
-        return self.layout.others[0] if self.layout.others else None
+    def _usual_tunings(self) -> list[str]:
+        """Give each estimator's line the first of its numeric settings that varies."""
+        columns, rows = self.view.columns, layout.all_rows(self.view)
+        free = layout.free_settings(self.view, self.plot.placed)
+        found: list[str] = []
+        for key in (key for key in columns.names(*settings.OF_FITS) if key in free):
+            has_other = rows[found].notna().any(axis=1)
+            if columns.setting(key).holds is float and not (rows[key].notna() & has_other).any():
+                found.append(key)
+        return found
 
     def _are_log(self, shown: Shown) -> tuple[bool, bool]:
         plot = self.plot
@@ -158,8 +157,10 @@ class TradeOff(Picture):
         return points.dropna(subset="estimator")
 
     def _draw_line(self, ax: Axes, rows: pd.DataFrame, look: Look, number: int) -> None:
-        if self._along and self.view.columns.setting(self._along).holds is not str:
-            rows = rows.sort_values(self._along)
+        columns = self.view.columns
+        rows = rows.sort_values(
+            [k for k in self.layout.others if columns.setting(k).holds is not str]
+        )
         x, y, colour = rows[r.X_VALUE], rows[r.VALUE], look["color"]
         if len(rows) == 1:
             look = look | {"linestyle": "", "markersize": 5.5}
