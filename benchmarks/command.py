@@ -1,4 +1,4 @@
-"""`mmdcop fit` on large CSV files, beside release 0.4.0."""
+"""`mmdcop fit` on large CSV files, beside release 0.5.0."""
 
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""Release 0.4.0 beside this one. It is installed for the purpose, which needs this clone and uv."""
+"""Release 0.5.0 beside this one. It is installed for the purpose, which needs this clone and uv."""
 
 import os
 import re
@@ -72,6 +72,12 @@ class Release:
         started = time.perf_counter()
         self._snakemake(*flags, "--cores", "2")
         return time.perf_counter() - started
+
+    def relabel(self) -> float:
+        """Time a run of its finished study, after a change to one label."""
+        with (self.folder / "mine.yaml").open("a") as config:
+            config.write("\nestimators: {cml: {label: Likelihood}}\n")
+        return self.again()
 
     def processor_seconds(self, config: str, *flags: str) -> float:
         """Give the processor time of such a run, with all its jobs and workers."""

@@ -1,4 +1,4 @@
-"""The speed of the study, beside that of release 0.4.0."""
+"""The speed of the study, beside that of release 0.5.0."""
 
 from collections.abc import Iterator
 from statistics import median
@@ -14,6 +14,11 @@ only: mine
 experiments:
   mine: {family: [clayton, gumbel], tau: 0.5, outliers: top_left, epsilon: [0, 0.05], n: 300,
          replications: 150}
+"""
+# Release 0.5.0 has no `only: paper`.
+PAPER = """\
+only: [outlier_types, families, sample_size, gamma_gaussian, gamma_families, gamma_marshall_olkin,
+       intervals, timing]
 """
 WIDE = """\
 only: wide
@@ -59,20 +64,24 @@ def measure() -> Iterator[Result]:
         compare = releases.compare
         for family in (*PAPER_FAMILIES, "student"):
             yield compare(f"a first fit, {family}", lambda r, f=family: r.first_fit(f), 11, 1.1)
-        yield compare("a small experiment", lambda each: each.study(SMALL), 5, 1)
-        yield compare("the default run, with the checks that are ours", Release.study, 1, 1.15)
+        yield compare("a small experiment", lambda each: each.study(SMALL), 5, 0.8)
+        yield compare("the default run, with the checks that are ours", Release.study, 1, 0.85)
         yield compare("a run with nothing to do", Release.again, 5, 1)
+        yield compare("a new label in that run", Release.relabel, 1, 0.5)
 
         on_16_cores = []
         for release in (releases.old, releases.new):
             # Snakemake itself is taken to add the time of a run with nothing to do.
             overhead = release.again()
             seconds, megabytes = replay.replay(release.jobs(16), 16)
-            on_16_cores.append(overhead + seconds)
-        before, now = on_16_cores
+            on_16_cores.append((overhead + seconds, megabytes))
+        (before, old_peak), (now, peak) = on_16_cores
         what = f"the default run on 16 cores, an estimate: {now:.3g} s, over {before:.3g} s"
-        yield Result(what, now / before, 1, "")
-        yield Result("its peak memory", megabytes, 8000, "MB")
+        yield Result(what, now / before, 0.75, "")
+        yield Result(
+            f"its peak memory: {peak:.0f} MB, over {old_peak:.0f} MB", peak / old_peak, 1, ""
+        )
+        yield compare("the paper's own experiments", lambda each: each.study(PAPER), 1, 0.8)
         yield _overhead(releases.new)
 
 
@@ -81,7 +90,7 @@ def measure_jobs() -> Iterator[Result]:
         for kind, keys in KINDS_OF_JOB.items():
             yield _two_threads(releases.new, kind, ONE_JOB.format(keys))
         what = "processor time for 21,000 calls of a quick function"
-        yield releases.compare(what, lambda r: r.processor_seconds(QUICK_FUNCTION, TABLE), 3, 0.4)
+        yield releases.compare(what, lambda r: r.processor_seconds(QUICK_FUNCTION, TABLE), 3, 1.1)
         pairs = ([releases.new.study(each) for each in (MAP, ONE_PLACE)] for _ in range(3))
         many, one = map(median, zip(*pairs, strict=True))
         yield Result(

@@ -154,6 +154,7 @@ def test_a_singular_part_costs_no_row_and_is_named(tau, n, sign):
     assert len(fit.outliers) <= 0.005 * n < len(fit.doubtful)
     (note,) = [note for note in fit.notes if "lie exactly on one curve" in note]
     assert 0 <= int(re.search(r"because (\d+) rows", note)[1]) - on_diagonal <= 0.02 * n
+    assert ("marshall_olkin_2" in note) == (sign > 0)
 
 
 def test_a_singular_part_shows_through_fine_rounding():
