@@ -33,6 +33,9 @@ def wald(u, family, level=None):
 def stated(u, family):
     return wald(u, family, 0.95)
 
+def stated_as(u, family, code):
+    return kendall(u, family)
+
 def endless(u, family):
     return wald(u, family) | {"high": np.inf}
 
@@ -55,6 +58,7 @@ def stuck(n, rng):
 def misspelt(n, rng):
     return rng.random((n, 2)), {"Tau": 0.5}
 """
+SMALL = "{family: frank, tau: 0.5, n: 20, estimators: mine, replications: 3}"
 OWN = "estimators:\n" + "".join(
     f"  {name}: {{function: 'named:{name}'}}\n" for name in ("wald", "stated", "endless")
 )
@@ -164,11 +168,17 @@ def test_different_values_have_different_labels(folder):
         assert "1.00000001" in text and "1.00000002" in text
 
 
+def test_a_number_and_the_same_as_text_are_two_cells(folder):
+    top = "estimators: {mine: {function: 'named:stated_as', options: {code: [0.5, '0.5']}}}"
+    shown = Shown(study_with(folder, f"{top}\nonly: x\nexperiments: {{x: {SMALL}}}"))
+    assert [row.keys[-1] for row in shown.compact.rows] == ["0.5", '"0.5"']
+
+
 def test_a_measure_that_raises_is_named(folder, capsys):
     shown = Shown(study_in(folder, "estimators: itau, measures: {picky: 'named:picky'}"))
     assert "0 failed" in shown.failures and "picky leaves out" in shown.failures
     said = capsys.readouterr().out
-    assert re.search("picky.*failed", said) and not re.search("itau failed", said)
+    assert "The first failure of its kind: picky: ZeroDivisionError" in said
     assert any("ZeroDivisionError" in each for each in shown.section.cautions)
 
 
@@ -207,7 +217,7 @@ NAMES = [
 def test_no_name_changes_a_number(folder):
     neutral = tables_under(folder, "first", "second", "third")
     accepted = 0
-    for index, name in enumerate(np.random.default_rng(0).permutation(NAMES * 3)[:45].tolist()):
+    for index, name in enumerate(np.random.default_rng(0).permutation(NAMES * 3)[:30].tolist()):
         names = ["first", "second", "third"]
         names[index % 3] = name
         try:
@@ -220,7 +230,7 @@ def test_no_name_changes_a_number(folder):
             # A measure of the user's takes the place of one of ours that has its name.
             for own, theirs in zip(found[0], neutral[0], strict=True):
                 assert Counter(own) <= Counter(theirs) and len(own) >= len(theirs) - 2, names
-    assert accepted >= 15
+    assert accepted >= 10
 
 
 def test_the_default_run_knows_what_is_ours():

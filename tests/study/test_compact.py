@@ -52,9 +52,9 @@ def pages_of(shown, folder):
 @needs_latex
 def test_a_large_grid_shows_a_stated_part_on_one_page(tmp_path):
     grid = {"from": 0, "to": 0.05, "step": 0.0025}
-    shown = show(tmp_path, outliers="all", epsilon=grid, n=400, replications=2, solver="exact")
+    shown = show(tmp_path, outliers="all", epsilon=grid, n=400, replications=20, solver="exact")
     assert pages_of(shown, tmp_path) == 1 and len(shown.numbers) == 9 * 21 * 4
-    assert re.search(r"only ε = 0, .* and 0.05, and the CSV", shown.compact.caption)
+    assert re.search(r"ε = 0, .* and 0.05, and the CSV", shown.compact.caption)
 
 
 @needs_latex

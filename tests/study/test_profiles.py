@@ -169,6 +169,8 @@ def test_a_sites_own_profile_gets_a_modest_cap_on_threads(pbs, flags, threads):
     Path("mine.yaml").write_text(yaml.safe_dump(TINY | own | {"experiments": {"x": block}}))
     Path("profiles/cluster/config.yaml").write_text(re.sub("max-threads.*", "", GENERIC))
     command = [*pbs, "-n", *flags, "--configfile", "mine.yaml"]
+    rules = Path("workflow/rules/fit.smk")  # a message would hide the job's threads
+    rules.write_text(re.sub(r" +message:\n.*\n", "", rules.read_text()))
     said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert max(map(int, re.findall(r"threads: (\d+)", said))) == threads
 

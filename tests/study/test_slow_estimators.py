@@ -133,7 +133,7 @@ def test_a_study_that_grows_makes_only_the_new_calls(folder):
     assert new_calls(replications=11) == 1
     assert new_calls(replications=11, epsilon=[0.1, 0]) == 11
     assert new_calls(replications=11, estimators=["cml", "mine"], outliers=["uniform"]) == 0
-    assert new_calls((0, 0.1), replications=11) == 11
+    assert new_calls((0, 0.1), replications=11) == 11 + 2  # the new option is tried too
     assert new_calls(replications=11, more={"seconds": 50, "timeout": 500}) == 0
 
 

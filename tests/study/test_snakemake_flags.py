@@ -120,7 +120,7 @@ def test_a_table_that_was_touched_after_a_change_says_so(project):
     project.run()
     tables = yaml.safe_load(project.read("results/provenance.yaml"))["tables"]
     assert tables["b"]["touched"] and "touched" not in tables["a"]
-    assert "tau: '0.4'" in yaml.safe_dump(tables["b"]).replace("0.4\n", "'0.4'\n")
+    assert "tau: 0.4" in tables["b"]["config"]
     page = project.read("results/index.html")
     assert page.count("--touch") == 1 and "τ = 0.4" in page and "τ = 0.3" not in page
 

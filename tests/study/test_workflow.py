@@ -187,7 +187,7 @@ def test_a_dry_run_describes_the_study(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["run", "--dry-run", str(ROOT / "tests" / "cases" / "silent.yaml"), "-c", "3"]) == 0
     out = capsys.readouterr().out
-    assert re.search(r"^g +600  mmd_identity$", out, re.MULTILINE)
+    assert re.search(r"^g +600 +600 .* GB  mmd_identity$", out, re.MULTILINE)
     assert re.search(r"inherits .*: outliers, epsilon\n(.*\n)*Roughly \d+ s on 3 core", out)
     assert main(["run", str(ROOT / "tests" / "cases" / "colon.yaml")]) == 1
     assert "colon.yaml, line 5" in capsys.readouterr().err

@@ -8,6 +8,7 @@ from mmdcop.study.analysis import rows as r
 from mmdcop.study.analysis.summary import RATIO, released_headers
 from mmdcop.study.analysis.view import Shown, View
 
+ADDED_IF_PLOTTED = ("empirical_se", "empirical_se_se")  # by release 0.5
 DIFFERENCE = ("difference", "difference_se", "difference_pairs")
 OF_WORST = {
     r.WORST_AT: "worst_at",
@@ -70,7 +71,8 @@ def whole_rows(view: View, further: pd.DataFrame, plotted: Collection[str]) -> p
     for name, values in further.reindex(rows.index).items():
         rows[columns.header(name)] = values.to_numpy()
     # The order of the columns that earlier releases wrote stays as it was.
-    later = [header for header in frame if header not in released]
+    earlier = {*released, *(columns.header(each) for each in ADDED_IF_PLOTTED)}
+    later = [header for header in frame if header not in earlier]
     return rows[[*rows.columns.drop(later), *later]]
 
 

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, mod
 from mmdcop.study.fields import RANGE_KEYS, Block, Name, Number, Sweep, as_list, expand_grid
 from mmdcop.study.user_code.attachments import attach
 from mmdcop.study.user_code.function import Options, UserFunction
-from mmdcop.study.user_code.options import all_different, read_option
+from mmdcop.study.user_code.options import read_option
 from mmdcop.study.user_code.snapshot import Snapshot
 
 MAX_SECONDS = 1_000_000  # of one call
@@ -53,7 +53,6 @@ Files: TypeAlias = Annotated[
 OptionGrid: TypeAlias = Annotated[
     Sweep[Annotated[Any, BeforeValidator(read_option)]],
     BeforeValidator(with_mappings_read),
-    AfterValidator(all_different),
 ]
 Version: TypeAlias = Annotated[
     str, BeforeValidator(_version), WithJsonSchema({"type": ["string", "number"]})

@@ -1,7 +1,6 @@
 """The values that a config gives to the options of a function."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -47,11 +46,3 @@ def as_argument(value: Any) -> Any:
         return value
     items = [as_argument(item) for item in value.items]
     return items if value.keys is None else dict(zip(value.keys, items, strict=True))
-
-
-def all_different(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Refuse two values that a table would write alike, such as 1 and "1"."""
-    for text, count in Counter(map(str, values)).items():
-        if count > 1:
-            raise ValueError(f"two of its values would both be shown as {text}; change one")
-    return values
