@@ -162,17 +162,21 @@ def test_the_manuals_rule_runs_on_a_cluster(pbs, tmp_path):
 
 
 @pytest.mark.parametrize(("flags", "threads"), [([], 4), (["--max-threads", "9"], 9)])
-def test_a_sites_own_profile_gets_a_modest_cap_on_threads(pbs, flags, threads):
+def test_a_sites_own_profile_gets_a_modest_cap_on_threads(pbs, tmp_path, flags, threads):
     Path("slow.py").write_text("def f(u, family):\n    return 0.5\n")
     own = {"estimators": {"own": {"function": "slow:f", "seconds": 1}}}
     block = TINY["experiments"]["x"] | {"estimators": "own", "replications": 50_000}
     Path("mine.yaml").write_text(yaml.safe_dump(TINY | own | {"experiments": {"x": block}}))
     Path("profiles/cluster/config.yaml").write_text(re.sub("max-threads.*", "", GENERIC))
-    command = [*pbs, "-n", *flags, "--configfile", "mine.yaml"]
-    rules = Path("workflow/rules/fit.smk")  # a message would hide the job's threads
-    rules.write_text(re.sub(r" +message:\n.*\n", "", rules.read_text()))
-    said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    assert max(map(int, re.findall(r"threads: (\d+)", said))) == threads
+    command = [*pbs, "results/tables/x.csv", "--jobs", "1", *flags, "--configfile", "mine.yaml"]
+    run = subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True)
+    while run.poll() is None and not list((tmp_path / "queue").glob("*.sh")):
+        time.sleep(0.1)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+    for script in (tmp_path / "queue").glob("*.sh"):
+        script.write_text("")  # so that nothing runs once the queue is let go
+    assert f"ncpus={threads}:" in (tmp_path / "queue" / "asked").read_text()
 
 
 def test_after_a_lost_login_the_run_takes_up_its_jobs(pbs, tmp_path):
