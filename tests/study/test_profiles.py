@@ -257,7 +257,7 @@ def tables(folder):
 )
 def test_a_cluster_gives_the_local_tables_though_a_job_is_cancelled(snakemake, local, arguments):
     folder, _ = snakemake(*arguments)
-    assert len(tables(folder)) == 7
+    assert len([name for name in tables(folder) if not name.endswith(".plot.csv")]) == 7
     assert tables(folder) == tables(local)
     jobs = (folder / "slurm_jobs.txt").read_text()
     fits = len(list(folder.glob("results/fits/*.parquet")))

@@ -37,13 +37,14 @@ rule figure:
         "../scripts/figure.py"
 
 
-# These figures have one file more.
+# These figures have one file more. `use rule` does not pass on `localrule`.
 use rule figure as named_figure with:
     output:
         **OF_EVERY_FIGURE,
         rows=RESULTS / "tables" / "{name}.csv",
     wildcard_constraints:
         name=one_of(with_rows_in("")),
+    localrule: True
 
 
 use rule figure as worst_case_figure with:
@@ -52,6 +53,7 @@ use rule figure as worst_case_figure with:
         rows=RESULTS / "tables" / "{name}.worst.csv",
     wildcard_constraints:
         name=one_of(with_rows_in(".worst")),
+    localrule: True
 
 
 use rule figure as check_figure with:
@@ -60,6 +62,7 @@ use rule figure as check_figure with:
         rows=RESULTS / "tables" / "{name}.check.csv",
     wildcard_constraints:
         name=one_of(with_rows_in(".check")),
+    localrule: True
 
 
 use rule figure as surfaces with:
@@ -68,6 +71,7 @@ use rule figure as surfaces with:
         page=report(FIGURES / "{name}.html", caption=CAPTION, category="Figures"),
     wildcard_constraints:
         name=one_of(SOURCES.keys() & SURFACES),
+    localrule: True
 
 
 this_run.track("gallery", "figures", lambda _: study.gallery)
