@@ -167,12 +167,9 @@ class Experiment:
         )
         of_fits = (settings.ESTIMATOR, *OF_MMD, *self._interval, *self._options)
         users = {each.name for each in (*self._options, *self._varied)} - {"fitted_family"}
-        options = _collected(each.method.settings() for each in self.procedures)
         for part in self.parts:
             fits = [
-                _cell(
-                    of_fits, {"estimator": name} | _told_apart(procedure.settings(), options), users
-                )
+                _cell(of_fits, {"estimator": name} | self._told_apart(procedure.settings()), users)
                 for name, procedure in zip(part.estimators, part.procedures, strict=True)
             ]
             for population in part.populations:
@@ -188,6 +185,22 @@ class Experiment:
                 part.populations, part.procedures, self.estimands
             ):
                 yield population, procedure
+
+    def _told_apart(self, known: dict[str, Any]) -> dict[str, Any]:
+        """Put quotes about a text, if its option also has a value that is written the same."""
+        return {
+            name: f'"{value}"'
+            if isinstance(value, str) and (name, value) in self._as_text
+            else value
+            for name, value in known.items()
+        }
+
+    @cached_property
+    def _as_text(self) -> set[tuple[str, str]]:
+        """Each option of a user's function, with how its values that are no text are written."""
+        functions = filter(None, (procedure.method.function for procedure in self.procedures))
+        options = (pair for function in functions for pair in function.options)
+        return {(name, str(value)) for name, value in options if not isinstance(value, str)}
 
     def _if_typed(self, *optional: Setting) -> list[Setting]:
         return [each for each in optional if each.name in self.typed]
@@ -236,19 +249,6 @@ def _collected(mappings: Iterator[dict[str, Any]]) -> dict[str, list[Any]]:
         for name, value in mapping.items():
             values.setdefault(name, []).append(value)
     return values
-
-
-def _told_apart(known: dict[str, Any], options: dict[str, list[Any]]) -> dict[str, Any]:
-    """Put quotes about a text, if its option also has a value that is written the same."""
-
-    def has_twin(name: str, text: str) -> bool:
-        others = (each for each in options.get(name, ()) if not isinstance(each, str))
-        return text in map(str, others)
-
-    return {
-        name: f'"{value}"' if isinstance(value, str) and has_twin(name, value) else value
-        for name, value in known.items()
-    }
 
 
 def _cell(columns: tuple[Setting, ...], known: dict[str, Any], users: set[str]) -> Cell:
