@@ -28,7 +28,7 @@ experiments:
     gamma: [0.06, 0.1, 0.15, 0.25, 0.4, 0.8, 1.4]
     replications: 100
     top_up: [{where: {outliers: none}, replications: 2000}]
-    plot: {panels: [family, tau]}
+    plot: {panels: [tau, family]}
 
   gamma_by_n: {replications: 2000}
 
