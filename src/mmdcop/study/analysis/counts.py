@@ -6,7 +6,7 @@ import pandas as pd
 
 from mmdcop.study.analysis.single_fits import SingleFits
 from mmdcop.study.analysis.table import Table
-from mmdcop.study.measures.measure import Score
+from mmdcop.study.measures.measure import Measure, Score
 from mmdcop.study.settings import Role
 
 
@@ -22,6 +22,14 @@ def one_row_for_each_fit(table: Table) -> pd.DataFrame:
     return frame.loc[by_fit.idxmax()]
 
 
+def measures_to_report(table: Table) -> list[Measure]:
+    """List the measures of which a reader is told if they leave fits out."""
+    measures = table.columns.measures
+    return [
+        each for each in measures if isinstance(each, Score) or each.name in ("bias", "coverage")
+    ]
+
+
 def failure_lines(name: str, table: Table) -> list[str]:
     fits = one_row_for_each_fit(table)
     failed = fits["failures"]
@@ -33,9 +41,8 @@ def failure_lines(name: str, table: Table) -> list[str]:
     line += f"; {fits['boundary'].sum():,} on a boundary"
     line += f"; {resamples:,} resamples failed" if resamples else ""
     lines = [line + (f"; {warned:,} warned" if warned else "")]
-    for measure in table.columns.measures:
-        is_reported = isinstance(measure, Score) or measure.name in ("bias", "coverage")
-        if is_reported and (count := table.missing(measure)[fits.index].sum()):
+    for measure in measures_to_report(table):
+        if count := table.missing(measure)[fits.index].sum():
             lines.append(f"  {measure.name} leaves out {count:,} fits that gave no value for it")
     for estimator, rows in fits[failed > 0].groupby("estimator", sort=False):
         named = "; ".join(table.ours("failure_causes")[rows.index].dropna())

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mmdcop.study.analysis import layout
-from mmdcop.study.analysis.counts import one_row_for_each_fit
+from mmdcop.study.analysis.counts import measures_to_report, one_row_for_each_fit
 from mmdcop.study.analysis.record import was_touched
 from mmdcop.study.analysis.single_fits import SingleFits
 from mmdcop.study.analysis.summary import causes_of
@@ -16,7 +16,6 @@ from mmdcop.study.figures.captions import as_sentence, every
 from mmdcop.study.figures.exhibit import Compact, Entry, Heading, Row
 from mmdcop.study.figures.labels import Labels, within_sentence
 from mmdcop.study.fitting.experiment import Experiment, LeftOut
-from mmdcop.study.measures.measure import Score
 from mmdcop.study.page.words import in_words
 from mmdcop.study.settings import OWN
 
@@ -104,9 +103,9 @@ def _troubled_fits(fits: SingleFits, labels: Labels) -> Iterator[str]:
 
 def _lacking_values(fits: SingleFits, labels: Labels) -> Iterator[str]:
     table = fits.table
-    for measure in table.columns.measures:
+    for measure in measures_to_report(table):
         missing = table.missing(measure)
-        if (isinstance(measure, Score) or measure.name in ("bias", "coverage")) and missing.any():
+        if missing.any():
             by_estimator = missing.groupby(table.frame["estimator"], sort=False).sum()
             counts = [f"{n:,} of {labels.estimator(name)}" for name, n in by_estimator.items() if n]
             name = labels.measure(measure)
