@@ -25,6 +25,7 @@ from mmdcop.study.storage.files import FORMAT_VERSION, File, fingerprint, write_
 from mmdcop.study.storage.versions import code_version
 
 SIGNAL = Path(".snakemake", "mmdcop", "out_of_date")
+LONGEST_CHAIN = 5  # of jobs: a fit, its table, the best γ, the summaries and the page
 
 
 @dataclass(frozen=True)
@@ -118,16 +119,18 @@ class Ledger:
         Snakemake itself disregards the date of an input that is as it was, but only for a small
         file, and only with its `.snakemake` folder. An edited script is in the key.
         """
-        waiting = dict(self._records)
-        while disordered := [
-            path
-            for path, record in waiting.items()
-            if _has_older_output(record, scripts / f"{path.parent.name}.py")
-        ]:
-            for record in map(waiting.pop, disordered):
-                if self._is_intact(record):
-                    for output in filter(Path.exists, record.outputs):
-                        os.utime(output)  # any date but the present would need its owner
+        for _ in range(LONGEST_CHAIN):  # a mended output may be another job's input
+            disordered = [
+                record
+                for path, record in self._records.items()
+                if _has_older_output(record, scripts / f"{path.parent.name}.py")
+                and self._is_intact(record)
+            ]
+            if not disordered:
+                return
+            for record in disordered:
+                for output in filter(Path.exists, record.outputs):
+                    os.utime(output)  # any date but the present would need its owner
 
     def _is_intact(self, record: Record) -> bool:
         """Say whether its files are as they were. A missing one counts as it was last written."""
