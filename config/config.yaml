@@ -29,6 +29,9 @@ estimators:
   itau:         {label: Inverse τ, method: itau}
   mmd_identity: {label: MMD identity, method: mmd, transform: identity, solver: [descent, exact]}
   mmd_probit:   {label: MMD probit, method: mmd, transform: probit, solver: [descent, exact]}
+  # Ours: γ follows the τ of a first fit.
+  minimax_identity: {ours: true, label: Minimax identity, transform: identity, gamma: minimax}
+  minimax_probit:   {ours: true, label: Minimax probit, transform: probit, gamma: minimax}
 
 experiments:
   outlier_types:  # Figure 2
@@ -152,7 +155,7 @@ experiments:
     outliers: [none, anywhere]
     epsilon: 0.05
     n: 1000
-    estimators: [cml, itau, mmd_identity, mmd_probit]
+    estimators: [cml, itau, mmd_identity, mmd_probit, minimax_identity, minimax_probit]
     gamma: [0.1, 0.25, 0.4, 0.8, 1.4]
     solver: exact
     replications: 20

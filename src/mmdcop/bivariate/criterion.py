@@ -89,9 +89,8 @@ def criterion(
     warn(data.notes)
     estimator = make_estimator(family, **kernel)
     if estimator.chooses_gamma:
-        raise ValueError(
-            "for the curve at the chosen gamma, call fit(..., gamma='auto').criterion()"
-        )
+        call = f"fit(..., gamma={kernel['gamma']!r}).criterion()"
+        raise ValueError(f"for the curve at the chosen gamma, call {call}")
     return evaluate(estimator, data.sample, tau)
 
 

@@ -49,9 +49,10 @@ def fit(
         A function takes two arrays, the coordinates of (h(u) − h(v))/γ.
     transform : {"identity", "probit"}
         The map h.
-    gamma : float or "auto", optional
-        The bandwidth γ. By default, the paper's value for the family and transform. "auto" is our
-        rule for choosing it from the data.
+    gamma : float, "auto" or "minimax", optional
+        The bandwidth γ. By default, the paper's value for the family and transform. The two words
+        are our rules for choosing it from the data: "auto" for the least MSE in this sample, and
+        "minimax" for the least bias under outliers at their worst place.
     exponent : float, default 1
         The power a of the ``inv_*`` kernels.
     solver : {"exact", "descent", "sgd"}

@@ -117,7 +117,11 @@ def _add_estimator(parser: argparse.ArgumentParser) -> None:
     add("--method", help=f"{', '.join(METHODS)}; without --family, the default is reweighted")
     add("--kernel", help=f"the kernel of MMD: {', '.join(PROFILES)}")
     add("--transform", help=f"the scale on which the kernel sees ranks: {', '.join(TRANSFORMS)}")
-    add("--gamma", type=flags.word_or_number, help="the bandwidth, or auto (default: the paper's)")
+    add(
+        "--gamma",
+        type=flags.word_or_number,
+        help="the bandwidth, auto or minimax (default: the paper's)",
+    )
     add("--exponent", type=float, help="the power in the inv_* kernels (default: 1)")
     # This was a valid abbreviation before there was --exceed.
     add("--ex", dest="exponent", type=float, help=argparse.SUPPRESS)

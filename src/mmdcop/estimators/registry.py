@@ -12,6 +12,7 @@ from mmdcop.estimators.bandwidth import AutoGamma
 from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.inverse_tau import InverseTau
+from mmdcop.estimators.minimax import MinimaxGamma
 from mmdcop.estimators.mmd import Mmd
 from mmdcop.estimators.options import DEFAULT, MMD_OPTIONS, MmdOptions
 from mmdcop.estimators.reweighted import Reweighted
@@ -24,6 +25,7 @@ METHODS: dict[str, type[Estimator]] = {
     "itau": InverseTau,
     "reweighted": Reweighted,
 }
+GAMMA_RULES: dict[str, type[Mmd]] = {"auto": AutoGamma, "minimax": MinimaxGamma}
 STARTS = ("random", "kendall")
 
 
@@ -77,11 +79,11 @@ def make_estimator(family: str, *, method: str = "mmd", **given: Any) -> Estimat
 
     of_kernel = Mmd
     if isinstance(options.gamma, str) and options.gamma.strip().isalpha():
-        choose(options.gamma, ["auto"], "rule for gamma")
-        if reason := AutoGamma.obstacle(chosen):
+        rule = GAMMA_RULES[choose(options.gamma, GAMMA_RULES, "rule for gamma")]
+        if reason := rule.obstacle(chosen, solver):
             raise ValueError(reason)
         options = replace(options, gamma=None)
-        of_kernel = AutoGamma if chosen.parameter_count else Mmd
+        of_kernel = rule if chosen.parameter_count else Mmd
     kernel = kernel_of(chosen, options)
     points = choose(options.points, POINT_SETS, "point set")
     if kind is not Mmd:

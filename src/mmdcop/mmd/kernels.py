@@ -102,7 +102,7 @@ def make_kernel(
     """Check a user's choices. With no `gamma`, take the paper's value for the family."""
     transform = choose(transform, TRANSFORMS, "transform")
     if isinstance(gamma, str) and gamma.strip().isalpha():
-        raise ValueError(f"gamma must be a number here, not {gamma!r}; only a fit takes 'auto'")
+        raise ValueError(f"gamma must be a number here, not {gamma!r}; only a fit takes a rule")
     gamma = family.default_gamma[transform] if gamma is None else float(gamma)
     low, high = TRANSFORMS[transform].gamma_range
     if not low <= gamma <= high:

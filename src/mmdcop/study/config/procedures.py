@@ -8,9 +8,8 @@ from typing import Any
 
 from mmdcop._utils.names import choose
 from mmdcop.copulas import FAMILIES
-from mmdcop.estimators.bandwidth import AutoGamma
 from mmdcop.estimators.options import MMD_OPTIONS
-from mmdcop.estimators.registry import METHODS, make_estimator
+from mmdcop.estimators.registry import GAMMA_RULES, METHODS, make_estimator
 from mmdcop.inference.intervals.subsampling import default_subsample_size
 from mmdcop.inference.uncertainty import check_options
 from mmdcop.study.config.errors import at
@@ -40,7 +39,8 @@ class Procedures:
             known = [*config.estimators, "all"]
             names = [choose(each, known, "estimator") for each in self.block.estimators]
         self.names_all = "all" in names
-        chosen = config.estimators if self.names_all else names
+        usual = [each for each, keys in config.estimators.items() if not keys.ours]
+        chosen = [*usual, *(each for each in names if each != "all")] if self.names_all else names
         self.estimators = {each: config.estimators[each] for each in chosen}
 
         self._functions: dict[str, list[UserFunction]] = {}
@@ -120,7 +120,7 @@ class Procedures:
             grids = self._grids(estimator)
             for values in product(*grids.values()):
                 options = dict(zip(grids, values, strict=True))
-                kind = AutoGamma if options.get("gamma") == "auto" else METHODS[estimator.method]
+                kind = GAMMA_RULES.get(options.get("gamma", ""), METHODS[estimator.method])
                 if reason := kind.obstacle(FAMILIES[family], options.get("solver", "exact")):
                     self._leave_out(LeftOut(name, family, reason))
                 else:
@@ -132,7 +132,7 @@ class Procedures:
             return estimator.own_grids()
         options = {key: getattr(estimator, key) for key in MMD_OPTIONS}
         options |= self.block.typed_options()
-        if estimator.gamma == ("auto",):  # it stays, to stand beside the experiment's grid
+        if estimator.gamma[0] in GAMMA_RULES:  # it stays, to stand beside the experiment's grid
             options["gamma"] = estimator.gamma
         return options | {key: (options[key],) for key in ("start_range", "points", "cap")}
 

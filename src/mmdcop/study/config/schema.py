@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     create_model,
+    field_validator,
     model_validator,
 )
 
@@ -16,7 +17,7 @@ from mmdcop._utils.names import choose, unknown
 from mmdcop.copulas import FAMILIES
 from mmdcop.data.missing import MIN_ROWS
 from mmdcop.estimators.options import DEFAULT, MMD_OPTIONS
-from mmdcop.estimators.registry import METHODS, STARTS
+from mmdcop.estimators.registry import GAMMA_RULES, METHODS, STARTS
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.uncertainty import MOST_CONTAMINATION
 from mmdcop.mmd.kernels import PROFILES, TRANSFORMS
@@ -68,7 +69,7 @@ MAX_SAMPLE_CELLS = 10_000_000  # n·d, as for `fit_elliptical`
 SAME_FAMILY = "same"
 LINESTYLES = {"-": "solid", "--": "dashed", ":": "dotted", "-.": "dashdot"}
 SHARED_OPTIONS = ("gamma", "exponent")  # a function's numbers may go in the columns of MMD's
-GAMMA_WORDS = {"default": None, "auto": "auto"}
+GAMMA_WORDS = {"default": None} | {rule: rule for rule in GAMMA_RULES}
 
 SampleSize: TypeAlias = Annotated[int, whole(MIN_ROWS, MAX_N)]
 Replications: TypeAlias = Annotated[int, whole(1, MAX_REPLICATIONS)]
@@ -126,9 +127,12 @@ class MmdKeys(Block):
     cap: bool = DEFAULT.cap
 
     @model_validator(mode="after")
-    def _auto_stands_alone(self) -> Self:
-        if "auto" in self.gamma and len(self.gamma) > 1:
-            raise ValueError("gamma: auto has no place in a grid; give it an estimator of its own")
+    def _rule_stands_alone(self) -> Self:
+        for rule in GAMMA_RULES:
+            if rule in self.gamma and len(self.gamma) > 1:
+                raise ValueError(
+                    f"gamma: {rule} has no place in a grid; give it an estimator of its own"
+                )
         return self
 
     def typed_options(self) -> dict[str, Any]:
@@ -294,6 +298,12 @@ class Config(Block):
     estimators: dict[Name, EstimatorBlock] = Field(default_factory=dict)
     experiments: dict[Name, ExperimentBlock] = Field(default_factory=dict)
     timing: Timing | None = None
+
+    @field_validator("estimators")
+    @classmethod
+    def _ours_come_last(cls, blocks: dict[str, EstimatorBlock]) -> dict[str, EstimatorBlock]:
+        """Let the user's estimators keep their looks, which go by place, when we add one."""
+        return dict(sorted(blocks.items(), key=lambda pair: pair[1].ours))
 
     @property
     def results(self) -> Path:

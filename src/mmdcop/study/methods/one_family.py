@@ -5,6 +5,7 @@ from typing import Any
 
 from mmdcop.bivariate.result import Fit
 from mmdcop.copulas import Family
+from mmdcop.estimators.bandwidth import AutoGamma
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.mmd import Mmd
 from mmdcop.study.methods import pair_fits
@@ -34,7 +35,7 @@ class OneFamily(Method):
     def seconds(self, n: int, d: int) -> float:
         if self.is_slow:
             return scaled(SGD_MILLISECONDS, n)
-        if self.estimator.chooses_gamma:
+        if isinstance(self.estimator, AutoGamma):
             return scaled(AUTO_GAMMA_MILLISECONDS, n)
         by_parameters = MILLISECONDS.get(self.estimator.method, MILLISECONDS["cml"])
         return scaled(by_parameters[self.family.parameter_count - 1], n)

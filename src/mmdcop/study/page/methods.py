@@ -21,6 +21,10 @@ from mmdcop.study.methods.method import DEFAULT_INTERVAL
 from mmdcop.study.page.words import spelt
 
 MMD = "the Maximum Mean Discrepancy (MMD)"
+RULES: dict[object, str] = {
+    "auto": "a bandwidth γ that our rule chooses from each sample, for the least estimated MSE",
+    "minimax": "a bandwidth γ that our rule reads from a first fit's τ, for the least worst bias",
+}
 SOLVERS = {
     "exact": "is the global minimiser of {}",
     "descent": "minimises {} by the 200 steps of Alquier et al. (2022), with the exact gradient",
@@ -167,9 +171,11 @@ class Methods:
         scales = " or ".join(
             SCALES.get(each, f"the {each} scale") for each in rows["transform"].unique()
         )
-        bandwidth = "a bandwidth γ that is chosen from each sample"
+        block = self.config.estimators[rows["estimator"].iloc[0]]
         if rows["gamma"].notna().any():
             bandwidth = f"bandwidth γ = {self._by_family(rows, 'gamma')}"
+        else:
+            bandwidth = RULES.get(block.gamma[0]) or RULES[self.block.gamma[0]]
         criterion = f"{mmd} on {scales}, under the {values_in_words(kernels)} kernel of {bandwidth}"
         if len(powers := rows_that_use(rows, "exponent")):
             criterion += f" and exponent {self._values('exponent', powers)}"
@@ -177,10 +183,7 @@ class Methods:
         text = SOLVERS[first].format(criterion + "," * (first != "exact"))
         if len(starts := rows_that_use(rows, "start")) and first != "exact":
             text += f", from a {self._values('start', starts)} start"
-        typed = (
-            self.config.estimators[rows["estimator"].iloc[0]].typed_options()
-            | self.block.typed_options()
-        )
+        typed = block.typed_options() | self.block.typed_options()
         if len(starts) and typed.get("start_range"):
             text += f" (a random start lies in {values_in_words([typed['start_range']])})"
         if len(starts) and typed.get("cap"):
