@@ -1,9 +1,8 @@
-"""A line of progress for work that takes more than a moment. Only the command turns it on."""
+"""A line of progress for work that takes more than a moment, in a terminal or a notebook."""
 
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -11,16 +10,7 @@ MOMENT = 0.5  # seconds
 
 T = TypeVar("T")
 
-_is_shown = ContextVar("is_shown", default=False)
-
-
-@contextmanager
-def shown(is_shown: bool = True) -> Iterator[None]:
-    token = _is_shown.set(is_shown)
-    try:
-        yield
-    finally:
-        _is_shown.reset(token)
+_is_within_a_step = ContextVar("is_within_a_step", default=False)
 
 
 def counted(steps: Sequence[T], what: str) -> Iterator[T]:
@@ -28,19 +18,24 @@ def counted(steps: Sequence[T], what: str) -> Iterator[T]:
 
     Work within a step stays silent.
     """
-    if not _is_shown.get():
+    if _is_within_a_step.get() or not _is_watched():
         yield from steps
         return
     started = time.perf_counter()
     line = ""
     try:
         for done, step in enumerate(steps, start=1):
-            with shown(False):
-                yield step
+            _is_within_a_step.set(True)
+            yield step
             if (elapsed := time.perf_counter() - started) > MOMENT:
                 left = elapsed * (len(steps) / done - 1)
                 line = f"{what}: {done / len(steps):.0%}, {left:.0f} s left".ljust(len(line))
                 print(f"\r{line}", end="", file=sys.stderr, flush=True)
     finally:
+        _is_within_a_step.set(False)
         if line:
             print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
+
+
+def _is_watched() -> bool:
+    return sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from mmdcop._utils import progress
 from mmdcop._utils.extras import require
 from mmdcop.cli import reading, rows
 from mmdcop.cli.exceed import Exceeded, levels_of
@@ -94,8 +93,7 @@ def run(
     columns = reading.read(args, accepts)
     data = reading.checked(columns, accepts, args)
     levels = levels_of(args, data)
-    with progress.shown(sys.stderr.isatty()):
-        report = report_of(fit(data), columns)
+    report = report_of(fit(data), columns)
     if levels:
         found = joint_exceedance(report.model, levels)
         report = replace(report, exceeded=Exceeded(levels, found))

@@ -18,7 +18,7 @@ from mmdcop.estimators.mmd import Mmd
 from mmdcop.inference import remarks
 from mmdcop.inference.contamination import extremes, unseen_rows
 from mmdcop.inference.functions import Function, limits_of, range_over, values_at
-from mmdcop.inference.intervals.method import IntervalMethod, Spread
+from mmdcop.inference.intervals.method import IntervalMethod, Spread, is_slow_to_refit
 from mmdcop.inference.intervals.registry import INTERVAL_METHODS
 from mmdcop.inference.intervals.subsampling import default_subsample_size
 
@@ -209,10 +209,13 @@ def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) 
     is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
     if isinstance(estimator, Mmd) and estimator.solver != "exact":
         is_nearly_perfect = False  # the estimate may only be where the steps stopped
-    if is_nearly_perfect and (one_parameter or sample.is_tied):
+    is_slow = is_slow_to_refit(estimator, sample)
+    if is_nearly_perfect and (one_parameter or sample.is_tied or is_slow):
         return "inversion"
     if not estimator.takes_kernel:
-        return "inversion" if one_parameter and estimate.on_boundary.any() else "bootstrap"
+        if one_parameter and estimate.on_boundary.any():
+            return "inversion"
+        return "influence" if is_slow else "bootstrap"
     return "subsampling" if _may_not_be_normal(estimator, sample) and one_parameter else "sandwich"
 
 

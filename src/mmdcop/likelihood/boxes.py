@@ -11,13 +11,15 @@ import numpy as np
 from scipy.special import logsumexp
 
 from mmdcop._utils.blocks import mean_by_sample
-from mmdcop._utils.types import Array
+from mmdcop._utils.types import Array, Values
 from mmdcop.copulas import Family
 from mmdcop.copulas.special import tanh_sinh_rule
+from mmdcop.data.ranks import Samples
 from mmdcop.data.ties import rank_intervals
 
 LEAST_PROBABILITY = 1e-7  # below it, a difference of cdfs is too much rounding error
 
+KINDS = ((False, False), (False, True), (True, False), (True, True))  # is u tied, and is v
 NODES, WEIGHTS = tanh_sinh_rule(25, 2.4)  # an unlikely box has its mass at its ends
 FILLER = (0.4, 0.6, 0.4, 0.6, 0)  # a harmless box of no weight, to fill up a shorter sample
 
@@ -28,10 +30,8 @@ def boxes_log_likelihood(family: Family, boxes: Sequence[Array], n: int) -> Call
     A sample is rows of (u_low, u_high, v_low, v_high, weight).
     """
     parts = []
-    for tied in [(False, False), (False, True), (True, False), (True, True)]:
-        of_this_kind = [
-            rows[((rows[:, [1, 3]] > rows[:, [0, 2]]) == tied).all(1)] for rows in boxes
-        ]
+    for tied in KINDS:
+        of_this_kind = [rows[_is_of_kind(rows, tied)] for rows in boxes]
         if width := max(map(len, of_this_kind)):
             padded = np.tile(FILLER, (len(boxes), width, 1))
             for target, rows in zip(padded, of_this_kind, strict=True):
@@ -40,6 +40,16 @@ def boxes_log_likelihood(family: Family, boxes: Sequence[Array], n: int) -> Call
             term = partial(log_mean_density, family, tied)
             parts.append(mean_by_sample(term, ends, weights * width / n))
     return lambda rows, *params: np.sum([part(rows, *params) for part in parts], axis=0)
+
+
+def log_density_of_each(family: Family, boxes: Array, params: Sequence[Values]) -> Array:
+    """Give the log of the mean density over each box of one sample, under one member."""
+    values = np.empty(len(boxes))
+    for tied in KINDS:
+        if (rows := _is_of_kind(boxes, tied)).any():
+            ends = boxes[rows, :-1].T
+            values[rows] = log_mean_density(family, tied, *ends, *map(np.atleast_1d, params))
+    return values
 
 
 def log_mean_density(family: Family, tied: tuple[bool, bool], *ends_and_params: Array) -> Array:
@@ -86,3 +96,15 @@ def distinct_boxes(u: Array, v: Array, weights: Array) -> Array:
     ends = [end[row] for end in u_ends] + [end[column] for end in v_ends]
     boxes = np.column_stack([*ends, np.bincount(box, weights)])
     return boxes[boxes[:, -1] > 0]
+
+
+def boxes_of(sample: Samples) -> Array:
+    """List the boxes of the first sample, which are points unless its ties count as intervals."""
+    u, v, weights = sample.u[0], sample.v[0], sample.weights[0]
+    return (
+        distinct_boxes(u, v, weights) if sample.is_tied else np.column_stack([u, u, v, v, weights])
+    )
+
+
+def _is_of_kind(boxes: Array, tied: tuple[bool, bool]) -> Array:
+    return ((boxes[:, [1, 3]] > boxes[:, [0, 2]]) == tied).all(axis=1)

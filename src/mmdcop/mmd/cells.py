@@ -19,7 +19,7 @@ from mmdcop.copulas import Family
 from mmdcop.data.ranks import Samples
 from mmdcop.mmd.curves import Curves
 from mmdcop.mmd.kernels import Kernel
-from mmdcop.mmd.series import axes_of, interpolate, members
+from mmdcop.mmd.series import Axis, axes_of, interpolate, members
 
 BINS = 48  # of a margin with no ties: 3 % wide in the middle, and 0.1 % at the ends
 TERMS = (32, 32)  # at most, in each search coordinate; masses of cells are smoother than μ
@@ -100,16 +100,23 @@ def curves_of_cells(
     Those with the same margins, as parametric resamples have, share the model's side.
     """
     axes = axes_of(family, list(map(min, most_terms, family.nodes)))
-    params = members(family, axes)
     values = []
-    margins = None
     for cells in samples:
-        if margins != (margins := [edges.round(EDGE_DECIMALS).tolist() for edges in cells.edges]):
-            masses = cells.masses(family, params)
-            means = cells.embed(masses, kernel).reshape(len(params), -1)
-            self_terms = np.sum(masses.reshape(means.shape) * means, axis=1)
-        values.append(self_terms - 2 * means @ cells.shares.ravel())
+        margins = tuple(tuple(edges.round(EDGE_DECIMALS).tolist()) for edges in cells.edges)
+        self_terms, means = _model_side(margins, family, kernel, axes)
+        values.append(self_terms - 2 * (means @ cells.shares.ravel()))
     return Curves.of(interpolate(np.array(values), axes), axes)
+
+
+@lru_cache(maxsize=1)
+def _model_side(
+    margins: tuple[tuple[float, ...], ...], family: Family, kernel: Kernel, axes: tuple[Axis, ...]
+) -> tuple[Array, Array]:
+    """Give A, and μ in each cell, for each member at which L is tabulated."""
+    cells = Cells(np.empty(0), (np.array(margins[0]), np.array(margins[1])))
+    masses = cells.masses(family, members(family, axes))
+    means = cells.embed(masses, kernel).reshape(len(masses), -1)
+    return np.sum(masses.reshape(means.shape) * means, axis=1), means
 
 
 @lru_cache(maxsize=8)

@@ -5,15 +5,19 @@ that changes quickly with the truth. Simulation at each candidate value allows f
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
 from mmdcop._utils.numerics import ROUNDING
 from mmdcop._utils.progress import counted
+from mmdcop._utils.types import Array
+from mmdcop.data.ranks import Samples
 from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.registry import make_estimator
 from mmdcop.inference import remarks
-from mmdcop.inference.intervals.method import IntervalMethod, Spread
+from mmdcop.inference.intervals.method import IntervalMethod, Spread, is_slow_to_refit
 from mmdcop.inference.simulation import simulate
 
 BISECTIONS = 7  # they place an end far more finely than the simulation does
@@ -26,7 +30,9 @@ SAME_ESTIMATE = 1e-6  # the tolerance of the solvers
 class Inversion(IntervalMethod):
     """This interval inverts a test.
 
-    While one search coordinate is tried, any other is held at its estimate.
+    While one search coordinate is tried, any other is held at its estimate. The statistic is the
+    estimate itself. Where that is slow, Kendall's τ stands in for the first coordinate and the MMD
+    estimate for the second, since any statistic gives a valid test.
     """
 
     holds_on_a_boundary = True
@@ -60,8 +66,25 @@ class Inversion(IntervalMethod):
         count = max(self.n_resamples // THINNING, math.ceil(2 / self.tail))
         candidate = np.where(np.arange(len(self.at)) == axis, value, self.at)
         same_numbers = np.random.default_rng(seed)
-        n = min(self.sample.n, LARGEST_N)
-        samples = simulate(self.family, candidate, self.sample, count, n, same_numbers)
-        refits = self.estimator.fit(Batch(samples, [same_numbers] * count)).coordinates[:, axis]
-        falls_short = np.sign(self.at[axis] - value) * (self.at[axis] - refits) > SAME_ESTIMATE
+        sample, seen = self._observed
+        samples = simulate(
+            self.family, candidate, sample, count, min(sample.n, LARGEST_N), same_numbers
+        )
+        simulated = self._statistic(Batch(samples, [same_numbers] * count), axis)
+        falls_short = np.sign(self.at[axis] - value) * (seen[axis] - simulated) > SAME_ESTIMATE
         return np.sum(~falls_short) + 1 > self.tail * (count + 1)
+
+    @cached_property
+    def _observed(self) -> tuple[Samples, Array]:
+        """The rows that the simulations mimic, and their statistic for each coordinate."""
+        if not is_slow_to_refit(self.estimator, self.sample):
+            return self.sample, self.at
+        batch = Batch(self.kept, [None])
+        return self.kept, np.ravel([self._statistic(batch, k) for k in range(len(self.at))])
+
+    def _statistic(self, batch: Batch, axis: int) -> Array:
+        if not is_slow_to_refit(self.estimator, self.sample):
+            return self.estimator.fit(batch).coordinates[:, axis]
+        if axis == 0:
+            return self.family.nearest(batch.kendall)
+        return make_estimator(self.family.name, method="mmd").fit(batch).coordinates[:, axis]

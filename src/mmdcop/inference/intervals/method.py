@@ -7,6 +7,7 @@ any function of the copula that the user gives.
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from typing import ClassVar
 
@@ -16,7 +17,10 @@ from mmdcop._utils.numerics import DIFFERENCE_STEP
 from mmdcop._utils.types import Array
 from mmdcop.copulas import Family
 from mmdcop.data.ranks import Samples
+from mmdcop.estimators.batch import Batch
+from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimator import Estimator
+from mmdcop.estimators.inverse_tau import InverseTau
 from mmdcop.inference.functions import Function, range_over, values_at
 
 
@@ -27,6 +31,14 @@ class Spread:
     notes: list[str] = field(default_factory=list)
     failed: int = 0
     block_length: int | None = None
+
+
+def is_slow_to_refit(estimator: Estimator, sample: Samples) -> bool:
+    """Say whether a fit searches a likelihood with heavy ties, or with two parameters."""
+    has_two = estimator.family.parameter_count > 1
+    return (isinstance(estimator, Cml) and (has_two or sample.is_tied)) or (
+        isinstance(estimator, InverseTau) and has_two
+    )
 
 
 @dataclass
@@ -62,6 +74,12 @@ class IntervalMethod(ABC):
     @property
     def family(self) -> Family:
         return self.estimator.family
+
+    @cached_property
+    def kept(self) -> Samples:
+        """The rows that the estimator does not set aside."""
+        screened = self.estimator.screened(Batch(self.sample, [None]))
+        return self.sample.only(screened.kept.weights[0] > 0) if screened else self.sample
 
     def quantities(self, coordinates: Array) -> Array:
         """Give a row of the quantities for each row of search coordinates."""

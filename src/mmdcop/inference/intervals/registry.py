@@ -2,6 +2,7 @@
 
 from mmdcop.inference.intervals.block import BlockBootstrap
 from mmdcop.inference.intervals.bootstrap import Bootstrap
+from mmdcop.inference.intervals.influence import Influence
 from mmdcop.inference.intervals.inversion import Inversion
 from mmdcop.inference.intervals.method import IntervalMethod
 from mmdcop.inference.intervals.multiplier import Multiplier
@@ -17,5 +18,6 @@ INTERVAL_METHODS: dict[str, type[IntervalMethod]] = {
     "parametric": Parametric,
     "published": Published,
     "inversion": Inversion,
+    "influence": Influence,
     "block": BlockBootstrap,
 }

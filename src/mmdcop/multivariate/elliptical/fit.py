@@ -1,13 +1,11 @@
 """Fit a Gaussian or Student copula to a user's data."""
 
-import sys
 from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from mmdcop._utils import progress
 from mmdcop._utils.names import choose
 from mmdcop._utils.notes import warn
 from mmdcop.data.checks import Accepts, prepare
@@ -93,8 +91,7 @@ def fit_elliptical(
     """
     request = make_request(family, method, df, penalty)
     data = prepare(x, MATRIX, missing=missing, na_values=na_values, doubtful=doubtful)
-    with progress.shown(sys.stderr is not None and sys.stderr.isatty()):
-        result = elliptical_of(data, method, request)
+    result = elliptical_of(data, method, request)
     warn(result.notes)
     return result
 
