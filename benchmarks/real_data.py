@@ -5,10 +5,21 @@ import warnings
 from collections.abc import Iterator
 from itertools import product
 
+import numpy as np
+
 import mmdcop
 from benchmarks.library import fresh
 from benchmarks.results import PAPER_FAMILIES, Result
+from mmdcop.estimators.registry import METHODS
 from tests.helpers import TIES, member
+
+SLOW_FAMILIES = ("gaussian", "gumbel", "student", "bb1", "tawn")
+ROUNDINGS = {
+    "none": lambda x: x,
+    "5 levels": lambda x: np.floor(5 * x),
+    "50 levels": lambda x: np.floor(50 * x),
+    "floor": lambda x: np.maximum(x, 0.05),
+}
 
 
 def measure() -> Iterator[Result]:
@@ -18,6 +29,10 @@ def measure() -> Iterator[Result]:
         fits, intervals = zip(*times, strict=True)
         yield Result(f"ties, {method}: the slowest fit", max(fits), 0.3, "s")
         yield Result(f"ties, {method}: the slowest default interval", max(intervals), 3, "s")
+    for method in METHODS:
+        cases = product(SLOW_FAMILIES, (0.5, 0.97), ROUNDINGS)
+        slowest = max(_summary(method, *case) for case in cases)
+        yield Result(f"{method}: the slowest summary", slowest, 10, "s")
     cases = product((*PAPER_FAMILIES, "student"), ("identity", "probit"))
     most = max(fresh(_on_other_threads, *case, runs=1) for case in cases)
     yield Result("a first fit: the most work on other threads", 1e3 * most, 1, "ms")
@@ -31,6 +46,15 @@ def _tied(family: str, ties: str, method: str) -> tuple[float, float]:
     fitted = time.perf_counter()
     fit.uncertainty(rng=0)
     return fitted - started, time.perf_counter() - fitted
+
+
+def _summary(method: str, family: str, tau: float, rounding: str) -> float:
+    x = ROUNDINGS[rounding](mmdcop.copula(family, tau=tau).rvs(1000, rng=1))
+    with warnings.catch_warnings(action="ignore", category=mmdcop.FitWarning):
+        fit = mmdcop.fit(x, family, method=method)
+    started = time.perf_counter()
+    fit.summary()
+    return time.perf_counter() - started
 
 
 def _on_other_threads(family: str, transform: str) -> float:

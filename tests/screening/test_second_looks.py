@@ -8,8 +8,11 @@ import pytest
 import pyvinecopulib as pv
 
 import mmdcop
+from mmdcop.copulas import FAMILIES
 from mmdcop.data.shared_curve import _longest_chain, shared_curve
 from mmdcop.examples import populations
+from mmdcop.screening import second_looks
+from mmdcop.screening.pair_pilot import PairPilot
 from mmdcop.study.populations.matrices import banded
 from tests.helpers import member
 
@@ -214,3 +217,46 @@ def test_errors_that_pass_for_a_flexible_tail_are_listed_as_doubtful():
     fit = mmdcop.fit(x, "tawn", method="reweighted")
     assert np.sum(fit.outliers < 20) + np.sum(fit.doubtful < 20) >= 12
     assert any("plausible only as the tail of tawn" in note for note in fit.notes)
+
+
+def with_shared_zeros():
+    x = mmdcop.copula("gaussian", tau=0.2).rvs(1000, rng=0)
+    x[:700] = 0
+    return x
+
+
+@pytest.mark.parametrize(
+    ("x", "family"),
+    [
+        (with_shared_zeros(), "gaussian"),
+        (mmdcop.copula("marshall_olkin", tau=0.7).rvs(1000, rng=0), "gaussian"),
+        (mmdcop.copula("tawn", tau=0.6).rvs(1000, rng=1), "tawn"),
+        (mmdcop.copula("clayton", tau=0.8).rvs(1000, rng=2), "gumbel"),
+    ],
+)
+def test_a_look_brings_rows_back_and_leaves_the_earlier_verdict_as_it_was(x, family):
+    sample = mmdcop.fit(x, family).data.sample
+    pilot = PairPilot(sample, sample.weights, [FAMILIES[family]])
+    pilot.run()
+    verdicts = [second_looks.PairVerdict.of(pilot, 0)]
+    for look in second_looks.OF_A_PAIR:
+        for array in (verdicts[-1].is_kept, verdicts[-1].rarity, verdicts[-1].coordinates):
+            array.flags.writeable = False
+        verdicts.append(look(verdicts[-1]))
+        assert np.all(verdicts[-1].is_kept >= verdicts[-2].is_kept)
+    assert verdicts[-1].lost < verdicts[0].lost
+
+
+def test_a_few_doubtful_rows_of_clean_student_data_are_listed_without_a_warning():
+    model = mmdcop.copula("student", tau=0.5, df=4)
+    fits = (mmdcop.fit(model.rvs(1000, rng=k), "student", method="reweighted") for k in range(50))
+    doubting = [fit for fit in fits if len(fit.doubtful)]
+    assert len(doubting) >= 2
+    assert not any("doubtful" in note for fit in doubting for note in fit.notes)
+    assert f"doubtful, and kept: {len(doubting[0].doubtful)} of 1000" in doubting[0].summary()
+
+
+def test_many_doubtful_rows_are_warned_of():
+    x = mmdcop.copula("marshall_olkin", tau=0.7).rvs(1000, rng=0)
+    with pytest.warns(mmdcop.FitWarning, match="listed as doubtful"):
+        mmdcop.fit(x, "gaussian", method="reweighted")

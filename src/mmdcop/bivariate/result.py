@@ -32,8 +32,10 @@ from mmdcop.inference.uncertainty import Uncertainty, uncertainty_of
 from mmdcop.likelihood.maximum import log_likelihood
 from mmdcop.screening import rarity
 from mmdcop.screening import remarks as row_remarks
+from mmdcop.screening.excuses import Excused
 from mmdcop.screening.pair_pilot import within_reach_of_ranks
 from mmdcop.screening.pairs import Screened
+from mmdcop.screening.rare_rows import most_lost_by_chance
 from mmdcop.screening.verdicts import Verdicts
 
 
@@ -163,9 +165,10 @@ class Fit(FittedModel):
         ----------
         method : str, optional
             "sandwich", "bootstrap", "subsampling", "multiplier", "parametric", "block" (for a time
-            series), "inversion", or "published", the subsampling of the authors' scripts. The
-            default is the sandwich for MMD (subsampling for "marshall_olkin"), the bootstrap for
-            the other methods, and inversion where those fail, at the ends of the range.
+            series), "influence", "inversion", or "published", the subsampling of the authors'
+            scripts. The default is the sandwich for MMD (subsampling for "marshall_olkin"). For the
+            other methods it is the bootstrap, or "influence" with heavy ties or two parameters.
+            Where those fail, at the ends of the range, it is inversion.
         parameter : str or callable, default "tau"
             Or a name in `params`; or a function that takes a `Copula` and returns a number, such
             as a joint risk. Like every interval here, it takes the family to be the right one.
@@ -353,6 +356,8 @@ class Fit(FittedModel):
         lines += remarks.summary_of_estimates({"tau": self.tau, **self.params}, spread)
         if self.screened:
             lines.append(f"set aside: {row_remarks.set_aside(len(self.outliers), self.n)}")
+        if len(self.doubtful):
+            lines.append(f"doubtful, and kept: {len(self.doubtful)} of {self.n} rows")
         notes = self.notes + on_corners(self.corners) + spread.notes
         return "\n".join([*lines, *dict.fromkeys(notes)])
 
@@ -437,12 +442,26 @@ class Fit(FittedModel):
         family = self.estimator.family if self.params else FAMILIES["gaussian"]
         return remarks.on_rows_set_aside(Fit.of(self._fitted, Cml(family)).tau, self.tau)
 
+    def _doubts_matter(self) -> bool:
+        """A few rows from a second look matter only if they move τ by a standard error."""
+        is_few = len(self.doubtful) <= most_lost_by_chance(self.n)
+        if not (is_few and all(isinstance(each, Excused) for each in self._doubts)):
+            return True
+        shift = abs(self.tau - self._tau_without_doubtful)
+        return not shift < self.uncertainty("influence").standard_error
+
     def _effect_of_doubtful(self) -> str:
+        if np.isnan(self._tau_without_doubtful):
+            return row_remarks.NO_ESTIMATE_WITHOUT
+        return remarks.on_doubtful_rows(self.tau, self._tau_without_doubtful)
+
+    @cached_property
+    def _tau_without_doubtful(self) -> float:
         try:
             rest = self.data.without_doubtful(self._is_doubtful)
         except ValueError:  # a column would be constant
-            return row_remarks.NO_ESTIMATE_WITHOUT
-        return remarks.on_doubtful_rows(self.tau, Fit.of(rest, self.estimator, rng=0).tau)
+            return np.nan
+        return Fit.of(rest, self.estimator, rng=0).tau
 
     @property
     def _kept(self) -> Samples:

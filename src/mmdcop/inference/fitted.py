@@ -141,9 +141,13 @@ class FittedModel(JudgedRows):
     def _ranks_in_order(self) -> Array:
         """Give the ranks of the rows that were fitted, in the order of the data."""
 
+    def _doubts_matter(self) -> bool:
+        """Say whether the doubtful rows deserve a warning, and not only a place in the list."""
+        return True
+
     def _notes_on_doubts_and_order(self) -> list[str]:
         notes = on_series(self._ranks_in_order)
-        if self.data.doubtful == "warn" and self._doubts:
+        if self.data.doubtful == "warn" and self._doubts and self._doubts_matter():
             notes.insert(0, remarks.on_doubts(self.data, self._doubts, self._effect_of_doubtful()))
         return notes
 

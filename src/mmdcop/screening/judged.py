@@ -57,8 +57,9 @@ class JudgedRows(ABC):
     def doubtful(self) -> Array:
         """Positions of the rows that may be errors or real events, and that stay in the fit.
 
-        A note describes them, and gives the estimate without them. ``doubtful="drop"`` leaves
-        them out. A method other than "reweighted" looks only for doubtful codes.
+        If they matter, a note describes them, and gives the estimate without them.
+        ``doubtful="drop"`` leaves them out. A method other than "reweighted" looks only for
+        doubtful codes.
         """
         return self.data.positions(self._is_doubtful)
 

@@ -1,6 +1,6 @@
 """Screen samples of two columns: by their inspection, then by a pilot, and by second looks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,9 @@ from mmdcop.copulas import Family
 from mmdcop.data.findings import Finding, certain, rows_of
 from mmdcop.data.ranks import Samples
 from mmdcop.screening import second_looks
+from mmdcop.screening.excuses import Excused
 from mmdcop.screening.pair_pilot import PairPilot
+from mmdcop.screening.second_looks import PairVerdict
 from mmdcop.screening.verdicts import EXCESS, RARE, Verdicts
 
 
@@ -26,7 +28,7 @@ class Screened:
 
     def is_overruled(self, k: int) -> bool:
         """Say whether a second look found the rounds of a sample at fault."""
-        return any(isinstance(each, second_looks.Excused) for each in self.findings[k])
+        return any(isinstance(each, Excused) for each in self.findings[k])
 
     def verdicts(self) -> Verdicts:
         """Give the verdicts on the first sample, in the order of the data."""
@@ -45,24 +47,26 @@ def screen_pairs(
         each_sample = zip(findings, samples.order, strict=True)
         is_aside = [rows_of(certain(found), samples.n)[order] for found, order in each_sample]
         weights = weights * ~np.array(is_aside)
-    pilot = PairPilot(samples, weights, families)
-    pilot.run()
-    second_looks.look_beside_blocks(pilot)
-    all_findings = [list(found) for found in findings]
-    for look in second_looks.DOUBTING_LOOKS:
-        for k, doubt in look(pilot).items():
-            all_findings[k].append(doubt)
-    return _screened(pilot, all_findings)
+    return _screened(PairPilot(samples, weights, families), second_looks.OF_A_PAIR, findings)
 
 
 def screen_resamples(samples: Samples, family: Family) -> Screened:
-    """Screen resamples, whose repeated rows would mimic both findings and a poor fit."""
+    """Screen resamples, whose repeated rows would mimic findings."""
     pilot = PairPilot(samples, samples.weights, [family])
+    return _screened(pilot, second_looks.OF_A_RESAMPLE, [()] * len(samples))
+
+
+def _screened(
+    pilot: PairPilot,
+    looks: Sequence[Callable[[PairVerdict], PairVerdict]],
+    findings: Sequence[Sequence[Finding]],
+) -> Screened:
     pilot.run()
-    second_looks.look_beside_blocks(pilot)
-    return _screened(pilot, [()] * len(samples))
-
-
-def _screened(pilot: PairPilot, findings: Sequence[Sequence[Finding]]) -> Screened:
-    kept = pilot.samples.reweighted(pilot.weights * pilot.is_kept)
-    return Screened(kept, pilot.coordinates, pilot.rarity, pilot.is_excess, findings)
+    coordinates, rarity, is_kept = map(np.copy, (pilot.coordinates, pilot.rarity, pilot.is_kept))
+    findings = list(findings)
+    for k in np.flatnonzero(pilot.lost()).tolist():
+        last = second_looks.looked_again(PairVerdict.of(pilot, k), looks)
+        coordinates[k], rarity[k], is_kept[k] = last.coordinates, last.rarity, last.is_kept
+        findings[k] = [*findings[k], *last.doubts]
+    kept = pilot.samples.reweighted(pilot.weights * is_kept)
+    return Screened(kept, coordinates, rarity, pilot.is_excess, findings)

@@ -11,8 +11,8 @@ from mmdcop.data.codes import Code
 from mmdcop.data.findings import Finding, certain
 from mmdcop.data.prepared import Data
 from mmdcop.screening.clusters import CORNERS, Cluster
+from mmdcop.screening.excuses import InTail, OffCurve, Unexplained
 from mmdcop.screening.rare_rows import base_cut
-from mmdcop.screening.second_looks import InTail, OffCurve, Unexplained
 from mmdcop.screening.strays import Strays
 from mmdcop.screening.verdicts import CODE, EXCESS, KEPT, Verdicts
 

@@ -1,19 +1,22 @@
-"""Take a second look at a pair that has lost many rows, since the fault may be its pilot's.
+"""Take a second look at a sample that has lost many rows, since the fault may be its pilot's.
 
-Each look can only bring rows back.
+A look goes from a verdict to a new verdict, and can only bring rows back.
 """
 
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 
 from mmdcop._utils.types import Array
 from mmdcop.copulas import FAMILIES, Family
-from mmdcop.data.findings import Finding
+from mmdcop.data.ranks import Samples
 from mmdcop.data.shared_block import is_floor_or_cap, shared_block
 from mmdcop.data.shared_curve import shared_curve
 from mmdcop.mmd.placed_samples import PlacedSamples
+from mmdcop.screening.excuses import Excused, InTail, OffCurve, Unexplained
 from mmdcop.screening.nearest import PILOT_KERNEL, precise_member
 from mmdcop.screening.pair_pilot import PairPilot
 from mmdcop.screening.rare_rows import (
@@ -28,189 +31,197 @@ GROSS_RARITY = 1e-6  # a shared block does not excuse a rarer row, which could m
 # These have no mass against the dependence, so they cannot explain outliers away.
 RIVALS = [f for f in FAMILIES.values() if f.has_density and not f.screens_after_gaussian]
 
-
-@dataclass(frozen=True, kw_only=True)
-class Excused(Finding):
-    """These rows failed under the pilot and came back, so they may be honest or not."""
-
-    columns: tuple[int, ...] = (0, 1)
-    is_certain: bool = False
-
-    reason = "rare"
+Verdict = TypeVar("Verdict")
+Excuse: TypeAlias = Callable[..., Excused]  # it takes the `rows` that came back
 
 
-@dataclass(frozen=True, kw_only=True)
-class InTail(Excused):
-    """These rows pass only as the tail of a flexible family."""
+@dataclass(frozen=True)
+class PairVerdict:
+    """The verdict on each point of one sample of two columns, and the pilot that gave it."""
 
-    family: str
+    sample: Samples
+    weights: Array  # 0 for what a certain finding has set aside
+    families: Sequence[Family]  # those that a pilot may be of
+    family: Family
+    coordinates: Array
+    rarity: Array
+    is_kept: Array
+    doubts: tuple[Excused, ...] = ()
+
+    @classmethod
+    def of(cls, pilot: PairPilot, k: int) -> Self:
+        found = pilot.nearest_family[k], pilot.coordinates[k], pilot.rarity[k], pilot.is_kept[k]
+        return cls(pilot.samples[k : k + 1], pilot.weights[k], pilot.families, *found)
+
+    @property
+    def is_free(self) -> Array:
+        return self.weights > 0
+
+    @property
+    def lost(self) -> float:
+        return float(np.sum(self.weights * ~self.is_kept))
+
+    @property
+    def has_lost_too_many(self) -> bool:
+        return self.lost > max(1, PROMISED_SHARE * self.sample.n)
+
+    def among(self, is_chosen: Array) -> Samples:
+        """Give the sample, ranked among these points."""
+        return self.sample.reweighted((self.weights * is_chosen)[None])
+
+    def bringing_back(self, passes: Array, excuse: Excuse | None) -> Self:
+        """Keep the points that pass too. With an excuse, those that were lost are doubtful."""
+        rows = np.sort(self.sample.order[0, passes & ~self.is_kept])
+        doubts = (*self.doubts, excuse(rows=rows)) if excuse and len(rows) else self.doubts
+        return replace(self, is_kept=self.is_kept | passes, doubts=doubts)
 
 
-@dataclass(frozen=True, kw_only=True)
-class OffCurve(Excused):
-    """These rows are rare only because many others lie exactly on one curve."""
+@dataclass(frozen=True)
+class VineVerdict:
+    """The verdict on each row of a table, by a vine."""
 
-    on_curve: int
-    is_rising: bool = True
-
-
-@dataclass(frozen=True, kw_only=True)
-class Unexplained(Excused):
-    """These rows are rare under a family that does not describe the other rows either."""
-
-    rival: str | None  # a family that does so far better and keeps them; None beside a block
+    is_free: Array  # False for what a certain finding has set aside
+    families: Sequence[Family]
+    judge: Callable[[Sequence[Family], Array], tuple[Array, Array]]  # by a vine of these rows
+    rarity: Array
+    is_kept: Array
 
 
-Doubts: TypeAlias = dict[int, Excused]  # by the number of their sample
+class SharedRows(NamedTuple):
+    """Points that share one value or one curve, as no copula with a density has them do."""
+
+    is_in: Array
+    is_honest: bool  # whether they stay, whatever the other rows say of them
+    excuse: Excuse | None
 
 
-def look_beside_blocks(pilot: PairPilot) -> None:
-    """Bring back the rows that pass once their sample's shared block is left out.
+def looked_again(verdict: Verdict, looks: Iterable[Callable[[Verdict], Verdict]]) -> Verdict:
+    for look in looks:
+        verdict = look(verdict)
+    return verdict
 
-    Such a block can draw the pilot far beyond the dependence of the other rows, which then fail.
+
+def beside(find: Callable[[PairVerdict], SharedRows | None], verdict: PairVerdict) -> PairVerdict:
+    """Bring back the rows that pass once some shared rows are left out.
+
+    Those can draw the pilot far beyond the dependence of the other rows, which then fail.
     """
-    if not pilot.samples.is_tied:
-        return
-    for k in np.flatnonzero(pilot.lost()).tolist():
-        sample = pilot.samples[k : k + 1].reweighted(pilot.weights[k : k + 1])
-        if not (is_in := shared_block(sample)).any():
-            continue
-        beside = PairPilot(sample, pilot.weights[k : k + 1] * ~is_in, pilot.families)
-        if _has_dependence_to_judge(beside):
-            beside.run()
-            passes = beside.is_kept[0] | (is_in & is_floor_or_cap(sample, is_in))
-        else:  # the other rows have no dependence to go against
-            passes = pilot.weights[k] > 0
-        failed = ~pilot.is_kept[k]
-        pilot.rarity[k, failed] = np.maximum(pilot.rarity[k], beside.rarity[0])[failed]
-        pilot.is_kept[k] |= passes
+    if not (shared := find(verdict)):
+        return verdict
+    others = verdict.is_free & ~shared.is_in
+    pilot = PairPilot(verdict.sample, (verdict.weights * others)[None], verdict.families)
+    passes = verdict.is_free  # if the other rows have no dependence to go against
+    if others.any() and not verdict.among(others).has_constant_column()[0]:
+        pilot.run()
+        passes = pilot.is_kept[0] | (shared.is_in & shared.is_honest)
+    rarity = np.where(verdict.is_kept, verdict.rarity, np.maximum(verdict.rarity, pilot.rarity[0]))
+    return replace(verdict, rarity=rarity).bringing_back(passes, shared.excuse)
 
 
-def look_for_flexible_tails(pilot: PairPilot) -> Doubts:
+def a_block(verdict: PairVerdict) -> SharedRows | None:
+    if not verdict.sample.is_tied:
+        return None
+    sample = verdict.among(verdict.is_free)
+    is_in = shared_block(sample)
+    return SharedRows(is_in, is_floor_or_cap(sample, is_in), None) if is_in.any() else None
+
+
+def a_curve(verdict: PairVerdict) -> SharedRows | None:
+    if not verdict.has_lost_too_many:
+        return None
+    is_rising = not verdict.coordinates[0] < 0
+    is_on = verdict.is_free
+    is_on[is_on] = shared_curve(verdict.sample.points()[is_on] * [1, 1 if is_rising else -1])
+    excuse = partial(OffCurve, on_curve=int(is_on.sum()), is_rising=is_rising)
+    return SharedRows(is_on, True, excuse) if is_on.any() else None
+
+
+def for_flexible_tails(verdict: PairVerdict) -> PairVerdict:
     """Bring back the rows that a flexible family keeps, if it describes the whole of their sample.
 
     Its honest tails may have gone in the Gaussian rounds, and a fit to the rest has no tails.
     """
-    n = pilot.samples.n
-    lost = pilot.lost()
-    found: Doubts = {}
-    for k in np.flatnonzero(lost > most_lost_without_suspicion(n)).tolist():
-        if not (flexible := _may_explain(pilot, lost[k], pilot.coordinates[k, 0])):
-            continue
-        placed = _placed(pilot, k, pilot.weights[k] > 0)
-        family, at = precise_member(placed, flexible)
-        if not _misfit(placed, family, at) < MOST_MISFIT:
-            continue
-        whole = PairPilot(placed.samples, pilot.weights[k : k + 1], [family])
-        whole.is_kept &= whole.judge_by(family, at, np.arange(1), placed.samples)
-        if whole.lost()[0] > most_lost_by_chance(n):
-            continue
-        if len(rows := _bring_back(pilot, k, whole.is_kept[0])):
-            found[k] = InTail(rows=rows, family=family.name)
-            pilot.nearest_family[k] = family
-            pilot.coordinates[k] = at[0]
-            pilot.rarity[k] = whole.rarity[0]
-    return found
+    n = verdict.sample.n
+    if verdict.lost <= most_lost_without_suspicion(n) or not (flexible := _may_explain(verdict)):
+        return verdict
+    placed = PlacedSamples(verdict.among(verdict.is_free))
+    family, at = precise_member(placed, flexible)
+    if not _misfit(placed, family, at) < MOST_MISFIT:
+        return verdict
+    whole = PairPilot(placed.samples, verdict.weights[None], [family])
+    passes = whole.judge_by(family, at, np.arange(1), placed.samples)[0] & verdict.is_free
+    is_no_gain = not np.any(passes & ~verdict.is_kept)
+    if is_no_gain or np.sum(verdict.weights * ~passes) > most_lost_by_chance(n):
+        return verdict
+    by_family = replace(verdict, family=family, coordinates=at[0], rarity=whole.rarity[0])
+    return by_family.bringing_back(passes, partial(InTail, family=family.name))
 
 
-def look_beside_curves(pilot: PairPilot) -> Doubts:
-    """Bring back the rows that pass once their sample's shared curve is left out."""
-    found: Doubts = {}
-    for k in np.flatnonzero(_has_lost_too_many(pilot)).tolist():
-        sample, weights = pilot.samples[k : k + 1], pilot.weights[k : k + 1]
-        is_on = weights[0] > 0
-        direction = [1, -1 if pilot.coordinates[k, 0] < 0 else 1]
-        is_on[is_on] = shared_curve(sample.points()[is_on] * direction)
-        if not is_on.any():
-            continue
-        beside = PairPilot(sample, weights * ~is_on, pilot.families)
-        if _has_dependence_to_judge(beside):
-            beside.run()
-        if len(rows := _bring_back(pilot, k, is_on | beside.is_kept[0])):
-            found[k] = OffCurve(rows=rows, on_curve=int(is_on.sum()), is_rising=direction[1] > 0)
-    return found
+def for_a_wrong_model(verdict: PairVerdict) -> PairVerdict:
+    """Bring back the rows that a shared block or a rival family excuses, if the fit is poor.
+
+    A poor fit is no excuse by itself, since the outliers that pass cause one too.
+    """
+    family = verdict.family
+    if not (verdict.has_lost_too_many and family):
+        return verdict
+    kept = PlacedSamples(verdict.among(verdict.is_kept))
+    if not _misfit(kept, family, verdict.coordinates[None, : family.parameter_count]) > MOST_MISFIT:
+        return verdict
+    _, at = precise_member(kept, [family])  # with ties, the pilot itself is too rough
+    if not (misfit := _misfit(kept, family, at)) > MOST_MISFIT:
+        return verdict
+    if a_block(verdict):
+        passes = verdict.is_free & (verdict.rarity > GROSS_RARITY)
+        return verdict.bringing_back(passes, partial(Unexplained, rival=None))
+    rival, its_at = precise_member(kept, [f for f in RIVALS if f.sign * at[0, 0] >= 0])
+    if not _misfit(kept, rival, its_at) < FAR_BETTER * misfit:
+        return verdict
+    other = PairPilot(verdict.sample, verdict.weights[None], [rival])
+    other.run()
+    return verdict.bringing_back(other.is_kept[0], partial(Unexplained, rival=rival.name))
 
 
-def look_for_wrong_models(pilot: PairPilot) -> Doubts:
-    """Bring rows back, if their sample's family is shown to be the wrong one."""
-    found: Doubts = {}
-    is_many = _has_lost_too_many(pilot)
-    for family in pilot.families:
-        which = np.flatnonzero(is_many & (pilot.nearest_family == family))
-        for k in which[_is_poor_fit(pilot, family, which)].tolist():
-            rival, is_excused = _excuse(pilot, k, family)
-            if len(rows := _bring_back(pilot, k, is_excused)):
-                found[k] = Unexplained(rows=rows, rival=rival)
-    return found
+def for_flexible_pairs(verdict: VineVerdict) -> VineVerdict:
+    """Bring back the rows that a vine of all the rows keeps, if it keeps far more.
+
+    A flexible pair's own tail may have gone in the Gaussian rounds.
+    """
+    is_free = verdict.is_free
+    lost = np.count_nonzero(is_free & ~verdict.is_kept)
+    is_flexible = any(family.screens_after_gaussian for family in verdict.families)
+    if not is_flexible or lost <= most_lost_without_suspicion(len(is_free)):
+        return verdict
+    passes, rarity = verdict.judge(verdict.families, is_free)
+    if np.count_nonzero(is_free & ~passes) > min(most_lost_by_chance(len(is_free)), lost / 2):
+        return verdict
+    return replace(verdict, rarity=rarity, is_kept=verdict.is_kept | (passes & is_free))
 
 
-# What these bring back could also be scattered errors, so it is listed as doubtful.
-DOUBTING_LOOKS = (look_for_flexible_tails, look_beside_curves, look_for_wrong_models)
+OF_A_PAIR = (
+    partial(beside, a_block),
+    for_flexible_tails,
+    partial(beside, a_curve),
+    for_a_wrong_model,
+)
+OF_A_RESAMPLE = (partial(beside, a_block),)  # its repeated rows would mimic a poor fit
+OF_A_VINE = (for_flexible_pairs,)
 
 
-def _has_lost_too_many(pilot: PairPilot) -> Array:
-    return pilot.lost() > max(1, PROMISED_SHARE * pilot.samples.n)
-
-
-def _has_dependence_to_judge(pilot: PairPilot) -> bool:
-    weights = pilot.weights
-    return bool(weights.any() and not pilot.samples.reweighted(weights).has_constant_column()[0])
-
-
-def _bring_back(pilot: PairPilot, k: int, passes: Array) -> Array:
-    """Keep the points of a sample that pass, and give the rows of those that were lost."""
-    comes_back = passes & ~pilot.is_kept[k]
-    pilot.is_kept[k] |= comes_back
-    return np.sort(pilot.samples.order[k, comes_back])
-
-
-def _may_explain(pilot: PairPilot, lost: float, tau: float) -> list[Family]:
+def _may_explain(verdict: PairVerdict) -> list[Family]:
     """List the flexible families whose tails may be the rows that a sample has lost.
 
     Student's family also describes scattered outliers. So it may save a few rows only, and only if
     it is the family to be fitted.
     """
-    is_safe = len(pilot.families) == 1 and lost <= 2 * most_lost_by_chance(pilot.samples.n)
+    is_few = verdict.lost <= 2 * most_lost_by_chance(verdict.sample.n)
+    is_safe = is_few and len(verdict.families) == 1
     return [
         family
-        for family in pilot.families
-        if family.screens_after_gaussian and family.sign * tau >= 0
+        for family in verdict.families
+        if family.screens_after_gaussian and family.sign * verdict.coordinates[0] >= 0
         if family.needs_clear_lead or is_safe
     ]
-
-
-def _is_poor_fit(pilot: PairPilot, family: Family, which: Array) -> Array:
-    """Mark those of some samples whose kept rows are far from their pilot."""
-    if not len(which):
-        return np.zeros(0, dtype=bool)
-    kept = pilot.samples[which].reweighted((pilot.weights * pilot.is_kept)[which])
-    at = pilot.coordinates[which, : family.parameter_count]
-    return _misfit(PlacedSamples(kept), family, at) > MOST_MISFIT
-
-
-def _excuse(pilot: PairPilot, k: int, family: Family) -> tuple[str | None, Array]:
-    """Mark the rows of a sample that a shared block or a rival family excuses, and name any rival.
-
-    A poor fit is no excuse by itself, since the outliers that pass cause one too.
-    """
-    is_free = pilot.weights[k] > 0
-    kept = _placed(pilot, k, pilot.is_kept[k])
-    _, at = precise_member(kept, [family])  # with ties, the pilot itself is too rough
-    misfit = _misfit(kept, family, at)
-    if misfit > MOST_MISFIT:
-        if kept.samples.is_tied and shared_block(_placed(pilot, k, is_free).samples).any():
-            return None, is_free & (pilot.rarity[k] > GROSS_RARITY)
-        rival, its_at = precise_member(kept, [f for f in RIVALS if f.sign * at[0, 0] >= 0])
-        if _misfit(kept, rival, its_at) < FAR_BETTER * misfit:
-            other = PairPilot(pilot.samples[k : k + 1], pilot.weights[k : k + 1], [rival])
-            other.run()
-            return rival.name, other.is_kept[0]
-    return None, np.zeros_like(is_free)
-
-
-def _placed(pilot: PairPilot, k: int, is_chosen: Array) -> PlacedSamples:
-    weights = pilot.weights[k : k + 1] * is_chosen
-    return PlacedSamples(pilot.samples[k : k + 1].reweighted(weights))
 
 
 def _misfit(placed: PlacedSamples, family: Family, at: Array) -> Array:

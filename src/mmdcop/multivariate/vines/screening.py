@@ -19,12 +19,9 @@ from mmdcop.data.findings import certain, rows_of
 from mmdcop.data.prepared import Data
 from mmdcop.multivariate.vines import pairs
 from mmdcop.multivariate.vines.engine import Layout
+from mmdcop.screening import second_looks
 from mmdcop.screening.inspection import inspect_table
-from mmdcop.screening.rare_rows import (
-    are_plausible,
-    most_lost_by_chance,
-    most_lost_without_suspicion,
-)
+from mmdcop.screening.rare_rows import are_plausible
 from mmdcop.screening.residuals import rarity_of_residuals
 from mmdcop.screening.rounds import screen, stages_of
 from mmdcop.screening.verdicts import Verdicts
@@ -32,25 +29,24 @@ from mmdcop.screening.verdicts import Verdicts
 
 def screen_vine(data: Data, layout: Layout, families: Sequence[Family]) -> Verdicts:
     findings = inspect_table(data.values, data.is_tied)
-    is_free = ~rows_of(certain(findings), data.n)[None]
-    rarity = np.ones(data.n)  # in the latest round
+    is_free = ~rows_of(certain(findings), data.n)
+    rarities = []  # of each round
 
-    def judge(pilots: Sequence[Family], _: Array, is_kept: Array) -> Array:
-        u = layout.ranks(data.values, is_kept[0])
-        pilot = layout.fit(u[is_kept[0]], partial(pairs.as_pilots, pilots))
-        rarity[:] = rarity_under(pilot, u, is_kept[0])
-        return are_plausible(rarity[None], is_free)
+    def judge(pilots: Sequence[Family], is_kept: Array) -> tuple[Array, Array]:
+        u = layout.ranks(data.values, is_kept)
+        pilot = layout.fit(u[is_kept], partial(pairs.as_pilots, pilots))
+        rarity = rarity_under(pilot, u, is_kept)
+        return are_plausible(rarity[None], is_free[None])[0], rarity
 
-    stages = stages_of(judge, families)
-    is_kept = screen(stages, is_free)
-    verdicts = Verdicts.of(is_kept[0], rarity, findings)
-    lost = np.count_nonzero(is_free & ~is_kept)
-    if len(stages) > 1 and lost > most_lost_without_suspicion(data.n):
-        # A flexible pair's own tail may have gone in the Gaussian rounds, so all rows get a vine.
-        passes = judge(families, np.arange(1), is_free) & is_free
-        if np.count_nonzero(is_free & ~passes) <= min(most_lost_by_chance(data.n), lost / 2):
-            return Verdicts.of((passes | is_kept)[0], rarity, findings)
-    return verdicts
+    def one_round(pilots: Sequence[Family], _: Array, is_kept: Array) -> Array:
+        passes, rarity = judge(pilots, is_kept[0])
+        rarities.append(rarity)
+        return passes[None]
+
+    is_kept = screen(stages_of(one_round, families), is_free[None])[0]
+    first = second_looks.VineVerdict(is_free, families, judge, rarities[-1], is_kept)
+    last = second_looks.looked_again(first, second_looks.OF_A_VINE)
+    return Verdicts.of(last.is_kept, last.rarity, findings)
 
 
 def rarity_under(vinecop: Any, u: Array, is_kept: Array) -> Array:
