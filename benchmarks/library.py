@@ -35,6 +35,9 @@ def measure() -> Iterator[Result]:
         yield Result(f"gaussian: its peak memory, n = {n:,}", fresh(_megabytes, n), None, "MB")
     for transform in ("identity", "probit"):
         yield Result(f"MMD in a batch, {transform}", 1e6 * _mmd_seconds(transform), None, "µs")
+        for tau in (0.2, 0.8):  # under weak dependence it fits twice
+            ours, usual = (_mmd_seconds(transform, tau, gamma) for gamma in ("minimax", None))
+            yield Result(f"minimax over that, {transform}, τ = {tau}", ours / usual, 3, "")
     for family in PAPER_FAMILIES[:4]:
         ours, theirs = _cml_seconds(family)
         yield Result(
@@ -65,10 +68,12 @@ def _megabytes(n: int) -> float:
     return tracemalloc.get_traced_memory()[1] / 1e6
 
 
-def _mmd_seconds(transform: str, count: int = 1000) -> float:
+def _mmd_seconds(
+    transform: str, tau: float = 0.5, gamma: str | None = None, count: int = 1000
+) -> float:
     """Time one MMD fit within a batch, starting from ranks."""
-    model = mmdcop.copula("gaussian", tau=0.5)
-    estimator = make_estimator("gaussian", transform=transform)
+    model = mmdcop.copula("gaussian", tau=tau)
+    estimator = make_estimator("gaussian", transform=transform, gamma=gamma)
     ranks = Samples.rank(np.array([model.rvs(1000, rng=k) for k in range(count)]))
     return (
         min(timeit.repeat(lambda: estimator.fit(Batch(ranks[:], range(count))), number=1)) / count

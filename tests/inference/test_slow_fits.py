@@ -10,7 +10,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::mmdcop.FitWarning")
 
 
 def test_the_influence_gives_the_closed_form_of_the_gaussian_family():
-    # Klaassen and Wellner (1997): n·var(ρ) = (1 − ρ²)².
+    # At the ranks, n·var(ρ) = (1 − ρ²)².
     fit = mmdcop.fit(mmdcop.copula("gaussian", rho=0.6).rvs(20000, rng=0), "gaussian", method="cml")
     low, high = fit.confint("influence", parameter="rho")
     assert (high - low) / 3.92 == pytest.approx(0.64 / 20000**0.5, rel=0.04)

@@ -23,7 +23,7 @@ def explain_changes(logger: Logger, changes: Sequence[tuple[str, str]]) -> None:
         for (rule, what), count in sorted(Counter(changes).items())
     ]
     if parts:
-        logger.warning(f"Changed since the last run, and so out_of_date: {'; '.join(parts)}.")
+        logger.warning(f"Changed since the last run, by rule: {'; '.join(parts)}.")
 
 
 def announce_start(logger: Logger, study: Study, fits: Mapping[str, float]) -> None:
