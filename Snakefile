@@ -39,6 +39,7 @@ rule all:
         estimates_of(PLANS),
         FIGURE_FILES,
         PLOT_TABLES,
+        PLAIN_TABLES.values(),
         rules.summaries.output,
         rules.page.output,
 

@@ -39,6 +39,10 @@ PLOT_TABLES = tables_of(study.plot_tables) + [
 ]
 # An experiment has a table for a paper even if no figure has its name.
 WITHOUT_FIGURE = [name for name in PLANS if name not in SOURCES]
+PLAIN_TABLES = {
+    kind: [RESULTS / "tables" / f"{name}.{kind}" for name in WITHOUT_FIGURE]
+    for kind in ("md", "tex")
+}
 
 
 def one_of(names):

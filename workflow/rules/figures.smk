@@ -74,6 +74,32 @@ use rule figure as surfaces with:
     localrule: True
 
 
+if WITHOUT_FIGURE:
+    this_run.track(
+        "plain_tables", "page", lambda _: (WITHOUT_FIGURE, study.as_typed, study.config.style)
+    )
+
+    rule plain_tables:
+        input:
+            tables=tables_of(WITHOUT_FIGURE),
+            estimates=estimates_of(WITHOUT_FIGURE),
+            signal=this_run.signal("plain_tables"),
+        output:
+            **PLAIN_TABLES,
+        log:
+            LOGS / "plain_tables.log",
+        priority: 1
+        localrule: True
+        conda:
+            own_environment
+        params:
+            study=this_study,
+            experiments=lambda wildcards, output: WITHOUT_FIGURE,
+            step=this_run.step("plain_tables"),
+        script:
+            "../scripts/plain_tables.py"
+
+
 this_run.track("gallery", "figures", lambda _: study.gallery)
 
 

@@ -2,7 +2,7 @@
 rule compact:
     input:
         PLOT_TABLES,
-        rules.summaries.output,
+        PLAIN_TABLES.values(),
 
 
 rule provenance:

@@ -12,8 +12,6 @@ rule summaries:
         further=list(FURTHER_TABLES.values()),
         signal=this_run.signal("summaries"),
     output:
-        markdown=[RESULTS / "tables" / f"{name}.md" for name in WITHOUT_FIGURE],
-        latex=[RESULTS / "tables" / f"{name}.tex" for name in WITHOUT_FIGURE],
         page=report(RESULTS / "claims.md", caption="../report/claims.rst", category="Verdicts"),
         table=report(RESULTS / "claims.csv", caption="../report/claims.rst", category="Verdicts"),
         provenance=report(
@@ -38,7 +36,6 @@ rule summaries:
     params:
         study=this_study,
         plans=lambda wildcards, output: PLANS,
-        without_figure=lambda wildcards, output: WITHOUT_FIGURE,
         further=lambda wildcards, output: list(FURTHER_TABLES),
         step=this_run.step("summaries"),
     script:

@@ -14,8 +14,7 @@ if study.timed:
             LOGS / "timing" / "{family}.log",
         wildcard_constraints:
             family=one_of(TIMING.family),
-        # These come after every fit, and fill the cores that the last tables leave idle.
-        priority: 2
+        priority: this_run.priority(TIMING.seconds / len(TIMING.family))
         conda:
             own_environment
         threads: 1

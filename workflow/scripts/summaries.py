@@ -14,7 +14,5 @@ with workflow.recorded(snakemake):
     summaries.write_record(output.provenance)
     summaries.write_config(output.config)
     summaries.write_jobs([job for jobs in params.plans.values() for job in jobs], output.jobs)
-    for name, *paths in zip(params.without_figure, output.markdown, output.latex, strict=True):
-        summaries.write_table(name, *paths)
     further = dict(zip(params.further, inputs.further, strict=True))
     workflow.write_overview(summaries, further, output.overview)

@@ -8,6 +8,7 @@ from mmdcop.copulas import Family
 from mmdcop.estimators.bandwidth import AutoGamma
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.mmd import Mmd
+from mmdcop.likelihood import secant
 from mmdcop.study.methods import pair_fits
 from mmdcop.study.methods.method import Method, Request, scaled
 from mmdcop.study.methods.result import Result
@@ -15,6 +16,7 @@ from mmdcop.study.populations.replicates import Sample
 
 # Of a fit in a batch at n = 1000, with one parameter and with two. Any other method counts as CML.
 MILLISECONDS = {"mmd": (0.015, 1.0), "cml": (0.12, 4.0), "reweighted": (1.5, 6.0)}
+SECANT_MILLISECONDS = 0.25  # CML, where it reads the data several times
 SGD_MILLISECONDS = 300.0
 AUTO_GAMMA_MILLISECONDS = 25.0
 
@@ -37,6 +39,8 @@ class OneFamily(Method):
             return scaled(SGD_MILLISECONDS, n)
         if isinstance(self.estimator, AutoGamma):
             return scaled(AUTO_GAMMA_MILLISECONDS, n)
+        if self.estimator.method == "cml" and secant.applies_to(self.family):
+            return scaled(SECANT_MILLISECONDS, n)
         by_parameters = MILLISECONDS.get(self.estimator.method, MILLISECONDS["cml"])
         return scaled(by_parameters[self.family.parameter_count - 1], n)
 

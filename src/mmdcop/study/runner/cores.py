@@ -7,7 +7,7 @@ from mmdcop.study.fitting.plan import PlannedJob
 
 # A job is split while a worker of it would run for longer than this share of a core's work.
 LONGEST_IF_ALL_START = 1.5  # with a core for every job, only one that would end well after the rest
-LONGEST_IF_SOME_WAIT = 0.65  # else any that could hold up the end of the run by starting late
+LONGEST_IF_SOME_WAIT = 1.0  # else one that would end after the rest, though it starts first
 
 
 def share_cores(

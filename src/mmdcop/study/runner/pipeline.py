@@ -3,6 +3,7 @@
 import atexit
 import compileall
 import gc
+import math
 import os
 import sys
 from collections.abc import Callable, Mapping
@@ -11,7 +12,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from mmdcop.study.fitting.plan import JOB_SECONDS, JOB_START_SECONDS, plan
+from mmdcop.study.fitting.plan import JOB_START_SECONDS, plan
 from mmdcop.study.runner import lock, messages
 from mmdcop.study.runner.checkout import check_out
 from mmdcop.study.runner.cores import share_cores
@@ -31,6 +32,7 @@ from mmdcop.study.storage.files import File, digest, fingerprint
 from mmdcop.study.storage.versions import PACKAGE, code_version, key_of
 
 MOST_THREADS_ON_A_CLUSTER = 4  # of one job, unless the profile says otherwise
+SECONDS_PER_CELL = 5e-4  # for an experiment's table, and then its slowest figure
 
 
 class Pipeline:
@@ -134,18 +136,20 @@ class Pipeline:
 
     @cached_property
     def priorities(self) -> dict[str, int]:
-        """The priority of each fitting job, by its key.
+        """The priority of each fitting job, by its key. Its table and figures count as its time."""
+        cells = {
+            name: len(each.replications_by_cell) for name, each in self.study.experiments.items()
+        }
+        return {
+            job.key: self.priority(job.seconds + SECONDS_PER_CELL * cells[name])
+            for name, jobs in self.plans.items()
+            for job in jobs
+        }
 
-        Jobs of full length go first, since they may need several free cores at once. Next is the
-        experiment with most cells, whose table and figures take longest, and in it the longest job.
-        """
-        experiments = self.study.experiments
-        ranked = sorted(
-            (job.seconds > 0.8 * JOB_SECONDS, len(each.replications_by_cell), job.seconds, job.key)
-            for name, each in experiments.items()
-            for job in self.plans[name]
-        )
-        return {key: 3 + place for place, (*_, key) in enumerate(ranked)}
+    @staticmethod
+    def priority(seconds: float) -> int:
+        """Let the longest jobs go first, so that none holds up the end. Figures have less."""
+        return 3 + round(1000 * math.log1p(seconds))
 
     def succeed(self) -> None:
         """Count the failed fits and say where the outputs are. This is for `onsuccess`."""
