@@ -9,6 +9,7 @@ from mmdcop.study.runner.ledger import Ledger, Step
 def test_each_output_is_dated_after_its_input_in_any_order_of_the_records(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     set_date, clock = os.utime, itertools.count(1000)
+    # It takes no date, since only the owner of a file may set one, and that may be a colleague.
     monkeypatch.setattr(os, "utime", lambda path: set_date(path, (next(clock),) * 2))
     for rules in itertools.permutations("abc"):
         results = tmp_path / "".join(rules)

@@ -210,7 +210,8 @@ def snakemake(tmp_path_factory):
         folder = tmp_path_factory.mktemp("study") / "my étude"
         main(["init", str(folder)])
         for name, text in (files or {}).items():
-            (folder / name).write_text(text)
+            with (folder / name).open("a") as file:
+                file.write(text)
         wrapper = ["unshare", "-nm", "bash", ROOT / "tests" / "with_slurm.sh"]
         if "--profile" in arguments and not files:  # one core stands for a small submit node
             wrapper += ["sh", "-c", SABOTEUR, "sh", "taskset", "-c", "0"]
@@ -266,6 +267,18 @@ def test_a_cluster_gives_the_local_tables_though_a_job_is_cancelled(snakemake, l
     assert jobs.count("JobState=CANCELLED") == 1
     assert set(re.findall(r"ProcCnt=(\d+)", jobs)) == {"1", "2"}
     assert "workers: 2" in "".join(map(Path.read_text, folder.glob("results/logs/fit/*")))
+
+
+@pytest.mark.slurm
+def test_the_manuals_rule_runs_under_the_slurm_profile(snakemake):
+    (rule,) = re.findall(r"```snakemake\n(rule .*?)```", RUNNING, re.DOTALL)
+    files = {
+        "own.yaml": "only: x\nexperiments: {x: {family: frank, tau: 0.5, replications: 3}}\n",
+        "Snakefile": f"\n\n{rule.replace('families', 'x')}",
+    }
+    flags = "--profile", "profiles/slurm", "--slurm-status-command", "squeue"
+    folder, _ = snakemake("medians.csv", *flags, files=files)
+    assert read_csv(folder / "medians.csv")["estimate"].between(0.4, 0.6).all()
 
 
 @pytest.mark.slurm

@@ -278,3 +278,14 @@ def test_a_log_gives_the_memory_of_its_own_job(tmp_path):
     parent = f"import subprocess, sys; held = b'x' * 2**29; subprocess.run([sys.executable, '-c', {job!r}])"  # noqa: E501
     subprocess.run([sys.executable, "-c", parent], cwd=tmp_path, check=True)
     assert 20 < int((tmp_path / "log").read_text().split()[-2]) < 300
+
+
+def test_the_command_hands_on_a_file_of_report_metadata(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MMDCOP_TYPED_FILES", "")
+    Path("meta.yaml").write_text("Author: A. Statistician\n")
+    calls = []
+    monkeypatch.setattr("snakemake.cli.main", calls.append)
+    main(["run", "--report", "report.html", "--report-metadata", "meta.yaml"])
+    assert calls[0][:4] == ["--report", "report.html", "--report-metadata", "meta.yaml"]
+    assert "--configfile" not in calls[0]

@@ -302,6 +302,13 @@ def test_a_full_disk_is_named_even_if_the_log_cannot_be_written():
     assert done.returncode and "could not write: No space left on device" in done.stderr
 
 
+def test_a_full_disk_leaves_no_traceback_in_the_log(tmp_path):
+    program = "from mmdcop.study.workflow import log_to; log_to('log'); raise OSError(28, 'Full')"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, cwd=tmp_path)
+    assert b"could not write: Full" in done.stderr
+    assert "Traceback" not in (tmp_path / "log").read_text()
+
+
 def test_a_report_says_which_config_it_needs(done):
     command = [sys.executable, "-m", "snakemake", "--report", "other.html"]
     said = subprocess.run(command, cwd=done.folder, capture_output=True, text=True)

@@ -47,7 +47,8 @@ def _log_to(path: File) -> None:
     def explain(kind: type[BaseException], error: BaseException, trace: Any) -> None:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             os.write(console, f"A job could not write: {error.strerror} ({path}).\n".encode())
-        sys.__excepthook__(kind, error, trace)
+        else:
+            sys.__excepthook__(kind, error, trace)
 
     def close() -> None:
         with suppress(OSError):
