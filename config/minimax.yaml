@@ -12,6 +12,8 @@ estimators:
   any_probit:   {label: MMD probit, transform: probit, gamma: [0.15, 0.2, 0.3, 0.4, 0.55, 0.8, 1.1]}
   mmd_identity: {solver: exact}
   mmd_probit:   {solver: exact}
+  minimax_identity: {color: "#CC79A7", marker: v}
+  minimax_probit:   {color: "#332288", marker: P}
   auto:         {label: Auto identity, gamma: auto}
   reweighted:   {label: Reweighted, method: reweighted, color: "#000000"}
 

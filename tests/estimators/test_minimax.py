@@ -69,3 +69,10 @@ def test_our_estimators_change_neither_all_nor_the_looks_of_a_users(tmp_path):
     names = {cell["estimator"] for cell in study.experiments["mine"].cells()}
     assert names == {"cml", "itau", "mmd_identity", "mmd_probit", "wide"}
     assert estimator_looks(study.config)["wide"].place == 4
+
+
+@pytest.mark.parametrize(("block", "gamma"), [({"color": "red"}, "minimax"), ({"gamma": 0.3}, 0.3)])
+def test_a_users_block_changes_ours_unless_it_is_whole(tmp_path, block, gamma):
+    config = study_with(tmp_path, {"estimators": {"minimax_probit": block}}).config
+    assert config.estimators["minimax_probit"].gamma == (gamma,)
+    assert config.estimators[config.experiments["trade_off"].estimators[-1]].gamma == ("minimax",)

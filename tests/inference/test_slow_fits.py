@@ -59,3 +59,16 @@ def test_the_default_interval_of_a_tied_student_fit_searches_no_likelihood(tau, 
         monkeypatch.setattr(kind, "search", lambda *_: pytest.fail("a resample was fitted"))
     low, high = fit.confint(n_resamples=100, rng=0)
     assert low < tau < high < low + (1 - tau) / 2
+
+
+def test_the_interval_spans_the_estimate_with_a_few_mild_rows_but_not_with_a_gross_one():
+    x = np.floor(5 * mmdcop.copula("student", tau=0.9).rvs(1000, rng=0))
+    fit, of_all = (mmdcop.fit(x, "student", method=method) for method in ("reweighted", "cml"))
+    reach = 1.96 * fit.standard_error
+    assert len(fit.outliers) == 3
+    assert fit.confint() == pytest.approx((of_all.tau - reach, fit.tau + reach), abs=1e-4)
+
+    x = np.maximum(mmdcop.copula("clayton", tau=0.8).rvs(1000, rng=1), 0.05)
+    x[0] = 0.05, 1
+    fit = mmdcop.fit(x, "clayton", method="reweighted")
+    assert 0 in fit.outliers and np.ptp(fit.confint()) < 5 * fit.standard_error

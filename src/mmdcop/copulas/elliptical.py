@@ -12,8 +12,9 @@ from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import SignedFamily, Tails, inside
 
 # Gauss's rule for the fifth root of an angle, since the integrand of the cdf climbs steeply at 0.
-_ROOTS, _WEIGHTS = (np.array(legendre.leggauss(64)) + [[1], [0]]) / 2  # on (0, 1)
-_ANGLE_RULE = _ROOTS**5, 5 * _ROOTS**4 * _WEIGHTS
+_NODES, _WEIGHTS = legendre.leggauss(64)
+_ROOTS = (_NODES + 1) / 2
+_ANGLE_RULE = _ROOTS**5, 5 * _ROOTS**4 * _WEIGHTS / 2
 
 # Student's quantiles are interpolated in the normal score, which a rank keeps within this.
 _LARGEST_SCORE = 6.0

@@ -97,7 +97,8 @@ def uncertainty_of(
         fixed = {name: (value, value) for name, value in ({"tau": 0.0} | estimated).items()}
         return Uncertainty("by the model", fixed, 0.0, 0, [remarks.FIXED_BY_THE_MODEL])
 
-    # With one parameter, the interval of a function follows from that of τ. With two it does not.
+    # With one parameter, the interval of a function is its range over that of τ, so it covers at
+    # least as often. With two, it is tracked: by the delta method, or at each refit.
     tracked = list(functions.values()) if family.parameter_count > 1 else []
     interval = kind(
         estimator=refitter,

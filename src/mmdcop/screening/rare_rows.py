@@ -8,6 +8,7 @@ BAND = np.sqrt(10)  # from one cut to the next, so that there are two in a decad
 LARGEST_BASE_CUT = 0.001  # a clean sample of the paper's size then loses about one row
 # The bands of rarity. Above 0.01, a band would hold too many honest rows to give up.
 WIDER_CUTS = 0.01 / BAND ** np.arange(12)
+GROSS_RARITY = 1e-6  # nothing excuses a rarer row, which could move CML far
 SUSPECT_SHARE = 0.003  # of the rows; three times what a clean sample loses on average
 PROMISED_SHARE = 0.005  # the most that clean data may lose on average
 

@@ -20,6 +20,7 @@ from mmdcop.screening.excuses import Excused, InTail, OffCurve, Unexplained
 from mmdcop.screening.nearest import PILOT_KERNEL, precise_member
 from mmdcop.screening.pair_pilot import PairPilot
 from mmdcop.screening.rare_rows import (
+    GROSS_RARITY,
     PROMISED_SHARE,
     most_lost_by_chance,
     most_lost_without_suspicion,
@@ -27,7 +28,6 @@ from mmdcop.screening.rare_rows import (
 
 MOST_MISFIT = 0.8  # clean samples of a family stay below it
 FAR_BETTER = 0.5  # a rival family's misfit, over the pilot's
-GROSS_RARITY = 1e-6  # a shared block does not excuse a rarer row, which could move CML far
 # These have no mass against the dependence, so they cannot explain outliers away.
 RIVALS = [f for f in FAMILIES.values() if f.has_density and not f.screens_after_gaussian]
 

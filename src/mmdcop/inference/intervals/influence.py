@@ -9,12 +9,14 @@ from scipy.special import ndtri
 from mmdcop._utils.blocks import row_blocks
 from mmdcop._utils.numerics import NEAR_ZERO
 from mmdcop._utils.types import Array
+from mmdcop.data.ranks import Samples
 from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.inverse_tau import InverseTau
 from mmdcop.inference.intervals.method import IntervalMethod, Spread
 from mmdcop.likelihood.boxes import boxes_of
 from mmdcop.likelihood.influence import score_influence
+from mmdcop.likelihood.maximum import maximise_likelihood
 
 COST_IN_FITS = 5  # roughly; it serves only to plan the jobs of a study
 
@@ -23,7 +25,17 @@ class Influence(IntervalMethod):
     assumes_normal_limit = True
 
     def spread(self) -> Spread:
-        boxes = boxes_of(self.kept)
+        kept, *others = self.may_be_clean
+        errors = self._errors(kept)
+        refits = [maximise_likelihood(each, self.family, start=self.at[None]) for each in others]
+        centres = self.quantities(np.vstack([self.at, *refits]))
+        reach = -ndtri(self.tail) * errors
+        ends = np.array([np.nanmin(centres, axis=0) - reach, np.nanmax(centres, axis=0) + reach])
+        return Spread(ends, errors[0])
+
+    def _errors(self, sample: Samples) -> Array:
+        """Give the standard error of each quantity."""
+        boxes = boxes_of(sample)
         influence, slopes = score_influence(boxes, self.family, self.at)
         curvatures, directions = np.linalg.eigh((slopes + slopes.T) / 2)
         # On a boundary the likelihood need not be concave.
@@ -32,9 +44,7 @@ class Influence(IntervalMethod):
             influence[:, 0] = _influence_on_kendall(boxes)
             information[0] = np.eye(len(self.at))[0]
         moves = np.linalg.solve(information, influence.T).T @ self.slopes()
-        errors = np.sqrt(boxes[:, -1] @ moves**2) / self.kept.n
-        z = -ndtri(self.tail)
-        return Spread(self.quantities(self.at) + np.outer([-z, z], errors), errors[0])
+        return np.sqrt(boxes[:, -1] @ moves**2) / sample.n
 
     @classmethod
     def obstacle(cls, estimator: Estimator) -> str | None:

@@ -24,6 +24,7 @@ BISECTIONS = 7  # they place an end far more finely than the simulation does
 LARGEST_N = 2000  # of a simulated sample; for more rows, the interval is longer than it need be
 THINNING = 5  # each of the many tests gets one in so many of `n_resamples`
 USUAL_LEAST = 80  # simulations that a test needs at the level 0.95, which is 2 over its tail
+FEW_LEVELS = 0.5  # distinct values, as a share of the rows
 SAME_ESTIMATE = 1e-6  # the tolerance of the solvers
 
 
@@ -31,8 +32,8 @@ class Inversion(IntervalMethod):
     """This interval inverts a test.
 
     While one search coordinate is tried, any other is held at its estimate. The statistic is the
-    estimate itself. Where that is slow, Kendall's τ stands in for the first coordinate and the MMD
-    estimate for the second, since any statistic gives a valid test.
+    estimate itself. Where that is slow, an MMD estimate or Kendall's τ stands in for it, since any
+    statistic gives a test.
     """
 
     holds_on_a_boundary = True
@@ -71,20 +72,29 @@ class Inversion(IntervalMethod):
             self.family, candidate, sample, count, min(sample.n, LARGEST_N), same_numbers
         )
         simulated = self._statistic(Batch(samples, [same_numbers] * count), axis)
-        falls_short = np.sign(self.at[axis] - value) * (seen[axis] - simulated) > SAME_ESTIMATE
+        gaps = np.sign(self.at[axis] - value) * (seen[:, axis, None] - simulated)
+        falls_short = gaps.min(axis=0) > SAME_ESTIMATE
         return np.sum(~falls_short) + 1 > self.tail * (count + 1)
 
     @cached_property
     def _observed(self) -> tuple[Samples, Array]:
-        """The rows that the simulations mimic, and their statistic for each coordinate."""
+        """The rows that the simulations mimic, and a row of statistics for each set of rows."""
         if not is_slow_to_refit(self.estimator, self.sample):
-            return self.sample, self.at
-        batch = Batch(self.kept, [None])
-        return self.kept, np.ravel([self._statistic(batch, k) for k in range(len(self.at))])
+            return self.sample, self.at[None]
+        batches = [Batch(each, [None]) for each in self.may_be_clean]
+        seen = [[self._statistic(each, k)[0] for k in range(len(self.at))] for each in batches]
+        return self.may_be_clean[0], np.array(seen)
 
     def _statistic(self, batch: Batch, axis: int) -> Array:
         if not is_slow_to_refit(self.estimator, self.sample):
             return self.estimator.fit(batch).coordinates[:, axis]
-        if axis == 0:
-            return self.family.nearest(batch.kendall)
-        return make_estimator(self.family.name, method="mmd").fit(batch).coordinates[:, axis]
+        if axis > 0:
+            return make_estimator(self.family.name).fit(batch).coordinates[:, axis]
+        tau = make_estimator("gaussian").fit(batch).tau if self._is_coarse else batch.kendall
+        return self.family.nearest(tau)
+
+    @cached_property
+    def _is_coarse(self) -> bool:
+        """With few levels, Kendall's τ leans on how those of the two columns happen to line up."""
+        levels = max(len(np.unique(ranks)) for ranks in (self.sample.u, self.sample.v))
+        return self.sample.is_tied and levels < FEW_LEVELS * self.sample.n

@@ -22,6 +22,7 @@ from mmdcop.estimators.cml import Cml
 from mmdcop.estimators.estimator import Estimator
 from mmdcop.estimators.inverse_tau import InverseTau
 from mmdcop.inference.functions import Function, range_over, values_at
+from mmdcop.screening.rare_rows import GROSS_RARITY, most_lost_by_chance
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,18 @@ class IntervalMethod(ABC):
         return self.estimator.family
 
     @cached_property
-    def kept(self) -> Samples:
-        """The rows that the estimator does not set aside."""
+    def may_be_clean(self) -> list[Samples]:
+        """The kept rows; and those with the rows set aside, if they are as few as chance explains.
+
+        Under strong dependence, a few honest rows of the tail can move τ by its standard error.
+        """
         screened = self.estimator.screened(Batch(self.sample, [None]))
-        return self.sample.only(screened.kept.weights[0] > 0) if screened else self.sample
+        if not screened:
+            return [self.sample]
+        is_kept = screened.kept.weights[0] > 0
+        is_mild = ~is_kept & (screened.rarity[0] > GROSS_RARITY)
+        by_chance = 0 < is_mild.sum() <= most_lost_by_chance(self.sample.n)
+        return [self.sample.only(rows) for rows in (is_kept, is_kept | is_mild)[: 1 + by_chance]]
 
     def quantities(self, coordinates: Array) -> Array:
         """Give a row of the quantities for each row of search coordinates."""

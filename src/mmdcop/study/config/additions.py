@@ -45,7 +45,9 @@ def _is_whole(section: str, block: Mapping[str, Any]) -> bool:
     if section == "experiments":
         has_truth = block.keys() & {"tau", "params", "correlation"}
         return "sample" in block or bool("family" in block and has_truth)
-    return section == "estimators" or bool(block.keys() & SHAPES)
+    return bool(
+        block.keys() & ({"function", "method", "gamma"} if section == "estimators" else SHAPES)
+    )
 
 
 def _names(name: str, block: Mapping[str, Any]) -> set[str]:
