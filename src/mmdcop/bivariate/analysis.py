@@ -214,6 +214,8 @@ class Analysis:
                 f"The family {verdict} at the {100 * TEST_LEVEL:g} % level."
             )
         if self.fit.screened:
+            if count := len(self.fit.doubtful):
+                lines.append(f"Doubtful, and kept: {count} of {self.fit.n} rows.")
             return [*lines, f"Set aside: {set_aside(len(self.fit.outliers), self.fit.n)}."]
         return lines + on_corners(self.fit.corners)
 

@@ -104,7 +104,8 @@ def curves_of_cells(
     for cells in samples:
         margins = tuple(tuple(edges.round(EDGE_DECIMALS).tolist()) for edges in cells.edges)
         self_terms, means = _model_side(margins, family, kernel, axes)
-        values.append(self_terms - 2 * (means @ cells.shares.ravel()))
+        filled = np.flatnonzero(cells.shares)  # under strong dependence, few cells are
+        values.append(self_terms - 2 * (cells.shares.flat[filled] @ means[filled]))
     return Curves.of(interpolate(np.array(values), axes), axes)
 
 
@@ -112,11 +113,11 @@ def curves_of_cells(
 def _model_side(
     margins: tuple[tuple[float, ...], ...], family: Family, kernel: Kernel, axes: tuple[Axis, ...]
 ) -> tuple[Array, Array]:
-    """Give A, and μ in each cell, for each member at which L is tabulated."""
+    """Give A, and a row of μ for each cell, over the members at which L is tabulated."""
     cells = Cells(np.empty(0), (np.array(margins[0]), np.array(margins[1])))
     masses = cells.masses(family, members(family, axes))
     means = cells.embed(masses, kernel).reshape(len(masses), -1)
-    return np.sum(masses.reshape(means.shape) * means, axis=1), means
+    return np.sum(masses.reshape(means.shape) * means, axis=1), means.T.copy()
 
 
 @lru_cache(maxsize=8)
