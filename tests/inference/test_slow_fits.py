@@ -57,7 +57,7 @@ def test_the_default_interval_of_a_tied_student_fit_searches_no_likelihood(tau, 
     fit = mmdcop.fit(x, "student", method="reweighted")
     for kind in (Cml, type(fit.estimator)):
         monkeypatch.setattr(kind, "search", lambda *_: pytest.fail("a resample was fitted"))
-    low, high = fit.confint(n_resamples=100, rng=0)
+    low, high = fit.confint(n_resamples=101, rng=0)
     assert low < tau < high < low + (1 - tau) / 2
 
 
@@ -72,3 +72,12 @@ def test_the_interval_spans_the_estimate_with_a_few_mild_rows_but_not_with_a_gro
     x[0] = 0.05, 1
     fit = mmdcop.fit(x, "clayton", method="reweighted")
     assert 0 in fit.outliers and np.ptp(fit.confint()) < 5 * fit.standard_error
+
+
+def test_a_few_resamples_keep_the_bootstrap_and_a_boundary_has_inversion():
+    x = mmdcop.copula("frank", tau=-0.3).rvs(60, rng=0)
+    fit = mmdcop.fit(x, "tawn_90", method="cml")
+    methods = [fit.uncertainty(n_resamples=count, rng=0).method for count in (100, 101)]
+    assert methods == ["bootstrap", "influence"]
+    found = mmdcop.fit(x, "tawn", method="cml").uncertainty(n_resamples=101, rng=0)
+    assert found.method == "inversion" and found.intervals["tau"][1] > 0.05

@@ -191,7 +191,8 @@ def test_jobs_take_several_cores_only_where_those_would_be_idle(folder):
     jobs = [job for each in load(CONFIG).experiments.values() for job in plan(each)]
     assert set(threads_of(jobs, 2)) == {1}
     longest = max(range(len(jobs)), key=lambda index: jobs[index].seconds)
-    assert threads_of(jobs, 16)[longest] > 1
+    assert set(threads_of(jobs, 16)) == {1}  # the longest start first, and so end in time
+    assert threads_of(jobs, 32)[longest] > 1
     assert sum(threads_of(jobs[:3], 8)) == 8
     assert jobs[0].megabytes(2) > 1.4 * jobs[0].megabytes(1)
     tiny = study_with(folder, {"only": "x", "experiments": {"x": BLOCK | {"replications": 50}}})

@@ -167,8 +167,9 @@ class Fit(FittedModel):
             "sandwich", "bootstrap", "subsampling", "multiplier", "parametric", "block" (for a time
             series), "influence", "inversion", or "published", the subsampling of the authors'
             scripts. The default is the sandwich for MMD (subsampling for "marshall_olkin"). For the
-            other methods it is the bootstrap, or "influence" with heavy ties or two parameters.
-            Where those fail, at the ends of the range, it is inversion.
+            other methods it is the bootstrap, or "influence" in place of over 100 resamples with
+            heavy ties or two parameters. Where those fail, at the ends of the range, it is
+            inversion.
         parameter : str or callable, default "tau"
             Or a name in `params`; or a function that takes a `Copula` and returns a number, such
             as a joint risk. Like every interval here, it takes the family to be the right one.

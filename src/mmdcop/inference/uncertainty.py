@@ -24,6 +24,7 @@ from mmdcop.inference.intervals.subsampling import default_subsample_size
 
 # The intervals that read each of these options. Given alone, an option chooses the first.
 SIZES = {"block_length": ("block",), "subsample_size": ("subsampling", "published")}
+MOST_SLOW_REFITS = 100  # that a default interval may make
 MOST_CONTAMINATION = 0.4  # near a half, the bad rows could be the data
 
 
@@ -82,7 +83,7 @@ def uncertainty_of(
     """
     sizes = {"block_length": block_length, "subsample_size": subsample_size}
     implied = next((SIZES[name][0] for name, size in sizes.items() if size is not None), None)
-    method = method or implied or _default_method(estimator, estimate, sample)
+    method = method or implied or _default_method(estimator, estimate, sample, n_resamples)
     method = choose(method, INTERVAL_METHODS, "interval method")
     kind = INTERVAL_METHODS[method]
     family = estimator.family
@@ -204,17 +205,19 @@ def check_options(n: int, level: float, n_resamples: int, b: int, block: int | N
         raise ValueError(f"subsample_size must be a whole number from 3 to {n - 1}, not {b}")
 
 
-def _default_method(estimator: Estimator, estimate: Estimates, sample: Samples) -> str:
+def _default_method(
+    estimator: Estimator, estimate: Estimates, sample: Samples, n_resamples: int
+) -> str:
     """Name the quickest interval that covers as it should, by `config/evidence.yaml`."""
     one_parameter = estimator.family.parameter_count < 2
     is_nearly_perfect = abs(estimate.tau[0]) > strongest_resolved_tau(sample.n)
     if isinstance(estimator, Mmd) and estimator.solver != "exact":
         is_nearly_perfect = False  # the estimate may only be where the steps stopped
-    is_slow = is_slow_to_refit(estimator, sample)
+    is_slow = is_slow_to_refit(estimator, sample) and n_resamples > MOST_SLOW_REFITS
     if is_nearly_perfect and (one_parameter or sample.is_tied or is_slow):
         return "inversion"
     if not estimator.takes_kernel:
-        if one_parameter and estimate.on_boundary.any():
+        if (one_parameter or is_slow) and estimate.on_boundary[0, 0]:
             return "inversion"
         return "influence" if is_slow else "bootstrap"
     return "subsampling" if _may_not_be_normal(estimator, sample) and one_parameter else "sandwich"
