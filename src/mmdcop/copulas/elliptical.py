@@ -4,17 +4,16 @@ from abc import abstractmethod
 from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
-from scipy.special import betaln, ndtr, ndtri, stdtr, stdtrit
+from numpy.polynomial import chebyshev
+from scipy.special import betaln, ndtr, ndtri, roots_sh_legendre, stdtr, stdtrit
 
 from mmdcop._utils.blocks import mean_by_sample, one_row_if_alike
 from mmdcop._utils.types import Array, Values
 from mmdcop.copulas.family import SignedFamily, Tails, inside
 
 # Gauss's rule for the fifth root of an angle, since the integrand of the cdf climbs steeply at 0.
-_NODES, _WEIGHTS = legendre.leggauss(64)
-_ROOTS = (_NODES + 1) / 2
-_ANGLE_RULE = _ROOTS**5, 5 * _ROOTS**4 * _WEIGHTS / 2
+_ROOTS, _WEIGHTS = roots_sh_legendre(64)
+_ANGLE_RULE = _ROOTS**5, 5 * _ROOTS**4 * _WEIGHTS
 
 # Student's quantiles are interpolated in the normal score, which a rank keeps within this.
 _LARGEST_SCORE = 6.0
