@@ -2,6 +2,8 @@
 
 from importlib.metadata import version
 
+import scipy.fft  # noqa: F401  # else a first fit would wait for it, for longer than it takes
+
 from mmdcop._utils.notes import FitWarning
 from mmdcop.bivariate.analysis import Analysis, analyse
 from mmdcop.bivariate.criterion import Criterion, criterion

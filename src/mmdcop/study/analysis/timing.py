@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+import scipy.fft  # noqa: F401  # else its import would count in the first fit's time
 from threadpoolctl import threadpool_limits
 
 from mmdcop._utils.types import Array
